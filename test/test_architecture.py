@@ -13,6 +13,7 @@ LAYERS = [
     {"learning", "planning"},
     {"teaching", "flight"},
     {"web"},
+    {"research"},
     {"cli", "nodes", "msg", "__init__", "__main__"},
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}

@@ -28,8 +28,8 @@ def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from dircorr_ros.files.figures import results_folder
-    from dircorr_ros.teaching.paper import baseline, convergence, cuts, lessons, published, user_study
-    from dircorr_ros.teaching.paper.findings import describe, write_findings
+    from dircorr_ros.research.paper import baseline, convergence, cuts, lessons, published, user_study
+    from dircorr_ros.research.paper.findings import describe, write_findings
 
     if not 1 <= args.runs <= MAX_RUNS:
         raise InputError(f"--runs must be between 1 and {MAX_RUNS}, not {args.runs}")

@@ -14,8 +14,8 @@ from dircorr_ros.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from dircorr_ros.cli.graph import Graph
-    from dircorr_ros.teaching.study.design import Slot
-    from dircorr_ros.teaching.study.folder import Study
+    from dircorr_ros.research.study.design import Slot
+    from dircorr_ros.research.study.folder import Study
 
 USAGE = """
   dircorr study play FOLDER ID   a participant plays, or carries on where they stopped
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dircorr_ros.teaching.study.folder import Study, participant_id
+    from dircorr_ros.research.study.folder import Study, participant_id
 
     action, folder = _checked_action(args), Path(args.folder).expanduser()
     if action == "play":
@@ -135,8 +135,8 @@ def _status(study: Study) -> None:
 def _dry_run(folder: Path, count: int, seed: int) -> Study:
     from tqdm import trange
 
-    from dircorr_ros.teaching.study.dry_run import simulate
-    from dircorr_ros.teaching.study.folder import Study
+    from dircorr_ros.research.study.dry_run import simulate
+    from dircorr_ros.research.study.folder import Study
 
     if not 1 <= count <= MOST_SIMULATED:
         raise InputError(f"--participants must be between 1 and {MOST_SIMULATED}, not {count}")
@@ -150,8 +150,8 @@ def _dry_run(folder: Path, count: int, seed: int) -> Study:
 
 def _analyse(study: Study) -> None:
     from dircorr_ros.files.figures import results_folder
-    from dircorr_ros.teaching.study.analysis import compare, read_results
-    from dircorr_ros.teaching.study.outputs import describe, write_outputs
+    from dircorr_ros.research.study.analysis import compare, read_results
+    from dircorr_ros.research.study.outputs import describe, write_outputs
 
     results = read_results(study)
     comparisons = compare(results)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dircorr_ros import msg
 from dircorr_ros.nodes.runtime import GraphNode, run
-from dircorr_ros.teaching.study.rules import is_lost
+from dircorr_ros.research.study.rules import is_lost
 
 
 class RefereeNode(GraphNode):

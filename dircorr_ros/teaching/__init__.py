@@ -1,1 +1,1 @@
-"""Scenarios, lessons, teachers and studies."""
+"""Lessons, their files and their teachers."""

@@ -9,9 +9,9 @@ import pytest
 
 from dircorr_ros.cli.main import main
 from dircorr_ros.cli.study import lesson_graph
-from dircorr_ros.teaching.study.design import schedule
-from dircorr_ros.teaching.study.folder import Study
-from dircorr_ros.teaching.study.rules import Result
+from dircorr_ros.research.study.design import schedule
+from dircorr_ros.research.study.folder import Study
+from dircorr_ros.research.study.rules import Result
 
 TELLING = re.compile(r"magnitude|directional|mve|weights|search space", re.IGNORECASE)
 

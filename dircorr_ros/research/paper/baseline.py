@@ -15,10 +15,10 @@ from statistics import fmean, median
 import numpy as np
 
 from dircorr_ros.files.figures import COLOURS, new_figure, save_figure
-from dircorr_ros.teaching.paper import published
-from dircorr_ros.teaching.paper.convergence import LEARNED
-from dircorr_ros.teaching.paper.findings import Finding
-from dircorr_ros.teaching.paper.traces import SETTLED, Tick, Traces, draw_curves, settling, trace
+from dircorr_ros.research.paper import published
+from dircorr_ros.research.paper.convergence import LEARNED
+from dircorr_ros.research.paper.findings import Finding
+from dircorr_ros.research.paper.traces import SETTLED, Tick, Traces, draw_curves, settling, trace
 from dircorr_ros.teaching.scenario import load_scenario
 from dircorr_ros.teaching.teachers import HELD
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from dircorr_ros.teaching.study.statistics import Summary, paired, two_sample
+from dircorr_ros.research.study.statistics import Summary, paired, two_sample
 
 
 @pytest.mark.parametrize(

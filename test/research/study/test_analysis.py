@@ -2,10 +2,10 @@ import csv
 
 import pytest
 
-from dircorr_ros.teaching.study.analysis import compare
-from dircorr_ros.teaching.study.design import schedule
-from dircorr_ros.teaching.study.outputs import describe, write_outputs
-from dircorr_ros.teaching.study.rules import Result
+from dircorr_ros.research.study.analysis import compare
+from dircorr_ros.research.study.design import schedule
+from dircorr_ros.research.study.outputs import describe, write_outputs
+from dircorr_ros.research.study.rules import Result
 
 LOST = 0
 

@@ -5,12 +5,12 @@ import pytest
 
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.space import SearchSpace
-from dircorr_ros.teaching.paper import published
-from dircorr_ros.teaching.paper.baseline import Level, baseline_findings
-from dircorr_ros.teaching.paper.cuts import area
-from dircorr_ros.teaching.paper.lessons import compare_weights, replay
-from dircorr_ros.teaching.paper.traces import Traces, settling
-from dircorr_ros.teaching.paper.user_study import user_study
+from dircorr_ros.research.paper import published
+from dircorr_ros.research.paper.baseline import Level, baseline_findings
+from dircorr_ros.research.paper.cuts import area
+from dircorr_ros.research.paper.lessons import compare_weights, replay
+from dircorr_ros.research.paper.traces import Traces, settling
+from dircorr_ros.research.paper.user_study import user_study
 from dircorr_ros.teaching.press_file import read_presses
 from dircorr_ros.teaching.scenario import load_scenario
 

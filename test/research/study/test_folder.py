@@ -4,10 +4,10 @@ from random import Random
 import pytest
 
 from dircorr_ros.errors import InputError
+from dircorr_ros.research.study.folder import Study, participant_id
+from dircorr_ros.research.study.rules import Result
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.study.folder import Study, participant_id
-from dircorr_ros.teaching.study.rules import Result
 from dircorr_ros.teaching.teachers import Watcher
 
 

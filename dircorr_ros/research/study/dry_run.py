@@ -6,8 +6,8 @@ from contextlib import suppress
 from random import Random
 
 from dircorr_ros.errors import SolveError
+from dircorr_ros.research.study.folder import Study
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.study.folder import Study
 from dircorr_ros.teaching.teachers import Fallible, Watcher, at_random
 
 MOST_WRONG = 0.15  # each simulated participant reverses a share of presses, drawn between 0 and this

@@ -5,10 +5,10 @@ from __future__ import annotations
 from decimal import Decimal
 from itertools import product
 
-from dircorr_ros.teaching.paper import published
-from dircorr_ros.teaching.paper.findings import Finding
-from dircorr_ros.teaching.study.analysis import MEASURES
-from dircorr_ros.teaching.study.statistics import Summary, TTest, two_sample
+from dircorr_ros.research.paper import published
+from dircorr_ros.research.paper.findings import Finding
+from dircorr_ros.research.study.analysis import MEASURES
+from dircorr_ros.research.study.statistics import Summary, TTest, two_sample
 
 
 def user_study() -> list[Finding]:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import takewhile
 from statistics import fmean
 
-from dircorr_ros.teaching.study.design import GAMES, METHODS, Slot
-from dircorr_ros.teaching.study.folder import Study
-from dircorr_ros.teaching.study.rules import Result
-from dircorr_ros.teaching.study.statistics import Summary, TTest, paired, two_sample
+from dircorr_ros.research.study.design import GAMES, METHODS, Slot
+from dircorr_ros.research.study.folder import Study
+from dircorr_ros.research.study.rules import Result
+from dircorr_ros.research.study.statistics import Summary, TTest, paired, two_sample
 
 Results = Mapping[str, Mapping[Slot, Result]]  # by participant, in the order of their schedule
 

@@ -12,9 +12,9 @@ from dircorr_ros.files.figures import new_figure, save_figure
 from dircorr_ros.models.shapes import Box
 from dircorr_ros.models.verdict import judge
 from dircorr_ros.planning.plan import Plan
+from dircorr_ros.research.paper import published
+from dircorr_ros.research.paper.findings import Finding
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.paper import published
-from dircorr_ros.teaching.paper.findings import Finding
 from dircorr_ros.teaching.scenario import load_scenario
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dircorr_ros.files.figures import COLOURS, new_figure, save_figure
-from dircorr_ros.teaching.paper import published
-from dircorr_ros.teaching.paper.findings import Finding
-from dircorr_ros.teaching.paper.traces import Tick, Traces, draw_curves, trace, updates_until
+from dircorr_ros.research.paper import published
+from dircorr_ros.research.paper.findings import Finding
+from dircorr_ros.research.paper.traces import Tick, Traces, draw_curves, trace, updates_until
 from dircorr_ros.teaching.scenario import load_scenario
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 
-from dircorr_ros.teaching.study.design import GAMES, METHODS, ORDERS, next_order, schedule
+from dircorr_ros.research.study.design import GAMES, METHODS, ORDERS, next_order, schedule
 
 
 @pytest.mark.parametrize("order", range(len(ORDERS)))

@@ -12,9 +12,9 @@ from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.files.figures import COLOURS, new_figure, save_figure
 from dircorr_ros.learning.cutting import CuttingPlanes
 from dircorr_ros.learning.space import SearchSpace
+from dircorr_ros.research.paper.findings import Finding
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.paper.findings import Finding
 from dircorr_ros.teaching.scenario import load_scenario
 from dircorr_ros.teaching.teachers import GradientTeacher
 

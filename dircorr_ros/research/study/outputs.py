@@ -11,9 +11,9 @@ import numpy as np
 
 from dircorr_ros.files.figures import COLOURS, new_figure, save_figure
 from dircorr_ros.files.tables import write_table
-from dircorr_ros.teaching.study.analysis import MEASURES, Comparison, Results
-from dircorr_ros.teaching.study.design import GAMES, METHODS
-from dircorr_ros.teaching.study.statistics import TTest
+from dircorr_ros.research.study.analysis import MEASURES, Comparison, Results
+from dircorr_ros.research.study.design import GAMES, METHODS
+from dircorr_ros.research.study.statistics import TTest
 
 SIMULATED = "SIMULATED teachers in a dry run: these results say nothing about people"
 _OUTCOMES = {True: "success", False: "failure", None: "unfinished"}
