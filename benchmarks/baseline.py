@@ -9,7 +9,7 @@ import cvxpy as cp
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.teaching.scenario import Scenario
+from dircorr_ros.scenarios.scenario import Scenario
 
 
 class Baseline:

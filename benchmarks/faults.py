@@ -16,7 +16,7 @@ from benchmarks.tracking import CORNERS
 from dircorr_ros.flight.dynamics import Dynamics
 from dircorr_ros.flight.signals import FlightPlan
 from dircorr_ros.flight.sim.rig import Rig
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 
 FAULTS = ("pose_silent", "pose_jumps", "link_lost", "stall", "packet_loss", "low_battery", "console")
 STEPS, DT = 80, 0.1

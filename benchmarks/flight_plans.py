@@ -8,9 +8,10 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.flight.signals import FlightPlan
+from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.scenario import Scenario, load_scenario
 from dircorr_ros.teaching.settings import LessonSettings
 
 GATE_RANGE = ((0.0, -0.7, 0.8), (0.0, 0.7, 1.6))  # m, of its centre

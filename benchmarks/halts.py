@@ -17,7 +17,7 @@ from benchmarks.tracking import CORNERS, RANGE
 from dircorr_ros.flight.signals import FlightPlan
 from dircorr_ros.flight.sim.rig import Rig
 from dircorr_ros.models.shapes import Box
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 
 SLOW = [corner for corner in CORNERS if corner.delay == max(RANGE["delay"])]
 STEPS, DT = 56, 0.1  # for a top speed of 1.12 m/s

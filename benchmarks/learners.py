@@ -15,9 +15,10 @@ import numpy as np
 
 from dircorr_ros.errors import SolveError
 from dircorr_ros.learning.learners import LEARNERS
+from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.scenario import Scenario, load_scenario
 from dircorr_ros.teaching.teachers import Fallible, GradientTeacher, Watcher, at_random
 
 LEARNED = 0.01  # ‖θ − θ*‖²

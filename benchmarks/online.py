@@ -25,7 +25,7 @@ from dircorr_ros.flight.signals import PERIOD
 from dircorr_ros.models.verdict import judge
 from dircorr_ros.nodes.console import ConsoleNode
 from dircorr_ros.nodes.conversions import path_of
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 
 KEYS = {"left": [0, 1, 0], "right": [0, -1, 0], "up": [0, 0, 1], "down": [0, 0, -1]}
 QUIET = (

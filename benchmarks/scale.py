@@ -14,8 +14,8 @@ from dircorr_ros.arrays import Vector
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.learners import first_belief
 from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.scenario import load_scenario
 from dircorr_ros.teaching.teachers import GradientTeacher
 
 QUADROTOR = {"true_weights": [0.45, -3.11, 0.55, 4.89, 0.65, -2.67, 0.2]}

@@ -19,8 +19,9 @@ import numpy as np
 from benchmarks.baseline import Baseline
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.planning.plan import Plan
+from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.scenario import Scenario, load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.teachers import GradientTeacher
 
 ITERATIONS = 20

@@ -27,7 +27,7 @@ from dircorr_ros.cli.node import node_command
 from dircorr_ros.cli.ros_setup import use_ros
 from dircorr_ros.flight.link.address import LOOPBACK, free_port
 from dircorr_ros.flight.signals import PERIOD
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 
 TRIALS = 16
 STOP_AT = 18  # step, by which the drone cruises

@@ -21,9 +21,10 @@ from benchmarks.learners import random_gate  # noqa: E402
 from dircorr_ros.errors import SolveError  # noqa: E402
 from dircorr_ros.learning.magnitude import Deformation, coactive_step  # noqa: E402
 from dircorr_ros.planning.planner import Planner  # noqa: E402
+from dircorr_ros.scenarios.scenario import Scenario  # noqa: E402
 from dircorr_ros.teaching.lesson import Lesson  # noqa: E402
+from dircorr_ros.teaching.loading import load_scenario  # noqa: E402
 from dircorr_ros.teaching.loop import teach  # noqa: E402
-from dircorr_ros.teaching.scenario import Scenario, load_scenario  # noqa: E402
 from dircorr_ros.teaching.teachers import Fallible, GradientTeacher, Watcher, at_random  # noqa: E402
 
 SCENARIOS = ("pendulum", "arm", "arm_game", "quadrotor_game", "mambo_gate")

@@ -12,8 +12,9 @@ from dircorr_ros.generated import generated_folders
 if TYPE_CHECKING:
     from dircorr_ros.models.model import Model, Task
     from dircorr_ros.planning.plan import Plan
+    from dircorr_ros.scenarios.scenario import Scenario, make_scenario
     from dircorr_ros.teaching.lesson import Lesson
-    from dircorr_ros.teaching.scenario import Scenario, load_scenario, make_scenario
+    from dircorr_ros.teaching.loading import load_scenario
 
 __all__ = [
     "DircorrError",
@@ -32,9 +33,10 @@ __path__ += generated_folders()
 # Imported on first use, so that `dircorr --help` does not wait for NumPy and CasADi.
 _MODULES = {
     "Lesson": "teaching.lesson",
+    "load_scenario": "teaching.loading",
     "Plan": "planning.plan",
     **dict.fromkeys(("Model", "Task"), "models.model"),
-    **dict.fromkeys(("Scenario", "load_scenario", "make_scenario"), "teaching.scenario"),
+    **dict.fromkeys(("Scenario", "make_scenario"), "scenarios.scenario"),
 }
 
 

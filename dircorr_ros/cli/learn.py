@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _settings(args: argparse.Namespace) -> LessonSettings:
     from dircorr_ros.teaching.lesson_file import new_lesson_path
-    from dircorr_ros.teaching.scenario import load_scenario
+    from dircorr_ros.teaching.loading import load_scenario
 
     if not 1 <= args.runs <= MAX_RUNS:
         raise InputError(f"--runs must be between 1 and {MAX_RUNS}, not {args.runs}")

@@ -11,7 +11,7 @@ from time import monotonic
 
 from dircorr_ros import msg
 from dircorr_ros.nodes.runtime import GraphNode
-from dircorr_ros.teaching.keys import COMMAND_KEYS
+from dircorr_ros.scenarios.keys import COMMAND_KEYS
 
 RESEND = 0.5  # s between copies of a press that has no receipt
 GIVE_UP = 10.0  # s

@@ -7,7 +7,8 @@ from dataclasses import asdict
 from dircorr_ros.errors import InputError
 from dircorr_ros.flight.settings import FlightSettings
 from dircorr_ros.nodes.runtime import GraphNode
-from dircorr_ros.teaching.scenario import Scenario, load_scenario
+from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching.loading import load_scenario
 
 
 def flown_scenario(node: GraphNode) -> Scenario:

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from dircorr_ros import msg
-from dircorr_ros.teaching.keys import ARROWS, COMMAND_KEYS
+from dircorr_ros.scenarios.keys import ARROWS, COMMAND_KEYS
 
 BOLD, DIM, RED, GREEN, YELLOW, CYAN, PLAIN = (f"\x1b[{code}m" for code in (1, 2, 31, 32, 33, 36, 0))
 _LABEL = 9  # columns

@@ -10,7 +10,7 @@ from dircorr_ros.nodes.conversions import rows, to_trajectory
 from dircorr_ros.nodes.runtime import WORLD_FRAME, GraphNode, run
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 
 
 class PlannerNode(GraphNode):

@@ -12,7 +12,7 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.nodes.console import ConsoleNode
 from dircorr_ros.nodes.conversions import to_plan, to_vector
 from dircorr_ros.nodes.runtime import WORLD_FRAME, run
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 
 
 class WrenchNode(ConsoleNode):

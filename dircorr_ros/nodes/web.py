@@ -18,8 +18,8 @@ from dircorr_ros.nodes.conversions import path_of, rows
 from dircorr_ros.nodes.displays import Displays
 from dircorr_ros.nodes.page_messages import learner_view, lesson_view, plans_view, robot_view
 from dircorr_ros.nodes.runtime import HEARTBEAT_PERIOD, run
-from dircorr_ros.teaching.keys import COMMAND_KEYS
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.scenarios.keys import COMMAND_KEYS
+from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.web.access import Door, open_browser
 from dircorr_ros.web.figure import Figure
 from dircorr_ros.web.inbox import Event, Inbox

@@ -15,9 +15,9 @@ from dircorr_ros.learning.learners import first_belief
 from dircorr_ros.learning.magnitude import Deformation, magnitude
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.press_gradient import PressGradient
+from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.history import Guess
 from dircorr_ros.teaching.records import Pressed
-from dircorr_ros.teaching.scenario import Scenario
 
 
 class Learner:

@@ -19,12 +19,12 @@ from dircorr_ros.models.verdict import Verdict, judge
 from dircorr_ros.planning.newton import Motion
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
+from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching import records
 from dircorr_ros.teaching.history import History
 from dircorr_ros.teaching.learner import Learner
 from dircorr_ros.teaching.lesson_file import LessonFile
 from dircorr_ros.teaching.resume import new_header, resume
-from dircorr_ros.teaching.scenario import Scenario
 
 MAX_PRESSES = 1000  # in one iteration
 _RETREATS = (0.5, 0.5, 0.5, 1.0)  # shares of the way back to the last guess, when one cannot be solved

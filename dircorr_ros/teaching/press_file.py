@@ -9,8 +9,8 @@ from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.tables import Row, read_table
 from dircorr_ros.files.text import fold, quote
 from dircorr_ros.planning.plan import Plan
-from dircorr_ros.teaching.keys import ARROWS
-from dircorr_ros.teaching.scenario import Scenario
+from dircorr_ros.scenarios.keys import ARROWS
+from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.teachers import Press
 
 _ARROW_NAMES = {arrow: name for name, arrow in ARROWS.items()}

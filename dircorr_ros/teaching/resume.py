@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from dircorr_ros.errors import InputError
-from dircorr_ros.files.entries import Entry
 from dircorr_ros.learning.learners import LEARNERS
+from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.history import History
+from dircorr_ros.teaching.loading import stored_scenario
 from dircorr_ros.teaching.records import FORMAT, Header, Record
-from dircorr_ros.teaching.scenario import Scenario
 
 # These say how to run a lesson, not what it is about, so they may change between sittings.
 _FREE_TO_CHANGE = ("learner", "iterations", "tolerance", "magnitude")
@@ -34,11 +34,6 @@ def new_header(scenario: Scenario, learner: str, seed: int, teacher: str) -> Hea
         start=problem.skeleton(problem.start)[-1].tolist(),
         target=None if goal is None else [*map(float, goal), 0.0][:3],
     )
-
-
-def stored_scenario(header: Header, path: Path) -> Scenario:
-    """The scenario inside a lesson file. It imports no code but our own."""
-    return Scenario(header.name, Entry.of(header.scenario, f"{path}:1"), None)
 
 
 def resume(header: Header, found: list[Record], path: Path, scenario: Scenario, learner: str) -> History:

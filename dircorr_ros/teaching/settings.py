@@ -8,11 +8,12 @@ from pathlib import Path
 
 from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.learning.learners import LEARNERS
+from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.scenario_file import MAX_UPDATES
 from dircorr_ros.teaching.lesson_file import LessonFile
+from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.press_file import FileTeacher
 from dircorr_ros.teaching.resume import resume
-from dircorr_ros.teaching.scenario import Scenario, load_scenario
-from dircorr_ros.teaching.scenario_file import MAX_UPDATES
 from dircorr_ros.teaching.teachers import Fallible, GradientTeacher, Teacher, Watcher, at_random
 
 SIMULATED = ("gradient", "watcher")

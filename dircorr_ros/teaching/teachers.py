@@ -14,7 +14,7 @@ from dircorr_ros.models.problem import Problem
 from dircorr_ros.models.verdict import judge
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.press_gradient import PressGradient
-from dircorr_ros.teaching.scenario import Scenario
+from dircorr_ros.scenarios.scenario import Scenario
 
 HELD = (0.1, 0.5)  # s that a simulated teacher holds a key, drawn uniformly
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.teaching.keys import key_hints
-from dircorr_ros.teaching.scenario import Scenario
+from dircorr_ros.scenarios.keys import key_hints
+from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.web.scene import describe_world, extent, rounded
 
 if TYPE_CHECKING:

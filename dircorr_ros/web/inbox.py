@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from threading import Lock
 
-from dircorr_ros.teaching.keys import COMMAND_KEYS
+from dircorr_ros.scenarios.keys import COMMAND_KEYS
 
 URGENT_ACTIONS = ("stop", "land", "kill")
 RATE = 40.0  # messages a second from one page; ten fingers do not reach it

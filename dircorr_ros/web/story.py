@@ -11,8 +11,8 @@ from dircorr_ros.arrays import Matrix
 from dircorr_ros.errors import InputError
 from dircorr_ros.teaching.history import History
 from dircorr_ros.teaching.lesson_file import read_lesson
+from dircorr_ros.teaching.loading import stored_scenario
 from dircorr_ros.teaching.records import Planned
-from dircorr_ros.teaching.resume import stored_scenario
 
 MAX_PLANS = 9
 MAX_PRESSES = 100

@@ -11,7 +11,7 @@ from dircorr_ros.cli.main import main
 from dircorr_ros.teaching import records
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.lesson_file import new_lesson_path
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.web.report.account import Account
 
 MARKUP = "=1+1<script>alert(1)</script>\"'&$\\frac$"

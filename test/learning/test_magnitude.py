@@ -7,8 +7,8 @@ from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.magnitude import Coactive, Deformation, magnitude, spread
 from dircorr_ros.planning.gradient import CostGradient
 from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.scenario import load_scenario
 from dircorr_ros.teaching.teachers import Watcher
 
 

@@ -6,7 +6,7 @@ from benchmarks.flight_plans import smooth_path
 from dircorr_ros.flight.dynamics import Dynamics
 from dircorr_ros.flight.signals import FlightPlan
 from dircorr_ros.flight.sim.rig import Rig
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 from support import ROOT
 
 SCENARIO = load_scenario("mambo_gate")

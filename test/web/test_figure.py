@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.web.figure import Figure
 from support import ROOT
 

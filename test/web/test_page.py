@@ -6,7 +6,7 @@ import re
 import pytest
 
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 from support import wait_until
 from support.browser import ADDRESS, PHONE, expect, mirror, pixels, visit
 

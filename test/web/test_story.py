@@ -2,7 +2,7 @@ import pytest
 
 from dircorr_ros.errors import InputError
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.web.story import MAX_PLANS, MAX_PRESSES, MAX_TRAIL, ShownPlan, ShownPress, Story
 
 

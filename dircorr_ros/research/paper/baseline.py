@@ -19,7 +19,7 @@ from dircorr_ros.research.paper import published
 from dircorr_ros.research.paper.convergence import LEARNED
 from dircorr_ros.research.paper.findings import Finding
 from dircorr_ros.research.paper.traces import SETTLED, Tick, Traces, draw_curves, settling, trace
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.teachers import HELD
 
 LESSONS_PER_SEED = 3 * len(published.MAGNITUDES)

@@ -15,7 +15,7 @@ from dircorr_ros.planning.plan import Plan
 from dircorr_ros.research.paper import published
 from dircorr_ros.research.paper.findings import Finding
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.scenario import load_scenario
+from dircorr_ros.teaching.loading import load_scenario
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

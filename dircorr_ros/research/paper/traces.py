@@ -12,8 +12,8 @@ from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.learning.magnitude import Deformation
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
+from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.scenario import Scenario
 from dircorr_ros.teaching.teachers import GradientTeacher, Press
 
 if TYPE_CHECKING:

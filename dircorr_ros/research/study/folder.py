@@ -22,11 +22,11 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.files.text import quote, read_text
 from dircorr_ros.research.study.design import GAMES, METHODS, ORDERS, Slot, next_order, schedule
 from dircorr_ros.research.study.rules import Result, decide
+from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.lesson_file import read_lesson
+from dircorr_ros.teaching.loading import load_scenario, stored_scenario
 from dircorr_ros.teaching.records import Header, Pressed, Record
-from dircorr_ros.teaching.resume import stored_scenario
-from dircorr_ros.teaching.scenario import Scenario, load_scenario
 
 FORMAT = 1
 _TEACHERS = {False: "study participant", True: "simulated study participant"}  # as lesson files name them

@@ -12,7 +12,7 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.teaching import records
 from dircorr_ros.teaching.history import History
 from dircorr_ros.teaching.lesson_file import read_lesson
-from dircorr_ros.teaching.resume import stored_scenario
+from dircorr_ros.teaching.loading import stored_scenario
 
 _LARGEST = 1e12  # no length or weight comes near; beyond it a figure's axes overflow
 

@@ -18,14 +18,10 @@ from dircorr_ros.models.model import Model, Task
 from dircorr_ros.models.registry import BUILT_IN, build_model
 from dircorr_ros.models.shapes import Box, Cylinder, Gate, Obstacle
 from dircorr_ros.models.world import Limits, World
-from dircorr_ros.teaching.keys import check_key
-from dircorr_ros.teaching.lesson_file import read_lesson
-from dircorr_ros.teaching.scenario_file import (
+from dircorr_ros.scenarios.keys import check_key
+from dircorr_ros.scenarios.scenario_file import (
     MAX_UPDATES,
     check_settings,
-    find_scenario,
-    lay_over,
-    read_settings,
 )
 
 if TYPE_CHECKING:
@@ -155,19 +151,6 @@ def _arrays(shape: Mapping[str, Any]) -> dict[str, Any]:
 
 def _obstacle(data: Mapping[str, Any]) -> Obstacle:
     return Box(**_arrays(data["box"])) if "box" in data else Cylinder(**_arrays(data["cylinder"]))
-
-
-def load_scenario(name: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario:
-    """A built-in scenario, a YAML file or a lesson file's scenario, with ``changes`` laid over it."""
-    path = find_scenario(str(name))
-    if path.suffix.lower() == ".jsonl":
-        header, _ = read_lesson(path)
-        title, settings, folder = header.name, Entry.of(header.scenario, f"{path}:1"), None
-    else:
-        title, (settings, folder) = path.stem, read_settings(path)
-    if changes:
-        settings = lay_over(Entry.of(changes, title), settings)
-    return Scenario(title, settings, folder)
 
 
 def make_scenario(model: Model, name: str = "custom", **settings: Any) -> Scenario:
