@@ -86,15 +86,15 @@ def _lesson(args: Namespace, robot: dict[str, Mapping[str, Value]], simulated: b
             "RViz is not installed. It comes with a system ROS: sudo apt install ros-$ROS_DISTRO-rviz2"
         )
     nodes = {
-        "planner": {},
+        "planner": given("lesson"),
         "learner": given("learner", "iterations", "seed", "online", "lesson", "json", "teacher"),
         **robot,
-        "web": {"open_browser": not args.no_browser},
+        "web": given("lesson") | {"open_browser": not args.no_browser},
     }
     nodes = {name: {"scenario": args.scenario, **parameters} for name, parameters in nodes.items()}
     if args.teacher != "keyboard":
         # With a real drone a simulated teacher only presses. A person starts and watches each flight.
-        teacher = given("scenario", "teacher", "seed", "wrong_rate", "online")
+        teacher = given("scenario", "teacher", "seed", "wrong_rate", "online", "lesson")
         nodes["sim_teacher"] = teacher | {"drives": simulated}
     if args.teacher == "keyboard" or not simulated:
         nodes[KEYBOARD] = {}

@@ -54,14 +54,14 @@ def lesson_options(default_teacher: str) -> list[Option]:
         Option(
             "teacher",
             default_teacher,
-            "keyboard, the simulated gradient or watcher, or a CSV file of presses",
+            "keyboard, the simulated gradient, watcher or person, or a CSV file of presses",
         ),
         Option(
             "learner", "", "mve, gravity, chebyshev, analytic, robust or magnitude (default: the scenario's)"
         ),
         Option("iterations", 0, "most updates (default: the scenario's limit, else the bound K)", "K"),
         Option("seed", 0, "random seed", "S"),
-        Option("wrong_rate", 0.0, "share of a simulated teacher's presses that are reversed", "P"),
+        Option("wrong_rate", 0.0, "share of a simulated teacher's corrections that are reversed", "P"),
         Option("online", False, "update and replan during execution"),
         Option("lesson", "", "where the lesson is saved; an existing one is resumed", "PATH"),
         Option("json", False, "print one JSON object per lesson, and all else to standard error"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -14,19 +15,35 @@ from dircorr_ros.learning.median import spatial_median
 
 PARTICLES = 1000
 MOVES = 20  # Metropolis steps per update
-# The teacher's error rate is unknown. Its prior is a Beta: as if these presses had been seen.
-PRIOR_WRONG, PRIOR_RIGHT = 1.0, 9.0
 _THINNEST = 1e-8  # of the box
+
+
+@dataclass(frozen=True)
+class Trust:
+    """The teacher's error rate is unknown. Its prior is a Beta: as if these presses had been seen."""
+
+    right: float = 9.0
+    wrong: float = 1.0
+
+    def log_likelihoods(self, presses: int) -> Vector:
+        """Entry k, up to a constant: the Beta-Bernoulli log-likelihood that k given presses are wrong."""
+        wrong = np.arange(presses)
+        return np.append(0.0, np.cumsum(np.log((self.wrong + wrong) / (self.right + presses - wrong - 1))))
 
 
 class Particles(Belief):
     """Samples of the weights. Each is as likely as a teacher who errs at an unknown rate makes it."""
 
     def __init__(
-        self, bounds: Bounds, seed: int, points: Matrix | None = None, cuts: Matrix | None = None
+        self,
+        bounds: Bounds,
+        seed: int,
+        trust: Trust,
+        points: Matrix | None = None,
+        cuts: Matrix | None = None,
     ) -> None:
         size = len(bounds.lower)
-        self._bounds, self._seed = bounds, seed
+        self._bounds, self._seed, self._trust = bounds, seed, trust
         self._cuts = np.empty((0, size + 1)) if cuts is None else cuts  # a row per press
         self.guess = bounds.center if points is None else spatial_median(points)
         if points is None:
@@ -36,10 +53,10 @@ class Particles(Belief):
     def updated(self, evidence: Matrix, weights: Vector) -> Particles:
         cuts = np.vstack([self._cuts, evidence])
         rng = np.random.default_rng([self._seed, len(cuts)])
-        log_likelihoods = _log_likelihoods(len(cuts))
+        log_likelihoods = self._trust.log_likelihoods(len(cuts))
 
         broken = _broken(self._points, cuts)
-        before = _log_likelihoods(len(self._cuts))[_count(broken[: len(self._cuts)])]
+        before = self._trust.log_likelihoods(len(self._cuts))[_count(broken[: len(self._cuts)])]
         after = log_likelihoods[_count(broken)]
         odds = np.cumsum(np.exp(after - before - (after - before).max()))
         chosen = np.searchsorted(odds, (np.arange(PARTICLES) + rng.random()) / PARTICLES * odds[-1])
@@ -58,7 +75,7 @@ class Particles(Belief):
             moved = np.flatnonzero(trial_scores - scores > -rng.exponential(size=PARTICLES))
             points[moved], scores[moved] = trials[moved], trial_scores[moved]
 
-        belief = Particles(self._bounds, self._seed, points, cuts)
+        belief = Particles(self._bounds, self._seed, self._trust, points, cuts)
         if average(evidence, self._bounds) is None:
             belief.guess = weights
         belief.exhausted = bool((belief.ranges().width < _THINNEST * self._bounds.width).all())
@@ -87,9 +104,3 @@ def _broken(points: Matrix, cuts: Matrix) -> np.ndarray:
 def _count(broken: np.ndarray) -> np.ndarray:
     """Per particle. The narrowest integers that will do are several times quicker to add."""
     return broken.view(np.uint8).sum(axis=0, dtype=np.min_scalar_type(len(broken)))
-
-
-def _log_likelihoods(presses: int) -> Vector:
-    """Entry k, up to a constant: the Beta-Bernoulli log-likelihood that k given presses are wrong."""
-    wrong = np.arange(presses)
-    return np.append(0.0, np.cumsum(np.log((PRIOR_WRONG + wrong) / (PRIOR_RIGHT + presses - wrong - 1))))

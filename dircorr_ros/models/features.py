@@ -1,8 +1,9 @@
-"""The feature library: polynomials, radial bumps, speed and effort, for any model."""
+"""The feature library: polynomials, radial bumps, offsets from a line, speed and effort, for any model."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import casadi as ca
@@ -12,14 +13,55 @@ from dircorr_ros.models.model import Expression, Model
 
 FINAL = "final "  # a feature whose name starts with this is weighed at the last state only
 _FACTOR = re.compile(r"(.+?)(?:\^([1-8]))?")
+_BLEND = 0.6  # spacings: the standard deviation of a station's share. Stored lessons depend on it
+_BEYOND = 8  # spacings past an end, where the last station has long had all of the share
 
 
 @dataclass(frozen=True)
 class Bump:
     """A Gaussian of height 1 around a point. A negative weight attracts and a positive one repels."""
 
-    center: tuple[float, float, float]  # m, world frame
+    bump: Sequence[float]  # (3,), m, world frame
     radius: float  # m, the standard deviation
+
+    def of(self, position: ca.SX) -> ca.SX:
+        return ca.exp(-ca.sumsqr(position - ca.DM(self.bump)) / (2 * self.radius**2))
+
+
+@dataclass(frozen=True)
+class Offset:
+    """How far the position lies to one side of a line, counted only near one of the line's stations.
+
+    The stations are evenly spaced from end to end, and their shares of any point add up to one.
+    """
+
+    offset: Sequence[float]  # (3,), world frame: the direction that is measured
+    start: Sequence[float]  # (3,), m, world frame
+    end: Sequence[float]
+    power: int = 1
+    station: int = 1  # counted from 1, at the start
+    stations: int = 1
+
+    def of(self, position: ca.SX) -> ca.SX:
+        relative, line = position - ca.DM(self.start), ca.DM(self.end) - ca.DM(self.start)
+        value = ca.dot(relative, ca.DM(self.offset)) ** self.power
+        if self.stations == 1:
+            return value
+        place = ca.dot(relative, line * (self.stations - 1) / ca.sumsqr(line))  # in spacings
+        place = ca.fmin(ca.fmax(place, -_BEYOND), self.stations - 1 + _BEYOND)  # or every share underflows
+        shares = ca.exp(-((place - ca.DM(range(self.stations))) ** 2) / (2 * _BLEND**2))
+        return value * shares[self.station - 1] / ca.sum1(shares)
+
+
+Shape = Bump | Offset
+
+
+def shape_of(setting: object) -> Shape | None:
+    """The shape that a scenario gives a feature, if it gives more than bounds."""
+    if not isinstance(setting, dict):
+        return None
+    fields = {name: value for name, value in setting.items() if name != "bounds"}
+    return Bump(**fields) if "bump" in fields else Offset(**fields)
 
 
 def column(expression: Expression) -> ca.SX:
@@ -40,11 +82,11 @@ def point(expression: Expression) -> ca.SX:
     return ca.vertcat(values, ca.SX.zeros(3 - values.numel()))
 
 
-def feature(model: Model, name: str, bump: Bump | None = None) -> ca.SX:
+def feature(model: Model, name: str, shape: Shape | None = None) -> ca.SX:
     """The scalar that ``name`` stands for: a product such as ``x^2*y`` of coordinates and named features."""
     position = point(model.position)
-    if bump is not None:
-        return ca.exp(-ca.sumsqr(position - ca.DM(bump.center)) / (2 * bump.radius**2))
+    if shape is not None:
+        return shape.of(position)
     known = {
         "effort": ca.sumsqr(column(model.inputs) - column(0.0 if model.rest is None else list(model.rest))),
         "speed": ca.sumsqr(ca.jtimes(position, column(model.state), column(model.dynamics))),

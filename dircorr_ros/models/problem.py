@@ -9,7 +9,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import InputError, suggest
-from dircorr_ros.models.features import FINAL, Bump, column, feature, point
+from dircorr_ros.models.features import FINAL, Offset, Shape, column, feature, point
 from dircorr_ros.models.kernel import Kernel
 from dircorr_ros.models.model import Expression, Model
 
@@ -27,7 +27,7 @@ class FeatureError(InputError):
 class Problem:
     """Minimise ``Σ (weights · features + fixed_cost) + weights · final_features + final_cost``."""
 
-    def __init__(self, model: Model, dt: float, steps: int, features: Mapping[str, Bump | None]) -> None:
+    def __init__(self, model: Model, dt: float, steps: int, features: Mapping[str, Shape | None]) -> None:
         self.model = model
         self.dt = dt  # s
         self.steps = steps
@@ -37,6 +37,7 @@ class Problem:
             raise InputError("a model's state and inputs must be casadi.SX symbols")
         self.n_states, self.n_inputs = self.state.numel(), self.inputs.numel()
         self.n_weights = len(features)
+        self.offsets = np.array([isinstance(shape, Offset) for shape in features.values()])  # (n_weights,)
 
         self.start = self._numbers("start", model.start, self.n_states)
         rest = np.zeros(self.n_inputs) if model.rest is None else model.rest
@@ -47,13 +48,14 @@ class Problem:
         self.position = self._checked("position", point(model.position), 3)
 
         self.features, self.final_features = ca.SX(self.n_weights, 1), ca.SX(self.n_weights, 1)
-        for index, (name, bump) in enumerate(features.items()):
+        for index, (name, shape) in enumerate(features.items()):
             final = name.startswith(FINAL)
             try:
-                value = self._checked(f"feature {name}", feature(model, name, bump), 1, not final)
+                value = self._checked(f"feature {name}", feature(model, name, shape), 1, not final)
             except InputError as error:
                 raise FeatureError(str(error), index) from None
             (self.final_features if final else self.features)[index] = value
+        self.features = ca.cse(self.features)  # stations share most of their terms
 
         self.keys = {
             key.lower(): self._of_state(self._checked(f"key {key}", direction, self.n_inputs))

@@ -1,4 +1,4 @@
-"""The paper's 6-DoF quadrotor, and the version of it that plans for a Mambo."""
+"""The paper's 6-DoF quadrotor, and the versions of it that plan for a Mambo."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ import numpy as np
 
 from dircorr_ros.errors import InputError
 from dircorr_ros.models.model import Expression, Model, Task
+from dircorr_ros.models.shapes import Box
+from dircorr_ros.models.world import Limits
 
 INERTIA = np.array([0.5, 0.5, 1.0])  # kg·m², about the body axes; the mass is 1 kg
 # Body torques in N·m from the four thrusts in N: a 1 m wing, and a drag coefficient of 0.1 m.
@@ -21,6 +23,7 @@ KEYS = {
     "a": [1, 0, -1, 0],
     "d": [-1, 0, 1, 0],
 }
+_NO_HEADING = 0.1  # m over the floor from start to target, below which the drone is taken to face along x
 
 
 def quadrotor(task: Task) -> Model:
@@ -43,11 +46,34 @@ def mambo(task: Task) -> Model:
     return replace(
         model,
         fixed_cost=3 * speed_squared + 200 * (_excess(scaled**2 - 0.8) + _excess(speed_squared - cruise)),
-        features={},
+        features={"limits": _near_limits(model.state, task.fence, task.limits)},
         coordinates={axis: scaled[index] for index, axis in enumerate("xyz")},
         # Left and right are as seen from behind a drone that flies along x.
         keys={"up": KEYS["up"], "down": KEYS["down"], "left": KEYS["w"], "right": KEYS["s"]} | KEYS,
     )
+
+
+def drone_room(task: Task) -> Model:
+    """The Mambo, with left and right as seen from the start when looking at the target."""
+    model = mambo(task)
+    ahead = (task.target - task.start)[:2]
+    if (distance := np.linalg.norm(ahead)) < _NO_HEADING:
+        return model
+    x, y = (ahead / distance).round(9)
+    left = x * np.array(KEYS["w"]) + y * np.array(KEYS["a"])
+    return replace(model, keys={**model.keys, "left": (left + 0.0).tolist(), "right": (0.0 - left).tolist()})
+
+
+def _near_limits(state: Expression, fence: Box, limits: Limits) -> Expression:
+    """Zero well within all that the bridge checks a plan for, and steep before it would refuse."""
+    position, velocity = state[:3], state[3:6]
+    lower = np.maximum(fence.lower, [-np.inf, -np.inf, 0.2])  # a plan also keeps clear of the floor
+    gaps = ca.vertcat(position - lower, fence.upper - position)  # m
+    lean = 4 * ca.sumsqr(state[7:9])  # rad², for small angles
+    squared_shares = ca.vertcat(
+        ca.sumsqr(velocity) / limits.speed**2, (velocity[2] / limits.climb) ** 2, lean / limits.tilt**2
+    )
+    return 10 * _excess((0.2 - gaps) / 0.1) + 200 * _excess(squared_shares - 0.55)
 
 
 def _excess(values: Expression) -> Expression:

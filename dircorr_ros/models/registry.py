@@ -17,7 +17,9 @@ BUILT_IN = {
     "arm": "dircorr_ros.models.arm:arm",
     "quadrotor": "dircorr_ros.models.quadrotor:quadrotor",
     "mambo": "dircorr_ros.models.quadrotor:mambo",
+    "drone_room": "dircorr_ros.models.quadrotor:drone_room",
 }
+FLOWN = ("mambo", "drone_room")  # the models whose plans the bridge flies
 
 
 def build_model(name: str, task: Task, folder: Path | None = None) -> Model:

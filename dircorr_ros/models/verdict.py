@@ -18,9 +18,13 @@ class Miss:
     """One way in which a path fails."""
 
     step: int  # where it is worst
-    toward: Vector  # (3,), world frame, unit length: the way the path should move there
+    ways: Matrix  # (1 or 2, 3), world frame, unit rows: how the path should move there, the most needed first
     distance: float  # m by which it fails
     text: str
+
+    @property
+    def toward(self) -> Vector:
+        return self.ways[0]
 
 
 @dataclass(frozen=True)
@@ -65,10 +69,15 @@ def _resample(path: Matrix) -> Matrix:
     return np.stack([np.interp(steps, np.arange(len(path)), axis) for axis in path.T], axis=1)
 
 
-def _miss(sample: int, toward: Vector, distance: float, text: str) -> Miss:
-    return Miss(
-        round(sample / _SAMPLES_PER_STEP), toward / max(float(np.linalg.norm(toward)), 1e-12), distance, text
-    )
+def metres(distance: float) -> str:
+    """A distance that matters, and so is never shown as 0.00 m."""
+    return f"{max(abs(distance), 0.01):.2f} m"
+
+
+def _miss(sample: int, ways: Vector | Matrix, distance: float, text: str) -> Miss:
+    ways = np.atleast_2d(ways)
+    lengths = np.linalg.norm(ways, axis=1, keepdims=True).clip(min=1e-12)
+    return Miss(round(sample / _SAMPLES_PER_STEP), ways / lengths, distance, text)
 
 
 def _gate_miss(world: World, gate: Gate, dense: Matrix, label: str) -> Miss | None:
@@ -77,20 +86,24 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, label: str) -> Miss | No
     if before.size == 0:
         nearest = int(np.linalg.norm(local, axis=1).argmin())
         away = float(np.linalg.norm(local[nearest]))
-        return _miss(nearest, gate.center - dense[nearest], away, f"stays {away:.2f} m short of {label}")
+        return _miss(nearest, gate.center - dense[nearest], away, f"stays {metres(away)} short of {label}")
 
     share = local[before, :1] / (local[before, :1] - local[before + 1, :1])
     offsets = local[before, 1:] + share * (local[before + 1, 1:] - local[before, 1:])  # left and up
     excess = np.abs(offsets) - (gate.half_opening - max(world.margin, world.radius))
     best = int(excess.max(axis=1).argmin())
     if excess[best].max() > 0:
-        offset, axis = offsets[best], int(excess[best].argmax())
+        offset, beyond = offsets[best], excess[best]
         left = offset[0] if local[before[best], 0] < 0 else -offset[0]  # as the robot travels
-        sideways = f"{abs(left):.2f} m {'left' if left > 0 else 'right'}"
-        upward = f"{abs(offset[1]):.2f} m {'high' if offset[1] > 0 else 'low'}"
-        toward = -np.sign(offset[axis]) * gate.axes[axis + 1]
-        text = f"misses the centre of {label}: {sideways}, {upward}"
-        return _miss(int(before[best]), toward, float(excess[best, axis]), text)
+        words = ("left" if left > 0 else "right", "high" if offset[1] > 0 else "low")
+        wrong = np.flatnonzero(beyond > 0).tolist()  # an axis on which the path fits is not spoken of
+        text = ", ".join(f"{metres(offset[axis])} {words[axis]}" for axis in wrong)
+        ways = [
+            -np.sign(offset[axis]) * gate.axes[axis + 1] for axis in sorted(wrong, key=lambda at: -beyond[at])
+        ]
+        return _miss(
+            int(before[best]), np.array(ways), float(beyond.max()), f"misses the centre of {label}: {text}"
+        )
 
     gaps = gate.distance(dense) - world.radius
     worst = int(gaps.argmin())
@@ -105,16 +118,27 @@ def _obstacle_miss(world: World, obstacle: Obstacle, dense: Matrix, label: str) 
     worst = int(depths.argmax())
     if depths[worst] <= 0:
         return None
-    # The shortest way out that is across the path rather than along it.
     heading = dense[min(worst + 1, len(dense) - 1)] - dense[max(worst - 1, 0)]
-    left = np.array([-heading[1], heading[0], 0.0])
-    left = left / np.linalg.norm(left) if left.any() else np.array([0.0, 1.0, 0.0])
-    ways = np.array([left, -left, [0.0, 0.0, 1.0]])
-    trials = dense[worst] + np.linspace(0.0, 5.0, 251)[:, None, None] * ways
-    toward = ways[(obstacle.distance(trials) < world.margin).sum(axis=0).argmin()]
+    toward = _way_out(world, obstacle, dense[worst], heading)
     depth = float(depths[worst])
-    text = f"is {depth:.2f} m too close to" if world.margin else f"reaches {depth:.2f} m into"
+    text = f"is {metres(depth)} too close to" if world.margin else f"reaches {metres(depth)} into"
     return _miss(worst, toward, depth, f"{text} {label}")
+
+
+def _way_out(world: World, obstacle: Obstacle, place: Vector, heading: Vector) -> Vector:
+    """The shortest that is across the path rather than along it, and stays inside the fence if one does."""
+    left, up = np.array([-heading[1], heading[0], 0.0]), np.array([0.0, 0.0, 1.0])
+    if np.linalg.norm(left) <= abs(heading[2]) / 2:  # climbing or sinking steeply
+        ways = np.array([[0.0, 1.0, 0.0], [0.0, -1.0, 0.0], [1.0, 0.0, 0.0], [-1.0, 0.0, 0.0]])
+    else:
+        left /= np.linalg.norm(left)
+        ways = np.array([left, -left, up, -up][: 3 if world.fence is None else 4])  # or it may be the floor
+    reaches = np.linspace(0.0, 5.0, 251)
+    inside = (obstacle.distance(place + reaches[:, None, None] * ways) < world.margin).sum(axis=0)
+    if world.fence is not None:
+        exits = place + reaches[1] * inside[:, None] * ways
+        inside += len(reaches) * (world.fence.distance(exits) > -world.radius)
+    return ways[inside.argmin()]
 
 
 def _fence_miss(fence: Box, dense: Matrix) -> Miss | None:
@@ -123,4 +147,4 @@ def _fence_miss(fence: Box, dense: Matrix) -> Miss | None:
     if outside[worst] <= 0:
         return None
     toward = np.clip(dense[worst], fence.lower, fence.upper) - dense[worst]
-    return _miss(worst, toward, float(outside[worst]), f"leaves the fence by {outside[worst]:.2f} m")
+    return _miss(worst, toward, float(outside[worst]), f"leaves the fence by {metres(outside[worst])}")

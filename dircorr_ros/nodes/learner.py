@@ -101,7 +101,7 @@ class LearnerNode(GraphNode):
         )
         if correction.id and correction.id in lesson.history.press_ids:
             return self._receipts.publish(receipt)
-        if correction.plan_id == lesson.plan_id and lesson.current is None and not self._state.outcome:
+        if lesson.in_run(correction.plan_id) and lesson.current is None and not self._state.outcome:
             return self._early.append(correction)
         try:
             receipt = self._press(correction)
@@ -117,14 +117,12 @@ class LearnerNode(GraphNode):
             raise InputError(
                 "the lesson has ended" if self._state.outcome else "the lesson takes no more updates"
             )
-        if plan is None or correction.plan_id != lesson.plan_id:
+        if plan is None or not lesson.in_run(correction.plan_id):
             raise InputError(
                 f"it is for plan {correction.plan_id[:40]!r}, but the current plan is {lesson.plan_id}"
             )
-        # On the fly, the steps before first_step are settled; the first that can change stands in for them.
-        step = max(correction.step, plan.first_step) if correction.step >= 0 else correction.step
         direction = np.array(correction.direction) if correction.direction else None
-        press = lesson.press(step, correction.key[:40], direction, correction.held, correction.id)
+        press = lesson.press(correction.step, correction.key[:40], direction, correction.held, correction.id)
         self._pressed_at, self._state.notice = monotonic(), ""
         if self._settings.online and robot.running:
             lesson.update(replan_from=max(correction.step, robot.step) + math.ceil(LEAD / plan.dt - 1e-9))

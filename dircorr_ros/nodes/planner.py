@@ -10,13 +10,15 @@ from dircorr_ros.nodes.conversions import rows, to_trajectory
 from dircorr_ros.nodes.runtime import WORLD_FRAME, GraphNode, run
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
-from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.teaching.loading import load_for_lesson
 
 
 class PlannerNode(GraphNode):
     def __init__(self) -> None:
         super().__init__("planner")
-        self._problem = load_scenario(self.setting("scenario", "mambo_gate")).problem
+        self._problem = load_for_lesson(
+            self.setting("scenario", "mambo_gate"), self.setting("lesson", "")
+        ).problem
         self._planner = Planner(self._problem)
         self._answered: str | None = None
         self._trajectories = self.publisher(msg.Trajectory)

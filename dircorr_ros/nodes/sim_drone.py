@@ -34,7 +34,7 @@ class SimDrone(runtime.GraphNode):
         topic = self.setting("pose_topic", FlightSettings.pose_topic)
         check_topic(topic)
         self._drone = SimulatedMambo(
-            scenario.world, scenario.data["start"], dynamics, self.setting("seed", 0)
+            scenario.world, scenario.written["start"], dynamics, self.setting("seed", 0)
         )
         self._radio = Radio(self.setting("port", HANDSHAKE_PORT))
         self._poses = self.create_publisher(PoseStamped, topic, qos_profile_sensor_data)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from itertools import count
 from time import monotonic
 
 from dircorr_ros import msg
@@ -9,8 +11,9 @@ from dircorr_ros.errors import DircorrError
 from dircorr_ros.nodes.console import ConsoleNode
 from dircorr_ros.nodes.conversions import to_plan
 from dircorr_ros.nodes.runtime import run
+from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.teaching.settings import LessonSettings
-from dircorr_ros.teaching.teachers import Press
+from dircorr_ros.teaching.teachers import Press, Teacher
 
 RETRY = 1.0  # s between requests to start
 MOST_REFUSALS = 20
@@ -29,12 +32,16 @@ class SimTeacherNode(ConsoleNode):
         )
         # With a real drone it only presses: a person starts each flight, and must be the one who watches.
         self._drives = self.setting("drives", True)
-        scenario = settings.check()
-        self._problem, self._teacher = scenario.problem, settings.make_teacher(scenario)
+        self._settings = settings
+        self._scenario = load_for_lesson(settings.scenario, self.setting("lesson", ""))
+        settings.check_options()
+        settings.make_teacher(self._scenario)  # so that a bad one is refused at once
+        self._teacher: Teacher | None = None  # made once the learner is known
         self._trajectory = msg.Trajectory()
         self._plan_id = ""  # the plan that the next fields are about
-        self._presses: list[Press] | None = None  # None once the teacher is done
-        self._sent = self._runs_before = self._stops_before = 0
+        self._unsent: list[msg.Correction] = []  # by step
+        self._done = self._pressed = False  # the teacher is done; it has corrected this plan
+        self._runs_before = self._stops_before = 0
         self._asked_at, self._asked_for, self._paused = 0.0, ("", 0), False
 
         self.subscribe(msg.Trajectory, self._take_trajectory)
@@ -61,33 +68,38 @@ class SimTeacherNode(ConsoleNode):
         ):
             return
         if self._plan_id != lesson.plan_id:
-            presses = self._teacher.presses(to_plan(self._trajectory, self._problem), lesson.iteration - 1)
-            self._presses = [] if presses and lesson.iteration > lesson.limit else presses
-            self._plan_id, self._sent = lesson.plan_id, 0
-            self._runs_before, self._stops_before = robot.run, robot.stops
-
+            self._consider_plan()
         seen = robot.plan_id == self._plan_id
-        for press in (self._presses or [])[self._sent :] if seen else ():
-            if robot.running and robot.step < press.step:
-                break
-            self._send(press)  # on time, or as soon as a stop means that its step will not come
-        if self._drives and not self._paused and not self._sent and lesson.settled and robot.ready:
+        # On time, or as soon as a stop means that its step will not come.
+        while seen and self._unsent and not (robot.running and robot.step < self._unsent[0].step):
+            self.send(self._unsent.pop(0))
+            self._pressed = True
+        if self._drives and not self._paused and not self._pressed and lesson.settled and robot.ready:
             self._drive(finished=seen and robot.progress >= 0.99 and not robot.reason)
 
-    def _send(self, press: Press) -> None:
-        direction = [] if press.direction is None else press.direction.tolist()
-        name = f"{self._plan_id}/{self._sent}"  # the same after a restart, so that it counts once
-        self.send(
-            msg.Correction(
-                id=name,
-                plan_id=self._plan_id,
-                step=press.step,
-                key=press.key,
-                direction=direction,
-                held=press.held,
-            )
+    def _consider_plan(self) -> None:
+        lesson, plan = self.lesson, to_plan(self._trajectory, self._scenario.problem)
+        self._teacher = self._teacher or replace(self._settings, learner=lesson.learner).make_teacher(
+            self._scenario
         )
-        self._sent += 1
+        presses = self._teacher.presses(plan, lesson.iteration - 1)
+        self._plan_id, self._done, self._pressed = lesson.plan_id, presses is None, False
+        self._runs_before, self._stops_before = self.execution.run, self.execution.stops
+        tapping_on = self._unsent if plan.first_step else []  # on the fly, a burst outlasts its plan
+        wanted = map(
+            self._correction, count(), presses if presses and lesson.iteration <= lesson.limit else []
+        )
+        self._unsent = sorted([*tapping_on, *wanted], key=lambda correction: correction.step)
+
+    def _correction(self, index: int, press: Press) -> msg.Correction:
+        return msg.Correction(
+            id=f"{self._plan_id}/{index}",  # the same after a restart, so that it counts once
+            plan_id=self._plan_id,
+            step=press.step,
+            key=press.key,
+            direction=[] if press.direction is None else press.direction.tolist(),
+            held=press.held,
+        )
 
     def _drive(self, finished: bool) -> None:
         robot, command = self.execution, msg.Command
@@ -97,9 +109,9 @@ class SimTeacherNode(ConsoleNode):
         runs, stops = robot.run - self._runs_before, robot.stops - self._stops_before
         if stops > MOST_REFUSALS:
             raise DircorrError(f"the robot will not start. {robot.detail}")
-        if self._presses is None and (self.lesson.success != self.lesson.SUCCEEDS or runs >= MOST_FINAL_RUNS):
+        if self._done and (self.lesson.success != self.lesson.SUCCEEDS or runs >= MOST_FINAL_RUNS):
             self.act(command.QUIT)
-        elif self._presses is None and finished:
+        elif self._done and finished:
             self.act(command.ACCEPT if not robot.preview else command.QUIT)
         else:
             self.act(command.PREVIEW if stops and robot.reason == "unsafe_plan" else command.FLY)

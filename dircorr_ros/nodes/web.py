@@ -19,7 +19,7 @@ from dircorr_ros.nodes.displays import Displays
 from dircorr_ros.nodes.page_messages import learner_view, lesson_view, plans_view, robot_view
 from dircorr_ros.nodes.runtime import HEARTBEAT_PERIOD, run
 from dircorr_ros.scenarios.keys import COMMAND_KEYS
-from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.web.access import Door, open_browser
 from dircorr_ros.web.figure import Figure
 from dircorr_ros.web.inbox import Event, Inbox
@@ -36,7 +36,7 @@ NOT_BLIND = (msg.Command.UNDO, msg.Command.REPEAT, msg.Command.WIDEN, msg.Comman
 class WebNode(ConsoleNode):
     def __init__(self) -> None:
         super().__init__("web")
-        scenario = load_scenario(self.setting("scenario", "mambo_gate"))
+        scenario = load_for_lesson(self.setting("scenario", "mambo_gate"), self.setting("lesson", ""))
         self._blind, banner = self.setting("blind", False), self.setting("banner", "")
         self.times_every_press = self._blind  # or the moment an arrow appears would name the learner
         opens = self.setting("open_browser", True)

@@ -38,6 +38,10 @@ class Planner:
             raise InputError(f"weights must be {problem.n_weights} finite numbers, not {weights.tolist()}")
         kept_states, kept_inputs = kept or (problem.start[None], np.empty((0, problem.n_inputs)))
         first = len(kept_inputs)
+        if self._last is self._at_rest and problem.offsets.any():
+            # Pulled at from rest, a robot can wind itself into a poor minimum. So it starts from its own way.
+            own = self._solver(self._order[0], problem.steps).solve(weights * ~problem.offsets, self._at_rest)
+            self._last = own or self._at_rest
 
         for name in self._order:
             for states, inputs in (self._last, self._at_rest)[self._last is self._at_rest :]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,37 +15,39 @@ from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.models.model import Model, Task
-from dircorr_ros.models.registry import BUILT_IN, build_model
+from dircorr_ros.models.registry import BUILT_IN, FLOWN, build_model
 from dircorr_ros.models.shapes import Box, Cylinder, Gate, Obstacle
 from dircorr_ros.models.world import Limits, World
 from dircorr_ros.scenarios.keys import check_key
 from dircorr_ros.scenarios.scenario_file import (
+    AUTO,
     MAX_UPDATES,
+    WITH_AUTO,
     check_settings,
+    lay_over,
 )
 
 if TYPE_CHECKING:
     from dircorr_ros.models.problem import Problem
+    from dircorr_ros.scenarios.automatic import Recipe
 
 
 class Scenario:
-    """Made by ``load_scenario`` or ``make_scenario``. The model's code is imported only by ``problem``."""
+    """Made by ``load_scenario`` or ``make_scenario``.
+
+    The model's code is imported only by ``problem``, and by what needs automatic features to be made.
+    """
 
     def __init__(self, name: str, settings: Entry, source: Path | Model | None) -> None:
         """``source`` is the model, the folder that may hold its module, or ``None`` to import nothing."""
         self.name = name
-        self.data = data = check_settings(settings)
+        self.written = data = check_settings(settings)  # as ``data``, but the features may be just "auto"
         self._settings, self._source = settings, source
 
         self.dt: float = data["dt"]  # s
         self.steps: int = data["steps"]
-        self.flown: bool = data["model"] == "mambo"
-        self.feature_names = tuple(data["features"])
-        bounds = [
-            value["bounds"] if isinstance(value, dict) else value for value in data["features"].values()
-        ]
-        self.bounds = Bounds(*np.array(bounds).T)
-        if not self.bounds.free.any():
+        self.flown: bool = data["model"] in FLOWN
+        if data["features"] != AUTO and not self.bounds.free.any():
             raise settings.fields()["features"].error("are all pinned. Give one the bounds [low, high].")
         self.true_weights = np.array(data["true_weights"]) if "true_weights" in data else None
         self.limits = Limits(**data["limits"])
@@ -59,6 +61,38 @@ class Scenario:
         if self.flown:
             self._check_ends()
 
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        """Every setting, with the features spelt out: what a lesson file stores."""
+        if self.written["features"] != AUTO:
+            return self.written
+        recipe = self._recipe
+        with _at(self._settings.fields()["model"]):
+            features = {
+                name: bounds if (shape := recipe.shapes[name]) is None else asdict(shape) | {"bounds": bounds}
+                for name, bounds in recipe.bounds().items()
+            }
+        return self.written | {"features": features}
+
+    @property
+    def automatic(self) -> bool:
+        """Whether the features are made from the task, be it now or when a lesson stored them."""
+        features = self.written["features"]
+        return features == AUTO or any(
+            isinstance(each, dict) and "offset" in each for each in features.values()
+        )
+
+    @cached_property
+    def feature_names(self) -> tuple[str, ...]:
+        return tuple(self.data["features"])
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        pairs = [
+            each["bounds"] if isinstance(each, dict) else each for each in self.data["features"].values()
+        ]
+        return Bounds(*np.array(pairs).T)
+
     @property
     def most_updates(self) -> int:
         """The scenario's own limit, or else the paper's bound K."""
@@ -69,31 +103,58 @@ class Scenario:
     @cached_property
     def problem(self) -> Problem:
         """What the planner and the learner get to see."""
-        from dircorr_ros.models.features import Bump
+        from dircorr_ros.models.features import shape_of
         from dircorr_ros.models.problem import FeatureError, Problem
 
-        with _at(self._settings.fields()["model"]):
-            model = self._model()
-            for key in () if "keys" in self.data else model.keys:
-                check_key(key.lower())
-        if not self.data["final_cost"]:
-            model = replace(model, final_cost=0.0)
-        if "keys" in self.data:
-            model = replace(model, keys=self._keys(model))
-        bumps = {
-            name: Bump(tuple(value["bump"]), value["radius"]) if isinstance(value, dict) else None
-            for name, value in self.data["features"].items()
-        }
+        if self.written["features"] == AUTO:
+            return self._recipe.problem
+        model, shapes = (
+            self._keyed_model(),
+            {name: shape_of(each) for name, each in self.data["features"].items()},
+        )
         try:
-            return Problem(model, self.dt, self.steps, bumps)
+            return Problem(model, self.dt, self.steps, shapes)
         except InputError as error:
             fields = self._settings.fields()
             features = list(fields["features"].fields().values())
             entry = features[error.index] if isinstance(error, FeatureError) else fields["model"]
             raise entry.error(f"cannot be used: {error}") from None
 
+    def changed(self, changes: Mapping[str, Any]) -> Scenario:
+        """The same model, with ``changes`` laid over the settings."""
+        return Scenario(self.name, lay_over(Entry.of(changes, self.name), self._settings), self._source)
+
+    def as_made_for(self, stored: Scenario) -> Scenario:
+        """With what was left to be worked out as a lesson has ``stored`` it, whatever today's recipe is."""
+        if stored.written["model"] != self.written["model"]:
+            return self
+        given, made = self._settings.fields(), ["steps"]
+        if self.written["features"] == AUTO and stored.automatic:
+            given.pop("features", None)
+            made += ["features", *WITH_AUTO]
+        changes = {name: stored.data[name] for name in made if name not in given and name in stored.data}
+        return self.changed(changes) if changes else self
+
+    @cached_property
+    def _recipe(self) -> Recipe:
+        from dircorr_ros.scenarios.automatic import Recipe
+
+        model = self._keyed_model()
+        with _at(self._settings.fields()["model"]):
+            return Recipe(model, self.dt, self.steps, self.world.fence)
+
+    def _keyed_model(self) -> Model:
+        """The model, with the scenario's say on its keys and final cost."""
+        with _at(self._settings.fields()["model"]):
+            model = self._model()
+            for key in () if "keys" in self.written else model.keys:
+                check_key(key.lower())
+        if not self.written["final_cost"]:
+            model = replace(model, final_cost=0.0)
+        return replace(model, keys=self._keys(model)) if "keys" in self.written else model
+
     def _model(self) -> Model:
-        name = self.data["model"]
+        name = self.written["model"]
         if isinstance(self._source, Model):
             return self._source
         if self._source is None and name not in BUILT_IN:
@@ -101,7 +162,7 @@ class Scenario:
                 f"{name} is code, which a lesson may not import. Name the scenario file as well."
             )
         task = Task(
-            np.array(self.data["start"]), np.array(self.data["target"]), self.world.fence, self.limits
+            np.array(self.written["start"]), np.array(self.written["target"]), self.world.fence, self.limits
         )
         return build_model(name, task, self._source)
 
@@ -113,7 +174,7 @@ class Scenario:
         for key, entry in self._settings.fields()["keys"].fields().items():
             with _at(entry):
                 check_key(key)
-            meaning = self.data["keys"][key]
+            meaning = self.written["keys"][key]
             if isinstance(meaning, str) and meaning not in model.keys:
                 raise entry.error(
                     f"must be a direction or one of the model's keys. {suggest(meaning, model.keys)}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,6 +14,7 @@ from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.text import fold, quote
 from dircorr_ros.files.yaml_files import read_yaml
 from dircorr_ros.learning.learners import LEARNERS
+from dircorr_ros.models.registry import FLOWN
 from dircorr_ros.resources import share_dir
 
 MAX_STEPS = 2000
@@ -20,6 +22,8 @@ MAX_WEIGHTS = 100
 MAX_UPDATES = 5000
 MAX_SHAPES = 100
 MAX_EXTENDS = 10
+AUTO = "auto"  # in place of a list of features
+_SHORTEST_FLIGHT = 3.0  # m that there is time for, however near the target is
 
 Reader = Callable[[Entry], Any]
 
@@ -65,29 +69,61 @@ def read_settings(path: Path, extended_by: tuple[Path, ...] = ()) -> tuple[Entry
 
 
 def lay_over(own: Entry, base: Entry) -> Entry:
-    """As ``Entry.over``, but ``gate`` and ``gates`` replace each other."""
-    replaced = {other for name, other in (("gate", "gates"), ("gates", "gate")) if name in own.fields()}
+    """As ``Entry.over``, but ``gate`` and ``gates`` replace each other.
+
+    Asking for automatic features drops what was written for the inherited ones.
+    """
+    fields = own.fields()
+    replaced = {other for name, other in (("gate", "gates"), ("gates", "gate")) if name in fields}
+    if _is_auto(fields.get("features")) and not _is_auto(base.fields().get("features")):
+        replaced |= {"detour", "true_weights"}
     return own.over(replace(base, value={k: v for k, v in base.fields().items() if k not in replaced}))
 
 
 def check_settings(root: Entry) -> dict[str, Any]:
-    """The settings as plain data with every default filled in, as a lesson file stores them."""
-    fields = root.fields([*_SETTINGS, "extends"], required=("model", "dt", "steps", "features"))
+    """The settings as plain data with every default filled in. ``features`` may still be ``AUTO``."""
+    fields = root.fields([*_SETTINGS, "extends"], required=("model", "dt"))
     data = {name: read(fields[name]) for name, read in _SETTINGS.items() if name in fields}
     if "gate" in data:
         if "gates" in data:
             raise fields["gate"].error("and gates are both set. List every gate under gates.")
         data["gates"] = [data.pop("gate")]
+    if data.setdefault("features", AUTO) == AUTO:
+        if "true_weights" in data:
+            raise fields["true_weights"].error("need a list of features to belong to, not features: auto")
+        data = WITH_AUTO | data
     if "true_weights" in data:
         fields["true_weights"].numbers(len(data["features"]))
     data = _DEFAULTS | data
     data["limits"] = _DEFAULTS["limits"] | data["limits"]
+    if data["model"] in FLOWN and "steps" not in data:
+        data["steps"] = _steps_to_fly(root, data["dt"], data["limits"])
+    if "steps" not in data:
+        raise root.error("needs the setting steps")
     for gate in data["gates"]:
         if min(gate["width"], gate["height"]) <= 2 * (room := max(data["margin"], data["radius"])):
             raise (fields.get("gate") or fields["gates"]).error(
                 f"is too small: a path must keep {room:g} m from the frame on every side (see margin)"
             )
     return data
+
+
+def _steps_to_fly(root: Entry, dt: float, limits: dict[str, float]) -> int:
+    """Time to start and stop, and for the straight way at half the limits, which leaves room for bends."""
+    fields = root.fields(required=("start", "target"))
+    start, target = fields["start"].numbers(3), fields["target"].numbers(3)
+    distance = max(math.dist(start, target), _SHORTEST_FLIGHT)
+    seconds = 3 + 2 * max(distance / limits["speed"], abs(target[2] - start[2]) / limits["climb"])
+    if (steps := max(round(seconds / dt), 2)) > MAX_STEPS:
+        raise fields["target"].error(
+            f"is {seconds:.0f} s away, which takes {steps} steps; the limit is {MAX_STEPS}. "
+            "Raise dt or limits.speed."
+        )
+    return steps
+
+
+def _is_auto(features: Entry | None) -> bool:
+    return features is not None and isinstance(features.value, str) and fold(features.text()) == AUTO
 
 
 def _positive(entry: Entry) -> float:
@@ -114,7 +150,11 @@ def _bounds(entry: Entry) -> list[float]:
     return [low, high]
 
 
-def _features(entry: Entry) -> dict[str, Any]:
+def _features(entry: Entry) -> dict[str, Any] | str:
+    if _is_auto(entry):
+        return AUTO
+    if isinstance(entry.value, str):
+        raise entry.error(f"must be auto, or settings written as name: bounds, not {quote(entry.text())}")
     fields = entry.fields()
     if not 1 <= len(fields) <= MAX_WEIGHTS:
         raise entry.error(f"must list between 1 and {MAX_WEIGHTS} features, not {len(fields)}")
@@ -123,10 +163,25 @@ def _features(entry: Entry) -> dict[str, Any]:
         name = re.sub(r" ?([*^]) ?", r"\1", written.replace("**", "^").replace("²", "^2"))
         if name in features:
             raise field.error(f"is the same feature as {name}. Remove one of them.")
-        is_bump = isinstance(field.value, dict)
-        readers: dict[str, Reader] = {"bump": _point, "radius": _positive, "bounds": _bounds}
-        features[name] = _group(field, readers) if is_bump else _bounds(field)
+        if not isinstance(field.value, dict):
+            features[name] = _bounds(field)
+        elif "offset" in field.value:
+            features[name] = _offset(field)
+        else:
+            features[name] = _group(field, {"bump": _point, "radius": _positive, "bounds": _bounds})
     return features
+
+
+def _offset(entry: Entry) -> dict[str, Any]:
+    readers: dict[str, Reader] = dict.fromkeys(("offset", "start", "end"), _point)
+    readers["power"] = lambda power: power.integer(1, 8)
+    readers |= dict.fromkeys(("station", "stations"), lambda count: count.integer(1, MAX_WEIGHTS))
+    offset = _group(entry, readers | {"bounds": _bounds}, power=1, station=1, stations=1)
+    if offset["station"] > offset["stations"]:
+        raise entry.error(f"has no station {offset['station']}, as stations is {offset['stations']}")
+    if offset["stations"] > 1 and math.dist(offset["start"], offset["end"]) < 1e-6:
+        raise entry.error("needs a start and an end that differ, to put its stations between")
+    return offset
 
 
 def _gate(entry: Entry) -> dict[str, Any]:
@@ -194,6 +249,7 @@ _SETTINGS: dict[str, Reader] = {
     "detour": lambda entry: entry.number(0, 1000),
     "true_weights": Entry.numbers,
     "learner": _learner,
+    "trust": lambda entry: _group(entry, dict.fromkeys(("right", "wrong"), _positive)),
     "iterations": lambda entry: entry.integer(1, MAX_UPDATES),
     "tolerance": _positive,
     "magnitude": lambda entry: _group(
@@ -207,6 +263,8 @@ _SETTINGS: dict[str, Reader] = {
     "margin": lambda entry: entry.number(0, 100),
     "limits": _limits,
 }
+# A path has many weights to find, so a press must neither move it far nor take many more to outvote.
+WITH_AUTO: dict[str, Any] = {"detour": 2.0, "learner": "robust", "trust": {"right": 21.0, "wrong": 9.0}}
 _DEFAULTS: dict[str, Any] = {
     "start": [],
     "target": [],

@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -22,12 +23,13 @@ def run_lesson(
     settings: LessonSettings, scenario: Scenario, observe: Observer | None = None, forgiving: bool = False
 ) -> dict[str, Any]:
     """The lesson's summary. With ``forgiving``, an unsolvable plan is an outcome and not an error."""
-    teacher, label = settings.make_teacher(scenario), settings.teacher_label
+    label = settings.teacher_label
     with Lesson(
         scenario, settings.learner, settings.seed, settings.lesson or None, teacher=label, durable=False
     ) as lesson:
+        teacher = replace(settings, learner=lesson.header.learner).make_teacher(lesson.scenario)
         try:
-            outcome = teach(lesson, teacher, settings.limit(scenario), settings.online, observe)
+            outcome = teach(lesson, teacher, settings.limit(lesson.scenario), settings.online, observe)
         except SolveError:
             if not forgiving:
                 raise

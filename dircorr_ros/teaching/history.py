@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -52,13 +53,22 @@ class History:
         """All that count, in order."""
         return [press for guess in self.guesses for press in guess.presses] + self.pending
 
+    @property
+    def corrections(self) -> list[Pressed]:
+        """Those that the learner goes by: of a burst, only the first tap."""
+        return [press for guess in self.guesses for press in guess.presses if press.evidence]
+
     def allows(self, record: Record) -> bool:
         size = len(self.guesses[0].weights)
         if any(len(getattr(record, name, range(size))) != size for name in ("weights", "lower", "upper")):
             return False
         match record:
             case Pressed():
-                return len(record.evidence) == size + 1 and len(record.position) == len(record.arrow) == 3
+                taps_on = not record.evidence and bool(self.pending or self.guesses[-1].presses)
+                fits = taps_on or len(record.evidence) == size + 1
+                return fits and len(record.position) == len(record.arrow) == 3
+            case records.Reread():
+                return self._allows_reread(record)
             case records.Planned() | records.Ran():
                 return all(len(point) == 3 for point in record.path)
             case records.Updated():
@@ -75,7 +85,10 @@ class History:
         last = self.guesses[-1]
         match record:
             case Pressed():
-                self.pending.append(record)
+                if record.evidence or self.pending:
+                    self.pending.append(record)
+                else:  # on the fly, the first tap of its burst has already been learned from
+                    self.guesses[-1] = replace(last, presses=(*last.presses, record))
                 self.press_ids.add(record.id)
                 return
             case records.Undone() if self.pending:
@@ -92,8 +105,32 @@ class History:
                 self.guesses.pop()
             case records.Repeated():
                 self.pending = list(self.guesses.pop().presses)
+            case records.Reread():
+                self._reread(record)
             case records.Replanned():
                 self.guesses[-1] = replace(last, weights=np.array(record.weights))
             case _:
                 return
         self.plan += 1
+
+    def _allows_reread(self, record: records.Reread) -> bool:
+        size, rows = len(record.features), iter(record.evidence)
+        groups = [guess.presses for guess in self.guesses if guess.presses]
+        return (
+            len(record.box) == 2
+            and len(record.evidence) == len(self.presses)
+            and len(record.guesses) == len(record.log_volumes) == len(groups)
+            and all(len(row) == size for row in record.box + record.guesses)
+            and all(len(row) in (0, size + 1) for row in record.evidence)
+            and all(any(list(islice(rows, len(group)))) for group in (*groups, self.pending) if group)
+        )
+
+    def _reread(self, record: records.Reread) -> None:
+        """Widenings were of the old bounds, and so are left out."""
+        bounds, rows = Bounds(*np.array(record.box, dtype=float)), iter(record.evidence)
+        taught = [guess for guess in self.guesses if guess.presses]
+        self.guesses = [Guess(bounds.center, bounds)]
+        for guess, weights, log_volume in zip(taught, record.guesses, record.log_volumes, strict=True):
+            presses = tuple(replace(press, evidence=next(rows)) for press in guess.presses)
+            self.guesses.append(Guess(np.array(weights), bounds, presses, log_volume, guess.seconds))
+        self.pending = [replace(press, evidence=next(rows)) for press in self.pending]

@@ -1,4 +1,4 @@
-"""A lesson's learner: it reads presses, and holds a belief for every guess that could be undone."""
+"""A lesson's learner: it reads presses, and finds the belief behind any guess."""
 
 from __future__ import annotations
 
@@ -13,47 +13,74 @@ from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.cuts import cut
 from dircorr_ros.learning.learners import first_belief
 from dircorr_ros.learning.magnitude import Deformation, magnitude
+from dircorr_ros.learning.robust import Trust
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.press_gradient import PressGradient
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.history import Guess
 from dircorr_ros.teaching.records import Pressed
 
+_RECENT, _EARLIER = 8, 32  # beliefs that are kept: the latest ones, and at most this many of the others
 
-class Learner:
-    def __init__(self, scenario: Scenario, name: str, seed: int) -> None:
-        self._name, self._seed = name, seed
+
+class Reader:
+    """From presses to evidence."""
+
+    def __init__(self, scenario: Scenario, learner: str) -> None:
         self._gains = scenario.data["magnitude"]
-        self._deformation = Deformation(scenario.problem) if name == "magnitude" else None
+        self._deformation = Deformation(scenario.problem) if learner == "magnitude" else None
         self._gradient = PressGradient(scenario.problem, scenario.data["detour"])
 
-    def evidence(self, plan: Plan, step: int, direction: Vector, held: float, bounds: Bounds) -> Vector:
-        """(n_weights + 1,): all that a belief needs to know of a press."""
+    def evidence(
+        self, plan: Plan, step: int, direction: Vector, held: float, bounds: Bounds | None
+    ) -> Vector:
+        """(n_weights + 1,): all that a belief needs to know of a press.
+
+        Give ``bounds`` if the plan was made with these features, to have it checked for being a minimum.
+        """
         if self._deformation is not None:
             push = self._gains["scale"] * magnitude(held) * direction
             change = self._deformation.feature_change(plan.inputs, step, push, plan.first_step)
             return np.append(self._gains["rate"] * change, 0.0)
-        return cut(self._gradient(plan, step), direction, plan.weights, bounds)
+        gradient = self._gradient(plan, step)
+        return direction @ gradient if bounds is None else cut(gradient, direction, plan.weights, bounds)
+
+
+class Learner:
+    """From evidence to beliefs. They are large, so most are dropped, and worked out again after an undo."""
+
+    def __init__(self, scenario: Scenario, name: str, seed: int) -> None:
+        self._name, self._seed, self._trust = name, seed, Trust(**scenario.data.get("trust", {}))
+        self._kept: dict[int, Belief] = {}  # by the index of their guess
 
     def after(self, belief: Belief, guess: Guess, presses: Sequence[Pressed], bounds: Bounds) -> Belief:
         """``belief`` updated by the presses made on the plan for ``guess``."""
-        rows = bounds.without_pinned(np.array([press.evidence for press in presses]))
+        rows = bounds.without_pinned(np.array([press.evidence for press in presses if press.evidence]))
         return belief.updated(rows, guess.weights[bounds.free])
 
     def relearn(self, guesses: Sequence[Guess], bounds: Bounds) -> Belief:
         """What all the presses behind ``guesses`` imply within ``bounds``."""
-        belief = first_belief(self._name, bounds.unpinned(), self._seed)
+        belief = first_belief(self._name, bounds.unpinned(), self._seed, self._trust)
         for before, guess in pairwise(guesses):
             if guess.presses:
                 belief = self.after(belief, before, guess.presses, bounds)
         return belief
 
-    def beliefs(self, guesses: Sequence[Guess]) -> list[Belief]:
-        """The belief behind each guess."""
-        beliefs: list[Belief] = []
-        for index, guess in enumerate(guesses):
+    def belief(self, guesses: Sequence[Guess]) -> Belief:
+        """The belief behind the last of ``guesses``. Those that were kept for later guesses are dropped."""
+        self._kept = {index: belief for index, belief in self._kept.items() if index < len(guesses)}
+        for index in range(max(self._kept, default=-1) + 1, len(guesses)):
+            guess = guesses[index]
             if guess.presses:
-                beliefs.append(self.after(beliefs[-1], guesses[index - 1], guess.presses, guess.bounds))
+                self.keep(self.after(self._kept[index - 1], guesses[index - 1], guess.presses, guess.bounds))
             else:
-                beliefs.append(self.relearn(guesses[:index], guess.bounds))
-        return beliefs
+                self.keep(self.relearn(guesses[:index], guess.bounds))
+        return self._kept[len(guesses) - 1]
+
+    def keep(self, belief: Belief) -> None:
+        """Take the belief behind the next guess."""
+        latest = max(self._kept, default=-1) + 1
+        stride = 2 ** (latest // _EARLIER).bit_length()
+        self._kept = {
+            index: old for index, old in self._kept.items() if latest - index < _RECENT or not index % stride
+        } | {latest: belief}

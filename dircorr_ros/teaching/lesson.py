@@ -21,8 +21,9 @@ from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching import records
+from dircorr_ros.teaching.bursts import Bursts, counts_bursts
 from dircorr_ros.teaching.history import History
-from dircorr_ros.teaching.learner import Learner
+from dircorr_ros.teaching.learner import Learner, Reader
 from dircorr_ros.teaching.lesson_file import LessonFile
 from dircorr_ros.teaching.resume import new_header, resume
 
@@ -50,25 +51,30 @@ class Lesson:
         self.kept: Motion | None = None  # how it must begin, when learning on the fly
         self._seconds = 0.0  # of work on this iteration
         self._retreats = 0
-        self.header = new_header(scenario, learner, seed, teacher)
-        self.history = History(scenario.bounds)
         self._file = None if path is None else LessonFile(Path(path).expanduser(), durable)
         try:
-            self._open(learner)
+            self._open(learner, seed, teacher)
         except BaseException:
             self.close()
             raise
 
-    def _open(self, learner: str) -> None:
+    def _open(self, learner: str, seed: int, teacher: str) -> None:
         file = self._file
         if file and file.header:
-            self.header = file.header
-            self.history = resume(file.header, file.records, file.path, self.scenario, learner)
+            resumed = resume(file.header, file.records, file.path, self.scenario, learner)
+            self.scenario, self.header, self.history = resumed.scenario, resumed.header, resumed.history
             file.records.clear()
+            if resumed.reread:
+                self.record(resumed.reread)
+        else:
+            self.header = new_header(self.scenario, learner, seed, teacher)
+            self.history = History(self.scenario.bounds)
+        self._reader = Reader(self.scenario, self.header.learner)
         self._learner = Learner(self.scenario, self.header.learner, self.header.seed)
-        self._beliefs = self._learner.beliefs(self.history.guesses)
+        self._learner.belief(self.history.guesses)
         if file and not file.header:
             file.append(self.header)
+        self._begin_run()
         wanted, bounds = self.scenario.bounds, self.bounds
         if not wanted.within(bounds):
             self._widen_to(
@@ -97,7 +103,7 @@ class Lesson:
 
     @property
     def belief(self) -> Belief:
-        return self._beliefs[-1]
+        return self._learner.belief(self.history.guesses)
 
     @property
     def iteration(self) -> int:
@@ -106,6 +112,11 @@ class Lesson:
     @property
     def plan_id(self) -> str:
         return f"{self.header.id}-{self.history.plan}"
+
+    def in_run(self, plan_id: str) -> bool:
+        """Whether that is the current plan, or one that it has taken over from on the fly."""
+        numbers = range(self._first_of_run, self.history.plan + 1)
+        return any(plan_id == f"{self.header.id}-{number}" for number in numbers)
 
     @property
     def path(self) -> Path | None:
@@ -144,9 +155,8 @@ class Lesson:
         if len(self.history.guesses) == 1 or self._retreats == len(_RETREATS):
             raise SolveError(failure)
         weights = self.weights + _RETREATS[self._retreats] * (self.history.guesses[-2].weights - self.weights)
-        kept = self.kept
-        self.record(records.Replanned(weights.tolist(), failure))
-        self.kept, self._retreats = kept, self._retreats + 1
+        self.record(records.Replanned(weights.tolist(), failure), self.kept)
+        self._retreats += 1
 
     def restart(self) -> None:
         """After learning on the fly, plan the same guess from the start."""
@@ -160,12 +170,14 @@ class Lesson:
         held: float = 0.0,
         id: str = "",
     ) -> records.Pressed:
-        """Correct the current plan at ``step``, by a scenario's key or a ``direction`` (n_inputs,)."""
+        """Correct the current plan at ``step``, by a scenario's key or a ``direction`` (n_inputs,).
+
+        On the fly, the steps before the plan's ``first_step`` are settled, and that one stands in for them.
+        """
         plan, problem, began = self.plan(), self.scenario.problem, perf_counter()
-        if not isinstance(step, int | np.integer) or not plan.first_step <= step < plan.steps:
-            raise InputError(
-                f"step {step} is not in the plan, whose steps run from {plan.first_step} to {plan.steps - 1}"
-            )
+        if not isinstance(step, int | np.integer) or not 0 <= step < plan.steps:
+            raise InputError(f"step {step} is not in the plan, whose steps run from 0 to {plan.steps - 1}")
+        tapped_at, step = int(step), max(int(step), plan.first_step)
         state = plan.states[step]
         push = problem.direction(key, state) if direction is None else np.array(direction, dtype=float)
         if push.shape != (problem.n_inputs,):
@@ -178,13 +190,14 @@ class Lesson:
             raise InputError(f"held must be a time in seconds, not {held}")
         if len(self.history.pending) >= MAX_PRESSES:
             raise InputError(f"an iteration takes at most {MAX_PRESSES} presses")
-        evidence = self._learner.evidence(plan, step, push, held, self.bounds)
+        taps_on = counts_bursts(self.header.learner) and self._bursts.continues(tapped_at, key, push)
+        evidence = np.empty(0) if taps_on else self._reader.evidence(plan, step, push, held, self.bounds)
         self._seconds += perf_counter() - began
         press = records.Pressed(
             id=id,
             plan=self.history.plan,
             iteration=self.iteration,
-            step=int(step),
+            step=step,
             key=key,
             direction=push.tolist(),
             held=float(held),
@@ -193,6 +206,7 @@ class Lesson:
             evidence=evidence.tolist(),
         )
         self.record(press)
+        self._bursts.add(tapped_at, key, push)
         return press
 
     def update(self, replan_from: int = 0) -> Vector:
@@ -206,12 +220,12 @@ class Lesson:
                 self.belief, self.history.guesses[-1], self.history.pending, self.bounds
             )
             weights, seconds = self.bounds.with_pinned(belief.guess), self._seconds + perf_counter() - began
-            self.record(
-                records.Updated(self.iteration, weights.tolist(), belief.log_volume, round(seconds, 6))
-            )
-            self._beliefs.append(belief)
+            kept = None
             if plan and 0 < replan_from < plan.steps - 1:
-                self.kept = plan.states[: replan_from + 1], plan.inputs[:replan_from]
+                kept = plan.states[: replan_from + 1], plan.inputs[:replan_from]
+            update = records.Updated(self.iteration, weights.tolist(), belief.log_volume, round(seconds, 6))
+            self.record(update, kept)
+            self._learner.keep(belief)
         return self.weights
 
     def undo(self) -> None:
@@ -237,19 +251,29 @@ class Lesson:
         states, inputs = (plan.states.round(6).tolist(), plan.inputs.round(6).tolist()) if plan else ([], [])
         self.record(records.Ended(outcome, states, inputs))
 
-    def record(self, record: records.Record) -> None:
+    def record(self, record: records.Record, kept: Motion | None = None) -> None:
+        """If the record calls for a new plan, that begins with ``kept``, and so continues the run."""
         if self._file:
             self._file.append(record)
         plan = self.history.plan
         self.history.apply(record)
         if self.history.plan != plan:
-            self.current, self.verdict, self.kept, self._seconds = None, Verdict(None, (), ""), None, 0.0
+            self.current, self.verdict, self.kept, self._seconds = None, Verdict(None, (), ""), kept, 0.0
+            if kept is None:
+                self._begin_run()
+
+    def _begin_run(self) -> None:
+        self._first_of_run, self._bursts = self.history.plan, Bursts(self.scenario.dt)
+        for press in self.history.pending:
+            if press.plan == self.history.plan:  # a lesson that is resumed in the middle of an iteration
+                self._bursts.add(press.step, press.key, np.array(press.direction))
 
     def _take_back(self, record: records.Undone | records.Repeated, refusal: str) -> None:
         if not self.history.allows(record):
             raise InputError(refusal)
         self.record(record)
-        del self._beliefs[len(self.history.guesses) :]
+        self._begin_run()
+        self._learner.belief(self.history.guesses)
 
     def _widen_to(self, bounds: Bounds) -> None:
         belief = self._learner.relearn(self.history.guesses, bounds)
@@ -257,4 +281,4 @@ class Lesson:
         self.record(
             records.Widened(bounds.lower.tolist(), bounds.upper.tolist(), weights.tolist(), belief.log_volume)
         )
-        self._beliefs.append(belief)
+        self._learner.keep(belief)

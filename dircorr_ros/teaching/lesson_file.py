@@ -134,9 +134,9 @@ def _parse(path: Path, raw: bytes) -> tuple[Header | None, list[Record], bytes]:
 def _check_format(path: Path, fields: Any) -> None:
     if not (isinstance(fields, dict) and isinstance(fields.get("format"), int)):
         raise InputError(f"{path}: is not a lesson file, and was left as it is")
-    if fields["format"] != FORMAT:
+    if not 1 <= fields["format"] <= FORMAT:
         raise InputError(
-            f"{path}: has lesson format {fields['format']}, and this version reads format {FORMAT}. "
+            f"{path}: has lesson format {fields['format']}, and this version reads formats 1 to {FORMAT}. "
             "Upgrade dircorr_ros to open it."
         )
 
@@ -150,7 +150,7 @@ def _decode(fields: Any, where: str, first: bool) -> Any:
             raise InputError(
                 f"{where}: the {TYPES[kind]} record's {name} is damaged. The file was left as it is."
             )
-    stored = fields["scenario"].get("features") if first else None
+    stored = fields["scenario"].get("features") if "scenario" in _hints(kind) else None
     if isinstance(stored, dict) and list(stored) != fields["features"]:
         raise InputError(
             f"{where}: the scenario's features were changed or reordered, so the weights no longer fit"

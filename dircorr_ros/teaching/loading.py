@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import os.path
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.scenario_file import find_scenario, lay_over, read_settings
+from dircorr_ros.teaching.history import History
 from dircorr_ros.teaching.lesson_file import read_lesson
-from dircorr_ros.teaching.records import Header
+from dircorr_ros.teaching.records import Header, Record, Reread
 
 
 def load_scenario(name: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario:
     """A built-in scenario, a YAML file or a lesson file's scenario, with ``changes`` laid over it."""
     path = find_scenario(str(name))
     if path.suffix.lower() == ".jsonl":
-        header, _ = read_lesson(path)
+        header = latest_header(*read_lesson(path))
         title, settings, folder = header.name, Entry.of(header.scenario, f"{path}:1"), None
     else:
         title, (settings, folder) = path.stem, read_settings(path)
@@ -26,6 +30,35 @@ def load_scenario(name: str | Path, changes: Mapping[str, Any] | None = None) ->
     return Scenario(title, settings, folder)
 
 
+def load_for_lesson(name: str | Path, lesson: str) -> Scenario:
+    """A scenario as the lesson at that path has it, if there is one yet. The lesson is not locked."""
+    scenario, path = load_scenario(name), Path(lesson).expanduser()
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises in a folder that we may not read)
+        return scenario
+    try:
+        stored = stored_scenario(latest_header(*read_lesson(path)), path)
+    except InputError:  # the learner is just beginning the file, or will say what is wrong with it
+        return scenario
+    return scenario.as_made_for(stored)
+
+
+def latest_header(header: Header, found: Iterable[Record]) -> Header:
+    """The header, with the features that the lesson has now."""
+    for record in found:
+        if isinstance(record, Reread):
+            header = replace(
+                header, scenario=record.scenario, features=record.features, learner=record.learner
+            )
+    return header
+
+
 def stored_scenario(header: Header, path: Path) -> Scenario:
     """The scenario inside a lesson file. It imports no code but our own."""
-    return Scenario(header.name, Entry.of(header.scenario, f"{path}:1"), None)
+    settings = Entry.of(header.scenario, f"{path}:1")
+    settings.fields(required=["features"])["features"].fields()  # a lesson spells them out
+    return Scenario(header.name, settings, None)
+
+
+def stored_history(header: Header, found: Iterable[Record], path: Path) -> History:
+    """``header`` is the file's own, not the latest."""
+    return History.replay(stored_scenario(header, path).bounds, found, path)

@@ -34,7 +34,10 @@ def teach(
             for index, press in enumerate(presses):
                 if (press_id := f"{lesson.plan_id}/{index}") not in lesson.history.press_ids:
                     lesson.press(press.step, press.key, press.direction, press.held, press_id)
-            lesson.update(replan_from=presses[0].step + 1 if online else 0)
+            if lesson.history.pending:
+                lesson.update(replan_from=presses[0].step + 1 if online else 0)
+            else:  # they only lengthened a burst, so the teacher must say it again in the next run
+                lesson.restart()
     except SolveError:
         lesson.end("unsolvable")
         raise

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from pathlib import Path
 
+import numpy as np
+
 from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.tables import Row, read_table
 from dircorr_ros.files.text import fold, quote
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.scenarios.keys import ARROWS
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching.bursts import Bursts, counts_bursts
 from dircorr_ros.teaching.teachers import Press
 
 _ARROW_NAMES = {arrow: name for name, arrow in ARROWS.items()}
@@ -43,17 +46,30 @@ def _press(row: Row, scenario: Scenario) -> Press:
     return Press(step, key, held=held)
 
 
-class FileTeacher:
-    """Plays a file to its end, even past a success. On the fly, each press is an update."""
+def _by_burst(presses: list[Press], dt: float) -> list[list[Press]]:
+    bursts, groups = Bursts(dt), []
+    latest: dict[str, list[Press]] = {}
+    for press in presses:
+        if not bursts.add(press.step, press.key, np.ones(1)):  # a key is all that a file gives
+            latest[press.key] = []
+            groups.append(latest[press.key])
+        latest[press.key].append(press)
+    return groups
 
-    def __init__(self, path: Path, scenario: Scenario, online: bool) -> None:
-        iterations = read_presses(path, scenario)
+
+class FileTeacher:
+    """Plays a file to its end, even past a success. On the fly, each correction is an update."""
+
+    def __init__(self, path: Path, scenario: Scenario, online: bool, learner: str) -> None:
         # Each turn is its presses, and whether it needs a run from the start.
-        self._turns = [(presses, True) for presses in iterations]
-        if online:
-            self._turns = [
-                ([press], index == 0) for presses in iterations for index, press in enumerate(presses)
-            ]
+        self._turns: list[tuple[list[Press], bool]] = []
+        for presses in read_presses(path, scenario):
+            turns = [presses]
+            if online:
+                turns = (
+                    _by_burst(presses, scenario.dt) if counts_bursts(learner) else [[one] for one in presses]
+                )
+            self._turns += [(turn, turn is turns[0]) for turn in turns]
 
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
         if updates >= len(self._turns):

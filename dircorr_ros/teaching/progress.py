@@ -24,7 +24,7 @@ def progress(lesson: Lesson) -> Progress:
     scenario, bounds, guesses = lesson.scenario, lesson.bounds, lesson.history.guesses
     free = lesson.belief.ranges()
     ranges = Bounds(bounds.with_pinned(free.lower), bounds.with_pinned(free.upper))
-    presses = lesson.history.presses
+    presses = lesson.history.corrections
     doubted = (presses[index] for index in lesson.belief.doubted())
     doubts = [
         f"{press.key or 'the push'} in iteration {press.iteration}, step {press.step}" for press in doubted

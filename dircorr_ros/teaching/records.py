@@ -1,4 +1,4 @@
-"""The lines of a lesson file, format 1. docs/formats.md describes them.
+"""The lines of a lesson file, format 2. docs/formats.md describes them.
 
 Positions are ``[x, y, z]`` in m in the world frame. ``plan`` is the number of the plan a record concerns.
 """
@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-FORMAT = 1
+FORMAT = 2  # it only adds to format 1, which is therefore read as it is
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Pressed:
     held: float  # s; 0 if unknown
     position: list[float]
     arrow: list[float]  # unit vector
-    evidence: list[float]  # what the learner makes of it: a cut's [normal | offset]
+    evidence: list[float]  # a cut's [normal | offset]; empty for a burst's later taps
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,19 @@ class Widened:
     upper: list[float]
     weights: list[float]
     log_volume: float
+
+
+@dataclass(frozen=True)
+class Reread:
+    """The lesson goes on with other features, and every press that counts was read again under them."""
+
+    scenario: dict[str, Any]  # these three replace the header's
+    features: list[str]
+    learner: str
+    box: list[list[float]]  # the lower bounds, then the upper ones
+    evidence: list[list[float]]  # for each of those presses
+    guesses: list[list[float]]  # the weights after each update
+    log_volumes: list[float]
 
 
 @dataclass(frozen=True)
@@ -121,7 +134,9 @@ class Ended:
     inputs: list[list[float]]
 
 
-Record = Planned | Pressed | Updated | Undone | Repeated | Widened | Replanned | Ran | Stopped | Ended
+Record = (
+    Planned | Pressed | Updated | Undone | Repeated | Widened | Reread | Replanned | Ran | Stopped | Ended
+)
 
 TYPES: dict[type, str] = {
     Header: "lesson",
@@ -131,6 +146,7 @@ TYPES: dict[type, str] = {
     Undone: "undo",
     Repeated: "repeat",
     Widened: "widen",
+    Reread: "reread",
     Replanned: "replan",
     Ran: "run",
     Stopped: "stop",

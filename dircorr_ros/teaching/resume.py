@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import secrets
+from dataclasses import dataclass
 from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,15 @@ from typing import Any
 from dircorr_ros.errors import InputError
 from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.scenario_file import AUTO
 from dircorr_ros.teaching.history import History
-from dircorr_ros.teaching.loading import stored_scenario
-from dircorr_ros.teaching.records import FORMAT, Header, Record
+from dircorr_ros.teaching.loading import latest_header, stored_history, stored_scenario
+from dircorr_ros.teaching.records import FORMAT, Header, Record, Reread
+from dircorr_ros.teaching.rereading import reread
 
 # These say how to run a lesson, not what it is about, so they may change between sittings.
 _FREE_TO_CHANGE = ("learner", "iterations", "tolerance", "magnitude")
+_OF_THE_FEATURES = ("features", "detour", "trust", "true_weights")
 
 
 def new_header(scenario: Scenario, learner: str, seed: int, teacher: str) -> Header:
@@ -36,12 +40,23 @@ def new_header(scenario: Scenario, learner: str, seed: int, teacher: str) -> Hea
     )
 
 
-def resume(header: Header, found: list[Record], path: Path, scenario: Scenario, learner: str) -> History:
-    """The lesson's history, if ``scenario`` is the stored one, perhaps with wider bounds."""
+@dataclass(frozen=True)
+class Resumed:
+    scenario: Scenario  # the one that was asked for, with the automatic features that the lesson has stored
+    header: Header  # the latest
+    history: History
+    reread: Reread | None  # to be recorded, if the lesson is to go on with automatic features
+
+
+def resume(first: Header, found: list[Record], path: Path, scenario: Scenario, learner: str) -> Resumed:
+    """Go on if ``scenario`` is the stored one, perhaps with wider bounds or automatic features."""
+    header = latest_header(first, found)
     stored = stored_scenario(header, path)
-    before, now = _subject(stored), _subject(scenario)
+    scenario = scenario.as_made_for(stored)
+    turns_auto = scenario.written["features"] == AUTO
+    before, now = _subject(stored, turns_auto), _subject(scenario, turns_auto)
     changed = sorted(name for name in before | now if before.get(name) != now.get(name))
-    if not changed and not stored.bounds.within(scenario.bounds):
+    if not (changed or turns_auto or stored.bounds.within(scenario.bounds)):
         changed = ["bounds, which may only be widened"]
     if changed:
         raise InputError(
@@ -50,15 +65,27 @@ def resume(header: Header, found: list[Record], path: Path, scenario: Scenario, 
         )
     if header.learner not in LEARNERS or header.seed < 0:
         raise InputError(f"{path}:1: the learner or its seed is damaged. The file was left as it is.")
-    if learner not in ("", header.learner):
+    if not turns_auto and learner not in ("", header.learner):
         raise InputError(f"{path}: was taught with the {header.learner} learner, not {learner}")
-    return History.replay(stored.bounds, found, path)
+    history = stored_history(first, found, path)
+    if not turns_auto:
+        return Resumed(scenario, header, history, None)
+    old = scenario.changed({"features": stored.data["features"]})  # which, unlike ``stored``, has the model
+    try:
+        record = reread(found, history, old, scenario, learner or scenario.data["learner"], header.seed)
+    except InputError as error:
+        raise InputError(
+            f"{path}: cannot go on with features: auto, as {error}. It was left as it is."
+        ) from None
+    return Resumed(scenario, latest_header(header, [record]), history, record)
 
 
-def _subject(scenario: Scenario) -> dict[str, Any]:
-    data = {name: value for name, value in scenario.data.items() if name not in _FREE_TO_CHANGE}
-    data["features"] = [
-        (name, value | {"bounds": None} if isinstance(value, dict) else None)
-        for name, value in data["features"].items()
-    ]
+def _subject(scenario: Scenario, any_features: bool) -> dict[str, Any]:
+    ignored = _FREE_TO_CHANGE + (_OF_THE_FEATURES if any_features else ())
+    data = {name: value for name, value in scenario.written.items() if name not in ignored}
+    if not any_features:
+        data["features"] = [
+            (name, value | {"bounds": None} if isinstance(value, dict) else None)
+            for name, value in data["features"].items()
+        ]
     return data

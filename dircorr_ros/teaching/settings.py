@@ -11,12 +11,20 @@ from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.scenario_file import MAX_UPDATES
 from dircorr_ros.teaching.lesson_file import LessonFile
-from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.teaching.press_file import FileTeacher
 from dircorr_ros.teaching.resume import resume
-from dircorr_ros.teaching.teachers import Fallible, GradientTeacher, Teacher, Watcher, at_random
+from dircorr_ros.teaching.teachers import (
+    Fallible,
+    GradientTeacher,
+    Habits,
+    Person,
+    Teacher,
+    Watcher,
+    at_random,
+)
 
-SIMULATED = ("gradient", "watcher")
+SIMULATED = ("gradient", "watcher", "person")
 
 
 @dataclass(frozen=True)
@@ -30,8 +38,7 @@ class LessonSettings:
     online: bool = False
     lesson: str = ""  # a new file in the user's data folder
 
-    def check(self) -> Scenario:
-        """Raise ``InputError`` for anything that would make a node refuse to start. No file is changed."""
+    def check_options(self) -> None:
         if self.learner and self.learner not in LEARNERS:
             raise InputError(f"{self.learner!r} is not a learner. {suggest(self.learner, LEARNERS)}")
         if not 0 <= self.iterations <= MAX_UPDATES:
@@ -41,9 +48,13 @@ class LessonSettings:
         if not 0 <= self.wrong_rate <= 1:
             raise InputError(f"wrong rate must be a share between 0 and 1, not {self.wrong_rate}")
         if self.wrong_rate and self.teacher not in SIMULATED:
-            raise InputError("a wrong rate needs a simulated teacher: gradient or watcher")
-        scenario = load_scenario(self.scenario)
-        _ = scenario.problem  # building it checks the model, its features and its keys
+            raise InputError("a wrong rate needs a simulated teacher: gradient, watcher or person")
+
+    def check(self) -> Scenario:
+        """Raise ``InputError`` for anything that would make a node refuse to start. No file is changed."""
+        self.check_options()
+        scenario = load_for_lesson(self.scenario, self.lesson)
+        _ = scenario.problem, scenario.bounds  # making them checks the model, its features and its keys
         if self.teacher != "keyboard":
             self.make_teacher(scenario)
         if self.lesson and (path := Path(self.lesson).expanduser()).exists():
@@ -53,6 +64,8 @@ class LessonSettings:
         return scenario
 
     def make_teacher(self, scenario: Scenario) -> Teacher:
+        if self.teacher == "person":
+            return Person(scenario, self.seed, Habits(wrong_rate=self.wrong_rate), self.online)
         if self.teacher in SIMULATED:
             teacher = (GradientTeacher if self.teacher == "gradient" else Watcher)(scenario, self.seed)
             if self.wrong_rate:
@@ -62,7 +75,7 @@ class LessonSettings:
         if not (path.suffix or path.exists()):
             hint = suggest(self.teacher, ("keyboard", *SIMULATED))
             raise InputError(f"{self.teacher!r} is not a teacher or a CSV file of presses. {hint}")
-        return FileTeacher(path, scenario, self.online)
+        return FileTeacher(path, scenario, self.online, self.learner or scenario.written["learner"])
 
     def limit(self, scenario: Scenario) -> int:
         """The most updates."""

@@ -12,11 +12,13 @@ from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.models.problem import Problem
 from dircorr_ros.models.verdict import judge
+from dircorr_ros.models.world import World
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.press_gradient import PressGradient
 from dircorr_ros.scenarios.scenario import Scenario
 
 HELD = (0.1, 0.5)  # s that a simulated teacher holds a key, drawn uniformly
+TAPPED = (0.05, 0.12)  # s, the same for a tap
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,16 +57,12 @@ class GradientTeacher:
 
 
 class Watcher:
-    """Like a person, it knows no weights. It sees where the path first goes wrong and presses just before."""
+    """Like a person, it knows no weights. It sees where the path goes most wrong and presses just before."""
 
     LEAD = (0.3, 1.0)  # s
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        if not (scenario.world.gates or scenario.world.obstacles):
-            raise InputError(
-                f"the watcher needs a gate or an obstacle to watch, and {scenario.name} has none"
-            )
-        self._world, self._problem, self._seed = scenario.world, scenario.problem, seed
+        self._world, self._problem, self._seed = _world_to_watch(scenario, "watcher"), scenario.problem, seed
 
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
         misses = judge(self._world, plan.path).misses
@@ -75,11 +73,52 @@ class Watcher:
         step = max(0, miss.step - max(1, round(rng.uniform(*self.LEAD) / plan.dt)))
         if step < plan.first_step:
             return []
-        problem, state = self._problem, plan.states[step]
-        key = max(
-            problem.keys, key=lambda key: problem.arrow(state, problem.direction(key, state)) @ miss.toward
+        return [
+            Press(step, _best_key(self._problem, plan.states[step], miss.toward), held=rng.uniform(*HELD))
+        ]
+
+
+@dataclass(frozen=True)
+class Habits:
+    """How a simulated person presses: our guesses, not measurements. Each range is drawn from uniformly."""
+
+    lead: tuple[float, float] = (-0.3, 1.4)  # s by which the first tap comes before the miss
+    taps: tuple[int, int] = (1, 4)
+    pause: tuple[float, float] = (0.15, 0.3)  # s from tap to tap
+    wrong_rate: float = 0.0  # share of the corrections, taps and all, that go the wrong way
+
+
+class Person:
+    """Corrects every miss of a flight, sideways and in height, each with a burst of taps."""
+
+    def __init__(self, scenario: Scenario, seed: int, habits: Habits, online: bool = False) -> None:
+        """With ``online`` the plan changes at each correction, so only the next one is given."""
+        self._world, self._problem = _world_to_watch(scenario, "person"), scenario.problem
+        self._seed, self._habits, self._online = seed, habits, online
+
+    def presses(self, plan: Plan, updates: int) -> list[Press] | None:
+        misses = judge(self._world, plan.path).misses
+        if not misses:
+            return [] if plan.first_step else None
+        rng = np.random.default_rng([self._seed, updates, 1])
+        bursts = [self._burst(plan, miss.step, way, rng) for miss in misses for way in miss.ways]
+        ahead = sorted(
+            (taps for taps in bursts if taps[0].step >= plan.first_step), key=lambda taps: taps[0].step
         )
-        return [Press(step, key, held=rng.uniform(*HELD))]
+        return sorted(
+            (tap for taps in ahead[: 1 if self._online else None] for tap in taps), key=lambda tap: tap.step
+        )
+
+    def _burst(self, plan: Plan, missed_at: int, way: Vector, rng: np.random.Generator) -> list[Press]:
+        habits = self._habits
+        pauses = rng.uniform(*habits.pause, size=rng.integers(*habits.taps, endpoint=True) - 1)
+        delays = np.append(0.0, pauses).cumsum() - rng.uniform(*habits.lead)  # s after the miss
+        steps = (missed_at + np.rint(delays / plan.dt).astype(int)).clip(0, plan.steps - 1).tolist()
+        state = plan.states[steps[0]]
+        press = Press(steps[0], _best_key(self._problem, state, way), held=rng.uniform(*TAPPED))
+        if rng.random() < habits.wrong_rate:
+            press = _reversed(self._problem, state, press)
+        return [replace(press, step=step) for step in steps]
 
 
 class Fallible:
@@ -91,17 +130,29 @@ class Fallible:
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
         presses = self._teacher.presses(plan, updates)
         if presses and self._errs(updates):
-            return [self._reversed(press, plan.states[press.step]) for press in presses]
+            return [_reversed(self._problem, plan.states[press.step], press) for press in presses]
         return presses
 
-    def _reversed(self, press: Press, state: Vector) -> Press:
-        if press.direction is not None:
-            return replace(press, direction=-press.direction)
-        opposite = -self._problem.direction(press.key, state)
-        for key in self._problem.keys:
-            if np.allclose(self._problem.direction(key, state), opposite):
-                return replace(press, key=key)
-        return replace(press, key=f"not {press.key}", direction=opposite)
+
+def _world_to_watch(scenario: Scenario, teacher: str) -> World:
+    if not (scenario.world.gates or scenario.world.obstacles):
+        raise InputError(f"the {teacher} needs a gate or an obstacle to watch, and {scenario.name} has none")
+    return scenario.world
+
+
+def _best_key(problem: Problem, state: Vector, way: Vector) -> str:
+    """The key that moves the robot most nearly along ``way`` (3,)."""
+    return max(problem.keys, key=lambda key: problem.arrow(state, problem.direction(key, state)) @ way)
+
+
+def _reversed(problem: Problem, state: Vector, press: Press) -> Press:
+    if press.direction is not None:
+        return replace(press, direction=-press.direction)
+    opposite = -problem.direction(press.key, state)
+    for key in problem.keys:
+        if np.allclose(problem.direction(key, state), opposite):
+            return replace(press, key=key)
+    return replace(press, key=f"not {press.key}", direction=opposite)
 
 
 def at_random(rate: float, seed: int) -> Callable[[int], bool]:

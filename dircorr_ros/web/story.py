@@ -9,9 +9,8 @@ from pathlib import Path
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.errors import InputError
-from dircorr_ros.teaching.history import History
 from dircorr_ros.teaching.lesson_file import read_lesson
-from dircorr_ros.teaching.loading import stored_scenario
+from dircorr_ros.teaching.loading import stored_history
 from dircorr_ros.teaching.records import Planned
 
 MAX_PLANS = 9
@@ -83,7 +82,7 @@ class Story:
         header, records = read_lesson(path)
         if not plan_id.startswith(f"{header.id}-"):
             raise InputError(f"{path}: is another lesson on this computer")
-        history = History.replay(stored_scenario(header, path).bounds, records, path)
+        history = stored_history(header, records, path)
         heard = list(self.plans)
         self.plans.clear()
         for record in records:

@@ -37,7 +37,7 @@ def test_a_gate_is_passed_only_with_its_margin():
     world = World(gates=(GATE,), radius=0.05, margin=0.1)
     assert judge(world, line(0.69, 1.09)).success
     (miss,) = judge(world, line(0.71, 1.0)).misses
-    assert miss.text == "misses the centre of the gate: 0.21 m left, 0.00 m low"
+    assert miss.text == "misses the centre of the gate: 0.21 m left"
     assert (miss.step, miss.toward.tolist()) == (4, [0, -1, 0])
     assert "0.21 m right" in judge(world, line(0.71, 1.0)[::-1]).text
     assert "1.00 m short of the gate" in judge(world, line(0.5, 1.0, end=-1.0)).text

@@ -28,13 +28,14 @@ def load(folder, content):
     return load_scenario(folder / "lab.yaml")
 
 
-def test_there_are_five_scenarios_and_each_has_a_first_plan():
-    assert set(built_in_scenarios()) == {"pendulum", "arm", "arm_game", "quadrotor_game", "mambo_gate"}
+def test_there_are_six_scenarios_and_each_has_a_first_plan():
+    papers, ours = {"pendulum", "arm", "arm_game", "quadrotor_game"}, {"mambo_gate", "drone_room"}
+    assert set(built_in_scenarios()) == papers | ours
     for name in built_in_scenarios():
         lesson = Lesson(load_scenario(name))
         assert lesson.plan().path[0] == pytest.approx(lesson.header.start)
         assert not lesson.verdict.success
-        assert lesson.header.learner == ("robust" if name == "mambo_gate" else "mve")
+        assert lesson.header.learner == ("robust" if name in ours else "mve")
 
 
 def test_extends_changes_only_what_is_written(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 from dircorr_ros import InputError, Lesson, load_scenario
 from dircorr_ros.teaching.lesson_file import read_lesson
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.records import TYPES, Header, Pressed
+from dircorr_ros.teaching.records import TYPES, Header, Pressed, Reread
 from dircorr_ros.teaching.teachers import GradientTeacher
 from support import ROOT
 
@@ -89,7 +89,7 @@ def test_another_scenario_or_learner_is_refused(path, scenario, learner, message
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda text: text.replace('"format":1', '"format":2'), "has lesson format 2"),
+        (lambda text: text.replace('"format":2', '"format":3'), "has lesson format 3"),
         (
             lambda text: "\n".join(
                 json.dumps(json.loads(line), sort_keys=True) for line in text.splitlines()
@@ -148,7 +148,7 @@ def test_a_released_lesson_of_format_1_opens_whole_and_goes_on(tmp_path):
     lines = [json.loads(line) for line in path.read_text().splitlines()]
     header, records = read_lesson(path)
     assert [{"type": TYPES[type(record)], **vars(record)} for record in (header, *records)] == lines
-    assert {type(record) for record in records} == set(TYPES) - {Header}
+    assert {type(record) for record in records} == set(TYPES) - {Header, Reread}
 
     for scenario in (load_scenario(path), load_scenario("mambo_gate")):
         with Lesson(scenario, path=path) as lesson:

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from dircorr_ros.flight.signals import FlightPlan
+from dircorr_ros.models.verdict import metres
 from dircorr_ros.models.world import Limits, World
 
 FENCE_ROOM = 0.05  # m that a plan keeps from the fence, for tracking error
@@ -31,7 +32,7 @@ def plan_hazard(plan: FlightPlan, world: World, limits: Limits) -> str:
     assert world.fence is not None
     outside = world.fence.distance(plan.path)
     if outside.max() > -FENCE_ROOM:
-        how = f"leaves the fence by {outside.max():.2f} m" if outside.max() > 0 else "brushes the fence"
+        how = f"leaves the fence by {metres(outside.max())}" if outside.max() > 0 else "brushes the fence"
         return f"the plan {how} at step {outside.argmax()}"
     if plan.path[:, 2].min() < FLOOR_ROOM:
         return f"the plan comes within {FLOOR_ROOM:g} m of the floor at step {plan.path[:, 2].argmin()}"

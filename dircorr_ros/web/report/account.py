@@ -12,7 +12,7 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.teaching import records
 from dircorr_ros.teaching.history import History
 from dircorr_ros.teaching.lesson_file import read_lesson
-from dircorr_ros.teaching.loading import stored_scenario
+from dircorr_ros.teaching.loading import latest_header, stored_history, stored_scenario
 
 _LARGEST = 1e12  # no length or weight comes near; beyond it a figure's axes overflow
 
@@ -37,15 +37,16 @@ class Chapter:
 
 class Account:
     def __init__(self, path: Path) -> None:
-        self.header, found = read_lesson(path)
-        _check(path, self.header, found)
+        first, found = read_lesson(path)
+        _check(path, first, found)
+        self.header = latest_header(first, found)
         self.scenario = stored_scenario(self.header, path)
-        self.history = History.replay(self.scenario.bounds, found, path)
+        self.history = stored_history(first, found, path)
         self.stops = [record for record in found if isinstance(record, records.Stopped)]
         self.flights = [record for record in found if isinstance(record, records.Ran) and not record.preview]
         self.outcome = ""  # empty if the lesson was cut off, or still runs
-        self._counted = {id(press) for press in self.history.presses}
-        self.chapters = self._tell(found)
+        self._counted = {id(press.position) for press in self.history.presses}  # which a rereading shares
+        self.chapters = self._tell(found, History(stored_scenario(first, path).bounds))
         self.kept = [chapter for chapter in self.chapters if not chapter.undone]
         heights = (point[2] for chapter in self.chapters for point in chapter.plan.path)
         self.planar = self.header.start[2] == 0 and not any(heights)
@@ -68,10 +69,9 @@ class Account:
 
     def counts(self, press: records.Pressed) -> bool:
         """False for a press that was undone."""
-        return id(press) in self._counted
+        return id(press.position) in self._counted
 
-    def _tell(self, found: list[records.Record]) -> list[Chapter]:
-        history = History(self.scenario.bounds)
+    def _tell(self, found: list[records.Record], history: History) -> list[Chapter]:
         chapters: dict[int, Chapter] = {}  # by plan number. A resumed lesson records its plan again
         by_guess: defaultdict[int, list[Chapter]] = defaultdict(list)
         for record in found:
@@ -86,7 +86,9 @@ class Account:
             if not isinstance(record, records.Ran | records.Stopped):  # those may follow the end
                 self.outcome = record.outcome if isinstance(record, records.Ended) else ""
             history.apply(record)
-            if len(history.guesses) < guesses:
+            if isinstance(record, records.Reread):
+                by_guess.clear()  # earlier plans were for other features, and stay as they were
+            elif len(history.guesses) < guesses:
                 for chapter in by_guess.pop(guesses, []):
                     chapter.undone = True
         return list(chapters.values())

@@ -1,0 +1,125 @@
+"""``features: auto``: features and bounds made from the task. docs/method.md gives the recipe.
+
+Nothing here is given a gate or an obstacle. Models differ in their units and their costs, so the bounds come
+from a few trial plans rather than from constants.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import casadi as ca
+import numpy as np
+
+from dircorr_ros.arrays import Matrix
+from dircorr_ros.errors import InputError, SolveError
+from dircorr_ros.models.features import Shape
+from dircorr_ros.models.model import Model
+from dircorr_ros.models.problem import Problem
+from dircorr_ros.models.shapes import Box
+from dircorr_ros.planning.planner import Planner
+from dircorr_ros.scenarios.course import Course
+
+STIFFNESS = 0.4  # of the spring, over the robot's own stiffness against a zigzag through the stations
+OVERREACH = 2.1  # the bounds span this many leeways, as a single station pulls against its neighbours
+ANCHORING = (
+    50.0  # s. The strongest pull, acting for a second, moves the path's end by a hundredth of the task
+)
+_EFFORTS = 2.0 / 4.0 ** np.arange(10)  # weights to try, in order
+_ARRIVED = 0.005  # of the way: a plan that would end no further on with cheaper effort
+_NUDGE = 0.02  # of the stations' spacing: a trial moves the path about this far, and so stays linear
+
+
+class Recipe:
+    """The features, which every node needs, and on request their bounds, which only the learner does."""
+
+    def __init__(self, model: Model, dt: float, steps: int, fence: Box | None) -> None:
+        fixed: dict[str, Shape | None] = dict.fromkeys(["effort", *({"limits"} & set(model.features))])
+        plain = Problem(model, dt, steps, fixed)
+        moves = np.array([ca.depends_on(plain.position[axis], plain.state) for axis in range(3)], float)
+        if not moves.any():
+            raise InputError("its position does not depend on its state, so there is no path to teach")
+        start = plain.skeleton(plain.start)[-1]
+        goal = _Trials(plain).path[-1] if model.goal is None else np.array([*model.goal, 0.0][:3], float)
+        self._course = course = Course(start, np.where(moves, goal, start), dt * steps, fence, moves)
+
+        self.shapes: dict[str, Shape | None] = {}
+        for axis in course.axes:
+            self.shapes |= course.pulls(axis)
+        for axis in course.axes:
+            self.shapes |= course.spring(axis)
+        self.shapes |= course.anchors() | fixed
+        self.problem = Problem(model, dt, steps, self.shapes)
+
+    def bounds(self) -> dict[str, list[float]]:
+        """The pulls are free, and all else is pinned."""
+        course, trials = self._course, _Trials(self.problem)
+        pinned, free = {"effort": trials.effort, "limits": 1.0}, {}
+        for axis in course.axes:
+            (spring,) = course.spring(axis)
+            pinned[spring] = STIFFNESS / 2 * self._stiffness(trials, axis, {}, zigzag=course.stations > 3)
+            per_metre = self._stiffness(trials, axis, {spring: pinned[spring]}, zigzag=False)
+            for name, (own, less, more) in zip(
+                course.pulls(axis), course.leeway(axis, trials.path), strict=True
+            ):
+                middle = -2 * pinned[spring] * own - per_metre * (more - less) / 2
+                free[name] = middle + per_metre * OVERREACH * (more + less) / 2 * np.array([-1, 1])
+        widest = max(np.abs(bounds).max() for bounds in free.values())
+        pinned |= dict.fromkeys(course.anchors(), ANCHORING * widest / course.size / self.problem.dt)
+        bounds = {name: free[name] if name in free else [pinned[name]] * 2 for name in self.shapes}
+        return {name: [float(f"{end:.3g}") for end in ends] for name, ends in bounds.items()}
+
+    def _stiffness(self, trials: _Trials, axis: str, held: Mapping[str, float], zigzag: bool) -> float:
+        """The pull that moves the path by a metre, beside the weights ``held``.
+
+        The stations pull all one way, or else this way and that. Of the two signs the softer one counts, as
+        the other may push against a fence.
+        """
+        course, before = self._course, trials.plan(held)
+        pattern = (-1.0 if zigzag else 1.0) ** np.arange(course.stations)
+        pattern[[0, -1]] /= 2 if zigzag else 1  # so that a zigzag pulls no more one way than the other
+
+        def moved_by(strength: float) -> float:
+            after = trials.plan({**held, **dict(zip(course.pulls(axis), strength * pattern, strict=True))})
+            if before is None or after is None:
+                return 0.0
+            moves = (after - before) @ course.axes[axis]
+            swings = np.diff(moves[course.passing(before)], 2) / 4
+            return float(np.abs(swings).mean() if zigzag else np.abs(moves).max())
+
+        nudge = _NUDGE * course.spacing
+        strength = trials.effort * nudge / 10
+        for _ in range(8):
+            moved = max(moved_by(strength), moved_by(-strength))
+            if nudge / 3 < moved < 3 * nudge:
+                return strength / moved
+            strength *= nudge / max(moved, nudge / 100)
+        return trials.effort  # nothing moves it smoothly, as when a car at rest is pulled sideways
+
+
+class _Trials:
+    """Plans in which effort is as dear as it can be while the robot still arrives."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._names, self._planner = problem.feature_names, Planner(problem)
+        self.effort = float(_EFFORTS[0])
+        if (path := self.plan({})) is None:
+            raise SolveError("no plan was found for this model, even with effort as the only weight")
+        for effort in _EFFORTS[1:]:
+            cheaper = self.plan({"effort": effort})
+            if (
+                cheaper is None
+                or math.dist(cheaper[-1], path[-1]) <= _ARRIVED * np.ptp(cheaper, axis=0).max()
+            ):
+                break
+            self.effort, path = float(effort), cheaper
+        self.path = path  # (steps + 1, 3), m: the robot's own, with nothing pulling at it
+
+    def plan(self, weights: Mapping[str, float]) -> Matrix | None:
+        """The path for these weights and the effort's, if there is one."""
+        weights = {"effort": self.effort, **weights}
+        try:
+            return self._planner.plan(np.array([weights.get(name, 0.0) for name in self._names])).path
+        except SolveError:
+            return None

@@ -1,0 +1,86 @@
+"""Carrying a lesson over to other features. A cut holds at any plan, so each press can be read again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from dircorr_ros.errors import InputError, SolveError
+from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.planner import Planner
+from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching import records
+from dircorr_ros.teaching.bursts import Bursts, counts_bursts
+from dircorr_ros.teaching.history import Guess, History
+from dircorr_ros.teaching.learner import Learner, Reader
+
+_SAME_PATH = 0.002  # m
+
+
+def reread(
+    found: Iterable[records.Record], history: History, old: Scenario, new: Scenario, learner: str, seed: int
+) -> records.Reread:
+    """The record that turns ``history``, taught with ``old``, into what its presses mean for ``new``."""
+    reader, counted = Reader(new, learner), {id(press) for press in history.presses}
+    evidence: dict[int, list[float]] = {}
+    bursts, pressed_plan = Bursts(new.dt), 0
+    for press, plan in _with_plans(found, old):
+        if id(press) not in counted:
+            continue
+        if plan is None:
+            raise InputError(f"the plan of iteration {press.iteration} cannot be solved again as it was")
+        if press.plan != pressed_plan:  # so that every update keeps a press that says something
+            bursts, pressed_plan = Bursts(new.dt), press.plan
+        direction = np.array(press.direction)
+        repeats = bursts.add(press.step, press.key, direction) and counts_bursts(learner)
+        is_new = press.evidence and not repeats
+        evidence[id(press)] = (
+            reader.evidence(plan, press.step, direction, press.held, None).tolist() if is_new else []
+        )
+
+    bounds, beliefs = new.bounds, Learner(new, learner, seed)
+    guesses = [Guess(bounds.center, bounds)]
+    belief = beliefs.belief(guesses)
+    for taught in filter(lambda guess: guess.presses, history.guesses):
+        presses = tuple(replace(press, evidence=evidence[id(press)]) for press in taught.presses)
+        belief = beliefs.after(belief, guesses[-1], presses, bounds)
+        guesses.append(Guess(bounds.with_pinned(belief.guess), bounds, presses, belief.log_volume))
+    return records.Reread(
+        scenario=new.data,
+        features=list(new.feature_names),
+        learner=learner,
+        box=[bounds.lower.tolist(), bounds.upper.tolist()],
+        evidence=[evidence[id(press)] for press in history.presses],
+        guesses=[guess.weights.tolist() for guess in guesses[1:]],
+        log_volumes=[guess.log_volume for guess in guesses[1:]],
+    )
+
+
+def _with_plans(
+    found: Iterable[records.Record], scenario: Scenario
+) -> Iterator[tuple[records.Pressed, Plan | None]]:
+    """A file has only the path of a plan, so each is solved again, in order and from the one before."""
+    planner, plan = Planner(scenario.problem), None
+    for record in found:
+        if isinstance(record, records.Pressed):
+            yield record, plan
+        elif isinstance(record, records.Planned):
+            before, plan = plan, _solved_again(planner, record, plan)
+            if plan is None:  # it was the first of a sitting, which begins with a planner of its own
+                planner = Planner(scenario.problem)
+                plan = _solved_again(planner, record, before)
+
+
+def _solved_again(planner: Planner, record: records.Planned, before: Plan | None) -> Plan | None:
+    first = record.first_step
+    kept = (
+        (before.states[: first + 1], before.inputs[:first]) if before and 0 < first < before.steps else None
+    )
+    try:
+        plan = planner.plan(np.array(record.weights), kept)
+    except SolveError:
+        return None
+    same = len(record.path) == len(plan.path) and np.abs(plan.path - record.path).max() < _SAME_PATH
+    return plan if same else None
