@@ -118,4 +118,5 @@ def _spin(node: GraphNode, signals: list[str]) -> int:
                 node.interrupted(signals.pop())
     finally:
         node.close()
+    executor.shutdown()  # the garbage collector would take it apart in any order, and at times complain
     return node.exit_status
