@@ -25,6 +25,7 @@ float64[] lower         # the range each weight still has
 float64[] upper
 float64[] box_lower     # its bounds
 float64[] box_upper
+float64[] samples       # a few whole sets of weights that the learner still allows, one after the other
 float64[] log_volumes   # per guess so far: ln of the search space's volume over the first one's
 
 string[] doubts         # earlier presses that the learner now doubts, in words

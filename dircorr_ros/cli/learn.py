@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
         result = run_lesson(settings, scenario, None if args.json else _Table())
         if args.json and result["lesson"]:
             print(f"Lesson saved: {result['lesson']}", file=sys.stderr)
-        print(json.dumps(result) if args.json else "\n" + describe(result))
+        print(json.dumps(result) if args.json else "\n" + describe(result, scenario))
         return 0
 
     results: list[tuple[bool | None, str]] = []
@@ -84,21 +84,22 @@ class _Table:
     """Prints a row for each plan."""
 
     def __init__(self) -> None:
-        self._widths: list[int] = []
+        self._widths: list[int] | None = None
 
     def __call__(self, lesson: Lesson, presses: Sequence[Press]) -> None:
-        names, truth = lesson.scenario.feature_names, lesson.scenario.true_weights
-        if not self._widths:
+        truth = lesson.scenario.true_weights
+        names = () if lesson.scenario.automatic else lesson.scenario.feature_names
+        if self._widths is None:
             self._widths = [max(len(name), 6) + 2 for name in names]
             error = "" if truth is None else "‖θ−θ*‖²"
             self._row("k", names, error, "presses", "plan" if lesson.verdict.text else "")
-        weights = [f"{round(value, 3) + 0:.3f}" for value in lesson.weights]
+        weights = [f"{round(value, 3) + 0:.3f}" for value in lesson.weights[: len(names)]]
         error = "" if truth is None else f"{((lesson.weights - truth) ** 2).sum():.2e}"
         pressed = ", ".join(f"{press.key} at {press.step}" for press in presses)
         self._row(str(lesson.iteration), weights, error, pressed, lesson.verdict.text)
 
     def _row(self, iteration: str, weights: Sequence[str], error: str, presses: str, verdict: str) -> None:
-        cells = "".join(cell.rjust(width) for cell, width in zip(weights, self._widths, strict=True))
+        cells = "".join(cell.rjust(width) for cell, width in zip(weights, self._widths or (), strict=True))
         print(f"{iteration:>4}{cells}{error and error.rjust(11)}  {presses:<18} {verdict}".rstrip())
 
 

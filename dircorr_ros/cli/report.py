@@ -1,17 +1,25 @@
 """``dircorr report``: write a lesson up as one HTML page, with its weights and trajectory as CSV."""
 
+from __future__ import annotations
+
 import argparse
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.folders import data_dir
+
+if TYPE_CHECKING:
+    from dircorr_ros.scenarios.scenario import Scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("lesson", nargs="?", metavar="LESSON", help="a lesson file (default: the latest one)")
     description = "a folder, or a file ending in .html (default: beside the lesson)"
     parser.add_argument("-o", "--output", metavar="PATH", help=description)
+    description = "the lesson's scenario file: with a robot of your own, the fan of plans needs it"
+    parser.add_argument("--scenario", metavar="FILE", help=description)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -19,13 +27,14 @@ def run(args: argparse.Namespace) -> int:
 
     lesson = _latest_lesson() if args.lesson is None else Path(args.lesson)
     account = Account(lesson)
+    scenario = _scenario(args.scenario, lesson, account.scenario) if args.scenario else None
     try:
         page, weights, trajectory = _outputs(lesson, args.output)
 
         from dircorr_ros.web.report.document import document
         from dircorr_ros.web.report.exports import write_trajectory, write_weights
 
-        page.write_text(document(account), encoding="utf-8", errors="replace")
+        page.write_text(document(account, scenario), encoding="utf-8", errors="replace")
     except OSError as error:
         raise InputError(f"{error.filename or 'the report'}: cannot be written: {error.strerror}") from None
     write_weights(weights, account)
@@ -34,6 +43,16 @@ def run(args: argparse.Namespace) -> int:
     if account.caveat:
         print(account.caveat, file=sys.stderr)
     return 0
+
+
+def _scenario(name: str, lesson: Path, stored: Scenario) -> Scenario:
+    from dircorr_ros.teaching.loading import load_for_lesson
+    from dircorr_ros.teaching.resume import differences
+
+    scenario = load_for_lesson(name, str(lesson))
+    if changed := differences(stored, scenario):
+        raise InputError(f"{lesson}: was not taught on {name}. They differ in {', '.join(changed)}.")
+    return scenario
 
 
 def _latest_lesson() -> Path:

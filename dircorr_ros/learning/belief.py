@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 
+import numpy as np
+
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.learning.bounds import Bounds
 
@@ -30,3 +32,7 @@ class Belief(ABC):
     def doubted(self) -> list[int]:
         """Which of all presses so far, counted from 0, are more likely wrong than right."""
         return []
+
+    def samples(self, count: int) -> Matrix:
+        """(up to count, n_weights): weights that it still allows. None, if it only ever has a guess."""
+        return np.empty((0, len(self.guess)))

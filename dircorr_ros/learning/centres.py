@@ -36,19 +36,8 @@ def chebyshev_centre(space: SearchSpace, seed: int) -> Vector:
 
 
 def gravity_centre(space: SearchSpace, seed: int) -> Vector:
-    """The centre of gravity, estimated by hit-and-run walks that start from the ellipsoid's centre."""
-    normals, distances = space.whitened()
-    size = normals.shape[1]
-    rng = np.random.default_rng([seed, len(distances)])
-    near = distances <= size + 1e-6  # see SearchSpace.ranges
-    normals, distances = normals[near], distances[near]
-    points, means = np.zeros((_CHAINS, size)), []
-    for _ in range(20 + 12 * size):
-        headings = rng.standard_normal(points.shape)
-        closing = headings @ normals.T / np.maximum(distances - points @ normals.T, 1e-12)
-        behind, ahead = 1 / closing.min(axis=1), 1 / closing.max(axis=1)
-        points = points + rng.uniform(behind, ahead)[:, None] * headings
-        means.append(points.mean(axis=0))
+    """The centre of gravity, estimated by random walks."""
+    means = [points.mean(axis=0) for points in space.walk(_CHAINS, seed)]
     return space.ellipsoid.center + space.ellipsoid.axes @ np.mean(means[len(means) // 2 :], axis=0)
 
 

@@ -31,6 +31,10 @@ class CuttingPlanes(Belief):
     def ranges(self) -> Bounds:
         return self.space.ranges()
 
+    def samples(self, count: int) -> Matrix:
+        *_, points = self.space.walk(count, self._seed)
+        return self.space.ellipsoid.center + points @ self.space.ellipsoid.axes.T
+
     @property
     def log_volume(self) -> float:
         return self.space.ellipsoid.log_volume - float(np.log(self.space.bounds.width / 2).sum())

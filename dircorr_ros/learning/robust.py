@@ -95,6 +95,12 @@ class Particles(Belief):
     def doubted(self) -> list[int]:
         return np.flatnonzero(_broken(self._points, self._cuts).mean(axis=1) > 0.5).tolist()
 
+    def samples(self, count: int) -> Matrix:
+        """Those that contradict the fewest presses. The others are only kept in case a press was wrong."""
+        order = np.random.default_rng(self._seed).permutation(PARTICLES)  # neighbours share an ancestor
+        points = self._points[order]
+        return points[np.argsort(_count(_broken(points, self._cuts)), kind="stable")[:count]]
+
 
 def _broken(points: Matrix, cuts: Matrix) -> np.ndarray:
     """(presses, particles): whether the press would be wrong if the particle were the truth."""

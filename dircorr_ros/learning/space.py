@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,6 +55,21 @@ class SearchSpace:
     def whitened(self) -> tuple[Matrix, Vector]:
         """Unit normals and distances of the faces, where the ellipsoid is the unit ball."""
         return self.ellipsoid.whiten(self.normals, self.limits)
+
+    def walk(self, chains: int, seed: int) -> Iterator[Matrix]:
+        """The stages (chains, n_weights) of hit-and-run walks from the centre, as ``whitened`` sees them."""
+        normals, distances = self.whitened()
+        size = normals.shape[1]
+        rng = np.random.default_rng([seed, len(distances)])
+        near = distances <= size + 1e-6  # see ranges
+        normals, distances = normals[near], distances[near]
+        points = np.zeros((chains, size))
+        for _ in range(20 + 12 * size):
+            headings = rng.standard_normal(points.shape)
+            closing = headings @ normals.T / np.maximum(distances - points @ normals.T, 1e-12)
+            behind, ahead = 1 / closing.min(axis=1), 1 / closing.max(axis=1)
+            points = points + rng.uniform(behind, ahead)[:, None] * headings
+            yield points
 
     def ranges(self) -> Bounds:
         """The least and the most that each weight can still be."""

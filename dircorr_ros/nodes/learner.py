@@ -215,7 +215,7 @@ class LearnerNode(GraphNode):
         with self._lesson as lesson:
             if self._state.outcome:
                 result = summary(lesson, self._state.outcome) | self._log.summary()
-                print(json.dumps(result) if self._json else describe(result), flush=True)
+                print(json.dumps(result) if self._json else describe(result, lesson.scenario), flush=True)
 
 
 def main() -> None:

@@ -58,5 +58,6 @@ def refresh_state(state: msg.LessonState, lesson: Lesson, progress: Progress) ->
     state.weights = lesson.weights.tolist()
     state.lower, state.upper = progress.ranges.lower.tolist(), progress.ranges.upper.tolist()
     state.box_lower, state.box_upper = lesson.bounds.lower.tolist(), lesson.bounds.upper.tolist()
+    state.samples = progress.samples.ravel().tolist()
     state.log_volumes = [float(guess.log_volume) for guess in lesson.history.guesses]
     state.doubts, state.advice = progress.doubts, progress.advice.text

@@ -21,6 +21,7 @@ from dircorr_ros.nodes.runtime import HEARTBEAT_PERIOD, run
 from dircorr_ros.scenarios.keys import COMMAND_KEYS
 from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.web.access import Door, open_browser
+from dircorr_ros.web.fan_worker import FanWorker
 from dircorr_ros.web.figure import Figure
 from dircorr_ros.web.inbox import Event, Inbox
 from dircorr_ros.web.scene import rounded
@@ -36,7 +37,8 @@ NOT_BLIND = (msg.Command.UNDO, msg.Command.REPEAT, msg.Command.WIDEN, msg.Comman
 class WebNode(ConsoleNode):
     def __init__(self) -> None:
         super().__init__("web")
-        scenario = load_for_lesson(self.setting("scenario", "mambo_gate"), self.setting("lesson", ""))
+        names = self.setting("scenario", "mambo_gate"), self.setting("lesson", "")
+        scenario, self._fan = load_for_lesson(*names), FanWorker(*names)
         self._blind, banner = self.setting("blind", False), self.setting("banner", "")
         self.times_every_press = self._blind  # or the moment an arrow appears would name the learner
         opens = self.setting("open_browser", True)
@@ -183,6 +185,9 @@ class WebNode(ConsoleNode):
         if plan := self._plan_on_screen():  # markers are slow to build, so not at the moment of a press
             self._displays.show_story(plan)
         self._displays.show_trail()
+        if self._server.watched and not self._blind:
+            self._fan.want(self.lesson.samples)
+            self._server.show(fan=self._fan.paths)
         waited = now - self._leaving_since
         if waited > LONGEST_LANDING or (waited > 0 and self._at_rest()):
             self.finished = True
@@ -201,6 +206,7 @@ class WebNode(ConsoleNode):
 
     def close(self) -> None:
         self._server.close()
+        self._fan.close()
 
 
 def main() -> None:

@@ -8,14 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from dircorr_ros.arrays import Matrix
 from dircorr_ros.learning.advice import Advice, advise
+from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
+from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
+
+FAN = 24  # plans that show what a lesson is still unsure of
 
 
 @dataclass(frozen=True)
 class Progress:
     ranges: Bounds  # what each weight may still be
+    samples: Matrix  # (count, n_weights): weights that are still allowed, for the fan
     doubts: list[str]  # earlier presses that are more likely wrong than right
     advice: Advice
 
@@ -38,7 +44,12 @@ def progress(lesson: Lesson) -> Progress:
             "",
             "With no fixed or final cost, presses tell only the weights' ratios. Pin one to fix their scale.",
         )
-    return Progress(ranges, doubts, advice)
+    return Progress(ranges, fan_weights(lesson.belief, bounds), doubts, advice)
+
+
+def fan_weights(belief: Belief, bounds: Bounds) -> Matrix:
+    """(up to FAN, n_weights), the pinned ones included."""
+    return np.reshape([bounds.with_pinned(free) for free in belief.samples(FAN)], (-1, len(bounds.lower)))
 
 
 def _has_no_scale(lesson: Lesson) -> bool:
@@ -82,8 +93,8 @@ _OUTCOMES = {
 }
 
 
-def describe(result: dict[str, Any]) -> str:
-    """A ``summary`` for people."""
+def describe(result: dict[str, Any], scenario: Scenario) -> str:
+    """A ``summary`` for people, to whom automatic weights would mean nothing."""
     presses = f"{result['presses']} press{'' if result['presses'] == 1 else 'es'}"
     weights = ", ".join(
         f"{name} {value:.3f}" for name, value in zip(result["features"], result["weights"][-1], strict=True)
@@ -91,7 +102,7 @@ def describe(result: dict[str, Any]) -> str:
     lines = [
         f"{_OUTCOMES[result['outcome']]} after {presses}.",
         f"The last plan {result['verdict']}." if result["verdict"] else "",
-        f"Weights: {weights}",
+        "" if scenario.automatic else f"Weights: {weights}",
         f"Doubted: {'; '.join(result['doubts'])}" if result["doubts"] else "",
         result["advice"],
         f"Lesson saved: {result['lesson']}" if result["lesson"] else "",

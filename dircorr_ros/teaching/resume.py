@@ -54,8 +54,7 @@ def resume(first: Header, found: list[Record], path: Path, scenario: Scenario, l
     stored = stored_scenario(header, path)
     scenario = scenario.as_made_for(stored)
     turns_auto = scenario.written["features"] == AUTO
-    before, now = _subject(stored, turns_auto), _subject(scenario, turns_auto)
-    changed = sorted(name for name in before | now if before.get(name) != now.get(name))
+    changed = differences(stored, scenario, any_features=turns_auto)
     if not (changed or turns_auto or stored.bounds.within(scenario.bounds)):
         changed = ["bounds, which may only be widened"]
     if changed:
@@ -80,10 +79,16 @@ def resume(first: Header, found: list[Record], path: Path, scenario: Scenario, l
     return Resumed(scenario, latest_header(header, [record]), history, record)
 
 
+def differences(stored: Scenario, scenario: Scenario, any_features: bool = False) -> list[str]:
+    """The settings in which the two are about different things. Bounds are not among them."""
+    before, now = _subject(stored, any_features), _subject(scenario, any_features)
+    return sorted(name for name in before | now if before.get(name) != now.get(name))
+
+
 def _subject(scenario: Scenario, any_features: bool) -> dict[str, Any]:
     ignored = _FREE_TO_CHANGE + (_OF_THE_FEATURES if any_features else ())
     data = {name: value for name, value in scenario.written.items() if name not in ignored}
-    if not any_features:
+    if data.get("features", AUTO) != AUTO:
         data["features"] = [
             (name, value | {"bounds": None} if isinstance(value, dict) else None)
             for name, value in data["features"].items()

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.scenarios.keys import key_hints
+from dircorr_ros.errors import SolveError
+from dircorr_ros.scenarios.keys import facing, key_hints
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.web.scene import describe_world, extent, rounded
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from dircorr_ros.models.problem import Problem
 
 CURVE_POINTS = 301
+FAN_POINTS = 50  # at most, of each path
 
 
 class Figure:
@@ -52,6 +54,7 @@ class Figure:
             "target": None if self.target is None else rounded(self.target),
             "lower": rounded(self.extent.lower),
             "upper": rounded(self.extent.upper),
+            "facing": facing(self._problem),
             "keys": self._keys,
         }
 
@@ -72,6 +75,20 @@ class Figure:
         if self.kind != "linkage" or len(states) > CURVE_POINTS / 2:
             return None
         return [self.links(self.state_at(states, share))[-1] for share in np.linspace(0, 1, CURVE_POINTS)]
+
+    def fan(self, samples: Matrix) -> list[Matrix]:
+        """A path (points, 3) for each row of weights. One that is hard to solve is left out."""
+        from dircorr_ros.planning.planner import Planner
+
+        planner, paths = Planner(self._problem, ["newton"]), []
+        for weights in samples:
+            try:
+                plan = planner.plan(weights)
+            except SolveError:
+                continue
+            path = np.array(self.curve(plan.states) or plan.path)
+            paths.append(path[np.linspace(0, len(path) - 1, min(FAN_POINTS, len(path))).round().astype(int)])
+        return paths
 
     def pushes(self, state: Vector) -> list[dict[str, Any]]:
         """For each of the described keys: the joint it turns and which way, or else a unit vector."""

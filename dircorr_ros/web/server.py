@@ -50,6 +50,10 @@ class PageServer:
         if news and self._pages:
             self._loop.call_soon_threadsafe(self._announce)
 
+    @property
+    def watched(self) -> bool:
+        return bool(self._pages)
+
     def close(self) -> None:
         asyncio.run_coroutine_threadsafe(self._finish(), self._loop).result()
         self._loop.call_soon_threadsafe(self._loop.stop)

@@ -11,18 +11,21 @@ import matplotlib.style
 import numpy as np
 
 from dircorr_ros.arrays import Vector
+from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching import records
 from dircorr_ros.web.report import figures
 from dircorr_ros.web.report.account import Account, Chapter
+from dircorr_ros.web.report.fans import Fans
 from dircorr_ros.web.report.markup import Html, picture, table, tag
 
 MAX_OVERLAID = 40  # plans in the first figure
 MAX_THUMBNAILS = 16
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_LEGEND = ("plan", "successful plan", "path taken", "press", "gate", "obstacle", "target")
+_LEGEND = ("plan", "successful plan", "still possible", "path taken", "press", "gate", "obstacle", "target")
 
 
-def document(account: Account) -> str:
+def document(account: Account, scenario: Scenario | None = None) -> str:
+    """``scenario`` is the lesson's own, for a model that is not built in."""
     head = tag(
         "head",
         tag("meta", charset="utf-8"),
@@ -35,13 +38,13 @@ def document(account: Account) -> str:
         body = tag(
             "body",
             _summary(account),
-            _section("Paths", *_paths(account)),
-            _section("Weights", _weights(account)),
+            _section("Paths", *_paths(account, scenario)),
             tag(
                 "div", _search_space(account), _section("Tracking error", *_tracking(account)), class_="pair"
             ),
             _section("Stops", _stops(account)),
             _section("Plan by plan", _log(account)),
+            tag("details", tag("summary", "Weights"), _weights(account)),
             tag("details", tag("summary", "Scenario"), tag("pre", _settings(account))),
         )
     return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
@@ -92,12 +95,16 @@ def _label(chapter: Chapter) -> str:
     return ", ".join([f"Iteration {plan.iteration}", *remarks])
 
 
-def _paths(account: Account) -> list[Html]:
+def _paths(account: Account, scenario: Scenario | None) -> list[Html]:
     overlaid, shown = _spread(account.kept, MAX_OVERLAID), _spread(account.chapters, MAX_THUMBNAILS)
+    fans = Fans(account, shown, scenario)
     thumbnails = [
         tag(
             "figure",
-            picture(figures.thumbnail(account, chapter, shown), _label(chapter)),
+            picture(
+                figures.thumbnail(account, chapter, shown, fans.of_plan.get(chapter.plan.plan, [])),
+                _label(chapter),
+            ),
             tag("figcaption", tag("b", _label(chapter)), chapter.plan.verdict),
         )
         for chapter in shown
@@ -105,12 +112,14 @@ def _paths(account: Account) -> list[Html]:
     parts = [
         tag(
             "div",
-            picture(figures.paths(account, overlaid), "The plans, the later the stronger"),
+            picture(figures.paths(account, overlaid, fans.last), "The plans, the later the stronger"),
             class_="wide",
         ),
         tag("p", *(tag("span", name, class_=name.split()[0]) for name in _LEGEND), class_="legend"),
         tag("div", *thumbnails, class_="gallery"),
     ]
+    if fans.lack:
+        parts.append(_note(fans.lack))
     if shown and not account.planar:
         parts.append(_note("Each plan is shown from above, then from the side."))
     if len(shown) < len(account.chapters):
@@ -133,7 +142,7 @@ def _weights(account: Account) -> Html:
             account.scenario.feature_names, series, bounds.lower, bounds.upper, strict=True
         )
     ]
-    return table(("Feature", "Learned", "First guess", "Bounds", "Guess by guess, within the bounds"), rows)
+    return table(("Weight", "Learned", "First guess", "Bounds", "Guess by guess, within the bounds"), rows)
 
 
 def _sparkline(values: Vector, lower: float, upper: float) -> Html:
@@ -200,6 +209,8 @@ def _event(account: Account, event: records.Record) -> Html:
             text = f"Planned again: {event.reason}"
         case records.Ended():
             text = f"End: {event.outcome}"
+        case records.Reread():
+            text = "Every press was read again, for features: auto"
         case records.Updated():
             return Html()
         case _:

@@ -15,10 +15,11 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.web.report.account import Account, Chapter
+from dircorr_ros.web.report.fans import Fan
 from dircorr_ros.web.scene import Prism, extent, frame, prism
 
 PLAN, GOOD, PRESS, INK, QUIET = "#1683c7", "#12995b", "#d99000", "#1b2338", "#7a86a3"
-GATE, OBSTACLE, TARGET = "#f2762f", "#e2506e", "#8c52d9"
+GATE, OBSTACLE, TARGET, FAN = "#f2762f", "#e2506e", "#8c52d9", "#7a6ff0"
 STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "dircorr",
@@ -34,48 +35,46 @@ STYLE: dict[Any, Any] = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class View:
     title: str
-    across: int  # the world's axis that runs across the figure
-    up: int
+    axes: Matrix  # (2, 3): the world's directions that run across and up the figure
+    labels: tuple[str, str]
 
 
-TOP, SIDE, BEHIND = View("From above", 0, 1), View("From the side", 0, 2), View("From behind", 1, 2)
+ABOVE, SIDE, BEHIND = "From above", "From the side", "From behind"
 
 
-def paths(account: Account, chapters: Sequence[Chapter]) -> str:
+def paths(account: Account, chapters: Sequence[Chapter], fan: Fan) -> str:
     """The chapters' plans in one picture, the later the stronger, with the last flight."""
-    views = [TOP] if account.planar else [TOP, SIDE, BEHIND]
-    span = np.diff(_limits(account, chapters), axis=0)[0]
-    widths = [span[view.across] / span[view.up] for view in views]
-    height = float(np.clip(9.5 / sum(widths), 1.2, 4.2))
-    figure = Figure(figsize=(10.5 if len(views) > 1 else 8, height + 0.8), layout="constrained")
-    for axes, view in zip(
-        figure.subplots(1, len(views), width_ratios=widths, squeeze=False)[0], views, strict=True
-    ):
-        _draw_world(axes, view, account, chapters)
+    views = _views(account)
+    width, depth = np.ptp(_limits(account, chapters, views[0]), axis=0)
+    height = float(np.clip(5.5 * depth / width, 3.4, 4.6))
+    figure = Figure(figsize=(8 if account.planar else 10.5, height + 0.8), layout="constrained")
+    places = figure.subplot_mosaic([[ABOVE]] if account.planar else [[ABOVE, SIDE], [ABOVE, BEHIND]])
+    for view in views:
+        axes = places[view.title]
+        _draw_world(axes, view, account, chapters, fan)
         for index, chapter in enumerate(chapters):
             last = chapter is chapters[-1]
             _draw_chapter(
                 axes, view, account, chapter, 1 if last else 0.2 + 0.4 * index / len(chapters), last
             )
-        axes.set(xlabel=f"{'xyz'[view.across]} (m)", ylabel=f"{'xyz'[view.up]} (m)")
+        axes.set(xlabel=f"{view.labels[0]} (m)", ylabel=f"{view.labels[1]} (m)")
         axes.set_title("" if account.planar else view.title)
     return _svg(figure)
 
 
-def thumbnail(account: Account, chapter: Chapter, scale_of: Sequence[Chapter]) -> str:
+def thumbnail(account: Account, chapter: Chapter, scale_of: Sequence[Chapter], fan: Fan) -> str:
     """One plan from above and from the side, framed so that all of ``scale_of`` would fit."""
-    views = [TOP] if account.planar else [TOP, SIDE]
-    span = np.diff(_limits(account, scale_of), axis=0)[0]
-    heights = [span[view.up] / span[view.across] for view in views]
+    views = _views(account)[:2]
+    heights = [1 / np.divide(*np.ptp(_limits(account, scale_of, view), axis=0)) for view in views]
     figure = Figure(figsize=(2.8, float(np.clip(2.8 * sum(heights), 1.2, 3.0))))
     figure.subplots_adjust(0, 0, 1, 1, hspace=0.04)
     for axes, view in zip(
         figure.subplots(len(views), height_ratios=heights, squeeze=False)[:, 0], views, strict=True
     ):
-        _draw_world(axes, view, account, scale_of)
+        _draw_world(axes, view, account, scale_of, fan)
         _draw_chapter(axes, view, account, chapter, 1, True)
         axes.set_axis_off()
     return _svg(figure)
@@ -108,58 +107,69 @@ def _chart(across: str, up: str) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def _limits(account: Account, chapters: Sequence[Chapter]) -> Matrix:
-    """(2, 3), m: the least and the most that a figure shows, never too thin to look at."""
+def _views(account: Account) -> list[View]:
+    """A drone is seen from beside and behind its own way, and all else along the world's axes."""
+    x, y, z = np.eye(3)
+    way = np.subtract(account.header.target or account.header.start, account.header.start) * [1, 1, 0]
+    turned = account.scenario.flown and np.linalg.norm(way) > 0.1 and abs(np.arctan2(way[1], way[0])) > 0.01
+    ahead, labels = (way / np.linalg.norm(way), ("ahead", "left")) if turned else (x, ("x", "y"))
+    views = [
+        View(ABOVE, np.array([x, y]), ("x", "y")),
+        View(SIDE, np.array([ahead, z]), (labels[0], "z")),
+        View(BEHIND, np.array([np.cross(z, ahead), z]), (labels[1], "z")),
+    ]
+    return views[:1] if account.planar else views
+
+
+def _limits(account: Account, chapters: Sequence[Chapter], view: View) -> Matrix:
+    """(2, 2), m: the least and the most that a view shows, never too thin to look at."""
     ends = [account.header.start, account.header.target or account.header.start]
     box = extent(account.scenario.world, np.vstack([ends, *(chapter.plan.path for chapter in chapters)]))
-    span = box.upper - box.lower
-    size = span[: 2 if account.planar else 3].max() or 1.0
-    rim = np.maximum(0.04 * size, (size / 4 - span) / 2)
-    return np.array([box.lower - rim, box.upper + rim])
+    size = (box.upper - box.lower)[: 2 if account.planar else 3].max() or 1.0
+    seen = prism(box).corners @ view.axes.T
+    rim = np.maximum(0.04 * size, (size / 4 - np.ptp(seen, axis=0)) / 2)
+    return np.array([seen.min(axis=0) - rim, seen.max(axis=0) + rim])
 
 
-def _draw_world(axes: Axes, view: View, account: Account, chapters: Sequence[Chapter]) -> None:
+def _draw_world(axes: Axes, view: View, account: Account, chapters: Sequence[Chapter], fan: Fan) -> None:
     def outline(solid: Prism) -> Matrix:
-        if view is TOP:
+        if view.title == ABOVE:
             return solid.outline.T
-        least, most = solid.outline[:, view.across].min(), solid.outline[:, view.across].max()
+        across = solid.corners @ view.axes[0]
+        least, most = across.min(), across.max()
         return np.array([[least, most, most, least], [solid.bottom, solid.bottom, solid.top, solid.top]])
 
-    world, limits = account.scenario.world, _limits(account, chapters)
+    world, limits = account.scenario.world, _limits(account, chapters, view)
     if world.fence:
         axes.fill(*outline(prism(world.fence)), facecolor="#f5f7fc", edgecolor=QUIET, linestyle=":", zorder=0)
+    for path in fan:
+        axes.plot(*view.axes @ path.T, color=FAN, alpha=0.3, linewidth=0.8, zorder=0.5)
     for obstacle in world.obstacles:
         axes.fill(*outline(prism(obstacle)), color=OBSTACLE, alpha=0.35)
     for gate in world.gates:
         for index, bar in enumerate(frame(gate)):
-            hides_opening = view is (SIDE if index < 2 else TOP)  # the posts come first
+            hides_opening = view.title == (SIDE if index < 2 else ABOVE)  # the posts come first
             axes.fill(*outline(bar), color=GATE, alpha=0.25 if hides_opening else 1)
     for place, colour in ((account.header.start, QUIET), (account.header.target, TARGET)):
         if place:
-            axes.plot(
-                place[view.across], place[view.up], "o", color=colour, markerfacecolor="white", zorder=4
-            )
-    axes.set(
-        xlim=limits[:: -1 if view is BEHIND else 1, view.across], ylim=limits[:, view.up], aspect="equal"
-    )
+            axes.plot(*view.axes @ place, "o", color=colour, markerfacecolor="white", zorder=4)
+    axes.set(xlim=limits[:: -1 if view.title == BEHIND else 1, 0], ylim=limits[:, 1], aspect="equal")
 
 
 def _draw_chapter(
     axes: Axes, view: View, account: Account, chapter: Chapter, alpha: float, bold: bool
 ) -> None:
-    seen = [view.across, view.up]
     colour = QUIET if chapter.undone else GOOD if chapter.plan.success and bold else PLAN
-    axes.plot(
-        *np.array(chapter.plan.path)[:, seen].T, color=colour, alpha=alpha, linewidth=2.2 if bold else 1.1
-    )
+    path = view.axes @ np.transpose(chapter.plan.path)
+    axes.plot(*path, color=colour, alpha=alpha, linewidth=2.2 if bold else 1.1)
     for run in chapter.flights[-1:] if bold else ():
-        axes.plot(*np.reshape(run.path, (-1, 3))[:, seen].T, color=INK, linewidth=0.9)
+        axes.plot(*view.axes @ np.reshape(run.path, (-1, 3)).T, color=INK, linewidth=0.9)
     for press in chapter.presses[:20]:
-        at, way = np.array(press.position)[seen], np.array(press.arrow)[seen]
+        at, way = view.axes @ press.position, view.axes @ press.arrow
         colour = PRESS if account.counts(press) else QUIET
         axes.plot(*at, "o", color=colour, markersize=3.5, zorder=5)
         if np.linalg.norm(way) > 0.3:
-            tip = 22 * way * [-1 if view is BEHIND else 1, 1]  # points
+            tip = 22 * way * [-1 if view.title == BEHIND else 1, 1]  # points
             style = {"arrowstyle": "<|-", "color": colour, "linewidth": 1.5, "shrinkA": 0, "shrinkB": 0}
             axes.annotate("", tuple(at), tuple(tip), textcoords="offset points", arrowprops=style, zorder=5)
 

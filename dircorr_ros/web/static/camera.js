@@ -5,15 +5,16 @@ import { dot, length, mix, subtract } from "./vector.js";
 const QUARTER = Math.PI / 2;
 
 // The azimuth is the heading that the camera looks along; the elevation, how far it looks down.
-const BEHIND = { azimuth: 0, elevation: 0.27, zoom: 1, perspective: true };
-export const TOP = { azimuth: 0, elevation: QUARTER, zoom: 1 };
-export const SIDE = { azimuth: QUARTER, elevation: 0, zoom: 1 };
 export const PLANE = { azimuth: QUARTER, elevation: QUARTER, zoom: 1 };
+export const above = ({ facing }) => ({ azimuth: facing, elevation: QUARTER, zoom: 1 });
+export const beside = ({ facing }) => ({ azimuth: facing + QUARTER, elevation: 0, zoom: 1 });
 
 /** From behind the start, and a step to the side, which keeps the plan apart from its shadow. */
-export function behind({ start, lower, upper }) {
-  const startsOnTheRight = start[1] < 0.6 * lower[1] + 0.4 * upper[1];
-  return { ...BEHIND, azimuth: startsOnTheRight ? -0.2 : 0.3 };
+export function behind({ start, lower, upper, facing }) {
+  const left = [-Math.sin(facing), Math.cos(facing), 0];
+  const width = dot(left.map(Math.abs), subtract(upper, lower));
+  const startsOnTheRight = dot(subtract(start, mix(lower, upper, 0.5)), left) < -0.1 * width;
+  return { azimuth: facing + (startsOnTheRight ? -0.2 : 0.3), elevation: 0.27, zoom: 1, perspective: true };
 }
 
 export class Camera {

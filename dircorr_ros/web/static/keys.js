@@ -44,7 +44,7 @@ function nameOf(event) {
   if (event.key === " ") return "space";
   const shortcut = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
   if (shortcut) return null;
-  if (event.key === "Enter" && event.target instanceof HTMLButtonElement) return null; // reached by Tab
+  if (event.key === "Enter" && event.target.matches?.("button, summary")) return null; // reached by Tab
   if (Object.hasOwn(NAMES, event.key)) return NAMES[event.key];
   if (event.key.length !== 1) return null;
   // On a layout with no Latin letters, a key's place stands in for its letter.

@@ -8,7 +8,7 @@ import { showPanel } from "./panel.js";
 import { Stage } from "./stage.js";
 
 // Also scene, lesson, learner, robot, pose, plans, hint, missing and clock, once the node has sent them.
-const state = { connected: null, presses: [], trail: [] };
+const state = { connected: null, fan: [], presses: [], trail: [] };
 let stage = null;
 
 const link = new Link((news) => {

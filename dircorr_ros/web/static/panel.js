@@ -23,6 +23,7 @@ export function showPanel(state, news) {
   if (news.scene) showScene(scene);
   showRobot(state);
   if (lesson && (news.lesson || news.presses)) showLesson(state);
+  if (news.fan) find("#legend .fan").hidden = !news.fan.length;
   if (news.learner) showLearner(state.learner);
 }
 
@@ -31,6 +32,7 @@ function showScene({ name, banner }) {
   write(find("#scenario"), name);
   write(find("#banner"), banner);
   find("#banner").hidden = !banner;
+  find("#weights summary").onmousedown = (event) => event.preventDefault(); // it takes no focus, so Enter still flies
 }
 
 function showRobot({ robot, lesson, connected, missing }) {

@@ -1,10 +1,16 @@
-// What the lesson has drawn in the room: plans, the path taken and presses.
+// What the lesson has drawn in the room: plans, the fan, the path taken and presses.
 
 import { COLOURS } from "./painter.js";
 import { add, dot, length, mix, onFloor, scale, subtract } from "./vector.js";
 
 const FADE = 0.72; // of a plan's or a press's opacity, for each newer one
 const CURTAIN_LINES = 26;
+
+/** Where many of its plans agree, their broad strokes add up. */
+export function drawFan(painter, paths) {
+  for (const path of paths) painter.shape(path, { stroke: COLOURS.fan, width: painter.small ? 4 : 10, alpha: 0.045 });
+  for (const path of paths) painter.shape(path, { stroke: COLOURS.fan, width: painter.small ? 0.7 : 1, alpha: 0.36 });
+}
 
 export function drawEarlierPlans(painter, paths) {
   paths.forEach((path, at) => {

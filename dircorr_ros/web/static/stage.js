@@ -1,6 +1,6 @@
 // The views together. They are drawn only while something changes.
 
-import { behind, PLANE, SIDE, TOP } from "./camera.js";
+import { above, behind, beside, PLANE } from "./camera.js";
 import { find } from "./dom.js";
 import { makeTurnable } from "./orbit.js";
 import { length, mix, subtract } from "./vector.js";
@@ -51,10 +51,11 @@ export class Stage {
     this.state = state;
     const { kind, planar, flown } = state.scene;
     this.#robot = new Glide(flown ? 110 : 45); // a little over the time between the robot's reports
-    const flat = kind === "rover" ? TOP : PLANE; // a rover drives up the screen, so that its left is the screen's
+    const flat = kind === "rover" ? above(state.scene) : PLANE; // a rover drives up the screen, so that its left is the screen's
     this.views = [new View(find("#main-view canvas"), planar ? flat : behind(state.scene), false)];
     if (!planar) {
-      this.views.push(new View(find("#top-view canvas"), TOP, true), new View(find("#side-view canvas"), SIDE, true));
+      this.views.push(new View(find("#top-view canvas"), above(state.scene), true));
+      this.views.push(new View(find("#side-view canvas"), beside(state.scene), true));
       makeTurnable(this.views[0], find("#home"), () => this.redraw());
     }
     this.#press.count = state.presses.length;
@@ -75,7 +76,7 @@ export class Stage {
   }
 
   #moment(now) {
-    const { scene, lesson, robot, plans, presses, trail } = this.state;
+    const { scene, lesson, robot, plans, fan, presses, trail } = this.state;
     const newest = presses.at(-1);
     if (newest && newest.id !== this.#press.id && presses.length >= this.#press.count) this.#press.at = now;
     Object.assign(this.#press, { id: newest?.id, count: presses.length });
@@ -87,6 +88,7 @@ export class Stage {
       path,
       join: plans?.join,
       earlier: plans?.earlier,
+      fan,
       pose,
       presses,
       pushes: this.state.pose.pushes,

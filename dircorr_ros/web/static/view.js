@@ -3,7 +3,7 @@
 import { Camera } from "./camera.js";
 import { drawKeys } from "./compass.js";
 import { COLOURS, Painter } from "./painter.js";
-import { drawCrossing, drawEarlierPlans, drawPlan, drawPresses, drawTrail } from "./paths.js";
+import { drawCrossing, drawEarlierPlans, drawFan, drawPlan, drawPresses, drawTrail } from "./paths.js";
 import { drawRobot } from "./robot.js";
 import { drawFloor, drawRoom, gridSpacing, labelRoom } from "./room.js";
 
@@ -24,6 +24,7 @@ export class View {
     const painter = new Painter(this.#cleared(width, height), camera, small);
 
     drawFloor(painter, bounds, scene.planar);
+    drawFan(painter, moment.fan);
     if (path) {
       drawEarlierPlans(painter, moment.earlier);
       if (scene.planar) drawRoom(painter, scene, success);
