@@ -17,7 +17,7 @@ _STILL = 0.005
 
 @dataclass(frozen=True)
 class Advice:
-    state: str = ""  # converged, at_bound, collapsed, or nothing to say
+    state: str = ""  # converged, at_bound, collapsed, deadlock, or nothing to say
     text: str = ""
 
 
@@ -29,11 +29,23 @@ def against_bounds(guesses: Matrix, bounds: Bounds) -> tuple[np.ndarray, np.ndar
 
 
 def advise(
-    names: Sequence[str], guesses: Matrix, push: Vector, bounds: Bounds, ranges: Bounds, tolerance: float
+    names: Sequence[str] | None,
+    guesses: Matrix,
+    push: Vector,
+    bounds: Bounds,
+    ranges: Bounds,
+    tolerance: float,
 ) -> Advice:
-    """``push`` (n_weights,) is the last cut's normal, and ``ranges`` is what each weight may still be."""
+    """``push`` (n_weights,) is the last cut's normal, and ``ranges`` is what each weight may still be.
+
+    Automatic features have no ``names`` that a person would know.
+    """
     stuck = len(guesses) > RECENT
     down, up = against_bounds(guesses, bounds)
+    still = stuck and bool((np.ptp(guesses[-RECENT - 1 :], axis=0) <= _STILL * bounds.width).all())
+    if names is None:
+        return _advise_plainly(stuck and bool((down | up).any()), still)
+
     pressed = [
         f"{names[index]} is pressed against its {side} bound of {ends[index]:g}"
         for side, marked, ends in (("lower", down, bounds.lower), ("upper", up, bounds.upper))
@@ -43,7 +55,6 @@ def advise(
         remedy = "Widen the box, add other features, or undo a wrong press."
         return Advice("at_bound", f"Presses keep coming, but {' and '.join(pressed[:3])}. {remedy}")
 
-    still = stuck and bool((np.ptp(guesses[-RECENT - 1 :], axis=0) <= _STILL * bounds.width).all())
     name = names[int(np.abs(push * bounds.width).argmax())]
     remedy = "If the plan is still wrong, undo a wrong press, widen the box or add other features."
     if len(guesses) > 1 and (ranges.width <= np.minimum(tolerance, 0.1 * bounds.width)).all():
@@ -57,4 +68,13 @@ def advise(
         return Advice(
             "collapsed", f"Presses keep coming, but the search space has collapsed along {name}. {remedy}"
         )
+    return Advice()
+
+
+def _advise_plainly(at_bound: bool, still: bool) -> Advice:
+    if at_bound:
+        return Advice("at_bound", "The plan is bent as far as it may go. + lets it bend further.")
+    if still:
+        remedy = "Undo a wrong press, or give it more time to turn with a larger steps setting."
+        return Advice("collapsed", f"Presses keep coming, but hardly move the plan any more. {remedy}")
     return Advice()

@@ -12,7 +12,7 @@ from dircorr_ros.scenarios.keys import ARROWS, COMMAND_KEYS
 
 BOLD, DIM, RED, GREEN, YELLOW, CYAN, PLAIN = (f"\x1b[{code}m" for code in (1, 2, 31, 32, 33, 36, 0))
 _LABEL = 9  # columns
-_MESSAGE_LINES = 4
+_MESSAGE_LINES = 6
 _BAR = 20
 
 

@@ -12,9 +12,12 @@ from dircorr_ros.arrays import Matrix
 from dircorr_ros.learning.advice import Advice, advise
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
+from dircorr_ros.learning.deadlock import Corrections, deadlock
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.records import Pressed
 
+_LOOK_BACK = 80  # corrections
 FAN = 24  # plans that show what a lesson is still unsure of
 
 
@@ -30,21 +33,49 @@ def progress(lesson: Lesson) -> Progress:
     scenario, bounds, guesses = lesson.scenario, lesson.bounds, lesson.history.guesses
     free = lesson.belief.ranges()
     ranges = Bounds(bounds.with_pinned(free.lower), bounds.with_pinned(free.upper))
+    samples = fan_weights(lesson.belief, bounds)
+    if sides := _deadlock(lesson):
+        one, other = (f"{_name(press)} near step {press.step}" for press in sides)
+        text = (
+            f"No weights satisfy both {one} and {other}: the features are at fault, not you. "
+            "Quit, write `features: auto` in the scenario, and resume with --lesson. Every press is kept."
+        )
+        return Progress(ranges, samples, [], Advice("deadlock", text))
+
     presses = lesson.history.corrections
     doubted = (presses[index] for index in lesson.belief.doubted())
-    doubts = [
-        f"{press.key or 'the push'} in iteration {press.iteration}, step {press.step}" for press in doubted
-    ]
+    doubts = [f"{_name(press)} in iteration {press.iteration}, step {press.step}" for press in doubted]
 
     since_widening = np.array([guess.weights for guess in guesses if guess.bounds is bounds])
     push = np.array(presses[-1].evidence[:-1]) if presses else np.zeros_like(bounds.width)
-    advice = advise(scenario.feature_names, since_widening, push, bounds, ranges, scenario.data["tolerance"])
+    names = None if scenario.automatic else scenario.feature_names
+    advice = advise(names, since_widening, push, bounds, ranges, scenario.data["tolerance"])
     if not advice.state and _has_no_scale(lesson):
         advice = Advice(
             "",
             "With no fixed or final cost, presses tell only the weights' ratios. Pin one to fix their scale.",
         )
-    return Progress(ranges, fan_weights(lesson.belief, bounds), doubts, advice)
+    return Progress(ranges, samples, doubts, advice)
+
+
+def _name(press: Pressed) -> str:
+    return press.key or "the push"
+
+
+def _deadlock(lesson: Lesson) -> list[Pressed]:
+    """Two corrections that designed features cannot both satisfy, in the order of the plan; or none."""
+    scenario, presses = lesson.scenario, lesson.history.corrections[-_LOOK_BACK:]
+    expressible = scenario.true_weights is not None or lesson.verdict.success
+    makes_cuts = lesson.header.learner != "magnitude"
+    if scenario.automatic or expressible or not (makes_cuts and presses):
+        return []
+    made = Corrections(
+        updates=np.array([press.iteration for press in presses]),
+        times=scenario.dt * np.array([press.step for press in presses]),
+        arrows=np.array([press.arrow for press in presses]),
+        cuts=np.array([press.evidence for press in presses]),
+    )
+    return sorted((presses[row] for row in deadlock(made, lesson.bounds) or ()), key=lambda press: press.step)
 
 
 def fan_weights(belief: Belief, bounds: Bounds) -> Matrix:
