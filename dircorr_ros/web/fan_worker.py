@@ -9,12 +9,15 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from threading import Thread
+from time import sleep
 
 import numpy as np
 
 from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.web.figure import Figure
 from dircorr_ros.web.scene import rounded
+
+REST = 1.0  # s between fans: even at the lowest priority, a busy core slows its twin
 
 
 class FanWorker:
@@ -36,8 +39,6 @@ class FanWorker:
         self._waiter.start()
 
     def close(self) -> None:
-        if self._waiter:
-            self._waiter.join(0.1)
         if self._process:
             self._process.kill()
             self._process.wait()
@@ -53,6 +54,7 @@ class FanWorker:
             self.paths = json.loads(self._process.stdout.readline())
         except (OSError, ValueError):  # it has died, and the lesson goes on without a fan
             self.paths = []
+        sleep(REST)
 
 
 def _serve(name: str, lesson: str) -> None:

@@ -10,6 +10,8 @@ import { drawFloor, drawRoom, gridSpacing, labelRoom } from "./room.js";
 const COMPASS = 34; // px from the hub of a small view's keys to their rim
 
 export class View {
+  #backdrop = { canvas: new OffscreenCanvas(1, 1), shows: [] };
+
   constructor(canvas, angles, inset) {
     Object.assign(this, { canvas, angles, inset });
   }
@@ -21,12 +23,11 @@ export class View {
     const { scene, bounds, path, pose, success } = moment;
     const small = this.inset || (!scene.planar && width < 420);
     const camera = new Camera(this.angles, bounds, this.#frame(width, height, scene.planar));
-    const painter = new Painter(this.#cleared(width, height), camera, small);
+    const painter = new Painter(cleared(this.canvas, width, height), camera, small);
 
-    drawFloor(painter, bounds, scene.planar);
-    drawFan(painter, moment.fan);
+    painter.context.globalAlpha = 1;
+    painter.context.drawImage(this.#drawnBackdrop(moment, painter, width, height), 0, 0, width, height);
     if (path) {
-      drawEarlierPlans(painter, moment.earlier);
       if (scene.planar) drawRoom(painter, scene, success);
       painter.drawWaiting();
       drawPlan(painter, path, success ? COLOURS.good : COLOURS.plan, moment.join);
@@ -49,6 +50,20 @@ export class View {
     if (!small) painter.text(`grid ${gridSpacing(bounds)} m`, [width - 38, 16], { size: 11 });
   }
 
+  /** What lies behind all else. It takes longest to draw and seldom changes, so it is kept. */
+  #drawnBackdrop({ scene, bounds, fan, earlier }, { camera, small }, width, height) {
+    const { canvas, shows: before } = this.#backdrop;
+    const shows = [fan, earlier, JSON.stringify([this.angles, bounds, this.canvas.width, this.canvas.height])];
+    if (shows.some((part, at) => part !== before[at])) {
+      const painter = new Painter(cleared(canvas, width, height), camera, small);
+      drawFloor(painter, bounds, scene.planar);
+      drawFan(painter, fan);
+      drawEarlierPlans(painter, earlier ?? []);
+      this.#backdrop.shows = shows;
+    }
+    return canvas;
+  }
+
   /** The part of the canvas for the scene. An inset leaves room for its keys. */
   #frame(width, height, planar) {
     const [side, top, bottom] = this.inset ? [10, 24, 10] : planar ? [24, 34, 34] : [8, 26, 6];
@@ -59,14 +74,15 @@ export class View {
     if (width > height && this.angles.elevation === 0) return { ...frame, top: top + room / 2, height: frame.height - room / 2 };
     return height > 1.5 * width ? { ...frame, height: frame.height - room } : frame;
   }
+}
 
-  #cleared(width, height) {
-    const [canvas, ratio] = [this.canvas, Math.min(devicePixelRatio, 2)];
-    const size = { width: Math.round(width * ratio), height: Math.round(height * ratio) };
-    if (canvas.width !== size.width || canvas.height !== size.height) Object.assign(canvas, size);
-    const context = canvas.getContext("2d");
-    context.setTransform(ratio, 0, 0, ratio, 0, 0);
-    context.clearRect(0, 0, width, height);
-    return context;
-  }
+/** An empty context that takes CSS pixels. */
+function cleared(canvas, width, height) {
+  const ratio = Math.min(devicePixelRatio, 2);
+  const size = { width: Math.round(width * ratio), height: Math.round(height * ratio) };
+  if (canvas.width !== size.width || canvas.height !== size.height) Object.assign(canvas, size);
+  const context = canvas.getContext("2d");
+  context.setTransform(ratio, 0, 0, ratio, 0, 0);
+  context.clearRect(0, 0, width, height);
+  return context;
 }
