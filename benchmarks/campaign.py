@@ -16,7 +16,7 @@ from itertools import count, islice, repeat
 
 import numpy as np
 
-from benchmarks.flight_plans import taught
+from benchmarks.flight_plans import ANY_ROOM, taught
 from benchmarks.tracking import NOMINAL, RANGE
 from dircorr_ros.flight.control.reference import interpolate
 from dircorr_ros.flight.control.run import PASSABLE
@@ -102,7 +102,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--flights", type=int, default=1000)
     parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
-    parser.add_argument("--scenario", default="", help="a room to use instead of random gates")
+    parser.add_argument("--scenario", default="", help=f"a room to use, or {ANY_ROOM!r} for random ones")
     args = parser.parse_args()
     total, seeds = Tally(), count(args.first_seed)
     with ProcessPoolExecutor() as pool:
@@ -113,7 +113,7 @@ def main() -> None:
     print("| Measure | Result | Target |\n|---|---|---|")
     print(f"| Flights, in {counts['lessons']} simulated lessons | {counts['flights']} | 1000 |")
     print(f"| Contacts with gate, floor or fence | {len(total.contacts)} | 0 |")
-    print(f"| Closest approach to a gate | {total.closest:.3f} m | |")
+    print(f"| Closest approach to a gate or obstacle | {total.closest:.3f} m | |")
     print(f"| Lessons that ended in the air | {counts['left in the air']} | 0 |")
     for kind, plans, target in (
         ("nominal", "clear the gate, nominal dynamics", "under 2 %"),

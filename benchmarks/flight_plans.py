@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from benchmarks import room_kinds
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.flight.signals import FlightPlan
 from dircorr_ros.scenarios.scenario import Scenario
@@ -16,6 +17,7 @@ from dircorr_ros.teaching.settings import LessonSettings
 
 GATE_RANGE = ((0.0, -0.7, 0.8), (0.0, 0.7, 1.6))  # m, of its centre
 MOST_UPDATES = 7
+ANY_ROOM = "any"
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,14 @@ class Taught:
 
 
 def taught(seed: int, wrong_rate: float = 0.0, room: str = "") -> Taught:
-    """``room`` names a scenario to use instead."""
-    center = np.random.default_rng([seed, 0]).uniform(*GATE_RANGE).round(3).tolist()
-    scenario = load_scenario(room) if room else load_scenario("mambo_gate", {"gate": {"center": center}})
-    teacher = LessonSettings(teacher="watcher", seed=seed, wrong_rate=wrong_rate).make_teacher(scenario)
+    """``room`` names a scenario to use instead, or is ``ANY_ROOM``: each kind in turn, taught by a person."""
+    if room == ANY_ROOM:
+        scenario = load_scenario("drone_room", room_kinds.room(seed // 2 % len(room_kinds.KINDS), seed))
+    else:
+        center = np.random.default_rng([seed, 0]).uniform(*GATE_RANGE).round(3).tolist()
+        scenario = load_scenario(room) if room else load_scenario("mambo_gate", {"gate": {"center": center}})
+    name = "person" if room == ANY_ROOM else "watcher"
+    teacher = LessonSettings(teacher=name, seed=seed, wrong_rate=wrong_rate).make_teacher(scenario)
     plans: list[FlightPlan] = []
 
     def keep(lesson: Lesson, _: object) -> None:

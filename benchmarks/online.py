@@ -1,8 +1,9 @@
 """Learning in flight over the whole simulation graph: latency, the bridge's period and memory.
 
-python -m benchmarks.online [--presses 200] [--browser]
+python -m benchmarks.online [--presses 200] [--browser] [--scenario examples/slalom.yaml]
 
-It presses about three times a second, toward the gate, or at random while the plan passes it.
+It presses about three times a second, toward the gate, or at random while the plan passes it. No key
+comes twice running, so that each press is an update and none is just a further tap of a burst.
 """
 
 import argparse
@@ -34,13 +35,14 @@ QUIET = (
 
 
 class Stopwatch(ConsoleNode):
-    def __init__(self) -> None:
+    def __init__(self, scenario: str) -> None:
         super().__init__("stopwatch")
         self.latencies: list[float] = []  # s from a press to the plan that takes over
         self.periods: list[float] = []  # s between the bridge's decisions during a run
         self.stops: list[str] = []
-        self._world, self._rng = load_scenario("mambo_gate").world, np.random.default_rng(0)
+        self._world, self._rng = load_scenario(scenario).world, np.random.default_rng(0)
         self._plan, self._pressed_at, self._stamp = msg.Trajectory(), 0.0, 0.0
+        self._key = ""
         self.subscribe(msg.Trajectory, self._take_plan)
         self.beat(msg.Heartbeat.CONSOLE)
         self.create_timer(0.33, self._teach)
@@ -63,11 +65,13 @@ class Stopwatch(ConsoleNode):
         robot = self.execution
         if robot.ready:
             self.act("preview" if robot.reason == "unsafe_plan" else "fly")
-        elif robot.running and robot.plan_id == self._plan.plan_id and robot.step < 70:
+        elif robot.running and robot.plan_id == self._plan.plan_id and robot.step < self.lesson.steps - 10:
             misses = judge(self._world, path_of(self._plan)).misses
             toward = misses[0].toward if misses and misses[0].step > robot.step else self._rng.normal(size=3)
             self._pressed_at = time.perf_counter()
-            self.key_down(max(KEYS, key=lambda key: toward @ KEYS[key]))
+            others = self._rng.permutation([key for key in KEYS if key != self._key]).tolist()
+            self._key = max(others, key=lambda key: toward @ KEYS[key])
+            self.key_down(self._key)
 
 
 @contextlib.contextmanager
@@ -84,11 +88,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--presses", type=int, default=200)
     parser.add_argument("--browser", action="store_true", help="also show the page in headless Chromium")
+    parser.add_argument("--scenario", default="mambo_gate", help="a room that is crossed along x")
     args = parser.parse_args()
     domain, reservation = reserve_domain()
     with reservation, tempfile.TemporaryDirectory() as data, contextlib.ExitStack() as stack:
         os.environ.update(loopback_only(), ROS_DOMAIN_ID=str(domain), XDG_DATA_HOME=data)
-        sim = [sys.executable, "-m", "dircorr_ros", "sim", "--online", "--no-browser", "--iterations", "5000"]
+        sim = [sys.executable, "-m", "dircorr_ros", "sim", args.scenario]
+        sim += ["--online", "--no-browser", "--iterations", "5000"]
         graph = stack.enter_context(running(sim, stderr=subprocess.PIPE, text=True))
         address = next(found[0] for line in graph.stderr if (found := re.search(r"http://\S+", line)))
         if args.browser:
@@ -101,7 +107,7 @@ def main() -> None:
             flags += ["--no-sandbox"] if os.geteuid() == 0 else []
             stack.enter_context(running(["chromium", *flags, address], stderr=subprocess.DEVNULL))
         rclpy.init()
-        watch, memory = Stopwatch(), {}
+        watch, memory = Stopwatch(args.scenario), {}
         for count in (args.presses // 10, args.presses // 2, args.presses):
             while len(watch.latencies) < count:
                 rclpy.spin_once(watch, timeout_sec=0.1)

@@ -16,9 +16,10 @@ from dircorr_ros.learning.learners import first_belief
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.teachers import GradientTeacher
+from dircorr_ros.teaching.teachers import Fallible, GradientTeacher, Watcher, at_random
 
 QUADROTOR = {"true_weights": [0.45, -3.11, 0.55, 4.89, 0.65, -2.67, 0.2]}
+SLALOM = [(3 * count, (-1) ** count) for count in range(-3, 4)]
 
 
 def bumps(count: int) -> dict:
@@ -45,6 +46,21 @@ def lesson_row(title: str, name: str, changes: dict, learner: str, updates: int)
     times = 1000 * np.array([guess.seconds for guess in lesson.history.guesses[1:]])
     held = "" if learner != "mve" else "yes" if lesson.belief.space.contains(scenario.true_weights) else "NO"
     return row(title, times, f"{megabytes:.0f}", outcome, held)
+
+
+def hall_row(updates: int) -> str:
+    """Automatic features in a hall long enough for 40 free weights. The teacher errs, and never finishes."""
+    gates = [{"center": [x, 0.6 * side, 1.2], "width": 0.7, "height": 0.7} for x, side in SLALOM]
+    fence = {"lower": [-13, -1.5, 0.4], "upper": [13, 1.5, 2]}
+    hall = {"start": [-12.3, 0, 0.8], "target": [12.3, 0, 0.8], "fence": fence, "gates": gates}
+    before = psutil.Process().memory_info().rss
+    scenario = load_scenario("drone_room", hall)
+    lesson = Lesson(scenario)
+    outcome = teach(lesson, Fallible(Watcher(scenario, 0), scenario.problem, at_random(0.3, 0)), updates)
+    megabytes = (psutil.Process().memory_info().rss - before) / 1e6
+    times = 1000 * np.array([guess.seconds for guess in lesson.history.guesses[1:]])
+    title = f"`drone_room`, {scenario.bounds.free.sum()} free weights, {scenario.steps} steps, `robust`"
+    return row(title, times, f"{megabytes:.0f}", outcome, "")
 
 
 def cuts_row(size: int, cuts: int) -> str:
@@ -76,12 +92,15 @@ def main() -> None:
         ("`quadrotor_game`, 50 steps", "quadrotor_game", QUADROTOR, "mve", 20),
         ("`quadrotor_game`, 500 steps", "quadrotor_game", QUADROTOR | {"steps": 500, "dt": 0.01}, "mve", 20),
         ("`arm`, up to 830 cuts", "arm", {}, "mve", 830),
+        ("`mambo_gate`, 40 weights, `robust`", "mambo_gate", bumps(40), "robust", 100),
         ("`mambo_gate`, 70 weights", "mambo_gate", bumps(70), "mve", 830),
         ("the same, `robust`", "mambo_gate", bumps(70), "robust", 830),
     ]
     for case in rows:
         with multiprocessing.Pool(1) as pool:
             print(pool.apply(lesson_row, case), flush=True)
+    with multiprocessing.Pool(1) as pool:
+        print(pool.apply(hall_row, (100,)), flush=True)
     print(cuts_row(30, 830))
 
 

@@ -4,15 +4,7 @@ dt: 0.1
 steps: 80
 start: [-2, 0]
 target: [2, 0]
-features:
-  near left: {bump: [-0.8, 1], radius: 0.7, bounds: [-5, 5]}  # a negative weight attracts
-  near right: {bump: [-0.8, -1], radius: 0.7, bounds: [-5, 5]}
-  far left: {bump: [0.8, 1], radius: 0.7, bounds: [-5, 5]}
-  far right: {bump: [0.8, -1], radius: 0.7, bounds: [-5, 5]}
-  y^2: 2
-  effort: 1
-detour: 2
-learner: robust
+features: auto
 iterations: 30
 radius: 0.12
 margin: 0.2
