@@ -1,6 +1,6 @@
 """Whether the learner says so when `mambo_gate`'s features are at fault, and only then.
 
-python -m benchmarks.advice [--first-seed 1000] [--rooms 20]
+python -m benchmarks.advice [--first-seed 2000] [--rooms 20]
 
 The rule's constants were chosen on seeds below 20.
 """
@@ -28,11 +28,12 @@ from dircorr_ros.teaching.teachers import Habits, Person, Teacher, Watcher
 
 MOST_UPDATES, SOON = 20, 10
 TEACHERS = ("`watcher`", "`person`", "`person`, 10 % reversed")
-NONE, HIDDEN, TAUGHT = (
-    f"No weights pass. Advice within {SOON} updates",
-    f"A search finds weights, but neither correct teacher does. Advice within {SOON} updates",
-    "A correct teacher succeeds. Advice at any time",
-)
+GROUPS = {  # with the updates within which advice is counted
+    "No weights pass": SOON,
+    "A search finds weights that pass, but neither correct teacher does": SOON,
+    "One of the two correct teachers succeeds": MOST_UPDATES,
+    "Both succeed": MOST_UPDATES,
+}
 
 
 @dataclass(frozen=True)
@@ -79,26 +80,25 @@ def in_room(case: tuple[int, int]) -> tuple[str, list[Result]]:
     seed = len(KINDS) * case[1] + case[0]
     people = [Person(scenario, seed, Habits(wrong_rate=rate)) for rate in (0, 0.1)]
     results = [watched(scenario, teacher, seed) for teacher in (Watcher(scenario, seed), *people)]
-    if results[0].passed or results[1].passed:
-        return TAUGHT, results
-    return HIDDEN if results[2].passed or can_pass(scenario) else NONE, results
+    possible = any(result.passed for result in results) or can_pass(scenario)
+    return list(GROUPS)[int(possible) + results[0].passed + results[1].passed], results
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=2000)
     parser.add_argument("--rooms", type=int, default=20, help="of each kind")
     args = parser.parse_args()
     cases = product(range(len(KINDS)), range(args.first_seed, args.first_seed + args.rooms))
     with ProcessPoolExecutor() as pool:
         rooms = list(pool.map(in_room, cases))
-    print(f"| Rooms | {' | '.join(TEACHERS)} |\n" + "|---" * (1 + len(TEACHERS)) + "|")
-    for title, within in ((NONE, SOON), (HIDDEN, SOON), (TAUGHT, MOST_UPDATES)):
+    print(f"| Rooms | Within | {' | '.join(TEACHERS)} |\n" + "|---" * (2 + len(TEACHERS)) + "|")
+    for title, within in GROUPS.items():
         columns = zip(*(results for group, results in rooms if group == title), strict=True)
         cells = [
             f"{sum(each.advised_after <= within for each in column)}/{len(column)}" for column in columns
         ]
-        print(f"| {title} | {' | '.join(cells)} |")
+        print(f"| {title} | {within} | {' | '.join(cells)} |")
     passed = [each for _, results in rooms for each in results if each.passed]
     alarmed = sum(each.advised_after <= MOST_UPDATES for each in passed)
     print(f"\nOf the {len(passed)} lessons that succeeded, {alarmed} had had the advice.")

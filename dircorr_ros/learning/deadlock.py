@@ -16,7 +16,7 @@ from dircorr_ros.learning.bounds import Bounds
 
 APART = 1.5  # s of the plan between presses that concern different places
 RECENT = 12  # updates that are looked at
-LEAST_EACH, LEAST_BOTH = 3, 7  # updates with a press for each side, and for the two together
+LEAST_EACH, LEAST_BOTH = 2, 7  # updates with a press for each side, and for the two together
 THINNEST = 0.03  # of the box: with less room between the two sides, no weights satisfy both
 
 

@@ -34,8 +34,9 @@ def reread(
         if press.plan != pressed_plan:  # so that every update keeps a press that says something
             bursts, pressed_plan = Bursts(new.dt), press.plan
         direction = np.array(press.direction)
-        repeats = bursts.add(press.step, press.key, direction) and counts_bursts(learner)
-        is_new = press.evidence and not repeats
+        is_new = press.evidence and not (
+            counts_bursts(learner) and bursts.add(press.step, press.key, direction)
+        )
         evidence[id(press)] = (
             reader.evidence(plan, press.step, direction, press.held, None).tolist() if is_new else []
         )

@@ -1,3 +1,4 @@
+import base64
 import csv
 import json
 import os
@@ -12,7 +13,9 @@ from dircorr_ros.teaching import records
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.lesson_file import new_lesson_path
 from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.web.report import figures
 from dircorr_ros.web.report.account import Account
+from support import ROOT
 
 MARKUP = "=1+1<script>alert(1)</script>\"'&$\\frac$"
 
@@ -100,6 +103,26 @@ def test_the_report_tells_the_lesson_and_stands_alone(lesson, tmp_path):
     )
     assert [float(row["input_3"]) for row in rows[:-1]] == pytest.approx(plan.inputs[:, 3], abs=1e-6)
     assert (rows[-1]["time"], rows[-1]["input_3"]) == ("8.0", "")
+
+
+def has_fan(path):
+    pictures = [base64.b64decode(link.partition(",")[2]).decode() for link in Page(path).links]
+    return pictures[0].count(figures.FAN) >= 20
+
+
+def test_the_fan_of_a_users_own_robot_needs_its_scenario_file(lesson, tmp_path, capsys):
+    assert main(["report", str(lesson.path), "-o", str(tmp_path)]) == 0
+    assert has_fan(tmp_path / "gate.html")
+
+    rover, path = str(ROOT / "examples/rover/rover.yaml"), tmp_path / "rover.jsonl"
+    with Lesson(load_scenario(rover), path=path) as taught:
+        taught.plan()
+    assert main(["report", str(path)]) == 0
+    assert "--scenario" in Page(tmp_path / "rover.html").text and not has_fan(tmp_path / "rover.html")
+    assert main(["report", str(path), "--scenario", rover]) == 0
+    assert has_fan(tmp_path / "rover.html")
+    assert main(["report", str(path), "--scenario", "drone_room"]) == 2
+    assert "was not taught on drone_room" in capsys.readouterr().err
 
 
 def test_wherever_a_lesson_is_cut_off_the_trajectory_matches_the_weights_or_says_why_not(lesson, tmp_path):

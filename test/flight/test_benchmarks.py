@@ -3,6 +3,7 @@
 import pytest
 
 from benchmarks import campaign, faults, halts, tracking
+from benchmarks.flight_plans import ANY_ROOM
 from dircorr_ros.flight.dynamics import Dynamics
 
 
@@ -37,3 +38,10 @@ def test_a_slice_of_the_campaign():
     assert tally.counts["left in the air"] == tally.counts["nominal, stopped"] == 0
     assert tally.counts["nominal"] > 0
     assert tally.counts["hits, stopped"] == tally.counts["hits"] > 0
+
+
+def test_a_slice_of_the_campaign_in_rooms_with_automatic_features():
+    tally = sum((campaign.fly_lesson(seed, ANY_ROOM) for seed in (20_010, 20_013)), campaign.Tally())
+    assert tally.contacts == []
+    assert tally.counts["left in the air"] == tally.counts["nominal, stopped"] == 0
+    assert tally.counts["nominal"] > 0

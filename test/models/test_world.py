@@ -43,6 +43,12 @@ def test_a_gate_is_passed_only_with_its_margin():
     assert "1.00 m short of the gate" in judge(world, line(0.5, 1.0, end=-1.0)).text
 
 
+def test_a_verdict_names_only_what_is_wrong_and_never_as_nothing():
+    world = World(gates=(GATE,), obstacles=(PILLAR,), margin=0.1)
+    assert judge(World(gates=(GATE,), margin=0.1), line(0.5, 0.5)).text.endswith("gate: 0.50 m low")
+    assert judge(world, line(0.599, 1.0)).text == "is 0.01 m too close to the obstacle"
+
+
 def test_a_path_that_comes_back_through_the_frame_fails():
     there_and_back = np.vstack([line(0.5, 1.0), line(0.85, 1.0)[::-1]])
     assert judge(World(gates=(GATE,)), there_and_back).text == "touches the frame of the gate"

@@ -140,3 +140,14 @@ def test_a_failed_solve_is_neither_played_nor_cut_from(processes, probe, tmp_pat
     processes.node("playback")
     probe.publish(msg.Command(action="fly", plan_id=failed.plan_id))
     assert game.robot(reason="no_plan").run == 0
+
+
+def test_on_the_fly_a_burst_is_one_update_though_its_taps_name_the_plan_before(processes, probe, tmp_path):
+    game = Game(processes, probe, tmp_path, speed=2.0, online=True, learner="robust")
+    first = game.lesson()
+    game.command("fly")
+    step = game.robot(running=True).step
+    for tap in range(3):
+        assert not game.correct(plan_id=first.plan_id, step=step + tap, key="left").refusal
+    assert game.lesson(presses=3).iteration == 2
+    assert [bool(press.evidence) for press in game.records(Pressed)] == [True, False, False]

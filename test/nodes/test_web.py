@@ -149,7 +149,7 @@ def test_a_blind_page_is_told_nothing_of_the_learner(processes, probe):
         probe.wait_until(lambda: console.actions)
         assert console.actions == ["stop"]
         assert state["lesson"]["plan_id"] == "a-1"
-        for secret in ("magnitude", "secret", "4321", "onerror", "volume"):
+        for secret in ("magnitude", "secret", "4321", "onerror", "volume", '"fan"'):
             assert secret not in json.dumps(state)
 
 

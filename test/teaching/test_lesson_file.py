@@ -155,3 +155,27 @@ def test_a_released_lesson_of_format_1_opens_whole_and_goes_on(tmp_path):
             assert lesson.weights.tolist() == [line for line in lines if "weights" in line][-1]["weights"]
             lesson.plan()
             assert lesson.verdict.success
+
+
+def test_a_released_lesson_of_format_2_opens_whole_and_goes_on(tmp_path):
+    """It has bursts, and went over to automatic features. Never regenerate it."""
+    path = shutil.copy(ROOT / "test/data/lesson_format_2.jsonl", tmp_path / "lesson.jsonl")
+    lines = [json.loads(line) for line in path.read_text().splitlines()]
+    header, records = read_lesson(path)
+    assert [{"type": TYPES[type(record)], **vars(record)} for record in (header, *records)] == lines
+    assert Reread in map(type, records)
+
+    last = [line for line in lines if line["type"] == "plan"][-1]
+    with Lesson(load_scenario(path), path=path) as lesson:
+        assert len(lesson.history.presses) > len(lesson.history.corrections)
+        assert lesson.weights.tolist() == last["weights"]
+        assert lesson.belief.guess == pytest.approx(lesson.weights[lesson.bounds.free])
+        assert abs(lesson.plan().path - last["path"]).max() < 1e-3
+
+
+def test_undo_far_back_finds_the_beliefs_that_were_dropped():
+    lesson, guesses = Lesson(PENDULUM, "robust"), []
+    teach(lesson, GradientTeacher(PENDULUM, 0), 70, observe=lambda now, _: guesses.append(now.belief.guess))
+    for guess in guesses[-2:-30:-1]:
+        lesson.undo()
+        assert lesson.belief.guess.tolist() == guess.tolist()

@@ -79,6 +79,8 @@ def test_the_mambo_is_taught_through_the_gate_with_a_reload_in_flight(processes,
         assert state["trail"][0] == pytest.approx(state["scene"]["start"], abs=0.2)
         expect(page.locator("#phase")).to_have_text("hovering")
         assert (state["robot"]["progress"], state["robot"]["reason"]) == (1, "")
+        expect(page.locator("#legend .fan")).to_be_visible()
+        assert len(state["fan"]) > 12 and not page.is_visible("#weights output")
         assert pixels(page, "good") > 100 and pixels(page, "press") > 20
         result = accept(page, graph)
     assert (result["success"], result["outcome"], result["presses"]) == (True, "accepted", int(presses))

@@ -9,6 +9,7 @@ import { View } from "./view.js";
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 const RIPPLE = 600; // ms
 const FRAME = 30; // ms at least between frames: with no GPU, 60 a second take a core from the robot's nodes
+const INSET_FRAMES = 3; // of the main view, to one of the small views
 
 /** A list of points that glides to each new value. */
 class Glide {
@@ -42,6 +43,7 @@ class Glide {
 export class Stage {
   #requested = false;
   #drawnAt = -Infinity;
+  #frames = 0;
   #plan = new Glide(600, (share) => 1 - (1 - share) ** 3);
   #robot;
   #heading = 0;
@@ -70,8 +72,10 @@ export class Stage {
       if (now - this.#drawnAt < FRAME) return this.redraw();
       this.#drawnAt = now;
       const moment = this.#moment(now);
-      for (const view of this.views) view.draw(moment);
-      if (this.#plan.moving(now) || this.#robot.moving(now) || moment.ripple < 1) this.redraw();
+      const moving = this.#plan.moving(now) || this.#robot.moving(now) || moment.ripple < 1;
+      const skipsInsets = moving && this.#frames++ % INSET_FRAMES > 0;
+      for (const view of this.views.slice(0, skipsInsets ? 1 : undefined)) view.draw(moment);
+      if (moving) this.redraw();
     });
   }
 
