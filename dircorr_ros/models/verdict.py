@@ -11,6 +11,7 @@ from dircorr_ros.models.shapes import Box, Gate, Obstacle
 from dircorr_ros.models.world import World
 
 _SAMPLES_PER_STEP = 8  # so that a fast path cannot jump over a thin bar
+_ASLANT = 0.85  # of the margin's spare room, which a path that crosses a gate at a slant must still keep
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,10 +107,10 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, label: str) -> Miss | No
         )
 
     gaps = gate.distance(dense) - world.radius
-    worst = int(gaps.argmin())
-    if gaps[worst] < 0:
-        toward = -local[worst, 1:] @ gate.axes[1:]
-        return _miss(worst, toward, float(-gaps[worst]), f"touches the frame of {label}")
+    worst, least = int(gaps.argmin()), _ASLANT * max(world.margin - world.radius, 0.0)
+    if gaps[worst] < least:
+        toward, how = -local[worst, 1:] @ gate.axes[1:], "touches" if gaps[worst] < 0 else "cuts too close to"
+        return _miss(worst, toward, float(least - gaps[worst]), f"{how} the frame of {label}")
     return None
 
 

@@ -60,7 +60,8 @@ def resume(first: Header, found: list[Record], path: Path, scenario: Scenario, l
     if changed:
         raise InputError(
             f"{path}: was taught on a different scenario. {header.name} as stored and {scenario.name} "
-            f"differ in {', '.join(changed)}. Name the same scenario, or another lesson file."
+            f"differ in {', '.join(changed)}. Name the same scenario, or another lesson file. "
+            "A lesson file can also stand for its own scenario."
         )
     if header.learner not in LEARNERS or header.seed < 0:
         raise InputError(f"{path}:1: the learner or its seed is damaged. The file was left as it is.")

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from dircorr_ros.flight.control.run import halting_step
+from dircorr_ros.flight.signals import FlightPlan
 from dircorr_ros.models.shapes import Box, Cylinder, Gate
 from dircorr_ros.models.verdict import judge
 from dircorr_ros.models.world import World
@@ -47,6 +49,17 @@ def test_a_verdict_names_only_what_is_wrong_and_never_as_nothing():
     world = World(gates=(GATE,), obstacles=(PILLAR,), margin=0.1)
     assert judge(World(gates=(GATE,), margin=0.1), line(0.5, 0.5)).text.endswith("gate: 0.50 m low")
     assert judge(world, line(0.599, 1.0)).text == "is 0.01 m too close to the obstacle"
+
+
+def test_a_path_that_crosses_at_a_slant_must_keep_clear_enough_for_the_bridge():
+    world = World(gates=(Gate(np.zeros(3), 0.7, 0.7, 0.04),), radius=0.09, margin=0.18)
+    slanted = [
+        np.linspace([-1, 0.16 - slope, 0], [1, 0.16 + slope, 0], 41) for slope in np.arange(0, 2, 0.05)
+    ]
+    passed = [path for path in slanted if judge(world, path).success]
+    assert 5 < len(passed) < len(slanted)
+    assert all(halting_step(FlightPlan("", path, 0.1), world) is None for path in passed)
+    assert judge(world, slanted[len(passed)]).text == "cuts too close to the frame of the gate"
 
 
 def test_a_path_that_comes_back_through_the_frame_fails():
