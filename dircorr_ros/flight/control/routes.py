@@ -16,7 +16,7 @@ WAITING_ROOM = 0.35  # m of clearance for hovering as long as the teacher likes
 NEAR_TRAIL = 0.5  # m within which the drone can pick up the path it came by
 TAKE_OFF_HEIGHT = 1.2  # m that must be free above the floor, as the firmware picks its own height
 CRUISE, CAREFUL = 1.0, 0.6  # m/s, in the open and close to something
-ACCELERATION = 0.7  # m/s²
+BRISK, GENTLE = 0.7, 0.3  # m/s², likewise. A slow drone swings wide of a brisk turn
 SPACING = 0.02  # m between the points of a transit
 
 
@@ -72,15 +72,17 @@ def transit(corners: Matrix, world: World, limits: Limits, time: float) -> Refer
     points = interpolate(distances, along, corners)
     heading = np.gradient(points, spacing, axis=0)
     bend = np.linalg.norm(np.gradient(heading, spacing, axis=0), axis=1)  # 1/m
+    close = world.clearance(points) < 2 * ROOMY
+    acceleration = np.where(close, GENTLE, BRISK)
     squares = np.minimum.reduce(
         [
-            np.where(world.clearance(points) < 2 * ROOMY, CAREFUL, CRUISE).clip(max=limits.speed) ** 2,
+            np.where(close, CAREFUL, CRUISE).clip(max=limits.speed) ** 2,
             (limits.climb / np.maximum(np.abs(heading[:, 2]), 1e-6)) ** 2,
-            ACCELERATION / np.maximum(bend, 1e-6),
+            acceleration / np.maximum(bend, 1e-6),
         ]
     )
     squares[[0, -1]] = 0.0
-    gained = 2 * ACCELERATION * distances  # what the squared speed can gain from the start
+    gained = 2 * spacing * acceleration.cumsum()  # what the squared speed can gain from the start
     speeding_up = np.minimum.accumulate(squares - gained) + gained
     slowing_down = np.minimum.accumulate((squares + gained)[::-1])[::-1] - gained
     speeds = np.sqrt(np.minimum(speeding_up, slowing_down).clip(min=0.0))
