@@ -93,12 +93,17 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, label: str) -> Miss | No
     offsets = local[before, 1:] + share * (local[before + 1, 1:] - local[before, 1:])  # left and up
     excess = np.abs(offsets) - (gate.half_opening - max(world.margin, world.radius))
     best = int(excess.max(axis=1).argmin())
-    if excess[best].max() > 0:
-        offset, beyond = offsets[best], excess[best]
-        left = offset[0] if local[before[best], 0] < 0 else -offset[0]  # as the robot travels
-        words = ("left" if left > 0 else "right", "high" if offset[1] > 0 else "low")
+    offset, beyond = offsets[best], excess[best]
+    backwards = local[before[best], 0] >= 0
+
+    def words(offset: Vector, axis: int) -> str:
+        left = -offset[0] if backwards else offset[0]  # as the robot travels
+        way = ("left" if left > 0 else "right", "high" if offset[1] > 0 else "low")[axis]
+        return f"{metres(offset[axis])} {way}"
+
+    if beyond.max() > 0:
         wrong = np.flatnonzero(beyond > 0).tolist()  # an axis on which the path fits is not spoken of
-        text = ", ".join(f"{metres(offset[axis])} {words[axis]}" for axis in wrong)
+        text = ", ".join(words(offset, axis) for axis in wrong)
         ways = [
             -np.sign(offset[axis]) * gate.axes[axis + 1] for axis in sorted(wrong, key=lambda at: -beyond[at])
         ]
@@ -109,8 +114,10 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, label: str) -> Miss | No
     gaps = gate.distance(dense) - world.radius
     worst, least = int(gaps.argmin()), _ASLANT * max(world.margin - world.radius, 0.0)
     if gaps[worst] < least:
-        toward, how = -local[worst, 1:] @ gate.axes[1:], "touches" if gaps[worst] < 0 else "cuts too close to"
-        return _miss(worst, toward, float(least - gaps[worst]), f"{how} the frame of {label}")
+        offset = local[worst, 1:]
+        tightest = words(offset, int((np.abs(offset) - gate.half_opening).argmax()))
+        text = f"touches the frame of {label}" if gaps[worst] < 0 else f"cuts close to {label}: {tightest}"
+        return _miss(worst, -offset @ gate.axes[1:], float(least - gaps[worst]), text)
     return None
 
 

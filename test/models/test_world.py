@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -59,7 +61,7 @@ def test_a_path_that_crosses_at_a_slant_must_keep_clear_enough_for_the_bridge():
     passed = [path for path in slanted if judge(world, path).success]
     assert 5 < len(passed) < len(slanted)
     assert all(halting_step(FlightPlan("", path, 0.1), world) is None for path in passed)
-    assert judge(world, slanted[len(passed)]).text == "cuts too close to the frame of the gate"
+    assert re.fullmatch(r"cuts close to the gate: 0\.\d\d m left", judge(world, slanted[len(passed)]).text)
 
 
 def test_a_path_that_comes_back_through_the_frame_fails():
