@@ -240,17 +240,17 @@ class Pilot:
                 Alarm("no_way_to_start", "nothing but obstacles; land, and put the drone at the start")
             )
             return
-        self._follow(now, way)
+        self._follow(now, way, gently=True)
         self._enter(now, Phase.RETURNING)
 
     def _move_on(self, now: float, spot: Callable[[World, Vector], Vector]) -> None:
         rest = self.reference.points[-1]
         self._follow(now, np.array([rest, spot(self._world, rest)]))
 
-    def _follow(self, now: float, corners: Matrix) -> None:
+    def _follow(self, now: float, corners: Matrix, gently: bool = False) -> None:
         """Once the present reference has come to rest."""
         start = max(self.reference.end, now + self._tracker.dynamics.delay)
-        self.reference = self.reference.then(transit(corners, self._world, self._limits, start))
+        self.reference = self.reference.then(transit(corners, self._world, self._limits, start, gently))
 
     def _approach(self, now: float) -> None:
         self._approaches += not self._senses.is_silent(now, "link")

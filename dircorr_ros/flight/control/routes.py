@@ -16,7 +16,7 @@ WAITING_ROOM = 0.35  # m of clearance for hovering as long as the teacher likes
 NEAR_TRAIL = 0.5  # m within which the drone can pick up the path it came by
 TAKE_OFF_HEIGHT = 1.2  # m that must be free above the floor, as the firmware picks its own height
 CRUISE, CAREFUL = 1.0, 0.6  # m/s, in the open and close to something
-BRISK, GENTLE = 0.7, 0.3  # m/s², likewise. A slow drone swings wide of a brisk turn
+BRISK, GENTLE = 0.7, 0.3  # m/s²
 SPACING = 0.02  # m between the points of a transit
 
 
@@ -63,8 +63,11 @@ def _nearest_spot(world: World, here: Vector, room: Callable[[Matrix], Vector], 
     return spots[np.lexsort((-rooms, reaches, -np.minimum(rooms, wanted)))[0]]
 
 
-def transit(corners: Matrix, world: World, limits: Limits, time: float) -> Reference:
-    """Fly along ``corners`` (n, 3) from rest to rest, slowly in bends and close to anything."""
+def transit(corners: Matrix, world: World, limits: Limits, time: float, gently: bool = False) -> Reference:
+    """Fly along ``corners`` (n, 3) from rest to rest, slowly in bends and close to anything.
+
+    A slow drone swings wide of a brisk turn. So go ``gently``, unless the aim is to get clear.
+    """
     along = np.append(0.0, np.linalg.norm(np.diff(corners, axis=0), axis=1).cumsum())
     if along[-1] < SPACING:
         return Reference(np.array([time]), corners[-1:])
@@ -73,7 +76,7 @@ def transit(corners: Matrix, world: World, limits: Limits, time: float) -> Refer
     heading = np.gradient(points, spacing, axis=0)
     bend = np.linalg.norm(np.gradient(heading, spacing, axis=0), axis=1)  # 1/m
     close = world.clearance(points) < 2 * ROOMY
-    acceleration = np.where(close, GENTLE, BRISK)
+    acceleration = np.where(close & gently, GENTLE, BRISK)
     squares = np.minimum.reduce(
         [
             np.where(close, CAREFUL, CRUISE).clip(max=limits.speed) ** 2,

@@ -39,6 +39,16 @@ def test_no_way_leads_through_a_thin_wall_however_large_the_room(size):
         assert way_to(world, np.array([2.0, 0.0, 1.0]), START, None) is None
 
 
+def test_a_gentle_way_turns_more_slowly_only_beside_something():
+    def seconds(corner, gently):
+        corners = corner + np.array([[0.3, 0.3, 0], [0, 0, 0], [0.3, -0.3, 0]])
+        return transit(corners, WORLD, LIMITS, 0.0, gently).end
+
+    beside, clear = WORLD.gates[0].center + np.array([0.1, 0, 0]), np.array([-2.0, 0, 1])
+    assert seconds(beside, True) > 1.3 * seconds(beside, False)
+    assert seconds(clear, True) == seconds(clear, False)
+
+
 def test_a_detour_keeps_off_the_floor_where_the_fence_does_not():
     fence = Box(np.array([-2.5, -1.2, -1.0]), WORLD.fence.upper)
     curtain = Box(np.array([0.0, -2.0, 0.4]), np.array([0.1, 2.0, 3.0]))
