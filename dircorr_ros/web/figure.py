@@ -8,6 +8,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import SolveError
+from dircorr_ros.flight.control.reference import interpolate
 from dircorr_ros.scenarios.keys import facing, key_hints
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.web.scene import describe_world, extent, rounded
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from dircorr_ros.models.problem import Problem
 
 CURVE_POINTS = 301
-FAN_POINTS = 50  # at most, of each path
+FAN_POINTS = 60  # evenly spaced along each path
 
 
 class Figure:
@@ -87,7 +88,8 @@ class Figure:
             except SolveError:
                 continue
             path = np.array(self.curve(plan.states) or plan.path)
-            paths.append(path[np.linspace(0, len(path) - 1, min(FAN_POINTS, len(path))).round().astype(int)])
+            along = np.append(0.0, np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum())
+            paths.append(interpolate(np.linspace(0.0, along[-1], FAN_POINTS), along, path))
         return paths
 
     def pushes(self, state: Vector) -> list[dict[str, Any]]:
