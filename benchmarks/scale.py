@@ -19,7 +19,12 @@ from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.teachers import Fallible, GradientTeacher, Watcher, at_random
 
 QUADROTOR = {"true_weights": [0.45, -3.11, 0.55, 4.89, 0.65, -2.67, 0.2]}
-SLALOM = [(3 * count, (-1) ** count) for count in range(-3, 4)]
+HALL = {  # long enough for 40 free weights
+    "start": [-12.3, 0, 0.8],
+    "target": [12.3, 0, 0.8],
+    "fence": {"lower": [-13, -1.5, 0.4], "upper": [13, 1.5, 2]},
+    "gates": [{"center": [3 * n, 0.6 * (-1) ** n, 1.2], "width": 0.7, "height": 0.7} for n in range(-3, 4)],
+}
 
 
 def bumps(count: int) -> dict:
@@ -40,27 +45,17 @@ def lesson_row(title: str, name: str, changes: dict, learner: str, updates: int)
     """Run in a process of its own, so that its memory can be told apart."""
     before = psutil.Process().memory_info().rss
     scenario = load_scenario(name, changes)
-    lesson, teacher = Lesson(scenario, learner), GradientTeacher(scenario, 0)
+    lesson = Lesson(scenario, learner)
+    if scenario.true_weights is None:  # it errs, so that the lesson goes on
+        teacher = Fallible(Watcher(scenario, 0), scenario.problem, at_random(0.3, 0))
+    else:
+        teacher = GradientTeacher(scenario, 0)
     outcome = teach(lesson, teacher, updates)
     megabytes = (psutil.Process().memory_info().rss - before) / 1e6
     times = 1000 * np.array([guess.seconds for guess in lesson.history.guesses[1:]])
     held = "" if learner != "mve" else "yes" if lesson.belief.space.contains(scenario.true_weights) else "NO"
+    title = title.format(free=scenario.bounds.free.sum(), steps=scenario.steps)
     return row(title, times, f"{megabytes:.0f}", outcome, held)
-
-
-def hall_row(updates: int) -> str:
-    """Automatic features in a hall long enough for 40 free weights. The teacher errs, and never finishes."""
-    gates = [{"center": [x, 0.6 * side, 1.2], "width": 0.7, "height": 0.7} for x, side in SLALOM]
-    fence = {"lower": [-13, -1.5, 0.4], "upper": [13, 1.5, 2]}
-    hall = {"start": [-12.3, 0, 0.8], "target": [12.3, 0, 0.8], "fence": fence, "gates": gates}
-    before = psutil.Process().memory_info().rss
-    scenario = load_scenario("drone_room", hall)
-    lesson = Lesson(scenario)
-    outcome = teach(lesson, Fallible(Watcher(scenario, 0), scenario.problem, at_random(0.3, 0)), updates)
-    megabytes = (psutil.Process().memory_info().rss - before) / 1e6
-    times = 1000 * np.array([guess.seconds for guess in lesson.history.guesses[1:]])
-    title = f"`drone_room`, {scenario.bounds.free.sum()} free weights, {scenario.steps} steps, `robust`"
-    return row(title, times, f"{megabytes:.0f}", outcome, "")
 
 
 def cuts_row(size: int, cuts: int) -> str:
@@ -95,12 +90,11 @@ def main() -> None:
         ("`mambo_gate`, 40 weights, `robust`", "mambo_gate", bumps(40), "robust", 100),
         ("`mambo_gate`, 70 weights", "mambo_gate", bumps(70), "mve", 830),
         ("the same, `robust`", "mambo_gate", bumps(70), "robust", 830),
+        ("`drone_room`, {free} free weights, {steps} steps, `robust`", "drone_room", HALL, "robust", 100),
     ]
     for case in rows:
         with multiprocessing.Pool(1) as pool:
             print(pool.apply(lesson_row, case), flush=True)
-    with multiprocessing.Pool(1) as pool:
-        print(pool.apply(hall_row, (100,)), flush=True)
     print(cuts_row(30, 830))
 
 

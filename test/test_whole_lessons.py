@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from geometry_msgs.msg import Twist
 
-from dircorr_ros import load_scenario, msg
+from dircorr_ros import msg
 from support import ROOT
 from support.game import Game
 
@@ -37,10 +37,9 @@ def test_the_mambo_learns_the_gate_in_flight_with_no_safety_stop(processes):
 
 
 def test_the_mambo_learns_the_slalom_and_flies_it(processes):
-    slalom = ROOT / "examples/slalom.yaml"
-    result, last = flown(processes, slalom), load_scenario(slalom).steps - 1
+    result = flown(processes, ROOT / "examples/slalom.yaml")
     assert result["presses"] <= 12
-    assert (result["runs"][-1]["preview"], result["runs"][-1]["last_step"]) == (False, last)
+    assert (result["runs"][-1]["preview"], result["runs"][-1]["last_step"]) == (False, 96)
 
 
 def test_the_rover_learns_from_the_same_nodes_with_an_executor_of_its_own(processes, probe, tmp_path):

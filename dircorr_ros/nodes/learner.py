@@ -192,8 +192,8 @@ class LearnerNode(GraphNode):
             self._weights.publish(lesson_messages.weights_message(self._lesson))
 
     def _publish_state(self) -> None:
-        newly_succeeds = self._lesson.verdict.success and self._state.success != self._state.SUCCEEDS
-        if self._state.plan_id != self._lesson.plan_id or newly_succeeds:
+        disproved = self._progress.advice.state == "deadlock" and self._lesson.verdict.success
+        if self._state.plan_id != self._lesson.plan_id or disproved:
             self._progress = progress(self._lesson)
         lesson_messages.refresh_state(self._state, self._lesson, self._progress)
         plan, hears_robot = self._lesson.current, bool(self._log.state.phase)  # or a run would go unrecorded

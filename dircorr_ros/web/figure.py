@@ -8,7 +8,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import SolveError
-from dircorr_ros.flight.control.reference import interpolate
+from dircorr_ros.flight.control.reference import distances_along, interpolate
 from dircorr_ros.scenarios.keys import facing, key_hints
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.web.scene import describe_world, extent, rounded
@@ -88,7 +88,7 @@ class Figure:
             except SolveError:
                 continue
             path = np.array(self.curve(plan.states) or plan.path)
-            along = np.append(0.0, np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum())
+            along = distances_along(path)
             paths.append(interpolate(np.linspace(0.0, along[-1], FAN_POINTS), along, path))
         return paths
 

@@ -15,6 +15,11 @@ def interpolate(at: Vector | float, knots: Vector, points: Matrix) -> Matrix:
     return np.array([np.interp(at, knots, axis) for axis in points.T]).T
 
 
+def distances_along(points: Matrix) -> Vector:
+    """(n,), m: how far each of ``points`` (n, 3) is from the first, by way of those between."""
+    return np.append(0.0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
+
+
 @dataclass(frozen=True, eq=False)
 class Reference:
     """A timed path. It rests at its first point before it begins, and at its last one afterwards."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.flight.control.detours import ROOMY, SAMPLES, detour, is_clear
-from dircorr_ros.flight.control.reference import Reference, interpolate
+from dircorr_ros.flight.control.reference import Reference, distances_along, interpolate
 from dircorr_ros.models.world import Limits, World
 
 WAITING_ROOM = 0.35  # m of clearance for hovering as long as the teacher likes
@@ -68,7 +68,7 @@ def transit(corners: Matrix, world: World, limits: Limits, time: float, gently: 
 
     A slow drone swings wide of a brisk turn. So go ``gently``, unless the aim is to get clear.
     """
-    along = np.append(0.0, np.linalg.norm(np.diff(corners, axis=0), axis=1).cumsum())
+    along = distances_along(corners)
     if along[-1] < SPACING:
         return Reference(np.array([time]), corners[-1:])
     distances, spacing = np.linspace(0.0, along[-1], 3 + int(along[-1] / SPACING), retstep=True)
