@@ -16,7 +16,7 @@ import rclpy
 
 from dircorr_ros import msg
 from dircorr_ros.cli.domains import loopback_only, reserve_domain
-from dircorr_ros.nodes.runtime import TOPICS
+from dircorr_ros.nodes.adapters.runtime import TOPICS
 
 DIRCORR = [sys.executable, "-m", "dircorr_ros"]
 RUN = Path(__file__).resolve().parents[1] / "run"

@@ -70,7 +70,7 @@ def measure(stack: contextlib.ExitStack) -> tuple[list[float], list[float], int]
     import rclpy
 
     from dircorr_ros import msg
-    from dircorr_ros.nodes.runtime import GraphNode
+    from dircorr_ros.nodes.adapters.runtime import GraphNode
 
     def start(name: str, **parameters: str | int) -> None:
         process = stack.enter_context(

@@ -13,7 +13,7 @@ LAYERS = [
     {"learning", "planning"},
     {"scenarios", "flight"},
     {"teaching"},
-    {"web"},
+    {"consoles", "web"},
     {"research"},
     {"cli", "nodes", "msg", "__init__", "__main__"},
 ]

@@ -1,1 +1,1 @@
-"""Thin ROS adapters: the only package that imports rclpy or messages."""
+"""One file per ROS node. This is the only package that imports rclpy or messages."""

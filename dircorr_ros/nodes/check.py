@@ -11,9 +11,9 @@ from dircorr_ros.flight.link.threaded import Link, open_link
 from dircorr_ros.flight.safety.preflight import drone_checks
 from dircorr_ros.flight.safety.senses import Senses
 from dircorr_ros.flight.signals import PERIOD
-from dircorr_ros.nodes import runtime
-from dircorr_ros.nodes.flight_setup import flight_settings, flown_scenario
-from dircorr_ros.nodes.mocap import PoseSubscriber
+from dircorr_ros.nodes.adapters import runtime
+from dircorr_ros.nodes.adapters.flight_setup import flight_settings, flown_scenario
+from dircorr_ros.nodes.adapters.mocap import PoseSubscriber
 
 LISTENING = 1.5  # s for a lesson on another computer to be heard, before the drone is called
 STEADY = 1.0  # s for which everything must pass

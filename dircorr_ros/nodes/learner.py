@@ -13,10 +13,10 @@ import numpy as np
 
 from dircorr_ros import msg
 from dircorr_ros.errors import InputError, SolveError
-from dircorr_ros.nodes import lesson_messages
-from dircorr_ros.nodes.conversions import to_plan
-from dircorr_ros.nodes.run_log import RunLog
-from dircorr_ros.nodes.runtime import GraphNode, run
+from dircorr_ros.nodes.adapters import lesson_messages
+from dircorr_ros.nodes.adapters.conversions import to_plan
+from dircorr_ros.nodes.adapters.run_log import RunLog
+from dircorr_ros.nodes.adapters.runtime import GraphNode, run
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.lesson_file import new_lesson_path
 from dircorr_ros.teaching.loop import ending

@@ -25,10 +25,10 @@ from dircorr_ros.flight.link.threaded import open_link
 from dircorr_ros.flight.log import FlightLog, default_folder
 from dircorr_ros.flight.safety.alarm import Alarm
 from dircorr_ros.flight.signals import PERIOD, FlightPlan
-from dircorr_ros.nodes import runtime
-from dircorr_ros.nodes.diagnostics import diagnose
-from dircorr_ros.nodes.flight_setup import flight_settings, flown_scenario
-from dircorr_ros.nodes.mocap import PoseSubscriber
+from dircorr_ros.nodes.adapters import runtime
+from dircorr_ros.nodes.adapters.diagnostics import diagnose
+from dircorr_ros.nodes.adapters.flight_setup import flight_settings, flown_scenario
+from dircorr_ros.nodes.adapters.mocap import PoseSubscriber
 
 DIAGNOSTICS_PERIOD = 1.0  # s
 RIVAL_MEMORY = 2.0  # s

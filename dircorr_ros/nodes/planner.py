@@ -6,8 +6,8 @@ import numpy as np
 
 from dircorr_ros import msg
 from dircorr_ros.errors import DircorrError, InputError
-from dircorr_ros.nodes.conversions import rows, to_trajectory
-from dircorr_ros.nodes.runtime import WORLD_FRAME, GraphNode, run
+from dircorr_ros.nodes.adapters.conversions import rows, to_trajectory
+from dircorr_ros.nodes.adapters.runtime import WORLD_FRAME, GraphNode, run
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.teaching.loading import load_for_lesson

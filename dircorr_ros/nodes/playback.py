@@ -9,8 +9,8 @@ import numpy as np
 
 from dircorr_ros import msg
 from dircorr_ros.errors import InputError
-from dircorr_ros.nodes.conversions import path_of, to_point
-from dircorr_ros.nodes.runtime import WORLD_FRAME, GraphNode, run
+from dircorr_ros.nodes.adapters.conversions import path_of, to_point
+from dircorr_ros.nodes.adapters.runtime import WORLD_FRAME, GraphNode, run
 from dircorr_ros.teaching.player import Player
 
 PERIOD = 1 / 30  # s

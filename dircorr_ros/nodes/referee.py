@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dircorr_ros import msg
-from dircorr_ros.nodes.runtime import GraphNode, run
+from dircorr_ros.nodes.adapters.runtime import GraphNode, run
 from dircorr_ros.research.study.rules import is_lost
 
 

@@ -19,8 +19,8 @@ from dircorr_ros.flight.settings import FlightSettings, check_topic
 from dircorr_ros.flight.signals import Pose
 from dircorr_ros.flight.sim.mambo import STEP, SimulatedMambo
 from dircorr_ros.flight.sim.radio import Radio
-from dircorr_ros.nodes import runtime
-from dircorr_ros.nodes.flight_setup import flown_scenario
+from dircorr_ros.nodes.adapters import runtime
+from dircorr_ros.nodes.adapters.flight_setup import flown_scenario
 
 LAST_LANDING = 15.0  # s that it stays after a signal, for the bridge to land it
 FAREWELL = 0.5  # s that it stays after that landing, for the bridge to hear of it

@@ -8,9 +8,9 @@ from time import monotonic
 
 from dircorr_ros import msg
 from dircorr_ros.errors import DircorrError
-from dircorr_ros.nodes.console import ConsoleNode
-from dircorr_ros.nodes.conversions import to_plan
-from dircorr_ros.nodes.runtime import run
+from dircorr_ros.nodes.adapters.console import ConsoleNode
+from dircorr_ros.nodes.adapters.conversions import to_plan
+from dircorr_ros.nodes.adapters.runtime import run
 from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.teaching.settings import LessonSettings
 from dircorr_ros.teaching.teachers import Press, Teacher

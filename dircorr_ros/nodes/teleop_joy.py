@@ -11,8 +11,8 @@ from sensor_msgs.msg import Joy
 
 from dircorr_ros import msg
 from dircorr_ros.errors import InputError
-from dircorr_ros.nodes.console import ConsoleNode
-from dircorr_ros.nodes.runtime import run
+from dircorr_ros.nodes.adapters.console import ConsoleNode
+from dircorr_ros.nodes.adapters.runtime import run
 
 # An Xbox pad under joy_node: left stick and cross, right stick, then A, B, X, Y and the bumpers.
 DEFAULT_MAP = (

@@ -6,11 +6,11 @@ import math
 from time import monotonic
 
 from dircorr_ros import msg
-from dircorr_ros.nodes.console import AT_REST, LONGEST_LANDING, SILENCE, ConsoleNode
-from dircorr_ros.nodes.panel import panel
-from dircorr_ros.nodes.runtime import run
-from dircorr_ros.nodes.terminal import Terminal
-from dircorr_ros.teaching.held_keys import HeldKeys, KeyEvent
+from dircorr_ros.consoles.held_keys import HeldKeys, KeyEvent
+from dircorr_ros.consoles.terminal import Terminal
+from dircorr_ros.nodes.adapters.console import AT_REST, LONGEST_LANDING, SILENCE, ConsoleNode
+from dircorr_ros.nodes.adapters.panel import panel
+from dircorr_ros.nodes.adapters.runtime import run
 
 URGENT = ("space", "l", "L", "K")  # never held back, not even as a repeat
 

@@ -9,9 +9,9 @@ from rclpy.qos import qos_profile_sensor_data
 from dircorr_ros import msg
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
-from dircorr_ros.nodes.console import ConsoleNode
-from dircorr_ros.nodes.conversions import to_plan, to_vector
-from dircorr_ros.nodes.runtime import WORLD_FRAME, run
+from dircorr_ros.nodes.adapters.console import ConsoleNode
+from dircorr_ros.nodes.adapters.conversions import to_plan, to_vector
+from dircorr_ros.nodes.adapters.runtime import WORLD_FRAME, run
 from dircorr_ros.teaching.loading import load_scenario
 
 

@@ -13,11 +13,11 @@ import numpy as np
 
 from dircorr_ros import msg
 from dircorr_ros.errors import InputError
-from dircorr_ros.nodes.console import AT_REST, LONGEST_LANDING, SILENCE, ConsoleNode
-from dircorr_ros.nodes.conversions import path_of, rows
-from dircorr_ros.nodes.displays import Displays
-from dircorr_ros.nodes.page_messages import learner_view, lesson_view, plans_view, robot_view
-from dircorr_ros.nodes.runtime import HEARTBEAT_PERIOD, run
+from dircorr_ros.nodes.adapters.console import AT_REST, LONGEST_LANDING, SILENCE, ConsoleNode
+from dircorr_ros.nodes.adapters.conversions import path_of, rows
+from dircorr_ros.nodes.adapters.displays import Displays
+from dircorr_ros.nodes.adapters.page_messages import learner_view, lesson_view, plans_view, robot_view
+from dircorr_ros.nodes.adapters.runtime import HEARTBEAT_PERIOD, run
 from dircorr_ros.scenarios.keys import COMMAND_KEYS
 from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.web.access import Door, open_browser

@@ -10,7 +10,7 @@ from dircorr_ros.cli.node import ros_arguments
 SPEAKER = """
 from dircorr_ros.cli.ros_setup import use_ros
 use_ros()
-from dircorr_ros.nodes import runtime
+from dircorr_ros.nodes.adapters import runtime
 
 class Speaker(runtime.GraphNode):
     def __init__(self):

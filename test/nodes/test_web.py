@@ -13,7 +13,7 @@ import pytest
 from yarl import URL
 
 from dircorr_ros import msg
-from dircorr_ros.nodes.runtime import LATCHED
+from dircorr_ros.nodes.adapters.runtime import LATCHED
 from dircorr_ros.nodes.web import LIVE, STALE
 from support.browser import ADDRESS, chromium, expect, mirror, visit
 

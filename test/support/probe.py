@@ -8,7 +8,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from dircorr_ros import msg
-from dircorr_ros.nodes.runtime import HEARTBEAT_PERIOD, TOPICS
+from dircorr_ros.nodes.adapters.runtime import HEARTBEAT_PERIOD, TOPICS
 from support import wait_until
 
 

@@ -19,7 +19,7 @@ from rclpy.signals import SignalHandlerOptions
 from dircorr_ros import msg
 from dircorr_ros.cli.dds import use_dds_profile
 from dircorr_ros.errors import DircorrError, InputError
-from dircorr_ros.nodes.deadline import exit_within
+from dircorr_ros.nodes.adapters.deadline import exit_within
 
 WORLD_FRAME = "world"
 HEARTBEAT_PERIOD = 0.2  # s

@@ -8,7 +8,7 @@ from std_msgs.msg import Header
 
 from dircorr_ros.flight.safety.senses import Senses
 from dircorr_ros.flight.settings import FlightSettings
-from dircorr_ros.nodes.mocap import BODIES, PoseSubscriber
+from dircorr_ros.nodes.adapters.mocap import BODIES, PoseSubscriber
 
 pytestmark = pytest.mark.ros
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dircorr_ros.teaching.held_keys import HeldKeys
+from dircorr_ros.consoles.held_keys import HeldKeys
 
 
 def events(*typed):

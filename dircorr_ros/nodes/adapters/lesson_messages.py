@@ -5,7 +5,7 @@ from __future__ import annotations
 from geometry_msgs.msg import Vector3
 
 from dircorr_ros import msg
-from dircorr_ros.nodes.conversions import to_point
+from dircorr_ros.nodes.adapters.conversions import to_point
 from dircorr_ros.scenarios.keys import key_hints
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.progress import Progress

@@ -15,8 +15,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from dircorr_ros.arrays import Vector
 from dircorr_ros.models.shapes import Box
 from dircorr_ros.models.world import World
-from dircorr_ros.nodes.conversions import to_point
-from dircorr_ros.nodes.runtime import LATCHED, WORLD_FRAME
+from dircorr_ros.nodes.adapters.conversions import to_point
+from dircorr_ros.nodes.adapters.runtime import LATCHED, WORLD_FRAME
 from dircorr_ros.web.figure import Figure
 from dircorr_ros.web.scene import bars, prism
 from dircorr_ros.web.story import ShownPlan, Story

@@ -6,8 +6,8 @@ from nav_msgs.msg import Path
 from visualization_msgs.msg import Marker, MarkerArray
 
 from dircorr_ros import msg
-from dircorr_ros.nodes.conversions import to_point
-from dircorr_ros.nodes.runtime import LATCHED
+from dircorr_ros.nodes.adapters.conversions import to_point
+from dircorr_ros.nodes.adapters.runtime import LATCHED
 from support import ROOT
 
 pytestmark = pytest.mark.ros

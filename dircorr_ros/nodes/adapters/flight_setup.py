@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from dircorr_ros.errors import InputError
 from dircorr_ros.flight.settings import FlightSettings
-from dircorr_ros.nodes.runtime import GraphNode
+from dircorr_ros.nodes.adapters.runtime import GraphNode
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.loading import load_scenario
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from time import monotonic
 
 from dircorr_ros import msg
-from dircorr_ros.nodes.runtime import GraphNode
+from dircorr_ros.nodes.adapters.runtime import GraphNode
 from dircorr_ros.scenarios.keys import COMMAND_KEYS
 
 RESEND = 0.5  # s between copies of a press that has no receipt

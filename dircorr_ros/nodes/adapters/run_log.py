@@ -10,7 +10,7 @@ import numpy as np
 
 from dircorr_ros import msg
 from dircorr_ros.arrays import Vector
-from dircorr_ros.nodes.conversions import to_vector
+from dircorr_ros.nodes.adapters.conversions import to_vector
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.records import Ran, Stopped
 

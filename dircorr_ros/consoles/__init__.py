@@ -1,0 +1,1 @@
+"""Terminals, keys and gamepads, with no ROS."""

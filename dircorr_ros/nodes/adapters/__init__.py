@@ -1,0 +1,1 @@
+"""What the nodes share: their runtime, and the translations between messages and the rest of the package."""
