@@ -10,11 +10,13 @@ from typing import Any, NoReturn, TypeVar
 
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
+from rclpy.timer import Timer
 
 from dircorr_ros import msg
 from dircorr_ros.cli.dds import use_dds_profile
@@ -50,6 +52,10 @@ class GraphNode(Node):
         super().__init__(name)
         self.finished = False
         self.exit_status = 0
+
+    def create_timer(self, period: float, callback: Callable[[], None]) -> Timer:  # type: ignore[override]
+        """In real seconds. With ``use_sim_time`` ROS's own clock can stand still, and a drone does not."""
+        return super().create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def setting(self, name: str, default: Setting) -> Setting:
         """Declare a parameter and read it. ``1`` will do for a float, and ``7`` for a string."""
