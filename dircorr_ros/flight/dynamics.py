@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, replace
 
 from dircorr_ros.errors import InputError, suggest
 
-# The firmware limits that every link sets. They define what 100 % means.
+# The firmware limits that every link asks for. They define what 100 % means, even if a drone has others.
 MAX_TILT = 25.0  # degrees
 MAX_CLIMB = 2.0  # m/s
 

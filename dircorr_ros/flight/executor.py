@@ -55,11 +55,11 @@ class _Request:
 class Executor:
     """Feed ``senses``, call ``decide`` every period and after every command, then publish ``status``."""
 
-    def __init__(self, now: float, world: World, limits: Limits, dynamics: Dynamics) -> None:
-        self.senses = Senses()
+    def __init__(self, now: float, world: World, limits: Limits, dynamics: Dynamics, senses: Senses) -> None:
+        self.senses = senses
         self.status = Status()
         self.pilot = Pilot(world, limits, dynamics, self.senses, self._report)
-        self._world, self._limits = world, limits
+        self._world = world
         self._connecting_until = now + CONNECTING
         self._plan: FlightPlan | None = None
         self._request: _Request | None = None
@@ -74,7 +74,7 @@ class Executor:
         if self._preview is not None and not plan_defect(plan):
             self._preview = (plan, self._preview[1])
         elif self.pilot.phase is Phase.TRACKING:
-            if hazard := plan_hazard(plan, self._world, self._limits):
+            if hazard := plan_hazard(plan, self._world, self.pilot.limits):
                 self.pilot.stop(now, Alarm("unsafe_plan", hazard))
             else:
                 self.pilot.join(now, plan)
@@ -123,7 +123,9 @@ class Executor:
         self.land(now, alarm)
 
     def decide(self, now: float) -> Demand:
-        self._serve_request(now)
+        self.pilot.pauses.notice(now)
+        if self.pilot.pauses.awake:
+            self._serve_request(now)
         if self._ending and self._request is None:
             if self.pilot.phase is Phase.HOVERING:
                 self.pilot.land(now)
@@ -152,7 +154,11 @@ class Executor:
             return
         if plan is None or plan.id != request.plan_id:
             obstacle = Alarm("unknown_plan", f"plan {request.plan_id!r} is not the planner's latest")
-        elif fault := plan_defect(plan) if request.preview else plan_hazard(plan, self._world, self._limits):
+        elif (
+            fault := plan_defect(plan)
+            if request.preview
+            else plan_hazard(plan, self._world, self.pilot.limits)
+        ):
             self._report(Alarm("unsafe_plan", f"not flying: {fault}"))
             return
         elif request.preview:

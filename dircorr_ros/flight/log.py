@@ -14,6 +14,7 @@ from dircorr_ros.flight.executor import Executor
 from dircorr_ros.flight.pilot import STEERED
 from dircorr_ros.flight.signals import Demand, Sticks
 
+EXTRAPOLATION = 0.1  # s by which a row's position is carried on from its pose, at most
 POSE_COLUMNS = ("t", "x", "y", "z", "yaw")
 STICK_COLUMNS = ("roll_cmd", "pitch_cmd", "yaw_cmd", "vertical_cmd")
 HEADER = (*POSE_COLUMNS, *STICK_COLUMNS, "ref_x", "ref_y", "ref_z", "pose_age", "battery", "phase", "reason")
@@ -70,7 +71,7 @@ def _row(executor: Executor, demand: Demand, began: float) -> list[object]:
     now, pilot, sticks = demand.time, executor.pilot, demand.sticks or Sticks()
     pose, reference, age = [""] * 4, [""] * 3, ""
     if (estimate := executor.senses.poses.estimate) is not None:
-        position = estimate.position + min(now - estimate.time, 0.1) * estimate.velocity
+        position = estimate.position + min(now - estimate.time, EXTRAPOLATION) * estimate.velocity
         pose, age = [f"{value:.4f}" for value in (*position, estimate.yaw)], f"{now - estimate.time:.3f}"
     if pilot.phase in STEERED:
         reference = [f"{value:.4f}" for value in pilot.reference.at(now)]

@@ -10,7 +10,8 @@ from enum import Enum
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.flight.control.braking import brake
+from dircorr_ros.flight.control.blind import BlindStops
+from dircorr_ros.flight.control.braking import ON_COURSE, brake
 from dircorr_ros.flight.control.reference import Reference
 from dircorr_ros.flight.control.routes import column_clearance, landing_spot, transit, waiting_spot, way_to
 from dircorr_ros.flight.control.run import Run
@@ -18,17 +19,18 @@ from dircorr_ros.flight.control.tracker import Tracker
 from dircorr_ros.flight.dynamics import Dynamics
 from dircorr_ros.flight.safety.alarm import Alarm
 from dircorr_ros.flight.safety.guard import danger, straying
-from dircorr_ros.flight.safety.preflight import ON_FLOOR, TAKE_OFF_ROOM
-from dircorr_ros.flight.safety.senses import Senses
-from dircorr_ros.flight.signals import PERIOD, Demand, FlightPlan, FlyingState, Motion, Order
+from dircorr_ros.flight.safety.pauses import Pauses
+from dircorr_ros.flight.safety.plan_check import drone_limits
+from dircorr_ros.flight.safety.preflight import TAKE_OFF_ROOM
+from dircorr_ros.flight.safety.senses import PATIENCE, Senses
+from dircorr_ros.flight.signals import EXPIRY, PERIOD, Demand, FlightPlan, FlyingState, Motion, Order
+from dircorr_ros.flight.take_off import TakeOff
 from dircorr_ros.models.world import Limits, World
 
-TAKE_OFF_LIMIT = 8.0  # s
 SETTLED_ERROR, SETTLED_SPEED = 0.06, 0.12  # m and m/s
 SETTLING_LIMIT = 1.5  # s to wait for that
 MOST_APPROACHES = 3
 RUNAWAY = 0.9  # m/s; a drone that strays this fast has a wrong heading, and steering it does harm
-DOZED = 3 * PERIOD  # s between decisions, after which unread messages must not be taken for silence
 
 
 class Phase(Enum):
@@ -43,13 +45,16 @@ class Phase(Enum):
     KILLED = "killed"
 
 
-ORDERS = {Phase.TAKING_OFF: Order.TAKE_OFF, Phase.LANDING: Order.LAND, Phase.KILLED: Order.KILL}
+ORDERS = {Phase.LANDING: Order.LAND, Phase.KILLED: Order.KILL}
 STEERED = (Phase.RETURNING, Phase.TRACKING, Phase.BRAKING, Phase.HOVERING, Phase.APPROACHING)
 GOING_DOWN = (Phase.APPROACHING, Phase.LANDING, Phase.LANDED, Phase.KILLED)
 
 
 class Pilot:
-    """Call ``decide`` every ``PERIOD``, and at once after an action. ``report`` hears every alarm."""
+    """Call ``pauses.notice`` and ``decide`` every ``PERIOD``, and at once after an action.
+
+    ``report`` hears every alarm.
+    """
 
     def __init__(
         self,
@@ -64,21 +69,25 @@ class Pilot:
         self.reference = Reference(np.zeros(1), np.zeros((1, 3)))  # means something while STEERED
         self.at_target = False  # the last run was flown to its end, and the drone hovers there
         self.may_be_flying = False  # since it last left LANDED, no landing or kill has been confirmed
+        self.pauses = Pauses(senses)
         self._world, self._limits, self._senses, self._report = world, limits, senses, report
-        self._tracker = Tracker(dynamics, 0.0)
+        self._dynamics, self._tracker = dynamics, Tracker(dynamics, 0.0)
+        self._take_off: TakeOff | None = None  # the present one, or the last
         self._next_plan: FlightPlan | None = None
         self._trail: Matrix | None = None  # the part of a plan flown last
-        self._entered_at = self._decided_at = -math.inf
-        self._dozed = False
+        self._catching_up = False
         self._upset = False  # the guard has stopped the drone since the teacher last asked it to fly
         self._approaches = 0
-        self._has_flown = False
+
+    @property
+    def limits(self) -> Limits:
+        return drone_limits(self._limits, self._senses.telemetry)
 
     def fly(self, now: float, plan: FlightPlan) -> None:
         """From ``LANDED`` or ``HOVERING``, with the plan and the pre-flight list checked."""
         self._next_plan, self._upset = plan, False
         if self.phase is Phase.LANDED:
-            self._has_flown = True
+            self._take_off = TakeOff(now, self._world, self._dynamics, self._senses)
             self._enter(now, Phase.TAKING_OFF)
         else:
             self._return(now, plan)
@@ -129,24 +138,37 @@ class Pilot:
             self._enter(now, Phase.KILLED)
 
     def decide(self, now: float) -> Demand:
-        self._dozed = now - self._decided_at > DOZED and not self._dozed
-        self._decided_at = now
-        self._tracker.sent_late(now, self._senses.telemetry.lateness)
         self._follow_firmware(now)
-        if self.phase is not Phase.LANDED and not self._dozed and (alarm := self._senses.alarm(now)):
+        if not self.pauses.awake:
+            self._catching_up = True
+            self._tracker.release(self.pauses.began + EXPIRY)
+            if self._take_off is not None:
+                self._take_off.interrupt(now)
+        elif demand := self._control(now):
+            return demand
+        if self.phase is Phase.LANDED and self._take_off is not None:
+            return Demand(now, order=Order.LAND)  # in case a take-off is still on its way to the drone
+        return Demand(now, order=ORDERS.get(self.phase))
+
+    def _control(self, now: float) -> Demand | None:
+        """None leaves the drone to its firmware."""
+        telemetry = self._senses.telemetry
+        self._tracker.sent_late(now, telemetry.lateness)
+        if self._catching_up:
+            self._resume(now)
+        if self.phase is not Phase.LANDED and (alarm := self._senses.alarm(now)):
             (self.land if alarm.lands else self.stop)(now, alarm)
+        if self.phase is Phase.TAKING_OFF and (demand := self._rise(now)):
+            return demand
         if self.phase in STEERED:
             motion = self._tracker.predict(self._estimate, now)
             self._guard(now, motion)
             self._advance(now, motion)
-        if self.phase in STEERED:
-            sticks = self._tracker.steer(now, self._estimate, self.reference)
-            # Dead reckoning drifts, so once the drone should be at rest, the firmware's own hover holds it.
-            released = self._senses.is_silent(now, "pose") and now >= self.reference.end
-            return Demand(now, None if released else sticks)
-        if self.phase is Phase.LANDED and self._has_flown:
-            return Demand(now, order=Order.LAND)  # in case a take-off is still on its way to the drone
-        return Demand(now, order=ORDERS.get(self.phase))
+        # Dead reckoning drifts, so once the drone should be at rest, the firmware's own hover holds it.
+        if self.phase not in STEERED or (self._senses.is_silent(now, "pose") and now >= self.reference.end):
+            self._tracker.release(now)
+            return None
+        return Demand(now, self._tracker.steer(now, self._estimate, self.reference, telemetry))
 
     def _follow_firmware(self, now: float) -> None:
         telemetry = self._senses.telemetry
@@ -155,7 +177,7 @@ class Pilot:
             self.may_be_flying = False
         if state is None or self.phase is Phase.KILLED:
             return
-        waiting = self.phase is Phase.TAKING_OFF and telemetry.obeyed is not Order.TAKE_OFF
+        rose = telemetry.obeyed is Order.TAKE_OFF or (self._take_off and self._take_off.hovered_at <= now)
         if self.phase is Phase.LANDED:
             if not state.motors_off:
                 self.descend(now, Alarm("found_flying", "the drone was in the air without being asked"))
@@ -164,24 +186,36 @@ class Pilot:
                 self._enter(now, Phase.LANDED)
         elif state is FlyingState.EMERGENCY:
             self.descend(now, Alarm("drone_emergency", "the drone cut its own motors; did it hit something?"))
-        elif (state.motors_off or state is FlyingState.LANDING) and not waiting:
+        elif (state.motors_off or state is FlyingState.LANDING) and (rose or self.phase in STEERED):
             self.descend(now, Alarm("drone_landed", "the drone is landing by itself; check its battery"))
-        elif self.phase is Phase.TAKING_OFF:
-            self._watch_take_off(now, state)
 
-    def _watch_take_off(self, now: float, state: FlyingState) -> None:
-        risen = self._estimate.position[2] > ON_FLOOR
-        hovers = state in (FlyingState.HOVERING, FlyingState.FLYING)
-        if hovers and risen and not self._senses.is_silent(now, "pose"):
-            self._tracker = Tracker(self._tracker.dynamics, self._estimate.yaw)
+    def _rise(self, now: float) -> Demand | None:
+        """None once the take-off is over."""
+        assert self._take_off is not None
+        demand = self._take_off.decide(now, self._estimate)
+        if failure := self._take_off.failure:
+            self.descend(now, failure)
+        elif response := self._take_off.response:
+            self._tracker = Tracker(response.amend(self._dynamics), self._estimate.yaw, response.sure_turn)
             self._brake(now)
             if self._next_plan is not None:
                 self._return(now, self._next_plan)
-        elif now - self._entered_at > TAKE_OFF_LIMIT:
-            cause = (
-                "its pose stays on the floor; is the right body tracked?" if hovers else "it never hovered"
-            )
-            self.descend(now, Alarm("take_off_failed", f"the drone was told to take off, but {cause}"))
+        return demand if self.phase is Phase.TAKING_OFF else None
+
+    def _resume(self, now: float) -> None:
+        """A drone that fell behind during a pause is not to blame for it."""
+        self._catching_up = False
+        if self.phase not in STEERED:
+            return
+        motion = self._tracker.predict(self._estimate, now)
+        if math.dist(motion.position, self.reference.at(now)) < ON_COURSE and not self._danger(motion):
+            return
+        if self.phase is Phase.APPROACHING:
+            self._approach(now)
+        elif self.phase in (Phase.RETURNING, Phase.TRACKING):
+            self.stop(now, self.pauses.alarm)
+        else:
+            self._brake(now)
 
     def _guard(self, now: float, motion: Motion) -> None:
         if self._senses.is_silent(now, "link"):
@@ -195,13 +229,24 @@ class Pilot:
                 self.land(now, alarm)
             elif alarm:
                 self._approach(now)
-        elif alarm := danger(self._world, motion, self.reference, self._tracker.dynamics.delay):
+        elif self._senses.is_blind(now) and self._is_last_chance(now):
+            self.stop(now, Alarm("pose_lost", self._senses.describe_silence(now, "pose")))
+        elif alarm := self._danger(motion):
             if self._upset:
                 self.land(now, alarm)
             else:
                 self._upset = True
                 self._report(alarm)
                 self._brake(now)
+
+    def _is_last_chance(self, now: float) -> bool:
+        """To stop short of something, as waiting out the usual patience would leave no safe stop."""
+        patience = PATIENCE["pose"][0] - self._senses.silence(now, "pose")
+        return self.phase is not Phase.HOVERING and not self._blind_stops(now).can_wait(patience)
+
+    def _danger(self, motion: Motion) -> Alarm | None:
+        delay, strength = self._tracker.dynamics.delay, self._senses.telemetry.strength
+        return danger(self._world, motion, self.reference, delay, strength)
 
     def _advance(self, now: float, motion: Motion) -> None:
         """Go on to the next phase once the reference has run out."""
@@ -250,7 +295,7 @@ class Pilot:
     def _follow(self, now: float, corners: Matrix, gently: bool = False) -> None:
         """Once the present reference has come to rest."""
         start = max(self.reference.end, now + self._tracker.dynamics.delay)
-        self.reference = self.reference.then(transit(corners, self._world, self._limits, start, gently))
+        self.reference = self.reference.then(transit(corners, self._world, self.limits, start, gently))
 
     def _approach(self, now: float) -> None:
         self._approaches += not self._senses.is_silent(now, "link")
@@ -265,19 +310,29 @@ class Pilot:
         return bool(above) and (may_repeat or self.phase is Phase.BRAKING)
 
     def _brake(self, now: float) -> None:
+        strength = self._senses.telemetry.strength
         if self._senses.is_silent(now, "link"):  # our commands then say nothing about its motion
-            self.reference = brake(self._world, replace(self._estimate, time=now), None)
+            self.reference = brake(self._world, replace(self._estimate, time=now), None, strength)
+        elif self.phase in STEERED and self._senses.is_blind(now):
+            self.reference = self._blind_stops(now).safest()
         else:
-            committed = self._tracker.predict(self._estimate, now + self._tracker.dynamics.delay)
-            self.reference = brake(self._world, committed, self.reference if self.phase in STEERED else None)
+            course = self.reference if self.phase in STEERED else None
+            self.reference = brake(self._world, self._committed(now), course, strength)
         self._enter(now, Phase.BRAKING)
+
+    def _blind_stops(self, now: float) -> BlindStops:
+        strength = self._senses.telemetry.strength
+        return BlindStops(self._world, self._committed(now), self.reference, strength, self._estimate.time)
+
+    def _committed(self, now: float) -> Motion:
+        return self._tracker.predict(self._estimate, now + self._tracker.dynamics.delay)
 
     def _enter(self, now: float, phase: Phase) -> None:
         if self.phase is Phase.TRACKING and self.run is not None:
             self._trail = self.run.plan.path[: int(self.run.step(now)) + 1]
         if phase is not Phase.KILLED:
             self.may_be_flying = phase is not Phase.LANDED
-        self.phase, self._entered_at, self.at_target = phase, now, False
+        self.phase, self.at_target = phase, False
 
     @property
     def _estimate(self) -> Motion:

@@ -10,6 +10,7 @@ from typing import Any
 from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.flight.dynamics import Dynamics
 from dircorr_ros.flight.link.address import parse_address
+from dircorr_ros.flight.safety.pose_checks import MOST_DELAY
 
 AXES = ("z_up", "y_up")
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001}
@@ -31,6 +32,7 @@ class FlightSettings:
     pose_yaw: float = _option(0.0, "radians from the tracked body's x axis to the nose, counter-clockwise")
     dynamics: str = _option("", "what dircorr identify printed, such as gain=3.6,delay=0.24")
     log_folder: str = _option("", "where flight logs go; by default ~/.local/share/dircorr/flights")
+    pose_delay: float = _option(0.0, "seconds by which the poses are late, where their stamps do not tell")
 
     def check(self) -> None:
         """Raise ``InputError`` for anything wrong, before anything is started."""
@@ -42,6 +44,10 @@ class FlightSettings:
                 raise InputError(f"{name} cannot be {value!r}. {suggest(value, choices)}")
         if not abs(self.pose_yaw) <= math.tau:
             raise InputError(f"pose_yaw is in radians, from -6.28 to 6.28, and cannot be {self.pose_yaw:g}")
+        if not 0 <= self.pose_delay <= MOST_DELAY:
+            raise InputError(
+                f"pose_delay is in seconds, from 0 to {MOST_DELAY:g}, and cannot be {self.pose_delay:g}"
+            )
 
 
 def check_topic(name: str) -> None:

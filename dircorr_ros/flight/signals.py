@@ -10,13 +10,15 @@ from dataclasses import dataclass
 from enum import Enum
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.flight.dynamics import MAX_CLIMB, MAX_TILT
 
 PERIOD = 0.1  # s between the pilot's decisions
+EXPIRY = 0.35  # s after which a demand's sticks, trim and take-off are void
 
 
 @dataclass(frozen=True)
 class Sticks:
-    """A piloting command in percent, with pyparrot's signs. All zero levels the drone."""
+    """A piloting command in percent of ``MAX_TILT`` and ``MAX_CLIMB``, with pyparrot's signs."""
 
     roll: float = 0.0  # + right
     pitch: float = 0.0  # + forward
@@ -27,6 +29,7 @@ class Sticks:
 class Order(Enum):
     """A request to the firmware, which the link repeats until the drone confirms it."""
 
+    TRIM = "flat trim"  # take the present attitude for level; only ever on the floor
     TAKE_OFF = "take off"
     LAND = "land"
     KILL = "kill"
@@ -65,15 +68,28 @@ class Telemetry:
     state: FlyingState | None = None
     battery: float | None = None  # percent
     heard_at: float | None = None  # when the link last proved to work
-    limits_set: bool = False  # the tilt and climb limits are ours, so the sticks mean what we think
+    limits_set: bool = False  # the tilt and climb limits are as near to ours as the drone will have them
     obeyed: Order | None = None  # the standing order, once a later report agrees with it
     lateness: float = 0.0  # s that the latest sticks waited before they were sent
     fault: str = ""  # why the link is down; empty while it is up
+    tilt: float = MAX_TILT  # degrees, the limit in force
+    climb: float = MAX_CLIMB  # m/s, likewise
+    mode: str | None = None  # easy, medium, difficult or unknown; empty for a drone with no piloting modes
+
+    @property
+    def strength(self) -> float:
+        """The share of the usual acceleration that the drone's limit on tilt leaves."""
+        return min(self.tilt / MAX_TILT, 1.0)
+
+    @property
+    def drifts(self) -> bool:
+        """In this piloting mode the firmware does not hold its place, on which every stop relies."""
+        return self.mode not in (None, "", "easy")
 
 
 @dataclass(frozen=True, eq=False)
 class Pose:
-    """One motion-capture sample, in the world frame. It may hold NaN."""
+    """One motion-capture sample, in the world frame. It may hold NaN, as does a missing stamp."""
 
     time: float
     position: Vector  # (3,), m

@@ -6,6 +6,7 @@ import time
 
 from dircorr_ros import msg
 from dircorr_ros.errors import DircorrError
+from dircorr_ros.flight.control.pose_timing import MEMORY
 from dircorr_ros.flight.link.address import claim, parse_address
 from dircorr_ros.flight.link.threaded import Link, open_link
 from dircorr_ros.flight.safety.preflight import drone_checks
@@ -24,7 +25,7 @@ class Check(runtime.GraphNode):
     def __init__(self) -> None:
         super().__init__("check")
         settings, self._world = flight_settings(self), flown_scenario(self).world
-        self._senses = Senses()
+        self._senses = Senses(settings.pose_yaw, settings.pose_delay)
         self._address = parse_address(settings.drone)
         self._link: Link | None = None
         self.subscribe(msg.ExecutionState, self._keep_out)
@@ -54,7 +55,7 @@ class Check(runtime.GraphNode):
         self._senses.telemetry = self._link.telemetry()
         if self._link.first_attempt:  # Bluetooth takes its time; the link bounds it
             self._give_up_at = now + PATIENCE
-        checks = drone_checks(now, self._senses, self._world)
+        checks = drone_checks(now, self._senses, self._world, span=MEMORY)
         passed = all(check.passed for check in checks)
         if not passed:
             self._failed_at = now

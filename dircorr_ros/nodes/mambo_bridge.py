@@ -14,6 +14,7 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point
+from rclpy.clock import Clock
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
@@ -24,6 +25,7 @@ from dircorr_ros.flight.link.address import claim, parse_address
 from dircorr_ros.flight.link.threaded import open_link
 from dircorr_ros.flight.log import FlightLog, default_folder
 from dircorr_ros.flight.safety.alarm import Alarm
+from dircorr_ros.flight.safety.senses import Senses
 from dircorr_ros.flight.signals import PERIOD, FlightPlan
 from dircorr_ros.nodes.adapters import runtime
 from dircorr_ros.nodes.adapters.diagnostics import diagnose
@@ -43,9 +45,8 @@ class MamboBridge(runtime.GraphNode):
         self._log = FlightLog(
             Path(settings.log_folder).expanduser() if settings.log_folder else default_folder()
         )
-        self._flight = flight = Executor(
-            time.monotonic(), scenario.world, scenario.limits, Dynamics.parse(settings.dynamics)
-        )
+        dynamics, senses = Dynamics.parse(settings.dynamics), Senses(settings.pose_yaw, settings.pose_delay)
+        self._flight = flight = Executor(time.monotonic(), scenario.world, scenario.limits, dynamics, senses)
         self._claim = claim(self._address)
         self._link = open_link(self._address)
         self._leaving, self._leave_at = False, math.inf
@@ -166,7 +167,8 @@ class MamboBridge(runtime.GraphNode):
         self._diagnostics.publish(DiagnosticArray(header=self._header(), status=[status]))
 
     def _header(self) -> Header:
-        return Header(stamp=self.get_clock().now().to_msg(), frame_id=runtime.WORLD_FRAME)
+        """By the system's clock, even with ``use_sim_time``: the stamps tell our states from a rival's."""
+        return Header(stamp=Clock().now().to_msg(), frame_id=runtime.WORLD_FRAME)
 
 
 def main() -> None:

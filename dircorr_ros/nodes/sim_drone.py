@@ -58,7 +58,7 @@ class SimDrone(runtime.GraphNode):
             drone.receive(self._time, datagram)
         self._simulate_until(now)
         self._radio.send(drone.transmit(self._time))
-        if (pose := drone.pose(self._time)) is not None:
+        for pose in drone.arrivals(self._time):
             self._poses.publish(_message(pose))
         for contact in drone.contacts[self._contacts :]:
             self.get_logger().error(f"CONTACT: the simulated drone touched {contact}")
@@ -88,10 +88,13 @@ class SimDrone(runtime.GraphNode):
 def _message(pose: Pose) -> PoseStamped:
     message = PoseStamped()
     message.header.frame_id = runtime.WORLD_FRAME
-    message.header.stamp = Time(nanoseconds=int((pose.time + time.time() - time.monotonic()) * 1e9)).to_msg()
+    if not math.isnan(pose.time):
+        seconds = max(pose.time + time.time() - time.monotonic(), 0.0)
+        message.header.stamp = Time(nanoseconds=int(seconds * 1e9)).to_msg()
     position, orientation = message.pose.position, message.pose.orientation
     position.x, position.y, position.z = pose.position.tolist()
-    orientation.w, orientation.x, orientation.y, orientation.z = euler2quat(0.0, 0.0, pose.yaw).tolist()
+    quaternion = [0.0] * 4 if math.isnan(pose.yaw) else euler2quat(0.0, 0.0, pose.yaw).tolist()
+    orientation.w, orientation.x, orientation.y, orientation.z = quaternion
     return message
 
 

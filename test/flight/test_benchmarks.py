@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks import campaign, faults, halts, tracking
+from benchmarks import campaign, faults, halts, poses, tracking
 from benchmarks.flight_plans import ANY_ROOM
 from dircorr_ros.flight.dynamics import Dynamics
 
@@ -30,6 +30,13 @@ def test_the_slowest_drones_halt_short_of_a_wall():
 @pytest.mark.parametrize("fault", faults.FAULTS)
 def test_no_fault_drives_a_hovering_drone_into_anything(fault):
     assert not any(faults.touches(fault, True, seed) for seed in range(4))
+
+
+@pytest.mark.parametrize("fault", ["pose_noisy=0.01", "pose_late=0.15", "pose_uneven=0.15,stamps_zero"])
+def test_a_laboratorys_poses_are_flown_by(fault):
+    flights = [poses.fly(fault, seed) for seed in range(20_000, 20_004)]
+    assert [(flight.contacts, flight.reason) for flight in flights] == [([], "")] * 4
+    assert max(flight.error for flight in flights) <= 0.05
 
 
 def test_a_slice_of_the_campaign():

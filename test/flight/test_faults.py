@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from dircorr_ros.flight.safety.alarm import Alarm
+from dircorr_ros.flight.safety.senses import ROLES
 from dircorr_ros.flight.signals import FlyingState
 from dircorr_ros.models.shapes import Box
 from support.flights import START, THROUGH, WORLD, make_rig
@@ -18,10 +19,12 @@ STOPPED = ("braking", "hovering")
 GOING_DOWN = ("approaching", "landing")
 AIRBORNE = MOVING + STOPPED + GOING_DOWN
 GATELESS = replace(WORLD, gates=())
-POSE_FAULTS = ("pose_silent", "pose_nan", "pose_frozen")
+POSE_FAULTS = ("pose_silent", "pose_nan", "pose_frozen", "pose_untracked")
+UNFIT = ("medium_mode", "tilt_range=8", "pose_late=3", "pose_late=0.3", "pose_noisy=0.03", "pose_noisy=0.5")
 GROUNDING = {  # fault: reason
     **dict.fromkeys(POSE_FAULTS, "pose_lost"),
     "low_battery": "low_battery",
+    "medium_mode": "piloting_mode",
     "console": "console_lost",
     "planner": "planner_lost",
     "learner": "learner_lost",
@@ -79,6 +82,7 @@ def injected(phase, fault):
 def comes_to(rig, phase):
     rig.wait(0.2)
     rig.wait_until(lambda: rig.status.phase == phase, limit=25)
+    rig.wait_until(lambda: rig.now > rig.executor.pilot.reference.end)  # a hover may begin by backing off
     assert rig.drone.contacts == []
     assert rig.drone.body.on_floor == (phase != "hovering")
     assert abs(rig.drone.body.velocity) < 0.3
@@ -136,6 +140,19 @@ def test_a_stall_ends_in_a_hover(phase):
         assert reason == "link_lost"
 
 
+@pytest.mark.parametrize("phase", ("landed", *AIRBORNE))
+@pytest.mark.parametrize("seconds", [0.4, 1.0, 6.0])
+def test_a_paused_bridge_blames_neither_the_drone_nor_its_peers(seconds, phase):
+    rig = copied(moments(GATELESS)[phase])
+    reason = rig.status.reason
+    rig.pause(seconds)
+    rig.wait(3.0)
+    end = "landed" if phase in ("landed", *GOING_DOWN) else "hovering"
+    assert comes_to(rig, end) in (reason, "bridge_paused" if phase in ("returning", "tracking") else reason)
+    if phase == "tracking":
+        assert rig.executor.pilot.at_target == (seconds < 0.5)
+
+
 @pytest.mark.parametrize("phase", AIRBORNE)
 def test_without_its_link_the_drone_hovers_until_it_hears_the_order_to_land(phase):
     rig = injected(phase, "link_lost")
@@ -175,7 +192,7 @@ def test_a_drone_blown_off_course_is_stopped(reason, phase):
         comes_to(rig, "hovering" if phase == "taking_off" else "landed")
 
 
-@pytest.mark.parametrize("fault", [*POSE_FAULTS, "low_battery", "link_lost", "console", "planner", "learner"])
+@pytest.mark.parametrize("fault", [*POSE_FAULTS, *UNFIT, "low_battery", "link_lost", *ROLES])
 def test_does_not_take_off(fault):
     rig = injected("landed", fault)
     rig.wait(4.5)

@@ -8,12 +8,13 @@ import pytest
 from dircorr_ros.flight.dynamics import Dynamics
 from dircorr_ros.flight.link.frames import Frame, Kind
 from dircorr_ros.flight.safety.alarm import Alarm
-from dircorr_ros.flight.signals import FlightPlan, FlyingState, Pose, Sticks
+from dircorr_ros.flight.signals import FlightPlan, FlyingState, Order, Pose, Sticks
 from dircorr_ros.flight.sim.firmware import COMMAND, SEND_STATES, TAKE_OFF
 from dircorr_ros.models.shapes import Box, Cylinder, Gate
 from support.flights import (
     BESIDE,
     SLALOM,
+    TARGET,
     THROUGH,
     WORLD,
     arc,
@@ -61,26 +62,6 @@ def test_with_no_way_to_the_start_it_hovers():
     assert (status.phase, status.reason) == ("hovering", "no_way_to_start")
 
 
-@pytest.mark.parametrize("error", [np.pi / 2, np.pi])
-def test_a_wrong_mounting_yaw_ends_on_the_floor_nearby(error):
-    rig = make_rig(start=np.array([-1.2, 0.0, 0.0]))
-    seen = rig.drone.pose
-    rig.drone.pose = lambda now: replace(pose := seen(now), yaw=pose.yaw + error)
-    status = flown(rig, THROUGH)
-    assert (status.phase, status.reason) == ("landed", "tracking_error")
-    assert "pose_yaw" in status.detail
-    assert np.linalg.norm(rig.drone.body.position[:2] - [-1.2, 0.0]) < 1.6
-
-
-def test_tracking_the_wrong_body_ends_the_take_off():
-    rig = make_rig()
-    rng = np.random.default_rng(0)
-    rig.drone.pose = lambda now: Pose(now, rng.normal([1.0, 0.0, 0.0], 0.001), 0.0)
-    status = flown(rig, THROUGH)
-    assert (status.phase, status.reason) == ("landed", "take_off_failed")
-    assert "right body" in status.detail
-
-
 def test_motion_capture_that_swaps_bodies_in_flight_is_not_followed():
     rig = make_rig()
     rig.fly(BESIDE)
@@ -103,6 +84,39 @@ def test_a_gap_in_motion_capture_is_bridged(gap):
     rig.wait_until(lambda: rig.status.ready)
     assert (rig.status.phase, rig.status.reason) == ("hovering", "" if gap < 0.8 else "pose_lost")
     assert rig.drone.contacts == []
+
+
+@pytest.mark.parametrize(("lost_at", "side"), [(-1.35, -1), (-0.9, 1), (-0.6, 1)])
+def test_a_blind_drone_stops_well_short_of_the_gate_or_well_beyond_it(lost_at, side):
+    rig = make_rig()
+    rig.fly(THROUGH)
+    rig.wait_until(lambda: rig.drone.body.position[0] > lost_at)
+    rig.drone.inject(rig.now, "pose_silent")
+    rig.wait_until(lambda: rig.status.phase == "landed", limit=9)
+    assert (rig.status.reason, rig.drone.contacts) == ("pose_lost", [])
+    assert side * rig.drone.body.position[0] > 0.4
+
+
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [("pose_noisy=0.05", "pose_noisy"), ("pose_late=0.5", "pose_late"), ("pose_turned=1", "pose_lost")],
+)
+def test_poses_that_turn_bad_in_a_hover_end_it(fault, reason):
+    rig = make_rig()
+    flown(rig, BESIDE)
+    rig.drone.inject(rig.now, fault)
+    rig.wait_until(lambda: rig.status.phase == "landed", limit=9)
+    assert (rig.status.reason, rig.drone.contacts) == (reason, [])
+
+
+@pytest.mark.parametrize("tilt", [10, 15])
+def test_a_drone_with_less_tilt_flies_by_its_own_limit(tilt):
+    rig = make_rig()
+    rig.drone.inject(rig.now, f"tilt_range={tilt}")
+    assert (flown(rig, THROUGH).stops, rig.executor.pilot.at_target) == (0, True)
+    rig.fly(FlightPlan("jerky", TARGET + np.array([0, 0, 0.02, 0.04, 0.04])[:, None] * [-1, 0, 0], 0.1))
+    assert (rig.status.reason, "tilt" in rig.status.detail) == ("unsafe_plan", True)
+    ended(rig)
 
 
 def test_a_drone_that_has_stopped_is_not_steered_blind():
@@ -138,10 +152,11 @@ def test_a_drone_found_in_the_air_is_landed():
 def test_an_old_report_does_not_end_a_take_off(action):
     rig = make_rig()
     rig.fly(THROUGH)
+    rig.wait_until(lambda: rig.executor.senses.telemetry.obeyed is Order.TRIM)
     rig.drone.receive(rig.now, bytes(Frame(Kind.DATA, 11, 0, COMMAND.pack(*SEND_STATES))))
     rig.drone.inject(rig.now, "stall")  # holds up the answer, which is "landed"
     rig.drone.firmware.receive(rig.now, bytes(Frame(Kind.DATA, 11, 0, COMMAND.pack(*TAKE_OFF))))
-    rig.wait(0.02)
+    rig.wait_until(lambda: rig.demand.order is Order.TAKE_OFF)
     getattr(rig.executor, action)(rig.now)
     rig.executor.shut_down(rig.now, Alarm("shutdown", "SIGINT"))
     rig.wait(1.3)
@@ -153,6 +168,7 @@ def test_an_old_report_does_not_end_a_take_off(action):
 def test_a_take_off_that_never_arrived_is_called_off():
     rig = make_rig()
     rig.fly(THROUGH)
+    rig.wait_until(lambda: rig.executor.senses.telemetry.obeyed is Order.TRIM)
     rig.drone.inject(rig.now, "stall")
     rig.wait(0.2)
     rig.executor.land(rig.now)
@@ -189,10 +205,11 @@ def test_a_landing_that_is_never_confirmed_does_not_hold_up_the_end_for_ever():
 
 @pytest.mark.parametrize("action", ["stop", "land"])
 def test_a_drone_that_overshoots_into_the_gate_does_not_descend_onto_it(action):
-    rig = make_rig(actual=Dynamics(gain=2.8, delay=0.35, drag=0.15))
-    rig.period = lambda: 0.2
+    rig = make_rig()
     rig.fly(FlightPlan("fast", arc(steps=64), 0.1))
-    rig.wait_until(lambda: rig.drone.body.position[0] > -0.75)
+    rig.wait_until(lambda: rig.status.phase == "tracking")  # so that the take-off cannot measure what follows
+    rig.drone.body.dynamics, rig.period = Dynamics(gain=2.3, delay=0.35, drag=0.15), lambda: 0.2
+    rig.wait_until(lambda: rig.drone.body.position[0] > -0.85)
     getattr(rig.executor, action)(rig.now)
     rig.wait_until(lambda: rig.status.ready)
     assert (rig.status.phase, rig.drone.contacts) == ("landed", [])

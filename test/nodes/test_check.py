@@ -1,9 +1,12 @@
 """``dircorr check``, and through it the motion-capture subscriber."""
 
+import re
 from itertools import count
 
 import pytest
+from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
+from rclpy.qos import qos_profile_sensor_data
 
 from dircorr_ros import msg
 from dircorr_ros.flight.link.address import free_port
@@ -35,9 +38,28 @@ def test_it_passes_a_fit_drone_and_reads_odometry_from_a_y_up_room(processes, pr
     )
     check = processes.dircorr("check", "--drone", f"127.0.0.1:{port}", *room)
     assert check.wait(60) == 0
-    assert [line.split()[0] for line in check.out.splitlines()] == ["pass"] * 6 + ["Ready"]
+    assert [line.split()[0] for line in check.out.splitlines()] == ["pass"] * 10 + ["Ready"]
     assert "(-1.50, -0.50, 0.02) m" in check.out
     assert "90° counter-clockwise" in check.out
+
+
+@pytest.mark.parametrize(
+    ("fault", "options", "status", "line"),
+    [
+        ("pose_late=3", (), 1, r"FIX   delay      the poses arrive 3\.0\d s late"),
+        ("stamps_behind=3", ("--pose-delay", "0.01"), 0, r"pass  delay      0\.01 s, as pose_delay says"),
+        ("stamps_zero,pose_noisy=0.04", (), 1, r"FIX   noise .* too much.*\npass  delay      cannot be told"),
+        ("pose_untracked", (), 1, r"FIX   pose       no usable pose: the body is not tracked"),
+    ],
+)
+def test_it_measures_the_poses(fault, options, status, line, processes, probe):
+    port = free_port()
+    processes.node("sim_drone", port=port, fault=fault)
+    poses = probe.watch(PoseStamped, "pose", qos_profile_sensor_data)
+    probe.wait_until(lambda: poses)
+    check = processes.dircorr("check", "--drone", f"127.0.0.1:{port}", *options)
+    assert check.wait(60) == status
+    assert re.search(line, check.out), check.out
 
 
 def test_it_gives_way_to_a_lesson_that_it_only_hears(processes, probe):

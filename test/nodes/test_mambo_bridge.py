@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import time
 
 import pexpect
 import pytest
@@ -81,6 +82,20 @@ def test_a_signal_to_bridge_and_drone_alike_ends_on_the_floor(number, phase, pro
         process.send_signal(number)
     assert (flight.bridge.wait(30), flight.drone.wait(30)) == (0, 0)
     assert flight.state(done=True, phase="landed", reason="shutdown").position.z < 0.05
+
+
+def test_it_flies_with_simulated_time_and_no_clock_and_outlasts_a_pause(processes, probe):
+    flight = Flight(processes, probe, use_sim_time=True)
+    flight.fly(BESIDE.path)
+    probe.latest(msg.ExecutionState, lambda state: state.step >= 25)
+    flight.bridge.send_signal(signal.SIGSTOP)
+    time.sleep(1.5)
+    flight.bridge.send_signal(signal.SIGCONT)
+    state = flight.state(ready=True)
+    assert (state.phase, state.reason, state.stops) == ("hovering", "bridge_paused", 1)
+    flight.command("land")
+    flight.state(phase="landed", reason="teacher_land")
+    assert_on_floor(flight)
 
 
 def test_a_closed_terminal_lands(processes, probe):

@@ -32,7 +32,7 @@ class Air:
     def __init__(self, drone):
         self.drone, self.time = drone, time.monotonic()
         self.services = dict(SERVICES)
-        self.in_range = True
+        self.in_range, self.answers_in_writes = True, False
         self.unstuck = threading.Event()
         self.unstuck.set()
         self.connections = 0
@@ -65,6 +65,10 @@ class Characteristic:
         air.check()
         air.written.append((self.name, packet))
         air.drone.receive(air.time, bytes(Frame(Kind(packet[0]), BUFFERS[self.name], packet[1], packet[2:])))
+        if air.answers_in_writes:  # bluepy hands over what comes while it awaits the end of a write
+            air.exchange()
+            while air.notifications:
+                air.delegate.handleNotification(*air.notifications.pop(0))
 
 
 class Peripheral:
@@ -86,7 +90,7 @@ class Peripheral:
         Air.current.check()
 
     def setDelegate(self, delegate):
-        self.delegate = delegate
+        self.delegate = Air.current.delegate = delegate
 
     def waitForNotifications(self, timeout):
         assert timeout > 0, "bluepy would wait for ever"
@@ -94,7 +98,8 @@ class Peripheral:
         if self.number == 1:
             air.unstuck.wait()
         air.check()
-        air.exchange()
+        if not air.answers_in_writes:
+            air.exchange()
         if not air.notifications:
             time.sleep(timeout)
             return False

@@ -12,13 +12,13 @@ from dircorr_ros.flight.safety.senses import ROLES
 
 
 class Flight:
-    def __init__(self, processes, probe, start=None, roles=ROLES):
+    def __init__(self, processes, probe, start=None, roles=ROLES, **parameters):
         """``start`` runs the bridge's command line. The heartbeats of ``roles`` come from the test."""
         self.probe = probe
         self.port = free_port()
         self.drone = processes.node("sim_drone", port=self.port)
         self.bridge = (start or processes.start)(
-            *node_command("mambo_bridge", {"drone": f"127.0.0.1:{self.port}"})
+            *node_command("mambo_bridge", {"drone": f"127.0.0.1:{self.port}", **parameters})
         )
         for role in roles:
             probe.beat(role)

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.tables import Row, read_table
+from dircorr_ros.flight.log import EXTRAPOLATION
 from dircorr_ros.flight.pilot import STEERED, Phase
 
 GRID = 0.02  # s
 SHORTEST = 6.0  # s
 LONGEST_GAP = 0.5  # s between rows; the firmware takes over in a longer one
-OLDEST_POSE = 0.15  # s
+OLDEST_POSE = 0.4  # s
 MOST_SPEED = 15.0  # m/s, twice a Mambo's
 COLUMNS = ("t", "x", "y", "z", "yaw", "roll_cmd", "pitch_cmd", "vertical_cmd")
 PHASES = {phase.value: phase for phase in Phase}
@@ -44,7 +45,8 @@ def read_stretches(path: Path) -> list[Stretch]:
         _check(row, values, last)
         if last is not None and values[0] - last[0] > LONGEST_GAP:
             groups.append([])
-        groups[-1].append(last := values)
+        age = row.number("pose_age") if row.cells.get("pose_age") else 0.0
+        groups[-1].append([*(last := values), values[0] - max(age - EXTRAPOLATION, 0.0)])
     return [
         _resample(np.array(group)) for group in groups if group and group[-1][0] - group[0][0] >= SHORTEST
     ]
@@ -74,8 +76,9 @@ def _check(row: Row, values: list[float], last: list[float] | None) -> None:
 
 
 def _resample(rows: np.ndarray) -> Stretch:
-    t, x, y, z, yaw, roll, pitch, vertical = rows.T
-    grid = np.arange(t[0], t[-1], GRID)
+    t, x, y, z, yaw, roll, pitch, vertical, seen = rows.T
+    seen = np.maximum.accumulate(seen)  # when the drone was where each row says
+    grid = np.arange(t[0], seen[-1], GRID)
     tilt = (pitch - 1j * roll) / 100 * np.exp(1j * yaw)
 
     def held(command: np.ndarray) -> np.ndarray:
@@ -83,7 +86,9 @@ def _resample(rows: np.ndarray) -> Stretch:
         total = np.append(0.0, (command[:-1] * np.diff(t)).cumsum())
         return (np.interp(grid + GRID, t, total) - np.interp(grid, t, total)) / GRID
 
-    return Stretch(np.interp(grid, t, x + 1j * y), np.interp(grid, t, z), held(tilt), held(vertical / 100))
+    return Stretch(
+        np.interp(grid, seen, x + 1j * y), np.interp(grid, seen, z), held(tilt), held(vertical / 100)
+    )
 
 
 def find_logs(paths: list[Path]) -> list[Path]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import struct
 from typing import Any
 
@@ -25,7 +26,19 @@ LISTEN = 0.002  # s; bluepy takes zero to mean for ever
 
 
 class _Peripheral(Peripheral):
+    """It is its own delegate, as bluepy hands over notifications during a write as well as a wait."""
+
     discoveries = 0
+    heard = False
+
+    def setDelegate(self, delegate: Any) -> None:
+        self._listener = delegate
+        super().setDelegate(self)
+
+    def handleNotification(self, handle: int, data: bytes) -> None:
+        with contextlib.suppress(struct.error, KeyError):  # cut short, or on a channel unknown to pyparrot
+            self._listener.handleNotification(handle, data)
+            self.heard = True
 
     def getServices(self) -> Any:
         self.discoveries += 1
@@ -42,14 +55,11 @@ class Bluetooth(BLEConnection):
         self.drone_connection = _Peripheral()
 
     def receive(self) -> bool:
-        heard = False
+        peripheral = self.drone_connection
         for _ in range(MOST_NOTIFICATIONS):
-            try:
-                if not self.drone_connection.waitForNotifications(LISTEN):
-                    break
-                heard = True
-            except (struct.error, KeyError):  # cut short, or on a channel that pyparrot does not know
-                continue
+            if not peripheral.waitForNotifications(LISTEN):
+                break
+        heard, peripheral.heard = peripheral.heard, False
         return heard
 
     def send_command_packet_ack(self, packet: bytes) -> None:

@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, Protocol
+from typing import Protocol
 
 from dircorr_ros.errors import DircorrError
 
@@ -45,6 +45,8 @@ class Connection(Protocol):
 
     def send_noparam_high_priority_command_packet(self, command_tuple: tuple[int, int, int]) -> None: ...
 
+    def ack_packet(self, buffer: int | None, sequence: int) -> None: ...
+
     def disconnect(self) -> None: ...
 
 
@@ -63,11 +65,16 @@ class Drone(Mambo):
         self.command_parser, self.sensor_parser = _parsers()
         self.sensors = MinidroneSensors()
         self.sensors.battery = self.sensors.flying_state = None  # pyparrot claims 100 and landed
+        self.reports: dict[bytes, bytes] = {}  # the latest arguments of each event, by its four bytes
 
-    def update_sensors(self, *arguments: Any, **keywords: Any) -> None:
-        # pyparrot raises these on a state that it does not know and on a report cut short.
+    def update_sensors(self, kind: int, buffer: int | None, sequence: int, data: bytes, ack: bool) -> None:
+        self.reports[bytes(data[:4])] = bytes(data[4:])
+        # pyparrot raises these on a value that it does not know and on a report cut short. It would then
+        # leave out the acknowledgement, and the drone would hold back every later event.
         with contextlib.suppress(IndexError, TypeError):
-            super().update_sensors(*arguments, **keywords)
+            super().update_sensors(kind, buffer, sequence, data, ack=False)
+        if ack:
+            self.drone_connection.ack_packet(buffer, sequence)
 
     def cut_motors(self) -> None:
         """On both channels, as nobody knows which of them every firmware accepts."""

@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 from dataclasses import astuple
 
-from dircorr_ros.flight.dynamics import MAX_CLIMB, MAX_TILT
 from dircorr_ros.flight.link.parrot import Drone
-from dircorr_ros.flight.signals import Demand, FlyingState, Order, Sticks, Telemetry
+from dircorr_ros.flight.link.ranges import CLIMB, TILT
+from dircorr_ros.flight.signals import EXPIRY, Demand, FlyingState, Order, Sticks, Telemetry
 
-EXPIRY = 0.35  # s after which a demand's sticks and take-off are void
 ABANDONED = 3.0  # s without a new demand, after which the link lands the drone by itself
+SUSPENDED = 2.0  # s between two services; the pilot has then been held up with us, and is given its time anew
 RESEND = 0.05  # s between copies of the same sticks, against packet loss
 REPEAT = 0.2  # s between copies of an order, and between probes
 ASK = 1.0  # s between requests for the drone's state
 QUIET = 0.3  # s of silence after which the drone is probed; over Bluetooth it may say nothing unasked
-LIMIT_TRIES = 10  # times the limits are sent to a drone that does not echo them
+MODE_WAIT = 2.0  # s after its first state for which a drone that never ends its list may yet name a mode
 CALL_OFFS = 8  # copies of land or kill, to a drone that answers, which undo a take-off that it never reported
 
 STATES = {state.name.lower(): state for state in FlyingState}
@@ -24,7 +24,8 @@ OBEYED_IN = {
     Order.LAND: {FlyingState.LANDING, FlyingState.LANDED, FlyingState.EMERGENCY},
     Order.KILL: {FlyingState.LANDED, FlyingState.EMERGENCY},
 }
-LIMIT_ECHOES = {"MaxTiltChanged_current": MAX_TILT, "MaxVerticalSpeedChanged_current": MAX_CLIMB}
+MODES = {0: "easy", 1: "medium", 2: "difficult"}
+TRIMMED, MODE, END_OF_STATES = b"\x02\x03\x00\x00", b"\x02\x03\x06\x00", b"\x00\x05\x00\x00"  # events
 
 
 class Session:
@@ -35,6 +36,8 @@ class Session:
         self._state: FlyingState | None = None
         self._battery: float | None = None
         self._heard_at: float | None = None
+        self._stated_at = math.inf  # when the first state was heard
+        self._served_at = self._resumed_at = -math.inf
         self._order: Order | None = None
         self._obeyed = False  # by a report that came after the order was first sent
         # Reports queue up in the drone, so "landed" may be older than a take-off, even an earlier
@@ -47,18 +50,34 @@ class Session:
         self._sent_at = dict.fromkeys(("order", "sticks", "probe", "ask"), -math.inf)
 
     def serve(self, now: float, demand: Demand | None) -> Telemetry:
+        if now - self._served_at > SUSPENDED:
+            self._resumed_at = now
+        self._served_at = now
         self._listen(now)
+        echoes = self._drone.sensors.sensors_dict
+        tilt, climb = TILT.in_force(echoes), CLIMB.in_force(echoes)
         order, sticks = self._valid_part(now, demand)
         self._send_order(now, order)
         if sticks is not None and (sticks != self._sticks or self._due("sticks", now, RESEND)):
             self._sent_at["sticks"] = now
-            self._drone.fly_direct(*(round(value) for value in astuple(sticks)))  # pyparrot would truncate
+            lean, rise = TILT.ours / max(tilt, 1.0), CLIMB.ours / max(climb, 0.1)
+            scaled = (lean * sticks.roll, lean * sticks.pitch, sticks.yaw, rise * sticks.vertical)
+            self._drone.fly_direct(*map(round, scaled))  # pyparrot would truncate
         if demand is not None and demand is not self._demand:
             self._demand, self._lateness = demand, now - demand.time
         self._sticks = sticks
         self._keep_informed(now)
-        obeyed = self._order if self._obeyed else None
-        return Telemetry(self._state, self._battery, self._heard_at, self._limits_set, obeyed, self._lateness)
+        return Telemetry(
+            self._state,
+            self._battery,
+            self._heard_at,
+            self._limits_set,
+            self._order if self._obeyed else None,
+            self._lateness,
+            tilt=tilt,
+            climb=climb,
+            mode=self._mode,
+        )
 
     def close(self) -> None:
         """This does not land the drone."""
@@ -70,7 +89,10 @@ class Session:
         self._heard_at = now
         sensors = self._drone.sensors
         if sensors.flying_state in STATES:
+            self._stated_at = min(self._stated_at, now)
             self._note_state(STATES[sensors.flying_state])
+        if self._drone.reports.pop(TRIMMED, None) is not None and self._order is Order.TRIM:
+            self._obeyed = True
         sensors.flying_state = None  # so that the next report can be told from this one
         if sensors.battery is not None and sensors.battery <= 100:
             self._battery = float(sensors.battery)
@@ -79,9 +101,9 @@ class Session:
         self._state = state
         if state is not FlyingState.LANDED:
             self._call_offs_due = 0
-        took_off = self._obeyed and self._order is Order.TAKE_OFF  # never repeat that after a crash
-        agrees = self._order is not None and state in OBEYED_IN[self._order]
-        self._obeyed = took_off or (agrees and self._call_offs_due <= 0)
+        done = self._obeyed and self._order in (Order.TRIM, Order.TAKE_OFF)  # never again after a crash
+        agrees = self._order in OBEYED_IN and state in OBEYED_IN[self._order]
+        self._obeyed = done or (agrees and self._call_offs_due <= 0)
 
     def _valid_part(self, now: float, demand: Demand | None) -> tuple[Order | None, Sticks | None]:
         if demand is None:
@@ -89,7 +111,7 @@ class Session:
         if demand.order in (Order.LAND, Order.KILL):
             return demand.order, None  # these never expire, and a climb could cancel a landing
         age = now - demand.time
-        if age > ABANDONED:
+        if age > ABANDONED and now - self._resumed_at > ABANDONED:
             return Order.LAND, None
         order, sticks = (demand.order, demand.sticks) if age <= EXPIRY else (None, None)
         if sticks is None or not all(map(math.isfinite, astuple(sticks))):
@@ -102,6 +124,10 @@ class Session:
             self._order, self._obeyed = order, False
             self._sent_at["order"] = -math.inf
         if order is None or self._obeyed or not self._due("order", now, REPEAT):
+            return
+        if order is Order.TRIM:
+            if self._state is FlyingState.LANDED:
+                self._drone.flat_trim()
             return
         self._call_offs_due -= not self._is_quiet(now)
         if order is Order.KILL:
@@ -121,8 +147,9 @@ class Session:
         quiet = self._is_quiet(now)
         if (quiet or not self._limits_set) and self._due("probe", now, REPEAT):
             self._limit_tries += not quiet
-            self._drone.set_max_tilt(MAX_TILT)
-            self._drone.set_max_vertical_speed(MAX_CLIMB)
+            echoes = self._drone.sensors.sensors_dict
+            self._drone.set_max_tilt(TILT.wanted(echoes))
+            self._drone.set_max_vertical_speed(CLIMB.wanted(echoes))
 
     def _is_quiet(self, now: float) -> bool:
         return self._heard_at is None or now - self._heard_at > QUIET
@@ -130,12 +157,15 @@ class Session:
     @property
     def _limits_set(self) -> bool:
         echoes = self._drone.sensors.sensors_dict
-        return all(
-            self._limit_tries >= LIMIT_TRIES
-            if echoes.get(name) is None
-            else abs(echoes[name] - wanted) < 0.01
-            for name, wanted in LIMIT_ECHOES.items()
-        )
+        return all(limit.is_settled(echoes, self._limit_tries) for limit in (TILT, CLIMB))
+
+    @property
+    def _mode(self) -> str | None:
+        reports = self._drone.reports
+        if arguments := reports.get(MODE):
+            return MODES.get(arguments[0], "unknown")
+        waited = self._heard_at is not None and self._heard_at - self._stated_at > MODE_WAIT
+        return "" if END_OF_STATES in reports or waited else None
 
     def _due(self, what: str, now: float, period: float) -> bool:
         if now - self._sent_at[what] < period:

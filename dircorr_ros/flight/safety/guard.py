@@ -19,20 +19,20 @@ DELAY_FACTOR = 1.5  # the drone may be this much slower to answer than the track
 CLOSING = 0.01  # m; a drone that is already too close may still hold its place or move away
 
 
-def swept_path(motion: Motion, reference: Reference, delay: float) -> Matrix:
+def swept_path(motion: Motion, reference: Reference, delay: float, strength: float) -> Matrix:
     """Points (n, 3) that the drone passes if it is told to brake only at the next decision.
 
     They follow the reference, displaced by the present error and by that error's own stopping distance.
     """
     position, velocity, _ = reference.derivatives(motion.time)
-    drift = motion.velocity - velocity
-    ahead = np.linspace(0.0, PERIOD + DELAY_FACTOR * delay + motion.speed / (2 * WEAK_BRAKING), 24)
-    drifting = np.minimum(ahead, delay + math.hypot(*drift) / (2 * WEAK_BRAKING))
+    drift, braking = motion.velocity - velocity, strength * WEAK_BRAKING
+    ahead = np.linspace(0.0, PERIOD + DELAY_FACTOR * delay + motion.speed / (2 * braking), 24)
+    drifting = np.minimum(ahead, delay + math.hypot(*drift) / (2 * braking))
     return reference.at(motion.time + ahead) + (motion.position - position) + drifting[:, None] * drift
 
 
-def danger(world: World, motion: Motion, reference: Reference, delay: float) -> Alarm | None:
-    path = swept_path(motion, reference, delay)
+def danger(world: World, motion: Motion, reference: Reference, delay: float, strength: float) -> Alarm | None:
+    path = swept_path(motion, reference, delay, strength)
     if _closes_in(world.clearance(path), LEAST_GAP):
         return Alarm("collision_ahead", "the drone was heading for a gate or obstacle")
     if world.fence is not None and _closes_in(-world.fence.distance(path), 0.0):
@@ -44,7 +44,7 @@ def straying(motion: Motion, reference: Reference) -> Alarm | None:
     error = math.dist(motion.position, reference.at(motion.time))
     if error <= MOST_ERROR:
         return None
-    return Alarm("tracking_error", f"the drone was {error:.2f} m off course; if this recurs, check pose_yaw")
+    return Alarm("tracking_error", f"the drone was {error:.2f} m off course")
 
 
 def _closes_in(gaps: Vector, least: float) -> bool:

@@ -3,10 +3,19 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from dircorr_ros.flight.control.pose_filter import PoseFilter
+from dircorr_ros.flight.control.pose_timing import PoseTiming
 from dircorr_ros.flight.safety.alarm import Alarm
-from dircorr_ros.flight.signals import Telemetry
+from dircorr_ros.flight.safety.pose_checks import (
+    LONGEST_GAP,
+    MOST_DELAY,
+    MOST_NOISE,
+    delay_check,
+    noise_check,
+)
+from dircorr_ros.flight.signals import Pose, Telemetry
 
 LANDING_BATTERY = 15.0  # percent
 PATIENCE = {  # s of silence after which the drone stops, and after which it lands
@@ -16,17 +25,35 @@ PATIENCE = {  # s of silence after which the drone stops, and after which it lan
     "planner": (4.0, 8.0),
     "learner": (4.0, 8.0),
 }
+LATELY = 1.0  # s over which the poses' timing is judged
+LEEWAY = 1.5  # times the limits on delay and noise before take-off, at which a flight is ended
 ROLES = ("console", "planner", "learner")
 RIVAL = Alarm("second_robot", "another robot takes the same commands; end it, or set another ROS_DOMAIN_ID")
 
 
 class Senses:
-    def __init__(self) -> None:
-        self.poses = PoseFilter()
+    def __init__(self, pose_yaw: float = 0.0, pose_delay: float = 0.0) -> None:
+        self.poses, self.timing = PoseFilter(), PoseTiming(pose_delay)
+        self.pose_yaw = pose_yaw  # rad from the tracked body's x axis to the nose
         self.pose_hint = ""  # what the motion-capture subscriber knows about missing poses
         self.telemetry = Telemetry()
         self.rival_until = -math.inf  # until when another executor counts as present
         self._beats = dict.fromkeys(ROLES, -math.inf)
+        self._pause = (0.0, 0.0)  # the latest time in which we did not listen
+
+    def see(self, now: float, sample: Pose) -> None:
+        """Take in the tracked body's pose, which has its stamp for a time."""
+        time = self.timing.taken(now, sample.time)
+        self.poses.update(replace(sample, time=time, yaw=sample.yaw + self.pose_yaw))
+
+    def paused(self, since: float, now: float) -> None:
+        """Our own process stood still, so what is unread must not be taken for silence."""
+        self._pause = (since, now)
+        self.timing.interrupt()
+
+    def pose_delay(self, now: float) -> float:
+        """In s, as far as the poses' times show it."""
+        return self.timing.delay(now - LATELY)
 
     def beat(self, now: float, role: str) -> None:
         if role in self._beats:
@@ -35,13 +62,19 @@ class Senses:
     def silence(self, now: float, source: str) -> float:
         """Seconds since one of ``PATIENCE`` was last heard; infinite if it never was."""
         if source == "pose":
-            return math.inf if self.poses.estimate is None else now - self.poses.estimate.time
-        if source == "link":
-            return math.inf if self.telemetry.heard_at is None else now - self.telemetry.heard_at
-        return now - self._beats[source]
+            heard = None if self.poses.estimate is None else self.poses.estimate.time
+        else:
+            heard = self.telemetry.heard_at if source == "link" else self._beats[source]
+        if heard is None:
+            return math.inf
+        return now - heard - max(self._pause[1] - max(self._pause[0], heard), 0.0)
 
     def is_silent(self, now: float, source: str) -> bool:
         return self.silence(now, source) > PATIENCE[source][0]
+
+    def is_blind(self, now: float) -> bool:
+        """The next pose is overdue."""
+        return self.silence(now, "pose") > min(LONGEST_GAP + self.pose_delay(now), PATIENCE["pose"][0])
 
     def describe_silence(self, now: float, source: str) -> str:
         seconds = self.silence(now, source)
@@ -55,7 +88,14 @@ class Senses:
 
     def alarm(self, now: float) -> Alarm | None:
         """The gravest reason not to be flying."""
-        alarms = [
+        alarms = []
+        if (delay := self.pose_delay(now)) > LEEWAY * MOST_DELAY:
+            alarms.append(Alarm("pose_late", delay_check(self.timing, delay).text, lands=True))
+        if (noise := self.poses.noise.recent) > LEEWAY * MOST_NOISE:
+            alarms.append(Alarm("pose_noisy", noise_check(noise).text, lands=True))
+        if self.telemetry.drifts:
+            alarms.append(Alarm("piloting_mode", describe_mode(self.telemetry), lands=True))
+        alarms += [
             Alarm(f"{source}_lost", self.describe_silence(now, source), self.silence(now, source) > landing)
             for source, (_, landing) in PATIENCE.items()
             if self.is_silent(now, source)
@@ -66,3 +106,10 @@ class Senses:
         if battery is not None and battery <= LANDING_BATTERY:
             alarms.append(Alarm("low_battery", f"the battery is at {battery:.0f} %", lands=True))
         return max(alarms, key=lambda alarm: alarm.lands, default=None)
+
+
+def describe_mode(telemetry: Telemetry) -> str:
+    return (
+        f'the piloting mode is "{telemetry.mode}", in which the drone does not hold its place; '
+        'choose "easy" in Parrot\'s app'
+    )

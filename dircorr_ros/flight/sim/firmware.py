@@ -12,9 +12,11 @@ from dircorr_ros.flight.signals import FlyingState, Sticks
 from dircorr_ros.flight.sim.body import Body
 
 COMMAND = struct.Struct("<BBH")  # project, class, command
-TAKE_OFF, PILOT, LAND, EMERGENCY = (2, 0, 1), (2, 0, 2), (2, 0, 3), (2, 0, 4)
+TRIM, TAKE_OFF, PILOT, LAND, EMERGENCY = (2, 0, 0), (2, 0, 1), (2, 0, 2), (2, 0, 3), (2, 0, 4)
 SET_TILT, SET_CLIMB, SEND_STATES = (2, 8, 1), (2, 1, 0), (0, 4, 0)
 STATE, BATTERY, TILT, CLIMB, ALTITUDE = (2, 3, 1), (0, 5, 1), (2, 9, 1), (2, 5, 0), (2, 18, 2)
+TRIMMED, MODE, END_OF_STATES = (2, 3, 0), (2, 3, 6), (0, 5, 0)
+EASY, MEDIUM = 0, 1  # piloting modes
 PING_BUFFER, SENSOR_BUFFER, EVENT_BUFFER, ACKS = 0, 126, 127, 128
 
 # Guesses, where nothing was measured.
@@ -37,6 +39,9 @@ class Firmware:
         self.recharges = True
         self.sticks = Sticks()  # the latest, as received
         self.outbox: list[bytes] = []
+        self.trims: list[FlyingState] = []  # the state at each flat trim
+        self.mode: int | None = EASY  # None for firmware that has no piloting modes
+        self._most_tilt = MAX_TILT
         self._tilt, self._climb = 15.0, 0.7  # degrees and m/s, until a client sets them
         self._steered_at = self._sensed_at = self._retransmit_at = -math.inf
         self._told_battery = 100
@@ -80,6 +85,15 @@ class Firmware:
         if not self.state.motors_off:
             self._become(FlyingState.EMERGENCY)
 
+    def configure(self, mode: int, most_tilt: float) -> None:
+        """Change the piloting mode and the range of tilt, in degrees."""
+        if self.mode not in (None, mode):
+            self.mode = mode
+            self._tell(MODE, struct.pack("<I", mode))
+        if most_tilt != self._most_tilt:
+            self._most_tilt = most_tilt
+            self._tilt = self._set_limit(TILT, struct.pack("<f", self._tilt), 1.0, most_tilt)
+
     def _move(self, now: float, dt: float) -> None:
         body = self.body
         if self.state.motors_off:
@@ -90,9 +104,12 @@ class Firmware:
                 self._become(FlyingState.HOVERING)
         elif self.state is FlyingState.LANDING:
             body.hold(dt, -LANDING_RATE)
-        elif now - self._steered_at > STICKS_LAST:
+        elif now - self._steered_at <= STICKS_LAST:
+            body.fly(now, dt)
+        elif self.mode in (None, EASY):
             body.hold(dt)
-        else:
+        else:  # it levels, and drifts
+            body.steer(now, Sticks())
             body.fly(now, dt)
         if body.on_floor and self.state in (FlyingState.LANDING, FlyingState.EMERGENCY):
             self._become(FlyingState.LANDED)
@@ -100,6 +117,9 @@ class Firmware:
     def _obey(self, now: float, command: tuple[int, ...], arguments: bytes) -> None:
         if command == PILOT:
             self._pilot(now, Sticks(*struct.unpack("<BbbbbI", arguments)[1:5]))
+        elif command == TRIM:
+            self.trims.append(self.state)
+            self._tell(TRIMMED, b"")
         elif command == TAKE_OFF and self.state is FlyingState.LANDED:
             self._become(FlyingState.TAKINGOFF)
         elif command == LAND and not self.state.motors_off:
@@ -107,12 +127,15 @@ class Firmware:
         elif command == EMERGENCY:
             self.cut_out()
         elif command == SET_TILT:
-            self._tilt = self._set_limit(TILT, arguments, 5.0, MAX_TILT)
+            self._tilt = self._set_limit(TILT, arguments, 1.0, self._most_tilt)
         elif command == SET_CLIMB:
             self._climb = self._set_limit(CLIMB, arguments, 0.5, MAX_CLIMB)
         elif command == SEND_STATES:
             self._tell(STATE, struct.pack("<I", self.state.value))
             self._tell_battery()
+            if self.mode is not None:
+                self._tell(MODE, struct.pack("<I", self.mode))
+            self._tell(END_OF_STATES, b"")
 
     def _pilot(self, now: float, sticks: Sticks) -> None:
         self.sticks = sticks

@@ -8,32 +8,19 @@ import struct
 import numpy as np
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.errors import InputError, suggest
-from dircorr_ros.flight.dynamics import Dynamics
+from dircorr_ros.flight.dynamics import MAX_TILT, Dynamics
 from dircorr_ros.flight.link.frames import HEADER, Frame, Kind
 from dircorr_ros.flight.signals import FlyingState, Pose
 from dircorr_ros.flight.sim.body import REST_HEIGHT, Body
-from dircorr_ros.flight.sim.firmware import COMMAND, EVENT_BUFFER, STATE, Firmware
+from dircorr_ros.flight.sim.cameras import Cameras
+from dircorr_ros.flight.sim.faults import parse_faults
+from dircorr_ros.flight.sim.firmware import COMMAND, EASY, EVENT_BUFFER, MEDIUM, STATE, Firmware
 from dircorr_ros.models.world import World
 
 STEP = 0.02  # s, of the physics and between poses
-POSITION_NOISE = 0.0015  # m, as on the quietest axis of the real flights
-YAW_NOISE = 0.02  # rad
 LOSS = 0.2  # share of datagrams, each way
 STALL = 1.4  # s, the longest in the real flights
 FETCHING = 2.0  # s after a crash at which the drone is put back where it began
-FAULTS = (
-    "packet_loss",
-    "stall",
-    "link_lost",
-    "malformed_frames",
-    "low_battery",
-    "pose_silent",
-    "pose_nan",
-    "pose_frozen",
-    "pose_jumps",
-    "shove",
-)
 MALFORMED = (  # each of these kills or hangs pyparrot's own listener
     b"\x02\x7e\x01",
     HEADER.pack(9, 126, 1, HEADER.size),
@@ -56,21 +43,21 @@ class SimulatedMambo:
         self.contacts: list[str] = []
         self._touching = ""
         self._home, self._fetched_at = self.body.place, math.inf
-        self._fault = ""
+        self._cameras = Cameras(self.body, self._rng)
+        self._faults: dict[str, float] = {}
         self._stalled_until = -math.inf
-        self._seen: Pose | None = None
 
-    def inject(self, now: float, fault: str) -> None:
-        """Begin one of ``FAULTS`` in place of the last. The empty name ends it."""
-        if fault and fault not in FAULTS:
-            raise InputError(f"{fault!r} is not a fault. {suggest(fault, FAULTS)}")
-        self._fault = fault
-        self.firmware.recharges = fault != "low_battery"
-        if fault == "low_battery":
+    def inject(self, now: float, text: str) -> None:
+        """Begin the faults that ``text`` lists in place of the last. The empty text ends them."""
+        self._faults = self._cameras.faults = faults = parse_faults(text)
+        self.firmware.recharges = "low_battery" not in faults
+        mode = MEDIUM if "medium_mode" in faults else EASY
+        self.firmware.configure(mode, faults.get("tilt_range", MAX_TILT))
+        if "low_battery" in faults:
             self.firmware.battery = 10.0
-        elif fault == "stall":
+        if "stall" in faults:
             self._stalled_until = now + STALL
-        elif fault == "shove" and not self.body.on_floor:
+        if "shove" in faults and not self.body.on_floor:
             self.body.velocity -= 1.3j
 
     def receive(self, now: float, datagram: bytes) -> None:
@@ -79,7 +66,7 @@ class SimulatedMambo:
 
     def transmit(self, now: float) -> list[bytes]:
         datagrams, self.firmware.outbox = self.firmware.outbox, []
-        if datagrams and self._fault == "malformed_frames":
+        if datagrams and "malformed_frames" in self._faults:
             datagrams = [*MALFORMED, *datagrams]
         return [datagram for datagram in datagrams if self._gets_through(now)]
 
@@ -96,24 +83,17 @@ class SimulatedMambo:
         self._touching = touching
 
     def pose(self, now: float) -> Pose | None:
-        """What motion capture reports."""
-        if self._fault == "pose_silent":
-            return None
-        if self._fault == "pose_nan":
-            return Pose(now, np.full(3, np.nan), math.nan)
-        if self._fault == "pose_frozen" and self._seen is not None:
-            return Pose(now, self._seen.position, self._seen.yaw)
-        noise = self._rng.normal(size=4)
-        position = self.body.position + POSITION_NOISE * noise[:3]
-        if self._fault == "pose_jumps" and self._rng.random() < 0.1:
-            position += self._rng.choice([-1.0, 1.0], size=3)
-        self._seen = Pose(now, position, self.body.yaw + YAW_NOISE * noise[3])
-        return self._seen
+        """What motion capture sees."""
+        return self._cameras.look(now)
+
+    def arrivals(self, now: float) -> list[Pose]:
+        """Take a sample, and give those that reach the bridge now, each with its stamp for a time."""
+        return self._cameras.carry(now, self.pose(now))
 
     def _gets_through(self, now: float) -> bool:
-        if self._fault == "link_lost" or now < self._stalled_until:
+        if "link_lost" in self._faults or now < self._stalled_until:
             return False
-        return self._fault != "packet_loss" or self._rng.random() >= LOSS
+        return "packet_loss" not in self._faults or self._rng.random() >= LOSS
 
     def _touched(self) -> str:
         state, position, fence = self.firmware.state, self.body.position, self.world.fence

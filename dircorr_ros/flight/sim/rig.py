@@ -13,7 +13,7 @@ from dircorr_ros.flight.link.parrot import Drone
 from dircorr_ros.flight.link.session import Session
 from dircorr_ros.flight.link.wifi import Wifi
 from dircorr_ros.flight.log import FlightLog
-from dircorr_ros.flight.safety.senses import ROLES
+from dircorr_ros.flight.safety.senses import ROLES, Senses
 from dircorr_ros.flight.signals import PERIOD, Demand, FlightPlan
 from dircorr_ros.flight.sim.mambo import STEP, SimulatedMambo
 from dircorr_ros.models.world import Limits, World
@@ -25,7 +25,7 @@ class Rig:
     def __init__(self, world: World, limits: Limits, start: Vector, actual: Dynamics, seed: int = 0) -> None:
         self.now = 0.0
         self.drone = SimulatedMambo(world, start, actual, seed)
-        self.executor = Executor(self.now, world, limits, Dynamics())
+        self.executor = Executor(self.now, world, limits, Dynamics(), Senses())
         self.status = self.executor.status
         self.alive = set(ROLES)  # whose heartbeats arrive
         self.period: Callable[[], float] = lambda: PERIOD  # s until the next decision
@@ -40,13 +40,22 @@ class Rig:
     def step(self) -> None:
         self.now += STEP
         self.drone.step(self.now)
-        if (pose := self.drone.pose(self.now)) is not None:
-            self.executor.senses.poses.update(pose)
+        for pose in self.drone.arrivals(self.now):
+            self.executor.senses.see(self.now, pose)
         self._inbox.extend(self.drone.transmit(self.now))
         if self.now > self._decide_at - STEP / 2:
             self._decide_at = self.now + self.period()
             self._decide()
         self.executor.senses.telemetry = self.session.serve(self.now, self.demand)
+
+    def pause(self, seconds: float) -> None:
+        """The bridge's process stands still. It then decides, as it may, before it has read anything."""
+        for _ in range(round(seconds / STEP)):
+            self.now += STEP
+            self.drone.step(self.now)
+            self.drone.arrivals(self.now)
+            self._inbox.extend(self.drone.transmit(self.now))
+        self.demand = self.executor.decide(self.now)
 
     def wait(self, seconds: float) -> None:
         for _ in range(round(seconds / STEP)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -10,12 +11,14 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from dircorr_ros.flight.mocap import Mocap
+from dircorr_ros.flight.control.pose_filter import NOT_TRACKED
+from dircorr_ros.flight.mocap import world_pose
 from dircorr_ros.flight.safety.senses import Senses
 from dircorr_ros.flight.settings import FlightSettings
 
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # matches any publisher
 SEARCH_PERIOD = 0.25  # s
+CLOCK_STEP = 0.01  # s
 
 # For each type of message, its poses by body name. None stands for the only body.
 BODIES: dict[str, Callable[[Any], dict[str | None, Any]]] = {
@@ -36,10 +39,10 @@ class PoseSubscriber:
     def __init__(self, node: Node, settings: FlightSettings, senses: Senses) -> None:
         self._node, self._senses = node, senses
         self._topic = node.resolve_topic_name(settings.pose_topic)
-        self._body = settings.pose_body
-        self._mocap = Mocap(settings)
+        self._settings, self._body = settings, settings.pose_body
         self._bodies: Callable[[Any], dict[str | None, Any]] | None = None
         self._heard_at: float | None = None
+        self._epoch = -math.inf  # the system's time when the steady clock read zero
         node.create_timer(SEARCH_PERIOD, self._search)
 
     def _search(self) -> None:
@@ -74,11 +77,18 @@ class PoseSubscriber:
         if pose is None:  # even a lone body must be named: it could be another one once ours is lost
             names = ", ".join(sorted(map(str, bodies))) or "none"
             problem = f"has no body {self._body!r}" if self._body else "needs pose_body"
-            self._senses.pose_hint = f"{self._topic} {problem}. Bodies seen: {names}"
+            lost = f"{NOT_TRACKED}: " if self._senses.poses.estimate is not None else ""
+            self._senses.pose_hint = f"{lost}{self._topic} {problem}. Bodies seen: {names}"
             return
         self._senses.pose_hint = ""
-        stamp = message.header.stamp.sec + 1e-9 * message.header.stamp.nanosec
         p, q = pose.position, pose.orientation
-        self._senses.poses.update(
-            self._mocap.pose(self._heard_at, stamp, (p.x, p.y, p.z), (q.w, q.x, q.y, q.z))
-        )
+        stamp = self._steady(message.header.stamp.sec + 1e-9 * message.header.stamp.nanosec)
+        sample = world_pose(self._settings, stamp, (p.x, p.y, p.z), (q.w, q.x, q.y, q.z))
+        self._senses.see(self._heard_at, sample)
+
+    def _steady(self, stamp: float) -> float:
+        """From the system's clock to the steady one. Equal stamps stay equal, unless the first was set."""
+        epoch = time.time() - time.monotonic()
+        if abs(epoch - self._epoch) > CLOCK_STEP:
+            self._epoch = epoch
+        return stamp - self._epoch if stamp else math.nan

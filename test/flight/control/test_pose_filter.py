@@ -7,10 +7,10 @@ from dircorr_ros.flight.signals import Pose
 VELOCITY = np.array([0.7, -0.2, 0.1])
 
 
-def warmed(rate=100):
+def warmed(rate=100, noise=0.001):
     poses, rng = PoseFilter(), np.random.default_rng(0)
     for time in np.arange(rate + 1) / rate:
-        last = Pose(time, time * VELOCITY + rng.normal(0, 0.001, 3), np.pi + rng.normal(0, 0.02))
+        last = Pose(time, time * VELOCITY + rng.normal(0, noise, 3), np.pi + rng.normal(0, 0.02))
         poses.update(last)
     return poses, last
 
@@ -26,8 +26,8 @@ def test_it_finds_the_velocity_and_a_heading_across_the_wrap(rate):
     ("shift", "turn", "why"),
     [
         (np.nan, 0.0, "NaN"),
-        (np.inf, 0.0, "NaN"),
-        (0.0, np.nan, "NaN"),
+        (np.inf, 0.0, "not tracked: its position is infinite"),
+        (0.0, np.nan, "not tracked: it has no orientation"),
         (0.0, 0.0, "repeated"),
         (0.3, 0.0, "position jumps"),
         (0.001, 3.0, "heading jumps"),
@@ -39,6 +39,18 @@ def test_a_wrong_sample_leaves_the_estimate_alone(shift, turn, why):
     poses.update(Pose(1.01, last.position + shift, last.yaw + turn))
     assert poses.estimate is before
     assert why in poses.rejection
+
+
+def test_noisy_samples_are_smoothed_more():
+    assert warmed(noise=0.015)[0].estimate.velocity == pytest.approx(VELOCITY, abs=0.12)
+
+
+def test_of_a_burst_without_stamps_only_the_newest_counts():
+    poses, _ = warmed()
+    for n, taken in enumerate(np.arange(1.01, 1.151, 0.01)):
+        poses.update(Pose(1.15 + 1e-4 * n, taken * VELOCITY, np.pi))
+    assert poses.estimate.position == pytest.approx(1.15 * VELOCITY, abs=0.005)
+    assert poses.estimate.velocity == pytest.approx(VELOCITY, abs=0.06)
 
 
 def test_it_finds_a_drone_that_was_carried_away_unseen():

@@ -77,6 +77,13 @@ def test_a_quiet_drone_is_probed_and_survives_bad_notifications(air, link):
     assert air.connections == 1
 
 
+def test_answers_that_come_during_a_write_show_that_the_link_works(air, link):
+    air.answers_in_writes = True
+    then = time.monotonic() + 0.7
+    wait_until(lambda: link.telemetry().heard_at > then)
+    assert air.connections == 1
+
+
 def test_a_kill_waits_for_a_dead_link_to_come_back(air, link):
     take_off(link)
     air.in_range = False

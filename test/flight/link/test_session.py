@@ -125,11 +125,31 @@ def test_landed_may_be_older_than_the_take_off(wire, order):
     assert copies == CALL_OFFS
 
 
-def test_a_drone_that_keeps_other_limits_is_not_fit(wire):
+@pytest.mark.parametrize(("echo", "pitch"), [((15, 5, 15), 50), ((30, 30, 40), 25), ((12.5, 1, 25), 60)])
+def test_the_sticks_are_scaled_to_the_tilt_that_the_drone_keeps(wire, echo, pitch):
     for now in range(20):
-        wire.hear(firmware.TILT, struct.pack("<fff", 15, 5, 15))
+        wire.hear(firmware.TILT, struct.pack("<fff", *echo))
         wire.serve(now, None)
-    assert not wire.telemetry.limits_set
+    assert (wire.telemetry.limits_set, wire.telemetry.tilt) == (True, echo[0])
+    [(_, arguments)] = wire.serve(20.0, Demand(20.0, Sticks(pitch=30)))
+    assert arguments[2] == pitch
+
+
+@pytest.mark.parametrize("state", [None, *FlyingState])
+def test_a_trim_is_sent_only_to_a_drone_on_the_floor(wire, state):
+    if state is not None:
+        wire.hear_state(state)
+    sent = wire.serve(0.0, Demand(0.0, order=Order.TRIM))
+    assert sent == ([(firmware.TRIM, b"")] if state is FlyingState.LANDED else [])
+
+
+@pytest.mark.parametrize(("number", "mode"), [(0, "easy"), (1, "medium"), (2, "difficult"), (7, "unknown")])
+def test_the_piloting_mode_is_read(wire, number, mode):
+    wire.serve(0.0, None)
+    assert wire.telemetry.mode is None
+    wire.hear(firmware.MODE, struct.pack("<I", number))
+    wire.serve(0.1, None)
+    assert (wire.telemetry.mode, wire.telemetry.drifts) == (mode, mode != "easy")
 
 
 @pytest.mark.parametrize("datagram", MALFORMED)

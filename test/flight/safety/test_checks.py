@@ -10,14 +10,19 @@ from dircorr_ros.flight.signals import FlightPlan, FlyingState, Pose, Telemetry
 from dircorr_ros.models.world import Limits
 from support.flights import LIMITS, THROUGH, WORLD, arc, make_rig
 
-FIT = Telemetry(FlyingState.LANDED, 80.0, heard_at=0.0, limits_set=True)
+FIT = Telemetry(FlyingState.LANDED, 80.0, heard_at=3.0, limits_set=True, mode="easy")
 
 
-def failures(position=(-2.0, 0.0, 0.02), **changes):
-    senses = Senses()
+def checks(position=(-2.0, 0.0, 0.02), noise=0.001, rate=100, stamp=lambda now: now, given=0.0, **changes):
+    senses, rng = Senses(pose_delay=given), np.random.default_rng(0)
     senses.telemetry = replace(FIT, **changes)
-    senses.poses.update(Pose(0.0, np.array(position), 0.0))
-    return {check.name: check.text for check in drone_checks(0.1, senses, WORLD) if not check.passed}
+    for now in np.arange(1, 3 * rate + 1) / rate:
+        senses.see(now, Pose(stamp(now), rng.normal(position, noise), 0.0))
+    return {check.name: check for check in drone_checks(3.0, senses, WORLD, span=3.0)}
+
+
+def failures(**room):
+    return {name: check.text for name, check in checks(**room).items() if not check.passed}
 
 
 def test_a_fit_drone_passes():
@@ -33,7 +38,17 @@ def test_a_fit_drone_passes():
         ({"battery": 25.0}, "battery", "needs 30 %"),
         ({"state": FlyingState.INIT}, "state", "init"),
         ({"limits_set": False}, "limits", "25°"),
-        ({"position": (np.nan, 0.0, 0.0)}, "pose", "NaN"),
+        ({"position": (np.nan, 0.0, 0.0)}, "pose", "not tracked: its position is NaN"),
+        ({"position": (0.0, 0.0, 0.0), "noise": 0.0}, "pose", "not tracked: its position is exactly zero"),
+        ({"tilt": 8.0}, "limits", "allows only 8°"),
+        ({"climb": 0.3}, "limits", "0.3 m/s"),
+        ({"mode": None}, "mode", "not reported"),
+        ({"mode": "difficult"}, "mode", 'choose "easy"'),
+        ({"mode": "unknown"}, "mode", 'choose "easy"'),
+        ({"rate": 5, "noise": 0.001}, "rate", "5 Hz"),
+        ({"noise": (0.001, 0.001, 0.03)}, "noise", "too much to fly with"),
+        ({"stamp": lambda now: now - 3.0}, "delay", "3.00 s late"),
+        ({"stamp": lambda now: now - 0.3}, "delay", "pose_delay"),
         ({"position": (-2000.0, 0.0, 20.0)}, "place", "pose_unit"),
         ({"position": (-2.6, 0.0, 0.0)}, "place", "outside the fence"),
         ({"position": (0.1, 0.5, 0.0)}, "place", "too close to a gate"),
@@ -43,6 +58,34 @@ def test_each_failure_says_what_to_fix(changes, name, advice):
     found = failures(**changes)
     assert list(found) == [name]
     assert advice in found[name]
+
+
+@pytest.mark.parametrize(
+    ("room", "name", "words"),
+    [
+        ({"rate": 360}, "rate", "360 Hz, and the longest gap is 0.00 s"),
+        ({"stamp": lambda now: now - 0.12}, "delay", "0.120 s"),
+        ({"stamp": lambda now: np.nan}, "delay", "cannot be told, as the stamps are zero or stand still"),
+        ({"stamp": lambda now: 1.0}, "delay", "cannot be told, as the stamps are zero or stand still"),
+        ({"stamp": lambda now: now + 5.0}, "delay", "5.00 s ahead of ours"),
+        ({"stamp": lambda now: now - 3600.0}, "delay", "3600.00 s behind ours"),
+        ({"stamp": lambda now: now - 3.0, "given": 0.01}, "delay", "0.01 s, as pose_delay says"),
+        ({"mode": ""}, "mode", "no piloting modes"),
+        ({"tilt": 15.0}, "limits", "15° of tilt"),
+    ],
+)
+def test_what_passes_says_what_was_found(room, name, words):
+    assert failures(**room) == {}
+    assert words in checks(**room)[name].text
+
+
+@pytest.mark.parametrize("rate", [20, 100, 360])
+def test_the_noise_is_measured_at_any_rate(rate):
+    assert float(checks(noise=0.01, rate=rate)["noise"].text.split()[0]) == pytest.approx(10, rel=0.3)
+
+
+def test_noise_so_large_that_every_sample_jumps_is_named():
+    assert "too much to fly with" in failures(noise=0.5)["noise"]
 
 
 @pytest.mark.parametrize(
@@ -63,11 +106,12 @@ def test_hazardous_plans(plan, limits, words):
     assert words in plan_hazard(plan, WORLD, limits)
 
 
-def test_a_bridge_that_dozed_does_not_blame_the_others():
+def test_a_bridge_that_keeps_pausing_still_notices_silence():
     rig = make_rig()
     rig.fly(THROUGH)
-    rig.wait(2.0)
-    rig.executor.decide(rig.now + 0.9)  # with the newest pose still unread
+    rig.wait(4.0)
+    rig.pause(0.9)
     assert rig.status.stops == 0
-    rig.executor.decide(rig.now + 1.3)
+    for _ in range(6):
+        rig.pause(0.5)
     assert rig.status.reason == "pose_lost"

@@ -1,0 +1,61 @@
+"""Whether the poses are frequent, quiet and prompt enough to fly by."""
+
+from __future__ import annotations
+
+import math
+
+from dircorr_ros.flight.control.pose_timing import PoseTiming
+from dircorr_ros.flight.safety.alarm import Check
+
+LEAST_RATE = 8.0  # Hz
+LONGEST_GAP = 0.4  # s
+MOST_NOISE = 0.02  # m
+MOST_DELAY = 0.25  # s
+
+
+def rate_check(gaps: list[float]) -> Check:
+    if not sum(gaps):
+        return Check("rate", False, "too few poses have arrived to tell their rate")
+    rate, longest = len(gaps) / sum(gaps), max(gaps)
+    text = f"{rate:.0f} Hz, and the longest gap is {longest:.2f} s"
+    if rate >= LEAST_RATE and longest <= LONGEST_GAP:
+        return Check("rate", True, text)
+    needs = f"flying needs {LEAST_RATE:g} Hz and at most {LONGEST_GAP:g} s"
+    return Check("rate", False, f"poses come at {text}; {needs}. Use a cable, or raise the driver's rate")
+
+
+def noise_check(noise: float) -> Check:
+    if math.isnan(noise):
+        return Check("noise", False, "too few poses have arrived to tell their noise")
+    if noise <= MOST_NOISE:
+        return Check("noise", True, f"{1000 * noise:.1f} mm")
+    return Check(
+        "noise",
+        False,
+        f"{1000 * noise:.0f} mm of noise in the poses is too much to fly with; the limit is "
+        f"{1000 * MOST_NOISE:.0f} mm. Check pose_unit, the markers and the cameras' calibration",
+    )
+
+
+def delay_check(timing: PoseTiming, delay: float) -> Check:
+    if delay > MOST_DELAY + 1e-6:
+        text = (
+            f"the poses arrive {delay:.2f} s late by their stamps, and the limit on delay is {MOST_DELAY} s"
+        )
+        if timing.stamps_tell:
+            text += (
+                ". A slow clock on the driver's computer looks the same. If only the clock is wrong, "
+                "set it right, or give the true delay as pose_delay, such as 0.01"
+            )
+        return Check("delay", False, text)
+    if timing.given:
+        return Check("delay", True, f"{timing.given:g} s, as pose_delay says; the stamps' clock is not used")
+    if timing.stamps_tell:
+        return Check("delay", True, f"{delay:.3f} s since the stamps; a delay before them cannot be told")
+    if math.isnan(timing.lag):
+        cause = "the stamps are zero or stand still"
+    else:
+        cause = (
+            f"the stamps' clock is {abs(timing.lag):.2f} s {'behind' if timing.lag > 0 else 'ahead of'} ours"
+        )
+    return Check("delay", True, f"cannot be told, as {cause}; it is measured after take-off")

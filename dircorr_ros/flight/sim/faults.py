@@ -1,0 +1,51 @@
+"""What can go wrong with the simulated drone and its room."""
+
+from __future__ import annotations
+
+import math
+
+from dircorr_ros.errors import InputError, suggest
+
+PLAIN = (
+    "packet_loss",
+    "stall",
+    "link_lost",
+    "malformed_frames",
+    "low_battery",
+    "medium_mode",
+    "shove",
+    "pose_silent",
+    "pose_nan",
+    "pose_untracked",
+    "pose_frozen",
+    "pose_jumps",
+    "stamps_zero",
+    "stamps_on_arrival",
+)
+AMOUNTS = {  # of the faults that have one: the default, the least and the most
+    "pose_noisy": (0.01, 0.0, 1.0),  # m, on each axis
+    "pose_late": (0.15, 0.0, 60.0),  # s
+    "pose_uneven": (0.15, 0.0, 10.0),  # s, the longest wait between arrivals
+    "pose_turned": (math.pi / 2, -math.tau, math.tau),  # rad added to the heading
+    "stamps_behind": (5.0, -1e9, 1e9),  # s by which the stamps' clock is slow
+    "tilt_range": (15.0, 1.0, 90.0),  # degrees, the most that the drone allows
+}
+
+
+def parse_faults(text: str) -> dict[str, float]:
+    """Read ``pose_late=0.2,stamps_zero``: each fault with its amount, which is 0 if it has none."""
+    faults = {}
+    for item in text.replace(",", " ").split():
+        name, equals, number = item.partition("=")
+        if name not in (*PLAIN, *AMOUNTS):
+            raise InputError(f"{name!r} is not a fault. {suggest(name, (*PLAIN, *AMOUNTS))}")
+        if equals and name in PLAIN:
+            raise InputError(f"the fault {name} takes no amount")
+        default, least, most = AMOUNTS.get(name, (0.0, 0.0, 0.0))
+        try:
+            faults[name] = float(number) if equals else default
+        except ValueError:
+            faults[name] = math.nan
+        if not least <= faults[name] <= most:
+            raise InputError(f"the fault {name} takes a number from {least:g} to {most:g}, not {number!r}")
+    return faults
