@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import os
-import re
 import termios
 
+from dircorr_ros.consoles.typed_keys import TypedKeys
 from dircorr_ros.errors import InputError
 
 NO_TERMINAL = (
@@ -14,10 +14,6 @@ NO_TERMINAL = (
     "`ros2 run dircorr_ros teleop_keyboard` (or `dircorr node teleop_keyboard`) in a terminal, "
     "or let a simulated teacher press with `--teacher watcher`."
 )
-_KEY = re.compile(r"\x1b[\[O][0-9;?]*([@-~])|\x1b|(.)", re.DOTALL)
-_UNFINISHED = re.compile(r"\x1b([\[O][0-9;?]*)?\Z")
-_ARROWS = {"A": "up", "B": "down", "C": "right", "D": "left"}
-_NAMES = {"\n": "enter", "\r": "enter", " ": "space"}
 
 
 class Terminal:
@@ -39,7 +35,7 @@ class Terminal:
         mode[6][termios.VSUSP] = mode[6][termios.VQUIT] = b"\0"  # nor may Ctrl-Z or Ctrl-\ halt the pilot
         termios.tcsetattr(self._tty, termios.TCSAFLUSH, mode)
         self.lost = False  # the terminal has been closed
-        self._unread = ""
+        self._keys = TypedKeys()
         self._layout = (0, 0, 0)  # columns, rows, and rows of the panel
         self._shown: list[str] = []
 
@@ -56,16 +52,11 @@ class Terminal:
         try:
             typed = os.read(self._tty, 1024)
         except BlockingIOError:
-            self._unread = ""  # a lone Escape
-            return []
+            return self._keys.read(b"")
         except OSError:
             typed = b""
         self.lost = not typed
-        text = self._unread + typed.decode(errors="ignore")
-        unfinished = _UNFINISHED.search(text)
-        text, self._unread = (text[: unfinished.start()], unfinished[0]) if unfinished else (text, "")
-        keys = (_ARROWS.get(ending, "") or _NAMES.get(plain, plain) for ending, plain in _KEY.findall(text))
-        return [key for key in keys if key and key.isprintable()]
+        return self._keys.read(typed)
 
     def show(self, lines: list[str]) -> None:
         """Draw the panel. Lines may hold colour codes, and are cut off at the terminal's edge."""

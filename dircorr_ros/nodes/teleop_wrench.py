@@ -8,6 +8,7 @@ from rclpy.qos import qos_profile_sensor_data
 
 from dircorr_ros import msg
 from dircorr_ros.arrays import Vector
+from dircorr_ros.consoles.pushes import Pushes
 from dircorr_ros.errors import InputError
 from dircorr_ros.nodes.adapters.console import ConsoleNode
 from dircorr_ros.nodes.adapters.conversions import to_plan, to_vector
@@ -21,12 +22,9 @@ class WrenchNode(ConsoleNode):
     def __init__(self) -> None:
         super().__init__("teleop_wrench")
         self._problem = load_scenario(self.setting("scenario", "arm_game")).problem
-        self._threshold = self.setting("threshold", 3.0)  # N
+        self._pushes = Pushes(self.setting("threshold", 3.0))
         self._frame = self.setting("frame", WORLD_FRAME)  # any whose axes are the world's
-        if not self._threshold > 0:
-            raise InputError(f"parameter threshold must be above 0 N, not {self._threshold}")
         self._trajectory = msg.Trajectory()
-        self._pushing = False
         self.subscribe(msg.Trajectory, self._take_trajectory)
         self.create_subscription(WrenchStamped, "wrench", self._take_wrench, qos_profile_sensor_data)
 
@@ -34,14 +32,10 @@ class WrenchNode(ConsoleNode):
         self._trajectory = trajectory
 
     def _take_wrench(self, wrench: WrenchStamped) -> None:
-        force = to_vector(wrench.wrench.force)
-        size = np.linalg.norm(force)
-        if size < self._threshold / 2:  # a push counts once, until it is all but let go
-            self._pushing = False
-        elif self._threshold <= size < np.inf and not self._pushing:
-            self._pushing = True
+        force = self._pushes.read(to_vector(wrench.wrench.force))
+        if force is not None:
             try:
-                self._push(force / size, wrench.header.frame_id)
+                self._push(force / np.linalg.norm(force), wrench.header.frame_id)
             except InputError as error:
                 self.get_logger().warning(f"ignored a push: {error}")
 
