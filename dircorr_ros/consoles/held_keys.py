@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from dircorr_ros.scenarios.keys import urgency
+
 FIRST_REPEAT = 0.75  # s; keyboards begin to repeat within this
 NEXT_REPEAT = 0.13  # s; and then repeat faster than anyone taps
 
@@ -24,6 +26,9 @@ class HeldKeys:
         self._repeating = self._doubtful = False
 
     def typed(self, key: str, now: float) -> list[KeyEvent]:
+        if urgency(key):  # never held back, not even as a repeat
+            self._key, self._doubtful = "", False  # or a doubtful Enter could follow the stop
+            return [KeyEvent(key, down=True)]
         events = self.elapsed(now)
         if key != self._key:
             events += self._release() + self._press(key, now)

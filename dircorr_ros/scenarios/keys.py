@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
 from dircorr_ros.arrays import Vector
@@ -27,6 +28,33 @@ COMMAND_KEYS = {
     "y": "accept",
     "q": "quit",
 }
+SAFETY_ACTIONS = ("stop", "land", "kill")  # the gravest last
+
+
+def action_of(key: str) -> str:
+    """Empty for a direction key. Only kill minds the case."""
+    return COMMAND_KEYS.get(key) or COMMAND_KEYS.get(key.lower(), "")
+
+
+def urgency(key: str) -> int:
+    """0 for a key that does not stop the robot, and highest for kill."""
+    action = action_of(key)
+    return SAFETY_ACTIONS.index(action) + 1 if action in SAFETY_ACTIONS else 0
+
+
+def check_any_key(word: str) -> None:
+    """Refuse a word that is not a command's key, and that no scenario could have as a direction key."""
+    if action_of(word) or (_is_key(word.lower()) and word != "k"):
+        return
+    meant = {name: name for name in (*ARROWS, "enter", "space")}
+    meant |= {action: f"{key}, the key for {action}" for key, action in COMMAND_KEYS.items()}
+    close = get_close_matches("kill" if word == "k" else word.lower(), meant, n=1)
+    others = "Use one ASCII character, or enter, space, up, down, left or right."
+    raise InputError(f"{word!r} is not a key. {f'Did you mean {meant[close[0]]}?' if close else others}")
+
+
+def _is_key(key: str) -> bool:
+    return key in ARROWS or (len(key) == 1 and key.isascii() and key.isprintable())
 
 
 def check_key(key: str) -> None:
@@ -34,7 +62,7 @@ def check_key(key: str) -> None:
     for taken, action in COMMAND_KEYS.items():
         if key == taken.lower():
             raise InputError(f"the key {taken} is taken: it means {action}. Choose another.")
-    if key not in ARROWS and not (len(key) == 1 and key.isascii() and key.isprintable()):
+    if not _is_key(key):
         raise InputError(f"{key!r} is not a key. Use one character, or up, down, left or right.")
 
 
@@ -53,14 +81,14 @@ def key_hints(problem: Problem) -> dict[str, str]:
         direction = problem.direction(key, problem.start)
         if problem.model.joints is None:
             arrow = problem.arrow(problem.start, direction)
-            hints[key] = _in_words(arrow, heading) if arrow.any() else key
+            hints[key] = in_words(arrow, heading) if arrow.any() else key
         else:
             joint = int(abs(direction).argmax())
             hints[key] = f"joint {joint + 1} {'clockwise' if direction[joint] < 0 else 'anticlockwise'}"
     return hints
 
 
-def _in_words(arrow: Vector, heading: float) -> str:
+def in_words(arrow: Vector, heading: float = 0.0) -> str:
     """As seen along ``heading``, unless ``arrow`` (3,) lies nearer to one of the world's axes."""
     (x, y, z), cos, sin = arrow, math.cos(heading), math.sin(heading)
     seen = [x * cos + y * sin, y * cos - x * sin, z]

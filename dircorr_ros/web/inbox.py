@@ -9,9 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from threading import Lock
 
-from dircorr_ros.scenarios.keys import COMMAND_KEYS
+from dircorr_ros.scenarios.keys import SAFETY_ACTIONS, action_of
 
-URGENT_ACTIONS = ("stop", "land", "kill")
 RATE = 40.0  # messages a second from one page; ten fingers do not reach it
 BURST = 80
 MAX_WAITING = 200
@@ -29,11 +28,11 @@ class Event:
     @property
     def action(self) -> str:
         """Empty for a direction key."""
-        return COMMAND_KEYS.get(self.key) or COMMAND_KEYS.get(self.key.lower(), "")
+        return action_of(self.key)
 
     @property
     def urgent(self) -> bool:
-        return self.type == "down" and self.action in URGENT_ACTIONS
+        return self.type == "down" and self.action in SAFETY_ACTIONS
 
 
 def parse_event(text: str) -> Event | None:
@@ -84,7 +83,7 @@ class Inbox:
     def take(self) -> list[Event]:
         """Urgent events come last, the gravest last of all, so that none that waited undoes them."""
         with self._lock:
-            urgent = [self._urgent.pop(action) for action in URGENT_ACTIONS if action in self._urgent]
+            urgent = [self._urgent.pop(action) for action in SAFETY_ACTIONS if action in self._urgent]
             events = [*self._ordinary, *urgent]
             self._ordinary.clear()
         return events

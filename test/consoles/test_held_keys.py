@@ -25,3 +25,8 @@ def test_taps_count_one_each(gap):
 
 def test_other_keys_count_at_once_and_in_order():
     assert events((0, "up"), (0.3, "up"), (0.32, "left"), (0.34, "up"))[0] == ["up", "up", "left", "up"]
+
+
+@pytest.mark.parametrize("key", ["space", "l", "L", "K"])
+def test_a_safety_key_is_never_held_back_and_no_doubtful_enter_follows_it(key):
+    assert events((0, "enter"), (0.3, "enter"), (0.32, key), (0.35, key))[0] == ["enter", key, key]
