@@ -47,6 +47,11 @@ class Terminal:
             return columns or 80, rows or 24
         return 80, 24
 
+    @property
+    def capitals(self) -> bool:
+        """Whether what is typed suggests that Caps Lock is on."""
+        return self._keys.capitals
+
     def typed(self) -> list[str]:
         """The keys since the last call: characters, or ``enter``, ``space`` and the arrows' names."""
         try:

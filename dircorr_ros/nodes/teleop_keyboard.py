@@ -11,8 +11,7 @@ from dircorr_ros.consoles.terminal import Terminal
 from dircorr_ros.nodes.adapters.console import AT_REST, LONGEST_LANDING, SILENCE, ConsoleNode
 from dircorr_ros.nodes.adapters.panel import panel
 from dircorr_ros.nodes.adapters.runtime import run
-
-URGENT = ("space", "l", "L", "K")  # never held back, not even as a repeat
+from dircorr_ros.scenarios.keys import action_of, urgency
 
 
 class KeyboardNode(ConsoleNode):
@@ -33,11 +32,7 @@ class KeyboardNode(ConsoleNode):
     def _read(self) -> None:
         now = monotonic()
         for key in self._terminal.typed():
-            if key in URGENT:
-                self._held = HeldKeys()  # or a doubtful Enter could follow the stop
-                self.key_down(key)
-            else:
-                self._handle(self._held.typed(key, now))
+            self._handle(self._held.typed(key, now))
         self._handle(self._held.elapsed(now))
         if self._terminal.lost:
             self.interrupted("SIGHUP")
@@ -46,15 +41,18 @@ class KeyboardNode(ConsoleNode):
         for event in events:
             if not event.down:
                 self.key_up(event.key, event.held)
-            elif self._leaving_since == math.inf:
+            elif self._leaving_since == math.inf or urgency(event.key):
                 self.key_down(event.key)
-                if event.key in ("q", "Q"):
+                if action_of(event.key) == msg.Command.QUIT:
                     self._leave()
 
     def _draw(self) -> None:
         now = monotonic()
         robot = self.execution if now - self.execution_at < SILENCE else msg.ExecutionState()
-        self._terminal.show(panel(self.lesson, robot, self.receipts, self.hint, self._terminal.size[0]))
+        terminal = self._terminal
+        terminal.show(
+            panel(self.lesson, robot, self.receipts, self.hint, terminal.capitals, terminal.size[0])
+        )
         waited = now - self._leaving_since
         if waited > LONGEST_LANDING or (waited > 0.3 and (robot.done or robot.phase in AT_REST)):
             self.finished = True

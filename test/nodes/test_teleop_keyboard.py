@@ -5,6 +5,7 @@ import pexpect
 import pyte
 import pytest
 
+from dircorr_ros import msg
 from dircorr_ros.cli.node import node_command
 from dircorr_ros.teaching.records import Pressed, Ran, Stopped
 from support import wait_until
@@ -86,6 +87,22 @@ def test_a_lesson_from_the_keyboard(processes, probe, tmp_path):
     keyboard.process.send("q")
     keyboard.ends_with_the_terminal_restored()
     assert game.result()["outcome"] == "quit"
+
+
+def test_a_russian_layout_lands_and_kills_and_caps_lock_is_warned_of(processes, probe, monkeypatch):
+    monkeypatch.setenv("LC_ALL", "C.UTF-8")
+    commands, keyboard = probe.watch(msg.Command), Keyboard(processes)
+    probe.publish(msg.ExecutionState(phase="hovering"))
+    keyboard.shows("Keep Caps Lock off")
+    probe.wait_until(lambda: probe.node.count_publishers("command") and probe.watch(msg.Heartbeat))
+    keyboard.process.send("л".encode())
+    keyboard.shows("typed with Shift")
+    keyboard.process.send("Ц".encode())
+    keyboard.shows("Caps Lock seems to be on", "Switch to a Latin layout")
+    keyboard.process.send("дЛ".encode())
+    probe.wait_until(lambda: len(commands) > 1)
+    assert [command.action for command in commands[:2]] == ["land", "kill"]
+    keyboard.shows("Keep Caps Lock off")
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])

@@ -78,12 +78,14 @@ class ConsoleNode(GraphNode):
     def key_down(self, key: str) -> None:
         """A key went down: one character, ``enter``, ``space`` or an arrow's name. Leave out auto-repeat."""
         self.hint = ""
-        if key in COMMAND_KEYS or key.lower() in COMMAND_KEYS:
-            self.act(COMMAND_KEYS.get(key) or COMMAND_KEYS[key.lower()])
+        if action := action_of(key):
+            self.act(action)
+        elif key == "k":
+            self.hint = "Cutting the motors takes a capital K, typed with Shift."
         elif key.lower() not in self.lesson.keys:
-            self.hint = (
-                "Cutting the motors takes a capital K." if key == "k" else f"{key[:12]!r} is not a key here."
-            )
+            self.hint = f"{key[:12]!r} is not a key here."
+            if not key.isascii():
+                self.hint += " Switch to a Latin layout."
         elif correction := self.correction(key.lower()):
             if self.times_every_press or self.lesson.learner == "magnitude":
                 self.key_up(key)

@@ -14,10 +14,17 @@ BOLD, DIM, RED, GREEN, YELLOW, CYAN, PLAIN = (f"\x1b[{code}m" for code in (1, 2,
 _LABEL = 9  # columns
 _MESSAGE_LINES = 6
 _BAR = 20
+_CAPS_LOCK = f"{DIM}Keep Caps Lock off: with it on, a bare k cuts the motors."
+_CAPITALS = f"{BOLD}{YELLOW}Caps Lock seems to be on: a bare k would cut the motors."
 
 
 def panel(
-    lesson: msg.LessonState, robot: msg.ExecutionState, receipts: Iterable[msg.Receipt], hint: str, width: int
+    lesson: msg.LessonState,
+    robot: msg.ExecutionState,
+    receipts: Iterable[msg.Receipt],
+    hint: str,
+    capitals: bool,
+    width: int,
 ) -> list[str]:
     """Always the same number of lines for one width and scenario, so that nothing jumps about."""
     title = "── dircorr · waiting for the learner "
@@ -34,6 +41,7 @@ def panel(
         *_section("", _messages(lesson, robot, receipts, hint, room)),
         *_section("correct", _key_lines(_directions(lesson), room)),
         *_section("command", _key_lines(commands, room)),
+        *_section("", [_CAPITALS if capitals else _CAPS_LOCK]),
     ]
 
 
