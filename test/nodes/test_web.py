@@ -86,7 +86,7 @@ def test_keys_and_buttons_reach_the_graph(processes, probe):
 
         expected = []
         page.focus("#quit")
-        for key, action in (("Space", "stop"), ("l", "land"), ("K", "kill"), ("+", "widen")):
+        for key, action in (("Space", "stop"), ("l", "land"), ("Shift+K", "kill"), ("+", "widen")):
             page.keyboard.press("Control+u")
             page.keyboard.press("k")
             page.keyboard.press(key)
@@ -101,11 +101,53 @@ def test_keys_and_buttons_reach_the_graph(processes, probe):
 
         console.process.send_signal(signal.SIGINT)
         probe.wait_until(lambda: console.actions[-1] == "land")
-        page.keyboard.press("K")  # it stays for the landing
+        page.keyboard.press("Shift+K")  # it stays for the landing
         probe.wait_until(lambda: console.actions[-1] == "kill")
         console.robot.phase = "killed"
         assert console.process.wait(30) == 0
         expect(page.locator("#next")).to_contain_text("cannot stop the robot")
+
+
+def test_safety_keys_work_in_any_layout_and_kill_takes_shift(processes, probe):
+    console = Console(processes, probe)
+    console.robot.running, console.robot.ready = False, True
+    shift, caps, alt_graph = {"shiftKey": True}, {"modifierCapsLock": True}, {"modifierAltGraph": True}
+    cases = [
+        *((key, "KeyL", {}, "land") for key in (*"lдλךمㅣสｌ", "Process")),
+        *((key, "KeyK", shift, "kill") for key in (*"KЛΚ،»ㅏษＫ", "Process")),
+        *((key, "KeyK", {}, None) for key in (*"kлκלنㅏาｋ", "Process")),
+        *((key, "KeyK", caps, None) for key in "KЛΚＫ"),
+        *((key, "Space", {}, "stop") for key in (" ", "\u3000", "\u200c", "Process")),
+        ("k", "KeyK", caps | shift, "kill"),
+        ("Д", "KeyL", caps, "land"),
+        ("л", "KeyL", {}, "land"),  # Serbian
+        ("Л", "KeyL", shift, "land"),
+        ("l", "KeyP", {}, "land"),  # Dvorak
+        ("ｌ", "KeyP", {}, "land"),
+        ("K", "KeyV", shift, "kill"),
+        ("T", "KeyK", shift, None),
+        ("n", "KeyL", {}, None),
+        ("a", "KeyQ", {}, None),  # AZERTY
+        ("ı", "KeyR", {}, None),  # Turkish F, where the place would mean repeat, and so fly
+        ("İ", "KeyK", shift, None),
+        ("¶", "KeyR", alt_graph, None),
+    ]
+    with visit(console.address) as page:
+        expect(page.locator("#fly")).to_have_attribute("aria-disabled", "false")
+        for key, code, modifiers, action in cases:
+            count = len(console.actions)
+            for kind in ("keydown", "keyup"):
+                page.evaluate(
+                    "([kind, init]) => document.body.dispatchEvent(new KeyboardEvent(kind, init))",
+                    [kind, {"key": key, "code": code, **modifiers}],
+                )
+            if not action:
+                page.keyboard.press("Space")  # a wrong command would arrive with this one or before it
+            probe.wait_until(lambda count=count: console.actions[count:], what=key)
+            assert console.actions[count:] == [action or "stop"], (key, code, modifiers)
+        page.keyboard.press("k")
+        expect(page.locator("#remark")).to_contain_text("typed with Shift")
+        assert len(console.actions) == len(cases)
 
 
 def test_only_a_page_on_screen_is_a_live_console_and_strangers_get_none(processes, probe):

@@ -39,18 +39,25 @@ export class Keys extends EventTarget {
   }
 }
 
+/** The character that a key stands for. A Latin letter keeps its meaning wherever the layout puts it. */
+function characterOf(event) {
+  // "Process" is any key that an input method has taken.
+  const foreign = event.key === "Process" || /^[^\p{ASCII}\p{Script=Latin}]/u.test(event.key);
+  const place = foreign && !event.getModifierState("AltGraph") && /^Key(.)$/.exec(event.code)?.[1];
+  return place || event.key.replace(/[\uff01-\uff5e]/, (fullWidth) => fullWidth.normalize("NFKC"));
+}
+
 /** A key's name as the terminal has it, or null if it is the browser's business. */
 function nameOf(event) {
-  if (event.key === " ") return "space";
+  if (event.code === "Space" || /^\s$/.test(event.key)) return "space";
   const shortcut = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
   if (shortcut) return null;
   if (event.key === "Enter" && event.target.matches?.("button, summary")) return null; // reached by Tab
   if (Object.hasOwn(NAMES, event.key)) return NAMES[event.key];
-  if (event.key.length !== 1) return null;
-  // On a layout with no Latin letters, a key's place stands in for its letter.
-  const place = event.key > "~" && /^Key(.)$/.exec(event.code)?.[1];
-  const key = place ? (event.shiftKey ? place : place.toLowerCase()) : event.key;
-  return key === "K" ? key : key.toLowerCase();
+  const character = characterOf(event);
+  if (character.length !== 1) return null;
+  const key = character.toLowerCase();
+  return key === "k" && event.shiftKey ? "K" : key; // by Shift and not by case, which Caps Lock changes
 }
 
 export function listenToKeys(keys) {
@@ -61,7 +68,7 @@ export function listenToKeys(keys) {
     if (!event.repeat) keys.down(event.code, key, event.timeStamp);
   };
   const onUp = (event) => {
-    if (event.key === " ") event.preventDefault(); // or it would also click the button that has the focus
+    if (nameOf(event) === "space") event.preventDefault(); // or it would also click the button that has the focus
     keys.up(event.code, event.timeStamp);
   };
   addEventListener("keydown", onDown, { capture: true });
