@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from time import monotonic
 
 from dircorr_ros import msg
+from dircorr_ros.consoles.early_stop import EarlyStop
 from dircorr_ros.nodes.adapters.runtime import GraphNode
-from dircorr_ros.scenarios.keys import COMMAND_KEYS
+from dircorr_ros.scenarios.keys import SAFETY_ACTIONS, action_of
 
 RESEND = 0.5  # s between copies of a press that has no receipt
 GIVE_UP = 10.0  # s
@@ -45,6 +46,7 @@ class ConsoleNode(GraphNode):
         self.hint = ""  # why the last key did nothing
         self.times_every_press = False  # or when a press shows would give the magnitude learner away
         self._wish: _Wish | None = None
+        self._early = EarlyStop()
         self._down: dict[str, tuple[msg.Correction, float]] = {}  # for the magnitude learner
         self._unanswered: dict[str, tuple[msg.Correction, float, float]] = {}  # with when first and last sent
 
@@ -72,8 +74,10 @@ class ConsoleNode(GraphNode):
 
     def take_command(self, command: msg.Command) -> None:
         """From any console, this one included."""
-        if command.action in (command.STOP, command.LAND, command.KILL):
+        if command.action in SAFETY_ACTIONS:
             self._wish = None
+        elif command.action in (command.FLY, command.PREVIEW):
+            self._early.forget()
 
     def key_down(self, key: str) -> None:
         """A key went down: one character, ``enter``, ``space`` or an arrow's name. Leave out auto-repeat."""
@@ -117,6 +121,8 @@ class ConsoleNode(GraphNode):
         """Carry out one of the Command message's actions."""
         command = msg.Command
         self._wish = None
+        if action in SAFETY_ACTIONS and not self.execution.phase:
+            self._early.keep(action, self._commands.get_subscription_count(), monotonic())
         if action not in (command.FLY, command.PREVIEW, command.REPEAT, command.ACCEPT):
             self._command(action)
         elif self.execution.running and action != command.ACCEPT:
@@ -153,6 +159,8 @@ class ConsoleNode(GraphNode):
 
     def _tick(self) -> None:
         now = monotonic()
+        if action := self._early.due(self._commands.get_subscription_count(), now):
+            self._command(action)
         for key, (_, since) in list(self._down.items()):
             if now - since > LONGEST_HOLD or not self.execution.running:
                 self.key_up(key)
