@@ -6,14 +6,20 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
+from dircorr_ros.scenarios.keys import in_words
 
 
 class Pushes:
-    def __init__(self, threshold: float) -> None:
-        """``threshold`` is in N."""
+    def __init__(self, threshold: float, sign: float) -> None:
+        """``threshold`` is in N. ``sign`` turns a reading into the force on the robot."""
+        if sign not in (1, -1):
+            raise InputError(
+                "parameter sign must be 1 for the force on the robot, "
+                f"or -1 for the force that the robot applies, not {sign:g}"
+            )
         if not threshold > 0:
             raise InputError(f"parameter threshold must be above 0 N, not {threshold}")
-        self._threshold = threshold
+        self._threshold, self._sign = threshold, sign
         self._pushing = False
 
     def read(self, force: Vector) -> Vector | None:
@@ -23,5 +29,14 @@ class Pushes:
             self._pushing = False
         elif self._threshold <= size < np.inf and not self._pushing:
             self._pushing = True
-            return force
+            return self._sign * force
         return None
+
+    def describe(self, force: Vector) -> str:
+        """A push (3,) in words that a person can hold against what their hand did."""
+        axis = int(abs(force).argmax())
+        way = "+−"[int(force[axis] < 0)] + "xyz"[axis]
+        return (
+            f"It read as {np.linalg.norm(force):.1f} N, mostly along {way} ({in_words(force)}). "
+            f"If you pushed the opposite way, set sign:={-self._sign:g}."
+        )

@@ -22,7 +22,7 @@ class WrenchNode(ConsoleNode):
     def __init__(self) -> None:
         super().__init__("teleop_wrench")
         self._problem = load_scenario(self.setting("scenario", "arm_game")).problem
-        self._pushes = Pushes(self.setting("threshold", 3.0))
+        self._pushes = Pushes(self.setting("threshold", 3.0), self.setting("sign", 1.0))
         self._frame = self.setting("frame", WORLD_FRAME)  # any whose axes are the world's
         self._trajectory = msg.Trajectory()
         self.subscribe(msg.Trajectory, self._take_trajectory)
@@ -35,19 +35,20 @@ class WrenchNode(ConsoleNode):
         force = self._pushes.read(to_vector(wrench.wrench.force))
         if force is not None:
             try:
-                self._push(force / np.linalg.norm(force), wrench.header.frame_id)
+                self._push(force, wrench.header.frame_id)
             except InputError as error:
                 self.get_logger().warning(f"ignored a push: {error}")
 
-    def _push(self, way: Vector, frame: str) -> None:
+    def _push(self, force: Vector, frame: str) -> None:
         if frame not in ("", self._frame):
             raise InputError(
                 f"it is in frame {frame!r}, not {self._frame!r}. Transform it, or set the parameter frame."
             )
         correction = self.correction("push")
         if correction is None or correction.plan_id != self._trajectory.plan_id:
-            raise InputError("no current plan is running")
+            raise InputError(f"no current plan is running. {self._pushes.describe(force)}")
         states = to_plan(self._trajectory, self._problem).states
+        way = force / np.linalg.norm(force)
         direction = self._problem.push(states[min(correction.step, len(states) - 1)], way)
         if np.linalg.norm(direction) < 1e-6:
             raise InputError("no input moves the robot that way from here")
