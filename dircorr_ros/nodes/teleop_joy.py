@@ -8,7 +8,7 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Joy
 
 from dircorr_ros import msg
-from dircorr_ros.consoles.gamepad import DEFAULT_MAP, Gamepad
+from dircorr_ros.consoles.gamepad import Gamepad
 from dircorr_ros.nodes.adapters.console import ConsoleNode
 from dircorr_ros.nodes.adapters.runtime import run
 
@@ -16,18 +16,25 @@ from dircorr_ros.nodes.adapters.runtime import run
 class JoyNode(ConsoleNode):
     def __init__(self) -> None:
         super().__init__("teleop_joy")
-        self._pad = Gamepad(self.setting("map", DEFAULT_MAP))
+        self._pad = Gamepad(self.setting("map", ""))
         self.create_subscription(Joy, "joy", self._take_joy, qos_profile_sensor_data)
         self.beat(msg.Heartbeat.CONSOLE, alive=lambda: self._pad.live(monotonic()))
 
     def _take_joy(self, joy: Joy) -> None:
-        for key, down in self._pad.read(joy.axes, joy.buttons, monotonic()):
-            if not down:
-                self.key_up(key)
+        pad = self._pad
+        said = pad.status, pad.warning
+        for event in pad.read(joy.axes, joy.buttons, monotonic()):
+            if not event.down:
+                self.key_up(event.key)
                 continue
-            self.key_down(key)
+            self.key_down(event.key)
             if self.hint:
                 self.get_logger().warning(self.hint)
+        if (pad.status, pad.warning) != said:
+            if pad.status:
+                self.get_logger().info(pad.status)
+            if pad.warning:
+                self.get_logger().warning(pad.warning)
 
 
 def main() -> None:

@@ -1,9 +1,12 @@
+import time
+
 import numpy as np
 import pytest
 from geometry_msgs.msg import Vector3, Wrench, WrenchStamped
 from sensor_msgs.msg import Joy
 
 from dircorr_ros import msg
+from dircorr_ros.nodes.adapters.runtime import HEARTBEAT_PERIOD
 from dircorr_ros.teaching.records import Pressed
 from support.game import Game
 
@@ -34,15 +37,51 @@ def test_a_gamepad_flies_presses_once_and_stops(processes, probe, tmp_path):
     assert [press.key for press in game.records(Pressed)] == ["left"]
 
 
-def test_a_push_on_the_tip_becomes_joint_torques(processes, probe, tmp_path):
+@pytest.mark.parametrize(("button", "action"), [(1, "stop"), (3, "land")])
+def test_a_first_message_stops_even_a_robot_that_is_found_later(processes, probe, button, action):
+    node = processes.node("teleop_joy")
+    buttons = [int(index in (0, button)) for index in range(15)]
+    stream(probe, "joy", Joy(axes=[0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0], buttons=buttons))
+    node.wait_for("an Xbox pad over Bluetooth")
+    commands = probe.wait_until(lambda: probe.watch(msg.Command))
+    assert {command.action for command in commands} == {action}
+
+
+def test_an_unknown_pad_is_no_console_until_it_is_swapped(processes, probe):
+    node, beats = processes.node("teleop_joy"), probe.watch(msg.Heartbeat)
+    stream(probe, "joy", joy := Joy(axes=[0.0] * 6, buttons=[0] * 12))
+    node.wait_for("6 axes and 12 buttons is not recognised.*-p map:=")
+    probe.wait_until(lambda: probe.node.count_publishers("heartbeat"))
+    time.sleep(3 * HEARTBEAT_PERIOD)
+    assert not beats
+    assert node.err.count("not recognised") == 1
+    joy.buttons = [0] * 21
+    probe.wait_until(lambda: beats)
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "cause"),
+    [
+        ("teleop_joy", {"map": "button1=stop"}, "Did you mean space"),
+        ("teleop_wrench", {"sign": 0}, "sign must be 1"),
+    ],
+)
+def test_a_parameter_that_means_nothing_is_refused(processes, name, parameters, cause):
+    node = processes.node(name, **parameters)
+    assert node.wait(60) == 2
+    assert cause in node.err and "Traceback" not in node.err
+
+
+@pytest.mark.parametrize(("parameters", "reading"), [({}, -9.0), ({"sign": -1}, 9.0)])
+def test_a_push_on_the_tip_becomes_joint_torques(processes, probe, tmp_path, parameters, reading):
     game = Game(processes, probe, tmp_path, speed=1.0)
-    plans, node = probe.watch(msg.Trajectory), processes.node("teleop_wrench")
-    stream(probe, "wrench", push := WrenchStamped(wrench=Wrench(force=Vector3(x=-9.0))))
-    node.wait_for("ignored a push: no current plan is running")
+    plans, node = probe.watch(msg.Trajectory), processes.node("teleop_wrench", **parameters)
+    stream(probe, "wrench", push := WrenchStamped(wrench=Wrench(force=Vector3(x=reading))))
+    node.wait_for("ignored a push: no current plan is running. It read as 9.0 N, mostly along −x")
     push.wrench.force.x = 0.0
     game.command("fly", listeners=3)
     probe.latest(msg.ExecutionState, lambda state: state.step >= 10)
-    push.wrench.force.x = -9.0
+    push.wrench.force.x = reading
     probe.wait_until(lambda: game.receipts)
     game.command("stop")
     game.lesson(iteration=2)
