@@ -1,10 +1,12 @@
 """Keeps two graphs on one computer from hearing each other."""
 
+import contextlib
 import os
 import socket
 from dataclasses import dataclass
 
 from dircorr_ros.errors import DircorrError, InputError
+from dircorr_ros.generated import ros_prefixes
 from dircorr_ros.locks import hold
 
 DOMAINS = range(1, 102)  # higher ones would use Linux's ephemeral ports
@@ -44,9 +46,19 @@ def find_place(namespace: str, simulated: bool) -> Place:
 
 def loopback_only() -> dict[str, str]:
     """The environment in which nodes neither seek nor answer other computers."""
+    environment = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
+    # Humble knows only the older variable, which makes every node of Jazzy print warnings.
+    return environment | {"ROS_LOCALHOST_ONLY": "1"} if _is_humble() else environment
+
+
+def _is_humble() -> bool:
+    """ROS_DISTRO is absent where the paths were set by hand, as in a service or a container."""
     if os.environ.get("ROS_DISTRO") == "humble":
-        return {"ROS_LOCALHOST_ONLY": "1"}
-    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
+        return True
+    for prefix in ros_prefixes():
+        with contextlib.suppress(OSError):
+            return b"<version>3." in (prefix / "share" / "rclpy" / "package.xml").read_bytes()
+    return False
 
 
 def reserve_domain() -> tuple[int, socket.socket]:

@@ -27,6 +27,20 @@ def test_simulations_stay_on_loopback_and_later_ones_move_to_domains_of_their_ow
     assert {environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] for environment in environments} == {"LOCALHOST"}
 
 
+@pytest.mark.parametrize(
+    ("distro", "rclpy", "localhost_only"),
+    [("humble", "", "1"), ("", "3.3.15", "1"), ("jazzy", "7.1.3", None)],
+)
+def test_humble_is_confined_by_its_own_variable(distro, rclpy, localhost_only, domain, monkeypatch, tmp_path):
+    monkeypatch.setenv("ROS_DISTRO", distro)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", f"{tmp_path}/workspace:{tmp_path}")
+    (tmp_path / "share/rclpy").mkdir(parents=True)
+    (tmp_path / "share/rclpy/package.xml").write_text(f"<package><version>{rclpy}</version></package>")
+    environment = find_place("", simulated=True).environment
+    assert environment.get("ROS_LOCALHOST_ONLY") == localhost_only
+    assert environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+
+
 def test_a_flight_never_shares_its_topics_with_another_lesson(domain):
     simulation = find_place("lab", simulated=True)
     with pytest.raises(DircorrError, match=f"running in ROS domain {domain}"):
