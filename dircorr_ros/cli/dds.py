@@ -11,5 +11,5 @@ LOCAL_PROFILES = Path("DEFAULT_FASTDDS_PROFILES.xml")  # Fast DDS reads this fro
 
 def use_dds_profile() -> None:
     """For this process and those it starts, unless the user has a profile. Call before ``rclpy.init``."""
-    if not (os.environ.get(VARIABLE) or os.environ.get(OLD_VARIABLE) or LOCAL_PROFILES.exists()):
+    if not (os.environ.get(VARIABLE) or os.environ.get(OLD_VARIABLE) or os.access(LOCAL_PROFILES, os.R_OK)):
         os.environ[VARIABLE] = str(share_dir() / "config" / "fastdds.xml")

@@ -2,14 +2,14 @@
 
 import argparse
 import sys
-from pathlib import Path
 
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.folders import stored_files, user_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     description = "CSV flight logs, or folders of them (default: the bridge's own folder)"
-    parser.add_argument("logs", nargs="*", type=Path, metavar="LOG", help=description)
+    parser.add_argument("logs", nargs="*", type=user_path, metavar="LOG", help=description)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -18,10 +18,11 @@ def run(args: argparse.Namespace) -> int:
     from dircorr_ros.flight.identify.stretches import GRID, SHORTEST, find_logs, read_stretches
     from dircorr_ros.flight.log import default_folder
 
-    if not args.logs and not default_folder().is_dir():
+    logs = args.logs or stored_files(default_folder(), ".csv")
+    if not logs:
         raise InputError(f"there are no flight logs in {default_folder()} yet. Fly first, or name some.")
     flights = []
-    for path in find_logs(args.logs or [default_folder()]):
+    for path in find_logs(logs):
         if stretches := read_stretches(path):
             flights.append(stretches)
         else:

@@ -46,6 +46,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again as it exits
         return 128 + signal.SIGPIPE
+    except PermissionError as error:
+        if error.filename is None:
+            raise
+        return explain(InputError(f"{error.filename}: {error.strerror}"))
     return status
 
 

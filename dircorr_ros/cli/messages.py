@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 from dircorr_ros.errors import DircorrError
-from dircorr_ros.files.folders import cache_dir
+from dircorr_ros.files.folders import cache_path
 from dircorr_ros.generated import ros_prefixes
 from dircorr_ros.resources import share_dir
 
@@ -26,15 +26,14 @@ def interfaces(share: Path) -> dict[str, bytes]:
 
 def cached_messages() -> Path:
     """A ROS prefix that holds the messages. It exists either whole or not at all."""
-    cache = cache_dir().absolute()
-    prefix = cache / f"messages-{_fingerprint()}"
+    prefix = cache_path(f"messages-{_fingerprint()}")
+    cache = prefix.parent
     if prefix.is_dir():
         return prefix
     _require_build_tools()
     import fcntl
 
     try:
-        cache.mkdir(parents=True, exist_ok=True)
         with (cache / "messages.lock").open("w") as lock:
             print("Generating the ROS messages; this takes about a minute, once.", file=sys.stderr)
             fcntl.flock(lock, fcntl.LOCK_EX)

@@ -7,8 +7,9 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from dircorr_ros.cli.library_folders import place_matplotlib_cache
 from dircorr_ros.errors import InputError
-from dircorr_ros.files.folders import data_dir
+from dircorr_ros.files.folders import data_dir, stored_files, user_path
 
 if TYPE_CHECKING:
     from dircorr_ros.scenarios.scenario import Scenario
@@ -25,9 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dircorr_ros.web.report.account import Account
 
-    lesson = _latest_lesson() if args.lesson is None else Path(args.lesson)
+    lesson = _latest_lesson() if args.lesson is None else user_path(args.lesson)
     account = Account(lesson)
     scenario = _scenario(args.scenario, lesson, account.scenario) if args.scenario else None
+    place_matplotlib_cache()
     try:
         page, weights, trajectory = _outputs(lesson, args.output)
 
@@ -36,7 +38,8 @@ def run(args: argparse.Namespace) -> int:
 
         page.write_text(document(account, scenario), encoding="utf-8", errors="replace")
     except OSError as error:
-        raise InputError(f"{error.filename or 'the report'}: cannot be written: {error.strerror}") from None
+        place = error.filename or "the report"
+        raise InputError(f"{place}: cannot be written: {error.strerror}. --output moves it.") from None
     write_weights(weights, account)
     write_trajectory(trajectory, account)
     print(f"Report:     {page}\nWeights:    {weights}\nTrajectory: {trajectory}")
@@ -57,14 +60,14 @@ def _scenario(name: str, lesson: Path, stored: Scenario) -> Scenario:
 
 def _latest_lesson() -> Path:
     folder = data_dir() / "lessons"
-    if lessons := [path for path in folder.glob("*.jsonl") if path.is_file()]:
+    if lessons := stored_files(folder, ".jsonl"):
         return max(lessons, key=lambda path: path.stat().st_mtime)
     raise InputError(f"there are no lessons in {folder} yet. Teach one first, or name a lesson file.")
 
 
 def _outputs(lesson: Path, output: str | None) -> list[Path]:
     """The page, the weights and the trajectory, in a folder that exists."""
-    page = Path(output) if output else lesson.parent
+    page = user_path(output) if output else lesson.parent
     if page.is_dir() or not page.suffix:
         page /= f"{lesson.stem}.html"
     elif page.suffix.lower() not in (".html", ".htm"):

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import argparse
-from pathlib import Path
 
+from dircorr_ros.cli.library_folders import place_matplotlib_cache
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.folders import user_path
 
 MAX_RUNS = 1000
 
@@ -35,7 +36,8 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"--runs must be between 1 and {MAX_RUNS}, not {args.runs}")
     if args.seed < 0:
         raise InputError(f"--seed must be 0 or more, not {args.seed}")
-    folder, seeds = results_folder(Path(args.folder).expanduser()), range(args.seed, args.seed + args.runs)
+    place_matplotlib_cache()
+    folder, seeds = results_folder(user_path(args.folder)), range(args.seed, args.seed + args.runs)
     magnitudes = ", ".join(map(str, published.MAGNITUDES))
     total = args.runs * (convergence.LESSONS_PER_SEED + baseline.LESSONS_PER_SEED)
     with tqdm(total=total, desc="simulated lessons", unit="", leave=False, disable=None) as bar:

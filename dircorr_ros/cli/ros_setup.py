@@ -12,6 +12,7 @@ from pathlib import Path
 
 import dircorr_ros
 from dircorr_ros.cli.dds import use_dds_profile
+from dircorr_ros.cli.library_folders import place_ros_logs
 from dircorr_ros.cli.main import explain, use_one_blas_thread
 from dircorr_ros.cli.messages import cached_messages, interfaces
 from dircorr_ros.errors import DircorrError
@@ -38,6 +39,7 @@ def use_ros() -> None:
     if Path(sys.prefix, "share", "rclpy").is_dir() and Path(sys.prefix) not in ros_prefixes():
         os.environ["AMENT_PREFIX_PATH"] = os.pathsep.join(map(str, [*ros_prefixes(), sys.prefix]))
     use_dds_profile()
+    place_ros_logs()
     if not _messages_are_current():
         _load_messages(cached_messages())
 
@@ -55,7 +57,11 @@ def _load_messages(prefix: Path) -> None:
     dircorr_ros.__path__[1:] = generated_folders()
     # This process read LD_LIBRARY_PATH when it started, but finds a library that is already loaded.
     for library in sorted(prefix.glob("lib/*.so")):
-        ctypes.CDLL(str(library))
+        try:
+            ctypes.CDLL(str(library))
+        except OSError as error:
+            advice = "If programs may not run from that folder, set XDG_CACHE_HOME to another."
+            raise DircorrError(f"the ROS messages cannot be loaded: {error}. {advice}") from None
 
 
 if __name__ == "__main__":

@@ -10,7 +10,9 @@ from pathlib import Path
 from random import Random
 from typing import TYPE_CHECKING
 
+from dircorr_ros.cli.library_folders import place_matplotlib_cache
 from dircorr_ros.errors import InputError, suggest
+from dircorr_ros.files.folders import user_path
 
 if TYPE_CHECKING:
     from dircorr_ros.cli.graph import Graph
@@ -42,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dircorr_ros.research.study.folder import Study, participant_id
 
-    action, folder = _checked_action(args), Path(args.folder).expanduser()
+    action, folder = _checked_action(args), user_path(args.folder)
     if action == "play":
         participant = participant_id(args.id)
         return _play(Study.begin(folder, simulated=False), participant, not args.no_browser)
@@ -153,6 +155,7 @@ def _analyse(study: Study) -> None:
     from dircorr_ros.research.study.analysis import compare, read_results
     from dircorr_ros.research.study.outputs import describe, write_outputs
 
+    place_matplotlib_cache()
     results = read_results(study)
     comparisons = compare(results)
     paths = write_outputs(results_folder(study.folder / "results"), results, comparisons, study.simulated)

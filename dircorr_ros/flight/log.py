@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import os
 import time
 from itertools import count
 from pathlib import Path
 from typing import TextIO
 
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.folders import MOVE_DATA, data_dir, user_path, why_unwritable
 from dircorr_ros.flight.executor import Executor
 from dircorr_ros.flight.pilot import STEERED
 from dircorr_ros.flight.signals import Demand, Sticks
@@ -20,15 +20,15 @@ HEADER = (*POSE_COLUMNS, *STICK_COLUMNS, "ref_x", "ref_y", "ref_z", "pose_age", 
 
 
 def default_folder() -> Path:
-    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "dircorr" / "flights"
+    return data_dir() / "flights"
 
 
 class FlightLog:
     def __init__(self, folder: Path) -> None:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot hold flight logs: {error.strerror}") from None
+        folder = user_path(folder)
+        if cause := why_unwritable(folder):
+            advice = f"{MOVE_DATA}, or name another log_folder, which comes first."
+            raise InputError(f"{folder}: cannot hold flight logs: {cause}. {advice}")
         self.path: Path | None = None  # of the present flight, or the last
         self.failure = ""  # why that log is incomplete; a full disk is no reason to end a flight
         self._folder = folder

@@ -17,7 +17,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dircorr_ros.arrays import Matrix
-from dircorr_ros.files.folders import cache_dir
+from dircorr_ros.errors import DircorrError
+from dircorr_ros.files.folders import cache_path
 
 # Without fused multiply-adds, compiled code rounds exactly as CasADi's interpreter does.
 _FLAGS = ("-O1", "-ffp-contract=off", "-fPIC", "-shared")
@@ -65,15 +66,14 @@ def compiled(functions: Sequence[ca.Function]) -> list[ca.Function]:
     try:
         library = _library(generator.dump())
         return [ca.external(function.name(), str(library)) for function in functions]
-    except (OSError, RuntimeError, subprocess.SubprocessError):
+    except (DircorrError, OSError, RuntimeError, subprocess.SubprocessError):
         return list(functions)
 
 
 def _library(source: str) -> Path:
     digest = hashlib.sha256(f"{platform.machine()}{_FLAGS}{source}".encode()).hexdigest()[:24]
-    library = cache_dir() / "kernels" / f"{digest}.so"
+    library = cache_path(f"kernels/{digest}.so")
     if not library.exists():
-        library.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=library.parent) as scratch:
             built = Path(scratch) / "kernels.so"
             command = [shutil.which("cc") or "cc", *_FLAGS, "-x", "c", "-", "-o", str(built), "-lm"]

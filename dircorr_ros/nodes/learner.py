@@ -6,13 +6,13 @@ import json
 import math
 import sys
 from collections import deque
-from pathlib import Path
 from time import monotonic
 
 import numpy as np
 
 from dircorr_ros import msg
 from dircorr_ros.errors import InputError, SolveError
+from dircorr_ros.files.folders import user_path
 from dircorr_ros.nodes.adapters import lesson_messages
 from dircorr_ros.nodes.adapters.conversions import to_plan
 from dircorr_ros.nodes.adapters.run_log import RunLog
@@ -42,7 +42,7 @@ class LearnerNode(GraphNode):
         self._json = self.setting("json", False)
         self._grace = self.setting("grace", 1.0)  # s that an iteration stays open for presses after its run
         scenario = settings.check()
-        path = Path(settings.lesson or new_lesson_path(scenario.name)).expanduser().absolute()
+        path = user_path(settings.lesson or new_lesson_path(scenario.name)).absolute()
         self._lesson = Lesson(scenario, settings.learner, settings.seed, path, teacher=teacher)
         self._log = RunLog(self._lesson)
         self._state = lesson_messages.fixed_state(self._lesson, settings.limit(scenario))

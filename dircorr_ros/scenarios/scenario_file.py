@@ -11,6 +11,7 @@ from typing import Any
 
 from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.entries import Entry
+from dircorr_ros.files.folders import user_path
 from dircorr_ros.files.text import fold, quote
 from dircorr_ros.files.yaml_files import read_yaml
 from dircorr_ros.learning.learners import LEARNERS
@@ -38,10 +39,12 @@ def find_scenario(name: str, folder: Path = Path()) -> Path:
     if fold(name) in built_in:
         return built_in[fold(name)]
     try:
-        path = folder / Path(name.replace("\\", "/")).expanduser()
+        path = folder / user_path(name.replace("\\", "/"))
         if path.exists():
             return path
-    except (OSError, ValueError, RuntimeError):
+    except PermissionError as error:
+        raise InputError(f"{error.filename}: cannot be read: {error.strerror}") from None
+    except (OSError, ValueError):
         raise InputError(f"{quote(name)} is not a file name") from None
     if path.suffix:
         raise InputError(f"{path}: there is no such scenario file")

@@ -12,6 +12,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError, SolveError
+from dircorr_ros.files.folders import user_path
 from dircorr_ros.learning.advice import against_bounds
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
@@ -51,7 +52,7 @@ class Lesson:
         self.kept: Motion | None = None  # how it must begin, when learning on the fly
         self._seconds = 0.0  # of work on this iteration
         self._retreats = 0
-        self._file = None if path is None else LessonFile(Path(path).expanduser(), durable)
+        self._file = None if path is None else LessonFile(user_path(path), durable)
         try:
             self._open(learner, seed, teacher)
         except BaseException:

@@ -15,7 +15,7 @@ from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 from dircorr_ros.errors import DircorrError, InputError
-from dircorr_ros.files.folders import data_dir
+from dircorr_ros.files.folders import MOVE_DATA, data_dir, why_unwritable
 from dircorr_ros.teaching.records import FORMAT, TYPES, Header, Record
 
 MAX_BYTES = 500_000_000
@@ -25,11 +25,10 @@ _KINDS = {name: kind for kind, name in TYPES.items()}
 
 def new_lesson_path(scenario_name: str) -> Path:
     """Where a lesson goes if nobody says."""
-    return (
-        data_dir()
-        / "lessons"
-        / f"{scenario_name}-{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}.jsonl"
-    )
+    folder = data_dir() / "lessons"
+    if cause := why_unwritable(folder):
+        raise InputError(f"{folder}: cannot hold lessons: {cause}. {MOVE_DATA}, or name a lesson file.")
+    return folder / f"{scenario_name}-{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}.jsonl"
 
 
 def read_lesson(path: Path) -> tuple[Header, list[Record]]:

@@ -10,6 +10,7 @@ from typing import Any
 
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
+from dircorr_ros.files.folders import user_path
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.scenario_file import find_scenario, lay_over, read_settings
 from dircorr_ros.teaching.history import History
@@ -32,7 +33,7 @@ def load_scenario(name: str | Path, changes: Mapping[str, Any] | None = None) ->
 
 def load_for_lesson(name: str | Path, lesson: str) -> Scenario:
     """A scenario as the lesson at that path has it, if there is one yet. The lesson is not locked."""
-    scenario, path = load_scenario(name), Path(lesson).expanduser()
+    scenario, path = load_scenario(name), user_path(lesson)
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises in a folder that we may not read)
         return scenario
     try:

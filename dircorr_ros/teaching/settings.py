@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os.path
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 from dircorr_ros.errors import InputError, suggest
+from dircorr_ros.files.folders import user_path
 from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.scenario_file import MAX_UPDATES
@@ -57,7 +59,7 @@ class LessonSettings:
         _ = scenario.problem, scenario.bounds  # making them checks the model, its features and its keys
         if self.teacher != "keyboard":
             self.make_teacher(scenario)
-        if self.lesson and (path := Path(self.lesson).expanduser()).exists():
+        if self.lesson and os.path.exists(path := user_path(self.lesson)):  # noqa: PTH110 (it may raise)
             with closing(LessonFile(path)) as file:
                 if file.header:
                     resume(file.header, file.records, path, scenario, self.learner)
@@ -71,8 +73,8 @@ class LessonSettings:
             if self.wrong_rate:
                 return Fallible(teacher, scenario.problem, at_random(self.wrong_rate, self.seed))
             return teacher
-        path = Path(self.teacher).expanduser()
-        if not (path.suffix or path.exists()):
+        path = user_path(self.teacher)
+        if not (path.suffix or os.path.exists(path)):  # noqa: PTH110
             hint = suggest(self.teacher, ("keyboard", *SIMULATED))
             raise InputError(f"{self.teacher!r} is not a teacher or a CSV file of presses. {hint}")
         return FileTeacher(path, scenario, self.online, self.learner or scenario.written["learner"])

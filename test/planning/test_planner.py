@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from dircorr_ros import InputError, SolveError, load_scenario
-from dircorr_ros.files.folders import cache_dir
+from dircorr_ros.files.folders import cache_path
 from dircorr_ros.planning.newton import NewtonSolver
 from dircorr_ros.planning.nlp import NlpSolver
 from dircorr_ros.planning.planner import Planner
@@ -76,7 +76,7 @@ def test_plans_are_the_same_with_and_without_a_compiler(monkeypatch, tmp_path):
     with monkeypatch.context() as patch:
         patch.setenv("PATH", "")
         interpreted = Planner(load_scenario("pendulum").problem).plan(np.ones(4))
-    assert not list(cache_dir().rglob("*.so"))
+    assert not list(cache_path("kernels").rglob("*.so"))
     compiled = Planner(load_scenario("pendulum").problem).plan(np.ones(4))
-    assert list(cache_dir().rglob("*.so"))
+    assert list(cache_path("kernels").rglob("*.so"))
     assert compiled.states == pytest.approx(interpreted.states, abs=1e-12)

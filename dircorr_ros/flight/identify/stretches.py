@@ -90,9 +90,12 @@ def find_logs(paths: list[Path]) -> list[Path]:
     """The files named, and the CSV files in the folders named, each once."""
     found: dict[Path, Path] = {}
     for path in paths:
-        logs = (
-            sorted(log for log in path.iterdir() if log.suffix.lower() == ".csv") if path.is_dir() else [path]
-        )
+        try:
+            logs = [path]
+            if path.is_dir():
+                logs = sorted(log for log in path.iterdir() if log.suffix.lower() == ".csv")
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror}") from None
         if not logs:
             raise InputError(f"{path}: holds no flight log (*.csv)")
         found |= {log.resolve(): log for log in logs}

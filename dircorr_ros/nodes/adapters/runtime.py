@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import signal
 import sys
 import traceback
@@ -20,6 +21,7 @@ from rclpy.timer import Timer
 
 from dircorr_ros import msg
 from dircorr_ros.cli.dds import use_dds_profile
+from dircorr_ros.cli.library_folders import place_ros_logs
 from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.nodes.adapters.deadline import exit_within
 
@@ -97,10 +99,8 @@ def run(make_node: Callable[[], GraphNode]) -> NoReturn:
     signals: list[str] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda number, _: signals.append(signal.Signals(number).name))
-    use_dds_profile()
-    # rclpy's own handlers would close the context before a drone could land.
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
+        _start_ros()
         status = _spin(make_node(), signals)
     except DircorrError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -112,6 +112,20 @@ def run(make_node: Callable[[], GraphNode]) -> NoReturn:
     exit_within(TEARDOWN, status)
     rclpy.try_shutdown()
     sys.exit(status)
+
+
+def _start_ros() -> None:
+    use_dds_profile()
+    place_ros_logs()
+    try:
+        # rclpy's own handlers would close the context before a drone could land.
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:  # rclpy's classes for these are private
+        cause = re.sub(r", at \S+:\d+", "", " ".join(str(error).split()))
+        if type(error).__name__ == "UnknownROSArgsError":
+            raise InputError(f"ROS does not know {cause}. A parameter is given as -p NAME:=VALUE.") from None
+        kind = InputError if "parse" in cause else DircorrError
+        raise kind(f"ROS cannot start: {cause}") from None
 
 
 def _spin(node: GraphNode, signals: list[str]) -> int:
