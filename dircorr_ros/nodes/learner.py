@@ -41,6 +41,7 @@ class LearnerNode(GraphNode):
         teacher = LessonSettings(teacher=self.setting("teacher", "keyboard")).teacher_label
         self._json = self.setting("json", False)
         self._grace = self.setting("grace", 1.0)  # s that an iteration stays open for presses after its run
+        self.refuse_unknown_parameters()  # before a lesson file is made
         scenario = settings.check()
         path = user_path(settings.lesson or new_lesson_path(scenario.name)).absolute()
         self._lesson = Lesson(scenario, settings.learner, settings.seed, path, teacher=teacher)

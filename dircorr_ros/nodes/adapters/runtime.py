@@ -24,6 +24,7 @@ from dircorr_ros.cli.dds import use_dds_profile
 from dircorr_ros.cli.library_folders import place_ros_logs
 from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.nodes.adapters.deadline import exit_within
+from dircorr_ros.nodes.adapters.parameters import GivenParameters
 
 WORLD_FRAME = "world"
 HEARTBEAT_PERIOD = 0.2  # s
@@ -54,6 +55,7 @@ class GraphNode(Node):
         super().__init__(name)
         self.finished = False
         self.exit_status = 0
+        self._given = GivenParameters(sys.argv[1:], self.get_fully_qualified_name(), name)
 
     def create_timer(self, period: float, callback: Callable[[], None]) -> Timer:  # type: ignore[override]
         """In real seconds. With ``use_sim_time`` ROS's own clock can stand still, and a drone does not."""
@@ -61,12 +63,20 @@ class GraphNode(Node):
 
     def setting(self, name: str, default: Setting) -> Setting:
         """Declare a parameter and read it. ``1`` will do for a float, and ``7`` for a string."""
+        self._given.refuse_misspelt(name)
         descriptor = ParameterDescriptor(dynamic_typing=True, read_only=True)
         value: Any = self.declare_parameter(name, default, descriptor).value
         kind = type(default)
         if type(value) is kind or (type(value) is int and kind in (float, str)):
             return kind(value)
         raise InputError(f"parameter {name} must be of type {kind.__name__}, not {value!r}")
+
+    def refuse_unknown_parameters(self) -> list[str]:
+        """``run`` does this before the node spins. Call it sooner to refuse before anything is changed.
+
+        Returns the names in ``/**`` that are left to other nodes.
+        """
+        return self._given.refuse_unknown(self.get_parameters_by_prefix(""))
 
     def publisher(self, kind: type) -> Publisher:
         """A publisher on the one topic that carries this kind of message."""
@@ -132,6 +142,8 @@ def _spin(node: GraphNode, signals: list[str]) -> int:
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     try:
+        if others := node.refuse_unknown_parameters():
+            node.get_logger().info(f"not parameters of this node, and left to others: {', '.join(others)}")
         while not node.finished:
             executor.spin_once(timeout_sec=0.1)
             if signals:
