@@ -5,19 +5,47 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, NoReturn
 
-from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    EmitEvent,
+    GroupAction,
+    LogInfo,
+    OpaqueFunction,
+    RegisterEventHandler,
+    Shutdown,
+    UnsetLaunchConfiguration,
+)
 from launch_ros.actions import Node
 
 from dircorr_ros.cli.domains import Place, find_place
+from dircorr_ros.cli.exits import failure
 from dircorr_ros.cli.graph import KEYBOARD, LANDING_TIME, NODE_ENVIRONMENT, RVIZ, Graph, ends_graph
 from dircorr_ros.cli.main import explain
 from dircorr_ros.cli.node import ros_arguments
 from dircorr_ros.cli.options import SCENARIO, Option
 from dircorr_ros.cli.terminal_state import TerminalState
 from dircorr_ros.errors import DircorrError, InputError
-from launch import LaunchContext, LaunchDescription
+from launch import Event, EventHandler, LaunchContext, LaunchDescription
+
+INHERITED = "global_params"  # where launch_ros keeps parameters for every node
+
+
+class NodeFailed(Event):
+    """Only an exception makes launch exit with 1, after it has stopped the other nodes and waited for them.
+
+    It is raised on an event of its own, as it would hide the node's exit from an including file's handlers.
+    """
+
+    name = "dircorr_ros.NodeFailed"
+
+    def __init__(self, cause: str) -> None:
+        self.cause = cause
+
+
+def _fail(context: LaunchContext) -> NoReturn:
+    raise DircorrError(context.locals.event.cause)
 
 
 def describe(options: list[Option], make_graph: Callable[[Namespace], Graph]) -> LaunchDescription:
@@ -31,13 +59,19 @@ def describe(options: list[Option], make_graph: Callable[[Namespace], Graph]) ->
             sys.exit(explain(error))
         context.extend_globals({f"dircorr_place_{id(place)}": place})  # held for as long as launch runs
         notices = [LogInfo(msg=place.notice)] if place.notice else []
-        return [*notices, *_nodes(graph, place)]
+        # An including file's SetParameter is for any node that has it. As -p, the others would refuse it.
+        inherited = context.launch_configurations.get(INHERITED, [])
+        shared: list[Any] = [dict([each]) if isinstance(each, tuple) else each for each in inherited]
+        return [*notices, GroupAction([UnsetLaunchConfiguration(INHERITED), *_nodes(graph, place, shared)])]
 
     arguments = [
         DeclareLaunchArgument(option.name, default_value=option.default_text, description=option.help)
         for option in options
     ]
-    return LaunchDescription([*arguments, OpaqueFunction(function=start)])
+    on_failure = EventHandler(
+        matcher=lambda event: isinstance(event, NodeFailed), entities=[OpaqueFunction(function=_fail)]
+    )
+    return LaunchDescription([*arguments, RegisterEventHandler(on_failure), OpaqueFunction(function=start)])
 
 
 def _read(options: list[Option], context: LaunchContext) -> Namespace:
@@ -50,15 +84,18 @@ def _read(options: list[Option], context: LaunchContext) -> Namespace:
     return Namespace(**{option.name: option.parse(values[option.name]) for option in options})
 
 
-def _nodes(graph: Graph, place: Place) -> list[Node]:
+def _nodes(graph: Graph, place: Place, shared: list[Any]) -> list[Node]:
+    """``shared`` holds parameters and their files, which each node gets under ``/**``."""
     # If launch itself is killed, the nodes land and exit.
     prefix = "setpriv --pdeathsig TERM" if shutil.which("setpriv") else None
     terminal = TerminalState()
 
     def node(package: str, name: str, **settings: Any) -> Node:
-        def on_exit(event: Any, context: LaunchContext) -> Shutdown | None:
+        def on_exit(event: Any, context: LaunchContext) -> EmitEvent | None:
             if name == KEYBOARD:
                 terminal.restore()
+            if cause := failure(name, event.returncode, context.is_shutdown):
+                return EmitEvent(event=NodeFailed(cause))
             over = ends_graph(name, event.returncode) and not context.is_shutdown
             return Shutdown(reason=f"{name} has exited") if over else None
 
@@ -67,6 +104,7 @@ def _nodes(graph: Graph, place: Place) -> list[Node]:
             executable=name,
             exec_name=name,
             namespace=graph.namespace or None,
+            parameters=shared or None,
             prefix=prefix,
             additional_env=NODE_ENVIRONMENT | place.environment,
             output="screen",

@@ -11,6 +11,7 @@ import time
 from collections.abc import Mapping
 
 from dircorr_ros.cli.domains import find_place
+from dircorr_ros.cli.exits import failure
 from dircorr_ros.cli.graph import EXECUTORS, KEYBOARD, LANDING_TIME, NODE_ENVIRONMENT, RVIZ, Graph, ends_graph
 from dircorr_ros.cli.node import node_command, ros_arguments
 from dircorr_ros.cli.ros_setup import use_ros
@@ -137,12 +138,7 @@ class Supervisor:
             self._terminal.restore()
         if not ends_graph(name, status):
             return
-        work_lost = name in (*EXECUTORS, "learner") and status != -signal.SIGTERM
-        if status < 0 and (work_lost or not self._ending):
-            _write(STDERR, f"error: {name} died of signal {-status} ({signal.strsignal(-status)})\n".encode())
-            if name == "mambo_bridge":
-                _write(
-                    STDERR, b"Nothing commands the drone now. If it is in the air, it has NOT been landed.\n"
-                )
+        if status < 0 and (death := failure(name, status, self._ending)):  # else the node has said why
+            _write(STDERR, f"error: {death}\n".encode())
             status = 1
         self._end(max(status, 0))

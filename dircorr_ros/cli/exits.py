@@ -1,0 +1,22 @@
+"""Which exits of a node are failures, for ``ros2 launch`` and our own supervisor alike."""
+
+import signal
+
+from dircorr_ros.cli.graph import EXECUTORS, ends_graph
+
+# A node that is told to stop before it has its signal handlers has not begun any work.
+_STOPPED = (-signal.SIGINT, -signal.SIGTERM, 128 + signal.SIGINT)
+
+
+def failure(node: str, status: int, ending: bool) -> str:
+    """What went wrong, or nothing. A negative status is a signal; ``ending``, that all were told to stop."""
+    if not status or not ends_graph(node, status):
+        return ""
+    if ending and (status in _STOPPED or node not in (*EXECUTORS, "learner")):
+        return ""  # no landing and no lesson was cut short
+    if status > 0:
+        return f"{node} failed with status {status}"
+    death = f"{node} died of signal {-status} ({signal.strsignal(-status)})"
+    if node == "mambo_bridge":
+        return f"{death}\nNothing commands the drone now. If it is in the air, it has NOT been landed."
+    return death
