@@ -30,11 +30,13 @@ def named_folder(variable: str, default: str) -> Path:
         raise InputError(f"{text}: there is no such home folder. Set {variable} to a whole path.") from None
 
 
-def why_unwritable(folder: Path) -> str:
-    """Make a folder and try it. Empty if files can be written there."""
+def why_unwritable(folder: Path, make: bool = False) -> str:
+    """Empty if files can be written there. A missing folder is left so, unless ``make`` is set."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        if make:
+            folder.mkdir(parents=True, exist_ok=True)
+        nearest = next(filter(os.path.lexists, (folder, *folder.parents)), folder)
+        tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
         return error.strerror or str(error)
     return ""
@@ -63,12 +65,12 @@ def cache_path(name: str) -> Path:
     except InputError as error:
         problem = str(error)
     else:
-        if os.access(path, os.R_OK) or not (cause := why_unwritable(path.parent)):
+        if os.access(path, os.R_OK) or not (cause := why_unwritable(path.parent, make=True)):
             return path
         problem = f"{path.parent}: cannot be written: {cause}. Set XDG_CACHE_HOME to a folder that can."
     with contextlib.suppress(OSError):
         path = _private_temporary_folder() / name
-        if not why_unwritable(path.parent):
+        if not why_unwritable(path.parent, make=True):
             return path
     raise DircorrError(problem)
 

@@ -26,7 +26,7 @@ def default_folder() -> Path:
 class FlightLog:
     def __init__(self, folder: Path) -> None:
         folder = user_path(folder)
-        if cause := why_unwritable(folder):
+        if cause := why_unwritable(folder, make=True):
             advice = f"{MOVE_DATA}, or name another log_folder, which comes first."
             raise InputError(f"{folder}: cannot hold flight logs: {cause}. {advice}")
         self.path: Path | None = None  # of the present flight, or the last
