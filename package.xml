@@ -27,14 +27,17 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- CasADi, CVXPY and pyparrot come from pip: see docs/install.md. -->
+  <!-- docs/install.md adds CasADi, CVXPY and pyparrot. rosdep's pip keys could replace the system's NumPy. -->
   <exec_depend>python3-aiohttp</exec_depend>
+  <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>python3-zeroconf</exec_depend>
 
   <test_depend>ament_cmake_pytest</test_depend>
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import json
+from inspect import signature
 from pathlib import Path
 from threading import Thread
 from time import monotonic
@@ -72,9 +73,12 @@ class PageServer:
             middlewares=[guard, web.normalize_path_middleware()], client_max_size=MAX_MESSAGE
         )
         app.add_routes([web.get("/{token}/socket", self._talk), web.get("/{token}/{name:.*}", self._file)])
-        runner = web.AppRunner(app, access_log=None, shutdown_timeout=CLOSING_TIME)
+        # aiohttp 3.9 moved this argument from the site to the runner, and Ubuntu 22.04 has 3.8.
+        timeout: dict[str, Any] = {"shutdown_timeout": CLOSING_TIME}
+        moved = "shutdown_timeout" in signature(web.BaseRunner).parameters
+        runner = web.AppRunner(app, access_log=None, **(timeout if moved else {}))
         await runner.setup()
-        await web.SockSite(runner, self._door.socket).start()
+        await web.SockSite(runner, self._door.socket, **({} if moved else timeout)).start()
         return runner
 
     async def _finish(self) -> None:

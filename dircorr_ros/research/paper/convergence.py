@@ -23,7 +23,7 @@ LESSONS_PER_SEED = len(published.ITERATION_BOUNDS)
 
 def convergence(picture: Path, seeds: Sequence[int], tick: Tick) -> list[Finding]:
     title = f"Learning from a simulated teacher\nMedian and 10th to 90th percentile of {len(seeds)} lessons"
-    figure, panels = new_figure(title, 2, 2, height=2.9, sharex="col", height_ratios=(3, 1))
+    figure, panels = new_figure(title, 2, 2, height=2.9, sharex="col", gridspec_kw={"height_ratios": (3, 1)})
     findings = []
     for (top, bottom), (name, bound) in zip(panels.T, published.ITERATION_BOUNDS.items(), strict=True):
         scenario = load_scenario(name)

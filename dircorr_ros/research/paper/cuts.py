@@ -47,7 +47,7 @@ def cuts(picture: Path, seed: int) -> list[Finding]:
         panel.set(
             title=f"Cut {index + 1} keeps {share:.0%}", xlabel=f"weight of {across}", ylabel=f"weight of {up}"
         )
-    figure.legend(*panels[0][0].get_legend_handles_labels(), loc="lower center", ncols=6, frameon=False)
+    figure.legend(*panels[0][0].get_legend_handles_labels(), loc="lower center", ncol=6, frameon=False)
     figure.supxlabel(" ")  # room for the legend
     save_figure(figure, picture)
 

@@ -135,4 +135,4 @@ def _draw_weights(panel: Axes, names: tuple[str, ...], ours: Matrix, theirs: Mat
             "differs", place, (0, -28), textcoords="offset points", arrowprops={"arrowstyle": "->"}
         )
     panel.set(title="weights: ours (lines), published (rings)", xlabel="iteration k", xticks=iterations)
-    panel.legend(frameon=False, fontsize=8, ncols=2, loc="upper left")
+    panel.legend(frameon=False, fontsize=8, ncol=2, loc="upper left")

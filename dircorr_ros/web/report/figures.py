@@ -71,9 +71,8 @@ def thumbnail(account: Account, chapter: Chapter, scale_of: Sequence[Chapter], f
     heights = [1 / np.divide(*np.ptp(_limits(account, scale_of, view), axis=0)) for view in views]
     figure = Figure(figsize=(2.8, float(np.clip(2.8 * sum(heights), 1.2, 3.0))))
     figure.subplots_adjust(0, 0, 1, 1, hspace=0.04)
-    for axes, view in zip(
-        figure.subplots(len(views), height_ratios=heights, squeeze=False)[:, 0], views, strict=True
-    ):
+    panels = figure.subplots(len(views), gridspec_kw={"height_ratios": heights}, squeeze=False)
+    for axes, view in zip(panels[:, 0], views, strict=True):
         _draw_world(axes, view, account, scale_of, fan)
         _draw_chapter(axes, view, account, chapter, 1, True)
         axes.set_axis_off()
@@ -95,7 +94,7 @@ def tracking(account: Account) -> str:
     numbers = range(1, len(account.flights) + 1)
     axes.bar(numbers, [run.peak_error for run in account.flights], 0.6, color=PLAN, alpha=0.3, label="peak")
     axes.bar(numbers, [run.rms_error for run in account.flights], 0.6, color=PLAN, label="RMS")
-    axes.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 0.97))
+    axes.legend(ncol=2, loc="lower right", bbox_to_anchor=(1, 0.97))
     return _svg(figure)
 
 
