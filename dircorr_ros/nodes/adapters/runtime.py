@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import signal
 import sys
 import traceback
@@ -20,8 +21,10 @@ from rclpy.timer import Timer
 
 from dircorr_ros import msg
 from dircorr_ros.cli.dds import use_dds_profile
+from dircorr_ros.cli.library_folders import place_ros_logs
 from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.nodes.adapters.deadline import exit_within
+from dircorr_ros.nodes.adapters.parameters import GivenParameters
 
 WORLD_FRAME = "world"
 HEARTBEAT_PERIOD = 0.2  # s
@@ -52,6 +55,7 @@ class GraphNode(Node):
         super().__init__(name)
         self.finished = False
         self.exit_status = 0
+        self._given = GivenParameters(sys.argv[1:], self.get_fully_qualified_name(), name)
 
     def create_timer(self, period: float, callback: Callable[[], None]) -> Timer:  # type: ignore[override]
         """In real seconds. With ``use_sim_time`` ROS's own clock can stand still, and a drone does not."""
@@ -59,12 +63,20 @@ class GraphNode(Node):
 
     def setting(self, name: str, default: Setting) -> Setting:
         """Declare a parameter and read it. ``1`` will do for a float, and ``7`` for a string."""
+        self._given.refuse_misspelt(name)
         descriptor = ParameterDescriptor(dynamic_typing=True, read_only=True)
         value: Any = self.declare_parameter(name, default, descriptor).value
         kind = type(default)
         if type(value) is kind or (type(value) is int and kind in (float, str)):
             return kind(value)
         raise InputError(f"parameter {name} must be of type {kind.__name__}, not {value!r}")
+
+    def refuse_unknown_parameters(self) -> list[str]:
+        """``run`` does this before the node spins. Call it sooner to refuse before anything is changed.
+
+        Returns the names in ``/**`` that are left to other nodes.
+        """
+        return self._given.refuse_unknown(self.get_parameters_by_prefix(""))
 
     def publisher(self, kind: type) -> Publisher:
         """A publisher on the one topic that carries this kind of message."""
@@ -97,10 +109,8 @@ def run(make_node: Callable[[], GraphNode]) -> NoReturn:
     signals: list[str] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda number, _: signals.append(signal.Signals(number).name))
-    use_dds_profile()
-    # rclpy's own handlers would close the context before a drone could land.
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
+        _start_ros()
         status = _spin(make_node(), signals)
     except DircorrError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -114,10 +124,26 @@ def run(make_node: Callable[[], GraphNode]) -> NoReturn:
     sys.exit(status)
 
 
+def _start_ros() -> None:
+    use_dds_profile()
+    place_ros_logs()
+    try:
+        # rclpy's own handlers would close the context before a drone could land.
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:  # rclpy's classes for these are private
+        cause = re.sub(r", at \S+:\d+", "", " ".join(str(error).split()))
+        if type(error).__name__ == "UnknownROSArgsError":
+            raise InputError(f"ROS does not know {cause}. A parameter is given as -p NAME:=VALUE.") from None
+        kind = InputError if "parse" in cause else DircorrError
+        raise kind(f"ROS cannot start: {cause}") from None
+
+
 def _spin(node: GraphNode, signals: list[str]) -> int:
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     try:
+        if others := node.refuse_unknown_parameters():
+            node.get_logger().info(f"not parameters of this node, and left to others: {', '.join(others)}")
         while not node.finished:
             executor.spin_once(timeout_sec=0.1)
             if signals:
