@@ -23,7 +23,7 @@ from dircorr_ros.nodes.adapters import runtime
 from dircorr_ros.nodes.adapters.flight_setup import flown_scenario
 
 LAST_LANDING = 15.0  # s that it stays after a signal, for the bridge to land it
-FAREWELL = 0.5  # s that it stays after that landing, for the bridge to hear of it
+FAREWELL = 0.5  # s that it stays after that signal and that landing, for the bridge to hear that it is down
 
 
 class SimDrone(runtime.GraphNode):
@@ -39,14 +39,15 @@ class SimDrone(runtime.GraphNode):
         self._radio = Radio(self.setting("port", HANDSHAKE_PORT))
         self._poses = self.create_publisher(PoseStamped, topic, qos_profile_sensor_data)
         self._time = time.monotonic()  # up to which the drone has been simulated
-        self._flew_at, self._leave_by = -math.inf, math.inf
+        self._needed_at, self._leave_by = -math.inf, math.inf
         self._contacts = 0
         self._drone.inject(self._time, self.declare_parameter("fault", "").value)
         self.add_on_set_parameters_callback(self._inject)
         self.create_timer(STEP, self._step)
 
     def interrupted(self, signal_name: str) -> None:
-        self._leave_by = min(self._leave_by, time.monotonic() + LAST_LANDING)
+        self._needed_at = time.monotonic()  # a take-off may be on its way, and must be called off
+        self._leave_by = min(self._leave_by, self._needed_at + LAST_LANDING)
 
     def close(self) -> None:
         self._radio.close()
@@ -65,9 +66,9 @@ class SimDrone(runtime.GraphNode):
         self._contacts = len(drone.contacts)
 
         if not drone.firmware.state.motors_off:
-            self._flew_at = now
+            self._needed_at = now
         self.finished = now > self._leave_by or (
-            math.isfinite(self._leave_by) and now > self._flew_at + FAREWELL
+            math.isfinite(self._leave_by) and now > self._needed_at + FAREWELL
         )
 
     def _simulate_until(self, end: float) -> None:

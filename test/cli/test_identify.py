@@ -24,10 +24,13 @@ def test_the_simulators_defaults_are_the_fit_to_the_real_flights(capsys, shared_
     assert errors["fitted"] < 0.6 * errors["no model"]
 
 
-def test_it_recovers_a_simulated_drone_from_the_bridges_own_logs(capsys):
+@pytest.mark.parametrize("fault", ["", "pose_late=0.2"])
+def test_it_recovers_a_simulated_drone_from_the_bridges_own_logs(fault, capsys):
     actual = Dynamics(gain=3.0, delay=0.32, drag=0.45, climb=2.1)
     for seed in range(2):
         rig = make_rig(actual=actual, seed=seed)
+        rig.drone.inject(rig.now, fault)
+        rig.wait(2.0)
         rig.log = FlightLog(default_folder())
         flown(rig, THROUGH)
         flown(rig, BESIDE)

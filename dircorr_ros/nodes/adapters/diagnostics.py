@@ -19,6 +19,8 @@ def diagnose(now: float, name: str, drone: str, executor: Executor) -> Diagnosti
         "battery (%)": f"{status.battery:.0f}",
         "tracking error (m)": f"{status.tracking_error:.3f}",
         "pose age (s)": f"{senses.silence(now, 'pose'):.2f}",
+        "pose delay (s)": f"{senses.pose_delay(now):.3f}",
+        "pose noise (m)": f"{senses.poses.noise.recent:.4f}",
         "link silence (s)": f"{senses.silence(now, 'link'):.2f}",
     }
     return DiagnosticStatus(
