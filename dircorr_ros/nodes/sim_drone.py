@@ -23,7 +23,7 @@ from dircorr_ros.nodes.adapters import runtime
 from dircorr_ros.nodes.adapters.flight_setup import flown_scenario
 
 LAST_LANDING = 15.0  # s that it stays after a signal, for the bridge to land it
-FAREWELL = 0.5  # s that it stays after that signal and that landing, for the bridge to hear that it is down
+FAREWELL = 0.5  # s that it stays after the signal, the landing and each call-off, for the bridge to be sure
 
 
 class SimDrone(runtime.GraphNode):
@@ -67,9 +67,9 @@ class SimDrone(runtime.GraphNode):
 
         if not drone.firmware.state.motors_off:
             self._needed_at = now
-        self.finished = now > self._leave_by or (
-            math.isfinite(self._leave_by) and now > self._needed_at + FAREWELL
-        )
+        if math.isfinite(self._leave_by):
+            needed_at = max(self._needed_at, drone.firmware.called_down_at)
+            self.finished = now > min(needed_at + FAREWELL, self._leave_by)
 
     def _simulate_until(self, end: float) -> None:
         while self._time + STEP / 2 < end:

@@ -13,8 +13,7 @@ class Game:
         self._learner_parameters = {"grace": 0.5, "json": True} | learner_parameters
         self.receipts = probe.watch(msg.Receipt)
         self.planner = processes.node("planner", scenario=scenario)
-        if speed:
-            processes.node("playback", speed=speed)
+        self._playback = speed and processes.node("playback", speed=speed)
         self.start_learner()
 
     def start_learner(self):
@@ -35,6 +34,8 @@ class Game:
         )
 
     def command(self, action, listeners=2):
+        if self._playback:  # like a console, wait until the robot has found the planner
+            self.probe.latest(msg.ExecutionState, lambda state: state.ready or state.run or state.stops, 60)
         self.probe.publish(msg.Command(action=action, plan_id=self.lesson().plan_id), listeners=listeners)
 
     def correct(self, **fields):

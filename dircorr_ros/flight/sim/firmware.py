@@ -40,6 +40,7 @@ class Firmware:
         self.sticks = Sticks()  # the latest, as received
         self.outbox: list[bytes] = []
         self.trims: list[FlyingState] = []  # the state at each flat trim
+        self.called_down_at = -math.inf  # the latest order to land or to cut the motors
         self.mode: int | None = EASY  # None for firmware that has no piloting modes
         self._most_tilt = MAX_TILT
         self._tilt, self._climb = 15.0, 0.7  # degrees and m/s, until a client sets them
@@ -115,6 +116,8 @@ class Firmware:
             self._become(FlyingState.LANDED)
 
     def _obey(self, now: float, command: tuple[int, ...], arguments: bytes) -> None:
+        if command in (LAND, EMERGENCY):
+            self.called_down_at = now
         if command == PILOT:
             self._pilot(now, Sticks(*struct.unpack("<BbbbbI", arguments)[1:5]))
         elif command == TRIM:
