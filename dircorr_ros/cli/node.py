@@ -44,6 +44,8 @@ def run(args: argparse.Namespace) -> int:
         )
     use_ros()
     sys.argv[1:] = args.ros_arguments
+    # Until a node has its handler it has begun nothing, and an interrupted import would look like a crash.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
         importlib.import_module(f"dircorr_ros.nodes.{args.name}").main()
     finally:
