@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from benchmarks.flight_plans import GATE_RANGE, smooth_path
 from benchmarks.tracking import CORNERS, NOMINAL
@@ -37,6 +38,7 @@ FAULTS = (
 )
 STEPS, DT = 80, 0.1
 LATEST = 10.0  # s after the request at which a fault may begin
+NEARBY = np.linspace(-1.0, 1.0, 401)  # s early or late, within which the nearest point is sought
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,11 @@ class Flight:
     contacts: list[str]
     reason: str  # of its first stop or refusal; empty if there was none
     error: float  # m, RMS of the true distance from the reference while tracking; NaN if it never did
+    aside: float  # m, likewise from the reference's nearest point, whenever that was due
+
+
+def rms(values: ArrayLike) -> float:
+    return math.sqrt(np.mean(np.square(values))) if np.size(values) else math.nan
 
 
 def fly(fault: str, seed: int, corners: bool = False) -> Flight:
@@ -57,7 +64,7 @@ def fly(fault: str, seed: int, corners: bool = False) -> Flight:
     rig.drone.inject(rig.now, "" if seed % 2 else fault)
     rig.wait(4.0)
     rig.fly(FlightPlan("through", path, DT))
-    begins, errors, reason = rig.now + rng.uniform(0.0, LATEST), [], ""
+    begins, errors, asides, reason = rig.now + rng.uniform(0.0, LATEST), [], [], ""
     while not rig.status.ready:
         if rig.now > begins:
             rig.drone.inject(rig.now, fault)
@@ -65,10 +72,12 @@ def fly(fault: str, seed: int, corners: bool = False) -> Flight:
         rig.step()
         reason = reason or rig.status.reason
         if rig.status.phase == "tracking":
-            errors.append(math.dist(rig.drone.body.position, rig.executor.pilot.reference.at(rig.now)))
+            position, reference = rig.drone.body.position, rig.executor.pilot.reference
+            errors.append(math.dist(position, reference.at(rig.now)))
+            asides.append(np.linalg.norm(reference.at(rig.now + NEARBY) - position, axis=1).min())
     rig.executor.land(rig.now)
     rig.wait_until(lambda: rig.status.phase == "landed")
-    return Flight(rig.drone.contacts, reason, math.sqrt(np.mean(np.square(errors))) if errors else math.nan)
+    return Flight(rig.drone.contacts, reason, rms(errors), rms(asides))
 
 
 def main() -> None:
@@ -79,13 +88,14 @@ def main() -> None:
     parser.add_argument("--corners", action="store_true")
     args = parser.parse_args()
     seeds = range(args.first_seed, args.first_seed + args.flights)
-    print(f"| Of {len(seeds)} flights | Contacts | RMS, m | Worst RMS | Stopped or refused |")
-    print("|---|---|---|---|---|")
+    print(f"| Of {len(seeds)} flights | Contacts | RMS, m | Worst RMS | RMS aside | Stopped or refused |")
+    print("|---|---|---|---|---|---|")
     with ProcessPoolExecutor() as pool:
         for fault in args.faults:
             flights = list(pool.map(partial(fly, fault, corners=args.corners), seeds))
-            errors = np.array([flight.error for flight in flights if not flight.reason])
-            figures = f"{math.sqrt(np.mean(errors**2)):.3f} | {errors.max():.3f}" if errors.size else "|"
+            whole = [flight for flight in flights if not flight.reason]
+            errors, asides = [flight.error for flight in whole], [flight.aside for flight in whole]
+            figures = f"{rms(errors):.3f} | {max(errors):.3f} | {rms(asides):.3f}" if whole else "| |"
             reasons = Counter(flight.reason for flight in flights if flight.reason)
             stops = ", ".join(f"{number} {reason}" for reason, number in reasons.most_common())
             touched = [seed for seed, flight in zip(seeds, flights, strict=True) if flight.contacts]
