@@ -32,9 +32,9 @@ class Response:
         return math.copysign(max(abs(self.turn) - self.doubt, 0.0), self.turn)
 
     def amend(self, dynamics: Dynamics) -> Dynamics:
-        """With the possible delay that is nearest to its own."""
-        least, most = self.delays
-        return replace(dynamics, delay=max(min(dynamics.delay, most), least, PLAUSIBLE["delay"][0]))
+        """With a delay from the upper half of those possible: assuming too little makes the drone swing."""
+        most, middle = self.delays[1], sum(self.delays) / 2
+        return replace(dynamics, delay=max(min(dynamics.delay, most), middle, PLAUSIBLE["delay"][0]))
 
 
 @dataclass(frozen=True, eq=False)
