@@ -117,6 +117,8 @@ def test_circular_and_missing_scenarios(tmp_path):
         load(tmp_path, "extends: other.yaml")
     with pytest.raises(InputError, match=r"lab.yaml:1: extends .* Did you mean arm_game\?"):
         load(tmp_path, "extends: arm_gmae")
+    with pytest.raises(InputError, match=r"lab.yaml:1: extends .* name is empty. .* drone_room"):
+        load(tmp_path, "extends:")
 
 
 def test_a_model_may_come_from_an_entry_point(tmp_path, monkeypatch):
