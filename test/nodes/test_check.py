@@ -46,7 +46,8 @@ def test_it_passes_a_fit_drone_and_reads_odometry_from_a_y_up_room(processes, pr
 @pytest.mark.parametrize(
     ("fault", "options", "status", "line"),
     [
-        ("pose_late=3", (), 1, r"FIX   delay      the poses arrive 3\.0\d s late"),
+        # The simulator keeps to the nearest of its 0.02 s steps, so it may be 0.01 s ahead of the clock.
+        ("pose_late=3", (), 1, r"FIX   delay      the poses arrive (2\.99|3\.0\d) s late"),
         ("stamps_behind=3", ("--pose-delay", "0.01"), 0, r"pass  delay      0\.01 s, as pose_delay says"),
         ("stamps_zero,pose_noisy=0.04", (), 1, r"FIX   noise .* too much.*\npass  delay      cannot be told"),
         ("pose_untracked", (), 1, r"FIX   pose       no usable pose: the body is not tracked"),

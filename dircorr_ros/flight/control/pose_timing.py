@@ -27,13 +27,18 @@ class PoseTiming:
         self.given = given
         self.lag = math.nan  # s from the latest stamp to its arrival; NaN if the stamps do not advance
         self._stamp, self._earliest = math.nan, 0.0  # of the last sample: its stamp, and its time if prompt
+        self._advanced_at = -math.inf  # when a stamp last was later than the one before
         self._arrivals: deque[_Arrival] = deque()
 
     def taken(self, now: float, stamp: float) -> float:
         """The time of a sample that arrives ``now``. Its ``stamp`` is NaN if it has none."""
         elapsed, self._stamp = stamp - self._stamp, stamp
         self._earliest = min(self._earliest + (1 + CLOCK_DRIFT) * elapsed, now) if elapsed > 0 else now
-        self.lag = math.nan if elapsed == 0 else now - stamp
+        if elapsed > 0:
+            self._advanced_at = now
+        elif elapsed == 0:  # a repeat is as late as the last sample, unless the stamps stand still
+            stamp = now - self.lag if now - self._advanced_at < MEMORY else math.nan
+        self.lag = now - stamp
         time = min(stamp, now) if self.stamps_tell else self._earliest - self.given
         self._arrivals.append(_Arrival(now, now - time))
         while now - self._arrivals[0].time > MEMORY:
