@@ -37,7 +37,7 @@ def find_scenario(name: str, folder: Path = Path()) -> Path:
     """The file of a built-in scenario, or the file ``name`` as seen from ``folder``."""
     built_in = built_in_scenarios()
     if not name.strip():
-        raise InputError(f"the scenario's name is empty. Name a file, or one of {', '.join(built_in)}.")
+        raise InputError(f"the scenario's name is empty. {suggest('', built_in)}")
     if fold(name) in built_in:
         return built_in[fold(name)]
     try:
