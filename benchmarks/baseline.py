@@ -18,6 +18,7 @@ class Baseline:
         state, inputs = problem.state, problem.inputs
         running = ca.vertcat(problem.features, problem.fixed_cost)
         final = ca.vertcat(problem.final_features, problem.final_cost)
+        running, final = ca.substitute([running, final], [problem.parameters], [ca.SX(problem.values)])
         jacobians = [ca.jacobian(f, by) for f in (problem.next_state, running) for by in (state, inputs)]
         self._stage = ca.Function("stage", [state, inputs], [problem.next_state, running])
         self._final = ca.Function("final", [state], [final, ca.jacobian(final, state)])

@@ -46,11 +46,15 @@ class Deformation:
 
         self._problem = problem
         total = ca.SX.sym("total", problem.n_weights)
+        features, final_features = (
+            ca.substitute(each, problem.parameters, ca.SX(problem.values))
+            for each in (problem.features, problem.final_features)
+        )
         step = ca.Function(
-            "step", [problem.state, total, problem.inputs], [problem.next_state, total + problem.features]
+            "step", [problem.state, total, problem.inputs], [problem.next_state, total + features]
         )
         self._roll = step.mapaccum("roll", problem.steps, 2)
-        self._final = ca.Function("final", [problem.state], [problem.final_features])
+        self._final = ca.Function("final", [problem.state], [final_features])
 
     def feature_change(self, inputs: Matrix, step: int, push: Vector, first_step: int = 0) -> Vector:
         """(n_weights,): how the summed features change when ``push`` (n_inputs,) deforms ``inputs``."""

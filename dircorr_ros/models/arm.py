@@ -10,6 +10,7 @@ def arm(task: Task) -> Model:
     """``start`` and ``target`` are the shoulder and elbow angles in rad. The inputs are their torques."""
     task.require(2, "the shoulder and elbow angles")
     angles, rates, torques = ca.SX.sym("q", 2), ca.SX.sym("rate", 2), ca.SX.sym("torque", 2)
+    target = ca.SX.sym("target", 2)
 
     cos, sin = ca.cos(angles[1]), ca.sin(angles[1])
     coupling = 1 / 3 + cos / 2
@@ -26,9 +27,11 @@ def arm(task: Task) -> Model:
         start=[*task.start, 0.0, 0.0],
         position=elbow + forearm,
         keys={"up": [1, 0], "down": [-1, 0], "left": [0, 1], "right": [0, -1]},
-        final_cost=100 * (ca.sumsqr(angles - task.target) + ca.sumsqr(rates)),
+        final_cost=100 * (ca.sumsqr(angles - target) + ca.sumsqr(rates)),
         coordinates={"q1": angles[0], "q2": angles[1]},
         joints=angles,
         links=[[0.0, 0.0], elbow],
         goal=[np.cos(target_headings).sum(), np.sin(target_headings).sum()],
+        parameters=target,
+        values=task.target,
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import casadi as ca
 
@@ -24,7 +24,7 @@ class Bump:
     bump: Sequence[float]  # (3,), m, world frame
     radius: float  # m, the standard deviation
 
-    def of(self, position: ca.SX) -> ca.SX:
+    def of(self, position: ca.SX, goal: ca.SX) -> ca.SX:
         return ca.exp(-ca.sumsqr(position - ca.DM(self.bump)) / (2 * self.radius**2))
 
 
@@ -33,16 +33,19 @@ class Offset:
     """How far the position lies to one side of a line, counted only near one of the line's stations.
 
     The stations are evenly spaced from end to end, and their shares of any point add up to one.
+    With no line it is an anchor: it measures from the goal, wherever a task puts that.
     """
 
     offset: Sequence[float]  # (3,), world frame: the direction that is measured
-    start: Sequence[float]  # (3,), m, world frame
-    end: Sequence[float]
+    start: Sequence[float] | None = None  # (3,), m, world frame
+    end: Sequence[float] | None = None
     power: int = 1
     station: int = 1  # counted from 1, at the start
     stations: int = 1
 
-    def of(self, position: ca.SX) -> ca.SX:
+    def of(self, position: ca.SX, goal: ca.SX) -> ca.SX:
+        if self.start is None or self.end is None:
+            return ca.dot(position - goal, ca.DM(self.offset)) ** self.power
         relative, line = position - ca.DM(self.start), ca.DM(self.end) - ca.DM(self.start)
         value = ca.dot(relative, ca.DM(self.offset)) ** self.power
         if self.stations == 1:
@@ -64,6 +67,13 @@ def shape_of(setting: object) -> Shape | None:
     return Bump(**fields) if "bump" in fields else Offset(**fields)
 
 
+def setting_of(shape: Shape | None, bounds: object) -> object:
+    """The reverse of ``shape_of``."""
+    if shape is None:
+        return bounds
+    return {name: value for name, value in asdict(shape).items() if value is not None} | {"bounds": bounds}
+
+
 def column(expression: Expression) -> ca.SX:
     """An expression, a number or a list of either as a column."""
     try:
@@ -82,11 +92,11 @@ def point(expression: Expression) -> ca.SX:
     return ca.vertcat(values, ca.SX.zeros(3 - values.numel()))
 
 
-def feature(model: Model, name: str, shape: Shape | None = None) -> ca.SX:
+def feature(model: Model, name: str, shape: Shape | None = None, goal: Expression = 0.0) -> ca.SX:
     """The scalar that ``name`` stands for: a product such as ``x^2*y`` of coordinates and named features."""
     position = point(model.position)
     if shape is not None:
-        return shape.of(position)
+        return shape.of(position, goal)
     known = {
         "effort": ca.sumsqr(column(model.inputs) - column(0.0 if model.rest is None else list(model.rest))),
         "speed": ca.sumsqr(ca.jtimes(position, column(model.state), column(model.dynamics))),

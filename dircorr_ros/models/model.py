@@ -53,4 +53,9 @@ class Model:
     coordinates: Mapping[str, Expression] | None = None
     joints: Expression = None  # (n_inputs,) state symbols that the inputs drive one to one, for pushes
     links: Sequence[Expression] = ()  # points from the base on, drawn as rods that end at ``position``
-    goal: Sequence[float] | Vector | None = None  # (2,) or (3,), m: where to draw the target
+    goal: Sequence[float] | Vector | None = None  # (2,) or (3,), m: the position at the target
+
+    # Symbols that the costs and features use in place of the task's numbers, and those numbers.
+    # Another target then needs nothing to be compiled again.
+    parameters: Expression = ()
+    values: Sequence[float] | Vector = ()

@@ -13,7 +13,7 @@ def pendulum(task: Task) -> Model:
     """``start`` and ``target`` are the angle in rad, counter-clockwise from hanging down."""
     task.require(1, "the angle")
     angle, rate, torque = ca.SX.sym("angle"), ca.SX.sym("rate"), ca.SX.sym("torque")
-    target = task.target[0]
+    target = ca.SX.sym("target")
     return Model(
         state=ca.vertcat(angle, rate),
         inputs=torque,
@@ -25,5 +25,7 @@ def pendulum(task: Task) -> Model:
         coordinates={"angle": angle, "rate": rate},
         joints=angle,
         links=[[0.0, 0.0]],
-        goal=[np.sin(target), -np.cos(target)],
+        goal=[np.sin(task.target[0]), -np.cos(task.target[0])],
+        parameters=target,
+        values=task.target,
     )

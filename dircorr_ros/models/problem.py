@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from copy import copy
+from dataclasses import fields, replace
+from functools import cached_property
 
 import casadi as ca
 import numpy as np
@@ -14,6 +17,8 @@ from dircorr_ros.models.kernel import Kernel
 from dircorr_ros.models.model import Expression, Model
 
 _RESPONSE_STEPS = 5  # enough Euler steps for a quadrotor's torque to reach its position
+_FORMULAS = {field.name for field in fields(Model)} - {"start", "goal", "values", "keys"}
+_ANY_SYMBOLS = {"allow_free": True}  # a feature that no scenario uses has never been checked
 
 
 class FeatureError(InputError):
@@ -25,33 +30,39 @@ class FeatureError(InputError):
 
 
 class Problem:
-    """Minimise ``Σ (weights · features + fixed_cost) + weights · final_features + final_cost``."""
+    """Minimise ``Σ (weights · features + fixed_cost) + weights · final_features + final_cost``.
+
+    The costs and features may depend on the symbols ``parameters``, for which the task gives ``values``.
+    """
 
     def __init__(self, model: Model, dt: float, steps: int, features: Mapping[str, Shape | None]) -> None:
-        self.model = model
+        self.original = self  # what has been compiled for that problem also serves this one
         self.dt = dt  # s
-        self.steps = steps
-        self.feature_names = tuple(features)
+        self.feature_names, self.shapes = tuple(features), features
         self.state, self.inputs = column(model.state), column(model.inputs)
         if not (self.state.is_valid_input() and self.inputs.is_valid_input()):
             raise InputError("a model's state and inputs must be casadi.SX symbols")
+        goal = ca.SX.sym("goal", 3)
+        self.parameters = ca.vertcat(column(model.parameters), goal)
+        if not self.parameters.is_valid_input():
+            raise InputError("a model's parameters must be casadi.SX symbols")
         self.n_states, self.n_inputs = self.state.numel(), self.inputs.numel()
         self.n_weights = len(features)
         self.offsets = np.array([isinstance(shape, Offset) for shape in features.values()])  # (n_weights,)
 
-        self.start = self._numbers("start", model.start, self.n_states)
         rest = np.zeros(self.n_inputs) if model.rest is None else model.rest
         self.rest = self._numbers("rest", rest, self.n_inputs)
         self.next_state = self.state + dt * self._checked("dynamics", model.dynamics, self.n_states, True)
-        self.fixed_cost = self._checked("fixed_cost", model.fixed_cost, 1, True)
-        self.final_cost = self._checked("final_cost", model.final_cost, 1)
+        self.fixed_cost = self._checked("fixed_cost", model.fixed_cost, 1, True, is_cost=True)
+        self.final_cost = self._checked("final_cost", model.final_cost, 1, is_cost=True)
         self.position = self._checked("position", point(model.position), 3)
 
         self.features, self.final_features = ca.SX(self.n_weights, 1), ca.SX(self.n_weights, 1)
         for index, (name, shape) in enumerate(features.items()):
             final = name.startswith(FINAL)
             try:
-                value = self._checked(f"feature {name}", feature(model, name, shape), 1, not final)
+                value = feature(model, name, shape, goal)
+                value = self._checked(f"feature {name}", value, 1, not final, is_cost=True)
             except InputError as error:
                 raise FeatureError(str(error), index) from None
             (self.final_features if final else self.features)[index] = value
@@ -61,9 +72,39 @@ class Problem:
             key.lower(): self._of_state(self._checked(f"key {key}", direction, self.n_inputs))
             for key, direction in model.keys.items()
         }
-        self._path = Kernel(self._of_state(self.position).map(steps + 1))
+        self._position = self._of_state(self.position)
         self._skeleton = self._of_state(ca.horzcat(*map(point, model.links), self.position))
         self._response = Kernel(self._of_state(self._response_matrix()))
+        self._take_task(model, steps)
+
+    def for_task(self, model: Model, steps: int) -> Problem:
+        """With ``model``, which the same factory made for another task.
+
+        If only its start, goal and values differ, nothing is built or compiled again.
+        """
+        shared = all(getattr(model, name) is getattr(self.model, name) for name in _FORMULAS)
+        if not shared and _formulas(model) != self.original._formulas:
+            return Problem(model, self.dt, steps, self.shapes)
+        twin = copy(self)
+        twin._take_task(replace(self.model, start=model.start, goal=model.goal, values=model.values), steps)
+        return twin
+
+    def _take_task(self, model: Model, steps: int) -> None:
+        self.model, self.steps = model, steps
+        self.start = self._numbers("start", model.start, self.n_states)
+        self.goal = None if model.goal is None else np.array([*model.goal, 0.0][:3], float)  # (3,), m
+        own = self._numbers("values", model.values, self.parameters.numel() - 3)
+        self.values = np.append(own, np.zeros(3) if self.goal is None else self.goal)
+        self._path = Kernel(self._position.map(steps + 1))
+
+    @cached_property
+    def _formulas(self) -> str:
+        return _formulas(self.model)
+
+    @property
+    def origin(self) -> Vector:
+        """(3,), m: the position at the start."""
+        return self.skeleton(self.start)[-1]
 
     def path(self, states: Matrix) -> Matrix:
         """Positions (steps + 1, 3) in m for ``states`` (steps + 1, n_states)."""
@@ -101,17 +142,19 @@ class Problem:
         later = self.next_state
         for _ in range(_RESPONSE_STEPS - 1):
             later = advance(later, self.rest)
-        jacobian = ca.jacobian(self._of_state(self.position)(later), self.inputs)
+        jacobian = ca.jacobian(self._position(later), self.inputs)
         return ca.substitute(jacobian, self.inputs, ca.SX(self.rest))
 
     def _of_state(self, expression: ca.SX) -> ca.Function:
         return ca.Function("of_state", [self.state], [ca.densify(expression)])
 
-    def _checked(self, name: str, expression: Expression, size: int, with_inputs: bool = False) -> ca.SX:
+    def _checked(
+        self, name: str, expression: Expression, size: int, with_inputs: bool = False, is_cost: bool = False
+    ) -> ca.SX:
         values = column(expression)
         if values.numel() != size:
             raise InputError(f"{name} needs {size} entries, not {values.numel()}")
-        allowed = ca.vertcat(self.state, self.inputs) if with_inputs else self.state
+        allowed = ca.vertcat(self.state, *[self.inputs] * with_inputs, *[self.parameters] * is_cost)
         for symbol in ca.symvar(values):
             if not ca.depends_on(allowed, symbol):
                 scope = "the state and the inputs" if with_inputs else "the state"
@@ -124,3 +167,13 @@ class Problem:
         if array.size != size or not np.isfinite(array).all():
             raise InputError(f"the model's {name} needs {size} finite numbers, not {array.tolist()}")
         return array
+
+
+def _formulas(model: Model) -> str:
+    """The same for two models only if they move, look and cost alike, given the same values."""
+    named = {**(model.coordinates or {}), **model.features}
+    rest = [] if model.rest is None else list(model.rest)
+    results = [model.dynamics, model.position, model.fixed_cost, model.final_cost, rest, *model.links]
+    arguments = [column(symbols) for symbols in (model.state, model.inputs, model.parameters)]
+    function = ca.Function("model", arguments, [*map(column, [*results, *named.values()])], _ANY_SYMBOLS)
+    return f"{list(named)}{function.serialize()}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import lru_cache
 
 import casadi as ca
 import numpy as np
@@ -28,7 +29,7 @@ _NO_HEADING = 0.1  # m over the floor from start to target, below which the dron
 
 def quadrotor(task: Task) -> Model:
     """``start`` and ``target`` are positions in m. The inputs are the rotors' thrusts."""
-    return _rigid_body(task, gravity=10.0, final_weights=(10, 10, 1000, 10))
+    return _placed(_rigid_body(gravity=10.0, final_weights=(10, 10, 1000, 10)), task)
 
 
 def mambo(task: Task) -> Model:
@@ -39,18 +40,7 @@ def mambo(task: Task) -> Model:
     """
     if task.fence is None:
         raise InputError("a Mambo needs a fence")
-    model = _rigid_body(task, gravity=9.81, final_weights=(3000, 1000, 500, 100))
-    scaled = (model.position - task.fence.center) / ((task.fence.upper - task.fence.lower) / 2)
-    speed_squared = ca.sumsqr(model.state[3:6])
-    cruise = 0.8 * (task.limits.speed / 1.2) ** 2  # (m/s)² at which the speed penalty sets in
-    return replace(
-        model,
-        fixed_cost=3 * speed_squared + 200 * (_excess(scaled**2 - 0.8) + _excess(speed_squared - cruise)),
-        features={"limits": _near_limits(model.state, task.fence, task.limits)},
-        coordinates={axis: scaled[index] for index, axis in enumerate("xyz")},
-        # Left and right are as seen from behind a drone that flies along x.
-        keys={"up": KEYS["up"], "down": KEYS["down"], "left": KEYS["w"], "right": KEYS["s"]} | KEYS,
-    )
+    return _placed(_fenced(task.fence, task.limits), task)
 
 
 def drone_room(task: Task) -> Model:
@@ -62,6 +52,28 @@ def drone_room(task: Task) -> Model:
     x, y = (ahead / distance).round(9)
     left = x * np.array(KEYS["w"]) + y * np.array(KEYS["a"])
     return replace(model, keys={**model.keys, "left": (left + 0.0).tolist(), "right": (0.0 - left).tolist()})
+
+
+def _placed(model: Model, task: Task) -> Model:
+    """The formulas take as long to write down as to solve, so all tasks share them."""
+    task.require(3, "x, y and z")
+    return replace(model, start=[*task.start, *model.start[3:]], goal=task.target, values=task.target)
+
+
+@lru_cache(8)
+def _fenced(fence: Box, limits: Limits) -> Model:
+    model = _rigid_body(gravity=9.81, final_weights=(3000, 1000, 500, 100))
+    scaled = (model.position - fence.center) / ((fence.upper - fence.lower) / 2)
+    speed_squared = ca.sumsqr(model.state[3:6])
+    cruise = 0.8 * (limits.speed / 1.2) ** 2  # (m/s)² at which the speed penalty sets in
+    return replace(
+        model,
+        fixed_cost=3 * speed_squared + 200 * (_excess(scaled**2 - 0.8) + _excess(speed_squared - cruise)),
+        features={"limits": _near_limits(model.state, fence, limits)},
+        coordinates={axis: scaled[index] for index, axis in enumerate("xyz")},
+        # Left and right are as seen from behind a drone that flies along x.
+        keys={"up": KEYS["up"], "down": KEYS["down"], "left": KEYS["w"], "right": KEYS["s"]} | KEYS,
+    )
 
 
 def _near_limits(state: Expression, fence: Box, limits: Limits) -> Expression:
@@ -81,17 +93,17 @@ def _excess(values: Expression) -> Expression:
     return ca.sum1(ca.fmax(values, 0) ** 3)
 
 
-def _rigid_body(task: Task, gravity: float, final_weights: tuple[float, ...]) -> Model:
-    task.require(3, "x, y and z")
+@lru_cache
+def _rigid_body(gravity: float, final_weights: tuple[float, ...]) -> Model:
     position, velocity = ca.SX.sym("position", 3), ca.SX.sym("velocity", 3)
     attitude, spin = ca.SX.sym("attitude", 4), ca.SX.sym("spin", 3)  # quaternion w, x, y, z; body rates
-    thrusts = ca.SX.sym("thrust", 4)
+    thrusts, target = ca.SX.sym("thrust", 4), ca.SX.sym("target", 3)
 
     w, x, y, z = ca.vertsplit(attitude)
     body_up = ca.vertcat(2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x**2 + y**2))
     axis = attitude[1:]
     final_errors = ca.vertcat(
-        ca.sumsqr(position - task.target),
+        ca.sumsqr(position - target),
         ca.sumsqr(velocity),
         4 * ca.sumsqr(axis),  # tr(I − R)
         ca.sumsqr(spin),
@@ -106,11 +118,11 @@ def _rigid_body(task: Task, gravity: float, final_weights: tuple[float, ...]) ->
             (w * spin + ca.cross(axis, spin)) / 2,
             (ca.mtimes(MIXER, thrusts) - ca.cross(spin, INERTIA * spin)) / INERTIA,
         ),
-        start=[*task.start, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0],
+        start=[0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0],
         position=position,
         keys=KEYS,
         features={"effort": ca.sumsqr(thrusts)},
         final_cost=ca.dot(ca.DM(final_weights), final_errors),
         rest=[gravity / 4] * 4,
-        goal=task.target,
+        parameters=target,
     )

@@ -20,7 +20,8 @@ class CostGradient:
         last = ca.MX.sym("last", problem.n_states)
         states = ca.MX.sym("states", problem.n_states, problem.steps)
         inputs = ca.MX.sym("inputs", problem.n_inputs, problem.steps)
-        _, gradients = stage.costate.mapaccum(problem.steps)(stage.final_costate(last), states, inputs)
+        values, sweep = ca.DM(problem.values), stage.costate.mapaccum(problem.steps)
+        _, gradients = sweep(stage.final_costate(last, values), states, inputs, values)
         self._sweep = Kernel(ca.Function("gradient", [last, states, inputs], [gradients]))
 
     def __call__(self, plan: Plan) -> Matrix:

@@ -1,4 +1,7 @@
-"""One step of each sweep along a plan, built symbolically and compiled once per problem."""
+"""One step of each sweep along a plan, built symbolically and compiled once for all of a problem's tasks.
+
+Their argument ``given`` is the weights, followed by the values of the problem's parameters.
+"""
 
 from __future__ import annotations
 
@@ -24,15 +27,17 @@ _STAGES: WeakKeyDictionary[Problem, Stages] = WeakKeyDictionary()
 
 
 def stages(problem: Problem) -> Stages:
+    problem = problem.original
     if problem not in _STAGES:
         weights = ca.SX.sym("weights", problem.n_weights)
         running = ca.dot(weights, problem.features) + problem.fixed_cost
         final = ca.dot(weights, problem.final_features) + problem.final_cost
         hessian, gradient = ca.hessian(final, problem.state)
+        given = ca.vertcat(weights, problem.parameters)
         functions = [
-            _forward(problem, weights, running),
-            _function("final", [problem.state, weights], [final, gradient, ca.vec(hessian)]),
-            _backward(problem, weights, running),
+            _forward(problem, given, running),
+            _function("final", [problem.state, given], [final, gradient, ca.vec(hessian)]),
+            _backward(problem, given, running),
             *_costates(problem),
         ]
         _STAGES[problem] = Stages(*compiled(functions))
@@ -43,7 +48,7 @@ def _function(name: str, arguments: list[ca.SX], results: list[ca.SX]) -> ca.Fun
     return ca.Function(name, arguments, [ca.densify(result) for result in results], {"cse": True})
 
 
-def _forward(problem: Problem, weights: ca.SX, running: ca.SX) -> ca.Function:
+def _forward(problem: Problem, given: ca.SX, running: ca.SX) -> ca.Function:
     n, m = problem.n_states, problem.n_inputs
     cost, stride = ca.SX.sym("cost"), ca.SX.sym("stride")
     old_state, old_inputs = ca.SX.sym("old_state", n), ca.SX.sym("old_inputs", m)
@@ -52,12 +57,12 @@ def _forward(problem: Problem, weights: ca.SX, running: ca.SX) -> ca.Function:
     next_state, step_cost = ca.substitute([problem.next_state, running], [problem.inputs], [inputs])
     return _function(
         "forward",
-        [problem.state, cost, old_state, old_inputs, law, weights, stride],
+        [problem.state, cost, old_state, old_inputs, law, given, stride],
         [next_state, cost + step_cost, inputs],
     )
 
 
-def _backward(problem: Problem, weights: ca.SX, running: ca.SX) -> ca.Function:
+def _backward(problem: Problem, given: ca.SX, running: ca.SX) -> ca.Function:
     """A step of differential dynamic programming (Mayne, 1966), with Levenberg-Marquardt damping."""
     n, m = problem.n_states, problem.n_inputs
     slope, flat_curvature = ca.SX.sym("slope", n), ca.SX.sym("curvature", n * n)
@@ -78,14 +83,14 @@ def _backward(problem: Problem, weights: ca.SX, running: ca.SX) -> ca.Function:
     earlier = ca.triu2symm(ca.triu(qq[:n, :n] + change[1:, 1:]))
     return _function(
         "backward",
-        [slope, flat_curvature, problem.state, problem.inputs, weights, damping, exact],
+        [slope, flat_curvature, problem.state, problem.inputs, given, damping, exact],
         [q[:n] + change[1:, 0], ca.vec(earlier), ca.vec(law), -change[0, 0] / 2, ca.mmin(pivots)],
     )
 
 
 def _costates(problem: Problem) -> tuple[ca.Function, ca.Function]:
     """The backward pass of docs/method.md. Each matrix has a column per weight, then one for fixed costs."""
-    n, state, inputs = problem.n_states, problem.state, problem.inputs
+    n, state, inputs, parameters = problem.n_states, problem.state, problem.inputs, problem.parameters
     running = ca.vertcat(problem.features, problem.fixed_cost)
     final = ca.vertcat(problem.final_features, problem.final_cost)
     flat = ca.SX.sym("costate", n * running.numel())
@@ -93,6 +98,6 @@ def _costates(problem: Problem) -> tuple[ca.Function, ca.Function]:
     earlier = ca.jacobian(problem.next_state, state).T @ costate + ca.jacobian(running, state).T
     gradient = ca.jacobian(problem.next_state, inputs).T @ costate + ca.jacobian(running, inputs).T
     return (
-        _function("final_costate", [state], [ca.vec(ca.jacobian(final, state).T)]),
-        _function("costate", [flat, state, inputs], [ca.vec(earlier), ca.vec(gradient.T)]),
+        _function("final_costate", [state, parameters], [ca.vec(ca.jacobian(final, state).T)]),
+        _function("costate", [flat, state, inputs, parameters], [ca.vec(earlier), ca.vec(gradient.T)]),
     )

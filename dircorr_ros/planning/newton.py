@@ -25,34 +25,37 @@ class NewtonSolver:
     def __init__(self, problem: Problem, steps: int) -> None:
         stage = stages(problem)
         n, m = problem.n_states, problem.n_inputs
-        weights, end = ca.MX.sym("weights", problem.n_weights), ca.MX.sym("end", n)
+        given, end = ca.MX.sym("given", problem.n_weights + problem.parameters.numel()), ca.MX.sym("end", n)
         states, inputs = ca.MX.sym("states", n, steps), ca.MX.sym("inputs", m, steps)
         laws = ca.MX.sym("laws", m * (n + 1), steps)
         stride, damping, exact = ca.MX.sym("stride"), ca.MX.sym("damping"), ca.MX.sym("exact")
 
         sweep = stage.forward.mapaccum("forward_sweep", steps, 2, {"base": -1})
-        later, costs, new_inputs = sweep(states[:, 0], 0, states, inputs, laws, weights, stride)
-        cost = costs[-1] + stage.final(later[:, -1], weights)[0]
+        later, costs, new_inputs = sweep(states[:, 0], 0, states, inputs, laws, given, stride)
+        cost = costs[-1] + stage.final(later[:, -1], given)[0]
         results = [ca.horzcat(states[:, 0], later), new_inputs, cost]
-        self._forward = Kernel(ca.Function("forward", [states, inputs, laws, weights, stride], results))
+        self._forward = Kernel(ca.Function("forward", [states, inputs, laws, given, stride], results))
 
         sweep = stage.backward.mapaccum("backward_sweep", steps, 2, {"base": -1})
-        _, slope, curvature = stage.final(end, weights)
-        _, _, new_laws, gains, pivots = sweep(slope, curvature, states, inputs, weights, damping, exact)
+        _, slope, curvature = stage.final(end, given)
+        _, _, new_laws, gains, pivots = sweep(slope, curvature, states, inputs, given, damping, exact)
         results = [new_laws, ca.sum2(gains), ca.mmin(pivots)]
         self._backward = Kernel(
-            ca.Function("backward", [end, states, inputs, weights, damping, exact], results)
+            ca.Function("backward", [end, states, inputs, given, damping, exact], results)
         )
 
-    def solve(self, weights: Vector, guess: Motion) -> Motion | None:
-        """The minimum near ``guess`` that starts at its first state, or ``None``."""
-        states, inputs, cost = self._roll(guess, np.zeros(1), weights, 0.0)
+    def solve(self, given: Vector, guess: Motion) -> Motion | None:
+        """The minimum near ``guess`` that starts at its first state, or ``None``.
+
+        ``given`` is the weights, followed by the task's values.
+        """
+        states, inputs, cost = self._roll(guess, np.zeros(1), given, 0.0)
         damping = 0.0
         for _ in range(_MOST_ITERATIONS):
             if not np.isfinite(cost) or damping > 1e10:
                 return None
             for exact in (1.0, 0.0):
-                sweep = self._backward(states[-1], states[-2::-1], inputs[::-1], weights, damping, exact)
+                sweep = self._backward(states[-1], states[-2::-1], inputs[::-1], given, damping, exact)
                 laws, gain = sweep[0][::-1], sweep[1].item()
                 if sweep[2].item() > 0 and np.isfinite(gain):
                     break
@@ -62,7 +65,7 @@ class NewtonSolver:
 
             noise = _ROUNDING * (1 + abs(cost))
             for stride in _STRIDES:
-                trial = self._roll((states, inputs), laws, weights, stride)
+                trial = self._roll((states, inputs), laws, given, stride)
                 if cost - trial[2] >= 0.1 * stride * gain - noise:
                     break
             else:
@@ -78,8 +81,14 @@ class NewtonSolver:
             damping = damping / 10 if damping > 1e-4 else 0.0
         return None
 
+    def steered(self, given: Vector, motion: Motion, start: Vector) -> Motion:
+        """What comes of following ``motion`` with feedback from another ``start`` (n_states,)."""
+        states, inputs = motion
+        laws = self._backward(states[-1], states[-2::-1], inputs[::-1], given, 0.0, 0.0)[0][::-1]
+        return self._roll((np.vstack([start, states[1:]]), inputs), laws, given, 0.0)[:2]
+
     def _roll(
-        self, motion: Motion, laws: Matrix, weights: Vector, stride: float
+        self, motion: Motion, laws: Matrix, given: Vector, stride: float
     ) -> tuple[Matrix, Matrix, float]:
-        states, inputs, cost = self._forward(motion[0][:-1], motion[1], laws, weights, stride)
+        states, inputs, cost = self._forward(motion[0][:-1], motion[1], laws, given, stride)
         return states.copy(), inputs.copy(), cost.item()

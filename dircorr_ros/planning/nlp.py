@@ -27,13 +27,14 @@ class NlpSolver:
         weights, start = ca.SX.sym("weights", problem.n_weights), ca.SX.sym("start", problem.n_states)
         running = ca.dot(weights, problem.features) + problem.fixed_cost
         final = ca.dot(weights, problem.final_features) + problem.final_cost
-        stage = ca.Function("stage", [problem.state, problem.inputs, weights], [problem.next_state, running])
+        given = ca.vertcat(weights, problem.parameters)
+        stage = ca.Function("stage", [problem.state, problem.inputs, given], [problem.next_state, running])
 
         state = ca.SX.sym("state", problem.n_states)
         variables, defects, cost = [state], [], ca.SX(0)
         for step in range(steps):
             inputs, following = ca.SX.sym("inputs", problem.n_inputs), ca.SX.sym("state", problem.n_states)
-            reached, step_cost = stage(state, inputs, weights)
+            reached, step_cost = stage(state, inputs, given)
             # Fatrop reads the structure from this order: a step's dynamics, then its other constraints.
             defects += [following - reached] if step else [following - reached, state - start]
             variables += [inputs, following]
@@ -44,19 +45,19 @@ class NlpSolver:
             "x": ca.vertcat(*variables),
             "f": cost,
             "g": ca.vertcat(*defects),
-            "p": ca.vertcat(weights, start),
+            "p": ca.vertcat(given, start),
         }
         quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
         equalities = {"equality": [True] * program["g"].numel()}
         self._solver = ca.nlpsol("planner", plugin, program, _OPTIONS[plugin] | quiet | equalities)
 
-    def solve(self, weights: Vector, guess: Motion) -> Motion | None:
-        """The minimum that starts at the first state of ``guess``, or ``None``."""
+    def solve(self, given: Vector, guess: Motion) -> Motion | None:
+        """As ``NewtonSolver.solve``."""
         states, inputs = guess
         packed = np.append(np.hstack([states[:-1], inputs]), states[-1])
 
         def solution() -> Vector:
-            found = self._solver(x0=packed, p=np.append(weights, states[0]), lbg=0, ubg=0)["x"].full().ravel()
+            found = self._solver(x0=packed, p=np.append(given, states[0]), lbg=0, ubg=0)["x"].full().ravel()
             return found if self._solver.stats()["success"] else np.empty(0)
 
         # Fatrop can loop for ever on a cost that has no minimum.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,22 +15,28 @@ from dircorr_ros.planning.nlp import NlpSolver
 from dircorr_ros.planning.plan import Plan
 
 SOLVERS = ("newton", "fatrop", "ipopt")
-_KEPT_SOLVERS = 8  # replanning on the fly needs one for every length of what remains
+_KEPT_SOLVERS = 16  # each length needs one: that of a task, and on the fly that of what remains
+# By name and steps. They keep nothing from one solve to the next, so all of a problem's tasks share them.
+_BUILT: WeakKeyDictionary[Problem, dict[tuple[str, int], NewtonSolver | NlpSolver]] = WeakKeyDictionary()
 
 
 class Planner:
     """Warm-starts from its last plan, and falls back from one solver to the next."""
 
-    def __init__(self, problem: Problem, solvers: Sequence[str] = SOLVERS) -> None:
+    def __init__(self, problem: Problem, solvers: Sequence[str] = SOLVERS, like: Plan | None = None) -> None:
+        """``like`` is a plan of as many steps, for a task nearby, to start from."""
         self._problem = problem
         self._order = solvers
-        self._solvers: dict[tuple[str, int], NewtonSolver | NlpSolver] = {}
+        self._solvers = _BUILT.setdefault(problem.original, {})
         self._at_rest = (
             np.tile(problem.start, (problem.steps + 1, 1)),
             np.tile(problem.rest, (problem.steps, 1)),
         )
         self._last: Motion = self._at_rest
-        self._solver(solvers[0], problem.steps)
+        first = self._solver(solvers[0], problem.steps)
+        if like and isinstance(first, NewtonSolver):
+            given = np.append(like.weights, problem.values)
+            self._last = first.steered(given, (like.states, like.inputs), problem.start)
 
     def plan(self, weights: Vector, kept: Motion | None = None) -> Plan:
         """The best motion for ``weights`` that begins with the steps in ``kept``. Raises ``SolveError``."""
@@ -37,16 +44,17 @@ class Planner:
         if weights.shape != (problem.n_weights,) or not np.isfinite(weights).all():
             raise InputError(f"weights must be {problem.n_weights} finite numbers, not {weights.tolist()}")
         kept_states, kept_inputs = kept or (problem.start[None], np.empty((0, problem.n_inputs)))
-        first = len(kept_inputs)
+        first, given = len(kept_inputs), np.append(weights, problem.values)
         if self._last is self._at_rest and problem.offsets.any():
             # Pulled at from rest, a robot can wind itself into a poor minimum. So it starts from its own way.
-            own = self._solver(self._order[0], problem.steps).solve(weights * ~problem.offsets, self._at_rest)
+            unpulled = np.append(weights * ~problem.offsets, problem.values)
+            own = self._solver(self._order[0], problem.steps).solve(unpulled, self._at_rest)
             self._last = own or self._at_rest
 
         for name in self._order:
             for states, inputs in (self._last, self._at_rest)[self._last is self._at_rest :]:
                 guess = np.vstack([kept_states[-1], states[first + 1 :]]), inputs[first:]
-                if found := self._solver(name, problem.steps - first).solve(weights, guess):
+                if found := self._solver(name, problem.steps - first).solve(given, guess):
                     states, inputs = (
                         np.vstack([kept_states[:-1], found[0]]),
                         np.vstack([kept_inputs, found[1]]),

@@ -17,10 +17,10 @@ WEIGHTED_END = {
 def roll(problem, inputs, weights):
     """The cost and the states of an input sequence, by nothing but the model."""
     running = ca.dot(weights, problem.features) + problem.fixed_cost
+    last = ca.dot(weights, problem.final_features) + problem.final_cost
+    running, last = ca.substitute([running, last], [problem.parameters], [ca.SX(problem.values)])
     advance = ca.Function("advance", [problem.state, problem.inputs], [problem.next_state, running])
-    final = ca.Function(
-        "final", [problem.state], [ca.dot(weights, problem.final_features) + problem.final_cost]
-    )
+    final = ca.Function("final", [problem.state], [last])
     states, costs = advance.mapaccum(problem.steps)(problem.start, inputs.T)
     return float(ca.sum2(costs) + final(states[:, -1])), states.full().T
 
