@@ -1,6 +1,7 @@
 """Teach a robot by pressing direction keys.
 
-The names below are the Python API, described in docs/own-robot.md. Everything else may change.
+The names below are the Python API, described in docs/own-robot.md and docs/taught.md.
+Everything else may change.
 """
 
 from importlib import import_module
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from dircorr_ros.scenarios.scenario import Scenario, make_scenario
     from dircorr_ros.teaching.lesson import Lesson
     from dircorr_ros.teaching.loading import load_scenario
+    from dircorr_ros.teaching.taught import Taught, TaughtPlan, load_taught
 
 __all__ = [
     "DircorrError",
@@ -25,7 +27,10 @@ __all__ = [
     "Scenario",
     "SolveError",
     "Task",
+    "Taught",
+    "TaughtPlan",
     "load_scenario",
+    "load_taught",
     "make_scenario",
 ]
 __path__ += generated_folders()
@@ -35,6 +40,7 @@ _MODULES = {
     "Lesson": "teaching.lesson",
     "load_scenario": "teaching.loading",
     "Plan": "planning.plan",
+    **dict.fromkeys(("Taught", "TaughtPlan", "load_taught"), "teaching.taught"),
     **dict.fromkeys(("Model", "Task"), "models.model"),
     **dict.fromkeys(("Scenario", "make_scenario"), "scenarios.scenario"),
 }

@@ -89,18 +89,23 @@ class _Table:
     def __call__(self, lesson: Lesson, presses: Sequence[Press]) -> None:
         truth = lesson.scenario.true_weights
         names = () if lesson.scenario.automatic else lesson.scenario.feature_names
+        several = len(lesson.history.tasks) > 1
         if self._widths is None:
             self._widths = [max(len(name), 6) + 2 for name in names]
             error = "" if truth is None else "‖θ−θ*‖²"
-            self._row("k", names, error, "presses", "plan" if lesson.verdict.text else "")
+            self._row(
+                "k  task" if several else "k", names, error, "presses", "plan" if lesson.verdict.text else ""
+            )
         weights = [f"{round(value, 3) + 0:.3f}" for value in lesson.weights[: len(names)]]
         error = "" if truth is None else f"{((lesson.weights - truth) ** 2).sum():.2e}"
         pressed = ", ".join(f"{press.key} at {press.step}" for press in presses)
-        self._row(str(lesson.iteration), weights, error, pressed, lesson.verdict.text)
+        place = f"{lesson.iteration}{lesson.task:6}" if several else str(lesson.iteration)
+        self._row(place, weights, error, pressed, lesson.verdict.text)
 
-    def _row(self, iteration: str, weights: Sequence[str], error: str, presses: str, verdict: str) -> None:
+    def _row(self, place: str, weights: Sequence[str], error: str, presses: str, verdict: str) -> None:
         cells = "".join(cell.rjust(width) for cell, width in zip(weights, self._widths or (), strict=True))
-        print(f"{iteration:>4}{cells}{error and error.rjust(11)}  {presses:<18} {verdict}".rstrip())
+        place = place.rjust(10 if " " in place else 4)
+        print(f"{place}{cells}{error and error.rjust(11)}  {presses:<18} {verdict}".rstrip())
 
 
 def _run_row(result: dict[str, Any], first: bool) -> str:

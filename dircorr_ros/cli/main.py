@@ -15,6 +15,7 @@ COMMANDS = {
     "sim": "teach a simulated robot",
     "fly": "teach a real Parrot Mambo",
     "learn": "run lessons in one process, with no ROS and no waiting",
+    "plan": "plan with what a lesson has taught",
     "check": "go through the pre-flight list, motors off",
     "identify": "fit the drone's dynamics to flight logs",
     "report": "write a lesson up as one HTML page",

@@ -5,14 +5,10 @@ from __future__ import annotations
 import argparse
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from dircorr_ros.cli.library_folders import place_matplotlib_cache
 from dircorr_ros.errors import InputError
-from dircorr_ros.files.folders import data_dir, stored_files, user_path
-
-if TYPE_CHECKING:
-    from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.files.folders import user_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,11 +20,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from dircorr_ros.teaching.lesson_file import latest_lesson
+    from dircorr_ros.teaching.resume import with_its_model
     from dircorr_ros.web.report.account import Account
 
-    lesson = _latest_lesson() if args.lesson is None else user_path(args.lesson)
+    lesson = latest_lesson() if args.lesson is None else user_path(args.lesson)
     account = Account(lesson)
-    scenario = _scenario(args.scenario, lesson, account.scenario) if args.scenario else None
+    scenario = with_its_model(account.scenario, args.scenario, lesson) if args.scenario else None
     place_matplotlib_cache()
     try:
         page, weights, trajectory = _outputs(lesson, args.output)
@@ -46,23 +44,6 @@ def run(args: argparse.Namespace) -> int:
     if account.caveat:
         print(account.caveat, file=sys.stderr)
     return 0
-
-
-def _scenario(name: str, lesson: Path, stored: Scenario) -> Scenario:
-    from dircorr_ros.teaching.loading import load_for_lesson
-    from dircorr_ros.teaching.resume import differences
-
-    scenario = load_for_lesson(name, str(lesson))
-    if changed := differences(stored, scenario):
-        raise InputError(f"{lesson}: was not taught on {name}. They differ in {', '.join(changed)}.")
-    return scenario
-
-
-def _latest_lesson() -> Path:
-    folder = data_dir() / "lessons"
-    if lessons := stored_files(folder, ".jsonl"):
-        return max(lessons, key=lambda path: path.stat().st_mtime)
-    raise InputError(f"there are no lessons in {folder} yet. Teach one first, or name a lesson file.")
 
 
 def _outputs(lesson: Path, output: str | None) -> list[Path]:

@@ -36,3 +36,17 @@ class Belief(ABC):
     def samples(self, count: int) -> Matrix:
         """(up to count, n_weights): weights that it still allows. None, if it only ever has a guess."""
         return np.empty((0, len(self.guess)))
+
+
+class Certainty(Belief):
+    """Every weight is pinned, so there is nothing to know."""
+
+    guess = np.empty(0)
+    exhausted = True
+    log_volume = 0.0
+
+    def updated(self, evidence: Matrix, weights: Vector) -> Certainty:
+        return self
+
+    def ranges(self) -> Bounds:
+        return Bounds(self.guess, self.guess)

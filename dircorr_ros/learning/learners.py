@@ -1,7 +1,7 @@
 """The learners by name."""
 
 from dircorr_ros.errors import InputError, suggest
-from dircorr_ros.learning.belief import Belief
+from dircorr_ros.learning.belief import Belief, Certainty
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.centres import CENTRES
 from dircorr_ros.learning.cutting import CuttingPlanes
@@ -14,6 +14,8 @@ LEARNERS = (*CENTRES, "robust", "magnitude")
 
 def first_belief(learner: str, bounds: Bounds, seed: int, trust: Trust | None = None) -> Belief:
     """What a learner knows before any press. Every one first guesses the middle of the box."""
+    if learner in LEARNERS and not bounds.lower.size:
+        return Certainty()
     if learner in CENTRES:
         return CuttingPlanes(SearchSpace.box(bounds), CENTRES[learner], seed, bounds.center)
     if learner == "robust":

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import casadi as ca
 import numpy as np
 
-from dircorr_ros.arrays import Matrix
+from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import InputError, SolveError
 from dircorr_ros.models.features import Shape
 from dircorr_ros.models.model import Model
@@ -35,13 +36,12 @@ class Recipe:
     """The features, which every node needs, and on request their bounds, which only the learner does."""
 
     def __init__(self, model: Model, dt: float, steps: int, fence: Box | None) -> None:
-        fixed: dict[str, Shape | None] = dict.fromkeys(["effort", *({"limits"} & set(model.features))])
+        fixed = _fixed_features(model)
         plain = Problem(model, dt, steps, fixed)
         moves = np.array([ca.depends_on(plain.position[axis], plain.state) for axis in range(3)], float)
         if not moves.any():
             raise InputError("its position does not depend on its state, so there is no path to teach")
-        start = plain.skeleton(plain.start)[-1]
-        goal = _Trials(plain).path[-1] if model.goal is None else np.array([*model.goal, 0.0][:3], float)
+        start, goal = plain.origin, _goal(plain)
         self._course = course = Course(start, np.where(moves, goal, start), dt * steps, fence, moves)
 
         self.shapes: dict[str, Shape | None] = {}
@@ -50,7 +50,7 @@ class Recipe:
         for axis in course.axes:
             self.shapes |= course.spring(axis)
         self.shapes |= course.anchors() | fixed
-        self.problem = Problem(model, dt, steps, self.shapes)
+        self.problem = Problem(replace(model, goal=goal), dt, steps, self.shapes)
 
     def bounds(self) -> dict[str, list[float]]:
         """The pulls are free, and all else is pinned."""
@@ -96,6 +96,22 @@ class Recipe:
                 return strength / moved
             strength *= nudge / max(moved, nudge / 100)
         return trials.effort  # nothing moves it smoothly, as when a car at rest is pulled sideways
+
+
+def with_goal(model: Model, dt: float, steps: int) -> Model:
+    """For anchors, which need one."""
+    if model.goal is not None:
+        return model
+    return replace(model, goal=_goal(Problem(model, dt, steps, _fixed_features(model))))
+
+
+def _fixed_features(model: Model) -> dict[str, Shape | None]:
+    return dict.fromkeys(["effort", *({"limits"} & set(model.features))])
+
+
+def _goal(plain: Problem) -> Vector:
+    """(3,), m: the model's own, or else where its final cost leads."""
+    return _Trials(plain).path[-1] if plain.goal is None else plain.goal
 
 
 class _Trials:

@@ -41,19 +41,16 @@ class Course:
 
     def pulls(self, axis: str) -> dict[str, Offset]:
         """A feature for each station. A negative weight pulls the path along the axis there."""
-        line = _plain(self.axes[axis], self._start, self._end)
+        line = self._line(axis)
         return {f"{axis} {at}": Offset(*line, 1, at, self.stations) for at in range(1, self.stations + 1)}
 
     def spring(self, axis: str) -> dict[str, Offset]:
         """The feature that draws the path back to the line."""
-        return {f"{axis}^2": Offset(*_plain(self.axes[axis], self._start, self._end), 2)}
+        return {f"{axis}^2": Offset(*self._line(axis), 2)}
 
     def anchors(self) -> dict[str, Offset]:
         """The features that hold the path's end on the target, whatever pulls at it."""
-        return {
-            f"{FINAL}{axis}^2": Offset(*_plain(way, self._end, self._end), 2)
-            for axis, way in self._frame.items()
-        }
+        return {f"{FINAL}{axis}^2": Offset(_plain(way), power=2) for axis, way in self._frame.items()}
 
     def passing(self, path: Matrix) -> NDArray[np.intp]:
         """(stations,): the step at which ``path`` (steps + 1, 3) passes each."""
@@ -64,6 +61,9 @@ class Course:
         way, places = self.axes[axis], path[self.passing(path)]
         own = (places - self._start) @ way
         return np.column_stack([own, self._room(places, -way), self._room(places, way)])
+
+    def _line(self, axis: str) -> tuple[list[float], list[float], list[float]]:
+        return _plain(self.axes[axis]), _plain(self._start), _plain(self._end)
 
     def _room(self, places: Matrix, way: Vector) -> Vector:
         """How far the fence is from each of ``places`` (n, 3) along ``way``, up to the reach."""
@@ -79,10 +79,9 @@ class Course:
         return np.linspace(self._start, self._end, self.stations)
 
 
-def _plain(way: Vector, start: Vector, end: Vector) -> tuple[list[float], list[float], list[float]]:
-    """As a lesson file stores them."""
-    first, second, third = (np.round([way, start, end], 6) + 0.0).tolist()
-    return first, second, third
+def _plain(vector: Vector) -> list[float]:
+    """As a lesson file stores it."""
+    return (np.round(vector, 6) + 0.0).tolist()
 
 
 def _axes(ahead: Vector, moves: Vector) -> dict[str, Vector]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,11 +21,16 @@ from dircorr_ros.models.world import Limits, World
 from dircorr_ros.scenarios.keys import check_key
 from dircorr_ros.scenarios.scenario_file import (
     AUTO,
+    ENDS,
+    MAX_STEPS,
+    MAX_TASKS,
     MAX_UPDATES,
     WITH_AUTO,
     check_settings,
+    ends_entries,
     lay_over,
 )
+from dircorr_ros.scenarios.tasks import Ends, Numbers, checked, in_brackets, misplaced, seconds_in_proportion
 
 if TYPE_CHECKING:
     from dircorr_ros.models.problem import Problem
@@ -47,8 +52,8 @@ class Scenario:
         self.dt: float = data["dt"]  # s
         self.steps: int = data["steps"]
         self.flown: bool = data["model"] in FLOWN
-        if data["features"] != AUTO and not self.bounds.free.any():
-            raise settings.fields()["features"].error("are all pinned. Give one the bounds [low, high].")
+        self.own = Ends.of(data)  # the task that the features, the keys and the views go by
+        self.tasks = [Ends.of(task) for task in data.get("tasks", [data])]
         self.true_weights = np.array(data["true_weights"]) if "true_weights" in data else None
         self.limits = Limits(**data["limits"])
         self.world = World(
@@ -60,18 +65,18 @@ class Scenario:
         )
         if self.flown:
             self._check_ends()
+        self._others: dict[Ends, Problem] = {}  # the most recently made
 
     @cached_property
     def data(self) -> dict[str, Any]:
         """Every setting, with the features spelt out: what a lesson file stores."""
         if self.written["features"] != AUTO:
             return self.written
+        from dircorr_ros.models.features import setting_of
+
         recipe = self._recipe
         with _at(self._settings.fields()["model"]):
-            features = {
-                name: bounds if (shape := recipe.shapes[name]) is None else asdict(shape) | {"bounds": bounds}
-                for name, bounds in recipe.bounds().items()
-            }
+            features = {name: setting_of(recipe.shapes[name], pair) for name, pair in recipe.bounds().items()}
         return self.written | {"features": features}
 
     @property
@@ -95,30 +100,70 @@ class Scenario:
 
     @property
     def most_updates(self) -> int:
-        """The scenario's own limit, or else the paper's bound K."""
+        """The scenario's own limit, or else the paper's bound K. With every weight pinned, none."""
+        if not self.bounds.free.any():
+            return 0
         return self.data.get("iterations") or min(
             self.bounds.iteration_bound(self.data["tolerance"]), MAX_UPDATES
         )
 
     @cached_property
     def problem(self) -> Problem:
-        """What the planner and the learner get to see."""
+        """What the planner and the learner get to see of the scenario's own task."""
         from dircorr_ros.models.features import shape_of
         from dircorr_ros.models.problem import FeatureError, Problem
+        from dircorr_ros.scenarios.anchors import anchored
 
         if self.written["features"] == AUTO:
             return self._recipe.problem
-        model, shapes = (
-            self._keyed_model(),
-            {name: shape_of(each) for name, each in self.data["features"].items()},
-        )
+        model = self._own_model()
+        shapes = {name: shape_of(each) for name, each in self.data["features"].items()}
         try:
+            model, shapes = anchored(model, self.dt, self.steps, shapes)
             return Problem(model, self.dt, self.steps, shapes)
         except InputError as error:
             fields = self._settings.fields()
             features = list(fields["features"].fields().values())
             entry = features[error.index] if isinstance(error, FeatureError) else fields["model"]
             raise entry.error(f"cannot be used: {error}") from None
+
+    def problem_for(self, ends: Ends) -> Problem:
+        """For any task. The features stay where they are in the room, and the keys keep their meaning."""
+        from dircorr_ros.scenarios.anchors import anchored
+
+        if ends == self.own:
+            return self.problem
+        if ends not in self._others:
+            if isinstance(self._source, Model):
+                raise InputError(
+                    "a Model has its start and target built in. For others, give the scenario the function "
+                    "that makes it, as model: module:function."
+                )
+            model, steps = self._model(ends), self._steps_for(ends)
+            model, _ = anchored(model, self.dt, steps, self.problem.shapes)
+            self._others = dict(list(self._others.items())[-MAX_TASKS:])
+            self._others[ends] = self.problem.for_task(model, steps)
+        return self._others[ends]
+
+    def task(self, start: Numbers | None = None, target: Numbers | None = None) -> Ends:
+        """The task that someone asks for, if it can be done here. What is left out is the scenario's own."""
+        own = self.own
+        ends = Ends(checked("start", start, own.start), checked("target", target, own.target))
+        if not self.flown:  # or else its ends are positions
+            problem = self.problem_for(ends)
+        places = (ends.start, ends.target) if self.flown else (problem.origin, problem.goal)
+        for name, place in zip(ENDS, places, strict=True):
+            is_new = place is not None and getattr(ends, name) != getattr(own, name)
+            if is_new and (fault := misplaced(np.array(place), self.world)):
+                raise InputError(f"the {name} {in_brackets(getattr(ends, name))} {fault}")
+        return ends
+
+    def check_tasks(self) -> None:
+        """What only the model can tell about the tasks."""
+        entry = self._settings.fields().get("tasks")
+        for item, ends in zip(entry.items() if entry else (), self.tasks, strict=False):
+            with _at(item):
+                self.task(ends.start, ends.target)
 
     def changed(self, changes: Mapping[str, Any]) -> Scenario:
         """The same model, with ``changes`` laid over the settings."""
@@ -128,7 +173,7 @@ class Scenario:
         """With what was left to be worked out as a lesson has ``stored`` it, whatever today's recipe is."""
         if stored.written["model"] != self.written["model"]:
             return self
-        given, made = self._settings.fields(), ["steps"]
+        given, made = self._settings.fields(), ["steps", *ENDS]
         if self.written["features"] == AUTO and stored.automatic:
             given.pop("features", None)
             made += ["features", *WITH_AUTO]
@@ -139,32 +184,33 @@ class Scenario:
     def _recipe(self) -> Recipe:
         from dircorr_ros.scenarios.automatic import Recipe
 
-        model = self._keyed_model()
+        model = self._own_model()
         with _at(self._settings.fields()["model"]):
             return Recipe(model, self.dt, self.steps, self.world.fence)
 
-    def _keyed_model(self) -> Model:
-        """The model, with the scenario's say on its keys and final cost."""
+    def _steps_for(self, ends: Ends) -> int:
+        if not self.flown:
+            return self.steps
+        seconds = seconds_in_proportion(ends, self.own, self.steps * self.dt, self.limits)
+        return min(max(round(seconds / self.dt), 2), MAX_STEPS)
+
+    def _own_model(self) -> Model:
+        """With the scenario's say on its keys."""
         with _at(self._settings.fields()["model"]):
-            model = self._model()
+            model = self._model(self.own)
             for key in () if "keys" in self.written else model.keys:
                 check_key(key.lower())
-        if not self.written["final_cost"]:
-            model = replace(model, final_cost=0.0)
         return replace(model, keys=self._keys(model)) if "keys" in self.written else model
 
-    def _model(self) -> Model:
+    def _model(self, ends: Ends) -> Model:
         name = self.written["model"]
-        if isinstance(self._source, Model):
-            return self._source
         if self._source is None and name not in BUILT_IN:
             raise InputError(
                 f"{name} is code, which a lesson may not import. Name the scenario file as well."
             )
-        task = Task(
-            np.array(self.written["start"]), np.array(self.written["target"]), self.world.fence, self.limits
-        )
-        return build_model(name, task, self._source)
+        task = Task(np.array(ends.start), np.array(ends.target), self.world.fence, self.limits)
+        model = self._source if isinstance(self._source, Model) else build_model(name, task, self._source)
+        return model if self.written["final_cost"] else replace(model, final_cost=0.0)
 
     def _keys(self, model: Model) -> dict[str, Any]:
         """The scenario's key map, which replaces the model's."""
@@ -187,14 +233,11 @@ class Scenario:
         return keys
 
     def _check_ends(self) -> None:
-        fields = self._settings.fields(required=("start", "target", "fence"))
-        assert self.world.fence is not None
-        for entry in (fields["start"], fields["target"]):
-            place = np.array(entry.numbers(3))
-            if self.world.fence.distance(place) >= 0:
-                raise entry.error("lies outside the fence")
-            if self.world.clearance(place) < 0:
-                raise entry.error("lies in a gate's frame or an obstacle")
+        written = ends_entries(self._settings)
+        self._settings.fields(required=["fence"])
+        for _, entry in written:
+            if fault := misplaced(np.array(entry.numbers(3)), self.world):
+                raise entry.error(fault)
 
 
 @contextmanager

@@ -16,15 +16,18 @@ from dircorr_ros.files.text import fold, quote
 from dircorr_ros.files.yaml_files import read_yaml
 from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.models.registry import FLOWN
+from dircorr_ros.models.world import Limits
 from dircorr_ros.resources import share_dir
+from dircorr_ros.scenarios.tasks import Ends, most_central, seconds_to_fly
 
 MAX_STEPS = 2000
 MAX_WEIGHTS = 100
 MAX_UPDATES = 5000
 MAX_SHAPES = 100
+MAX_TASKS = 50
 MAX_EXTENDS = 10
 AUTO = "auto"  # in place of a list of features
-_SHORTEST_FLIGHT = 3.0  # m that there is time for, however near the target is
+ENDS = ("start", "target")
 
 Reader = Callable[[Entry], Any]
 
@@ -76,12 +79,15 @@ def read_settings(path: Path, extended_by: tuple[Path, ...] = ()) -> tuple[Entry
 def lay_over(own: Entry, base: Entry) -> Entry:
     """As ``Entry.over``, but ``gate`` and ``gates`` replace each other.
 
-    Asking for automatic features drops what was written for the inherited ones.
+    Asking for automatic features drops what was written for the inherited ones, and tasks drop an
+    inherited start or target that none of them uses.
     """
     fields = own.fields()
     replaced = {other for name, other in (("gate", "gates"), ("gates", "gate")) if name in fields}
     if _is_auto(fields.get("features")) and not _is_auto(base.fields().get("features")):
         replaced |= {"detour", "true_weights"}
+    if "tasks" in fields:
+        replaced |= {end for end in ENDS if all(end in task for task in _tasks(fields["tasks"]))}
     return own.over(replace(base, value={k: v for k, v in base.fields().items() if k not in replaced}))
 
 
@@ -99,10 +105,12 @@ def check_settings(root: Entry) -> dict[str, Any]:
         data = WITH_AUTO | data
     if "true_weights" in data:
         fields["true_weights"].numbers(len(data["features"]))
+    if "tasks" in data:
+        data |= _spelt_out_tasks(fields["tasks"], data)
     data = _DEFAULTS | data
     data["limits"] = _DEFAULTS["limits"] | data["limits"]
     if data["model"] in FLOWN and "steps" not in data:
-        data["steps"] = _steps_to_fly(root, data["dt"], data["limits"])
+        data["steps"] = _steps_to_fly(root, data)
     if "steps" not in data:
         raise root.error("needs the setting steps")
     for gate in data["gates"]:
@@ -113,14 +121,38 @@ def check_settings(root: Entry) -> dict[str, Any]:
     return data
 
 
-def _steps_to_fly(root: Entry, dt: float, limits: dict[str, float]) -> int:
-    """Time to start and stop, and for the straight way at half the limits, which leaves room for bends."""
-    fields = root.fields(required=("start", "target"))
-    start, target = fields["start"].numbers(3), fields["target"].numbers(3)
-    distance = max(math.dist(start, target), _SHORTEST_FLIGHT)
-    seconds = 3 + 2 * max(distance / limits["speed"], abs(target[2] - start[2]) / limits["climb"])
-    if (steps := max(round(seconds / dt), 2)) > MAX_STEPS:
-        raise fields["target"].error(
+def ends_entries(root: Entry) -> list[tuple[str, Entry]]:
+    """Every start and target that is written, each with its name."""
+    fields = root.fields()
+    groups = [fields, *(task.fields() for task in fields["tasks"].items())] if "tasks" in fields else [fields]
+    for name in ENDS:
+        if not any(name in group for group in groups):
+            raise root.error(f"needs the setting {name}")
+    return [(name, group[name]) for group in groups for name in ENDS if name in group]
+
+
+def _spelt_out_tasks(entry: Entry, data: dict[str, Any]) -> dict[str, Any]:
+    """The tasks in full, and the scenario's own start and target: by default the most central task's."""
+    own = {name: data[name] for name in ENDS if name in data}
+    tasks = [own | task for task in data["tasks"]]
+    for number, (item, task) in enumerate(zip(entry.items(), tasks, strict=True)):
+        for name in ENDS:
+            given = item.fields(required=() if name in own else [name]).get(name)
+            if given and len(task[name]) != (count := len((tasks[0] | own)[name])):
+                raise given.error(f"needs {count} numbers, not {len(task[name])}")
+        if task in tasks[:number]:
+            raise item.error(f"lists task {tasks.index(task) + 1} twice. Remove one of them.")
+    ends = [Ends.of(task) for task in tasks]
+    return most_central(ends).settings | own | {"tasks": [task.settings for task in ends]}
+
+
+def _steps_to_fly(root: Entry, data: dict[str, Any]) -> int:
+    written = ends_entries(root)
+    for _, entry in written:
+        entry.numbers(3)
+    seconds = seconds_to_fly(Ends.of(data), Limits(**data["limits"]))
+    if (steps := max(round(seconds / data["dt"]), 2)) > MAX_STEPS:
+        raise next(entry for name, entry in written if name == "target").error(
             f"is {seconds:.0f} s away, which takes {steps} steps; the limit is {MAX_STEPS}. "
             "Raise dt or limits.speed."
         )
@@ -141,6 +173,13 @@ def _point(entry: Entry) -> list[float]:
 
 def _numbers(entry: Entry) -> list[float]:
     return entry.numbers() if isinstance(entry.value, list) else [entry.number()]
+
+
+def _tasks(entry: Entry) -> list[dict[str, list[float]]]:
+    if not isinstance(entry.value, list) or not entry.value:
+        raise entry.error("must be a list of tasks, such as [{start: [-2, 0.5, 1]}, {start: [-2, -0.5, 1]}]")
+    tasks = entry.items(MAX_TASKS)
+    return [{name: _numbers(field) for name, field in task.fields(ENDS).items()} for task in tasks]
 
 
 def _group(entry: Entry, readers: dict[str, Reader], **defaults: float) -> dict[str, Any]:
@@ -178,13 +217,14 @@ def _features(entry: Entry) -> dict[str, Any] | str:
 
 
 def _offset(entry: Entry) -> dict[str, Any]:
-    readers: dict[str, Reader] = dict.fromkeys(("offset", "start", "end"), _point)
+    line = ("start", "end") if {"start", "end"} & set(entry.fields()) else ()
+    readers: dict[str, Reader] = dict.fromkeys(("offset", *line), _point)
     readers["power"] = lambda power: power.integer(1, 8)
     readers |= dict.fromkeys(("station", "stations"), lambda count: count.integer(1, MAX_WEIGHTS))
     offset = _group(entry, readers | {"bounds": _bounds}, power=1, station=1, stations=1)
     if offset["station"] > offset["stations"]:
         raise entry.error(f"has no station {offset['station']}, as stations is {offset['stations']}")
-    if offset["stations"] > 1 and math.dist(offset["start"], offset["end"]) < 1e-6:
+    if offset["stations"] > 1 and (not line or math.dist(offset["start"], offset["end"]) < 1e-6):
         raise entry.error("needs a start and an end that differ, to put its stations between")
     return offset
 
@@ -248,6 +288,7 @@ _SETTINGS: dict[str, Reader] = {
     "steps": lambda entry: entry.integer(2, MAX_STEPS),
     "start": _numbers,
     "target": _numbers,
+    "tasks": _tasks,
     "features": _features,
     "final_cost": Entry.flag,
     "keys": _keys,

@@ -11,6 +11,8 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.learning.bounds import Bounds
+from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.tasks import Ends
 from dircorr_ros.teaching import records
 from dircorr_ros.teaching.records import Pressed, Record
 
@@ -27,15 +29,19 @@ class Guess:
 class History:
     """Replaying the records of a file and living through them give the same state."""
 
-    def __init__(self, bounds: Bounds) -> None:
-        self.guesses = [Guess(bounds.center, bounds)]  # less those undone
+    def __init__(self, scenario: Scenario) -> None:
+        """``scenario`` is as the lesson began."""
+        self.guesses = [Guess(scenario.bounds.center, scenario.bounds)]  # less those undone
+        self.tasks = list(scenario.tasks)
+        self.task = 1  # the one that is being planned
+        self.plans: dict[int, records.Planned] = {}  # by number, without their paths and weights
         self.pending: list[Pressed] = []  # presses that wait for the next update
         self.plan = 1  # the current plan's number. It never repeats, not even after an undo
         self.press_ids: set[str] = set()
 
     @classmethod
-    def replay(cls, bounds: Bounds, found: Iterable[Record], source: object) -> History:
-        history = cls(bounds)
+    def replay(cls, scenario: Scenario, found: Iterable[Record], source: object) -> History:
+        history = cls(scenario)
         for number, record in enumerate(found, start=2):
             if not history.allows(record):
                 raise InputError(
@@ -61,6 +67,8 @@ class History:
     def allows(self, record: Record) -> bool:
         size = len(self.guesses[0].weights)
         if any(len(getattr(record, name, range(size))) != size for name in ("weights", "lower", "upper")):
+            return False
+        if not 1 <= getattr(record, "task", 1) <= len(self.tasks) + isinstance(record, records.Switched):
             return False
         match record:
             case Pressed():
@@ -101,10 +109,16 @@ class History:
             case records.Widened():
                 bounds = Bounds(np.array(record.lower, dtype=float), np.array(record.upper, dtype=float))
                 self.guesses.append(Guess(np.array(record.weights), bounds, (), record.log_volume))
-            case records.Undone():
-                self.guesses.pop()
-            case records.Repeated():
-                self.pending = list(self.guesses.pop().presses)
+            case records.Undone() | records.Repeated():
+                presses = self.guesses.pop().presses
+                self.task = presses[0].task if presses else self.task  # back to the plan that they corrected
+                self.pending = list(presses) if isinstance(record, records.Repeated) else []
+            case records.Switched():
+                self.task = record.task
+                self.tasks[self.task - 1 : self.task] = [Ends(tuple(record.start), tuple(record.target))]
+            case records.Planned():
+                self.plans[record.plan] = replace(record, weights=[], path=[])
+                return
             case records.Reread():
                 self._reread(record)
             case records.Replanned():

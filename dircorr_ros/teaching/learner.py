@@ -17,6 +17,7 @@ from dircorr_ros.learning.robust import Trust
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.press_gradient import PressGradient
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.tasks import Ends
 from dircorr_ros.teaching.history import Guess
 from dircorr_ros.teaching.records import Pressed
 
@@ -24,12 +25,12 @@ _RECENT, _EARLIER = 8, 32  # beliefs that are kept: the latest ones, and at most
 
 
 class Reader:
-    """From presses to evidence."""
+    """From presses on one task to evidence."""
 
-    def __init__(self, scenario: Scenario, learner: str) -> None:
-        self._gains = scenario.data["magnitude"]
-        self._deformation = Deformation(scenario.problem) if learner == "magnitude" else None
-        self._gradient = PressGradient(scenario.problem, scenario.data["detour"])
+    def __init__(self, scenario: Scenario, learner: str, ends: Ends) -> None:
+        self._gains, problem = scenario.data["magnitude"], scenario.problem_for(ends)
+        self._deformation = Deformation(problem) if learner == "magnitude" else None
+        self._gradient = PressGradient(problem, scenario.data["detour"])
 
     def evidence(
         self, plan: Plan, step: int, direction: Vector, held: float, bounds: Bounds | None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import lru_cache
 from pathlib import Path
 from time import perf_counter
 
@@ -16,19 +16,22 @@ from dircorr_ros.files.folders import user_path
 from dircorr_ros.learning.advice import against_bounds
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
+from dircorr_ros.models.problem import Problem
 from dircorr_ros.models.verdict import Verdict, judge
 from dircorr_ros.planning.newton import Motion
 from dircorr_ros.planning.plan import Plan
-from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.tasks import Ends
 from dircorr_ros.teaching import records
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
 from dircorr_ros.teaching.history import History
 from dircorr_ros.teaching.learner import Learner, Reader
 from dircorr_ros.teaching.lesson_file import LessonFile
 from dircorr_ros.teaching.resume import new_header, resume
+from dircorr_ros.teaching.standings import Standings
 
 MAX_PRESSES = 1000  # in one iteration
+NOTHING_TO_TEACH = "every weight is pinned, so there is nothing to teach"
 _RETREATS = (0.5, 0.5, 0.5, 1.0)  # shares of the way back to the last guess, when one cannot be solved
 
 
@@ -69,13 +72,18 @@ class Lesson:
                 self.record(resumed.reread)
         else:
             self.header = new_header(self.scenario, learner, seed, teacher)
-            self.history = History(self.scenario.bounds)
-        self._reader = Reader(self.scenario, self.header.learner)
+            self.history = History(self.scenario)
+        scenario, learner = self.scenario, self.header.learner
+        self.standings = Standings(scenario)
+        self._reader = lru_cache(lambda ends: Reader(scenario, learner, ends))
+        self._reader(self.ends)  # now, and not at the first press
         self._learner = Learner(self.scenario, self.header.learner, self.header.seed)
         self._learner.belief(self.history.guesses)
         if file and not file.header:
             file.append(self.header)
         self._begin_run()
+        for ends in scenario.tasks[len(self.history.tasks) :]:
+            self.set_task(len(self.history.tasks) + 1, ends)
         wanted, bounds = self.scenario.bounds, self.bounds
         if not wanted.within(bounds):
             self._widen_to(
@@ -123,14 +131,50 @@ class Lesson:
     def path(self) -> Path | None:
         return self._file.path if self._file else None
 
-    @cached_property
-    def _planner(self) -> Planner:
-        return Planner(self.scenario.problem)
+    @property
+    def task(self) -> int:
+        """The task that plans and presses are now about, counted from 1."""
+        return self.history.task
+
+    @property
+    def ends(self) -> Ends:
+        return self.history.tasks[self.task - 1]
+
+    @property
+    def problem(self) -> Problem:
+        return self.scenario.problem_for(self.ends)
+
+    def switch(self, task: int) -> None:
+        """Go on with another task. All that was learned holds for it too."""
+        count = len(self.history.tasks)
+        if not isinstance(task, int | np.integer) or not 1 <= task <= count:
+            raise InputError(f"there is no task {task}, as the lesson has {count}")
+        if task != self.task:
+            self.set_task(int(task), self.history.tasks[task - 1])
+
+    def set_task(self, task: int, ends: Ends) -> None:
+        self.record(records.Switched(task, **ends.settings))
+
+    def verdicts(self) -> list[Verdict]:
+        """On each task's plan for the current guess. The other tasks are solved if need be."""
+        return [
+            self.verdict if task == self.task else self.standings.verdict(ends, self.weights)
+            for task, ends in enumerate(self.history.tasks, start=1)
+        ]
+
+    def next_failing(self) -> int:
+        """The first other task, going round from this one, whose plan fails. 0 if there is none."""
+        tasks = self.history.tasks
+        others = [*range(self.task, len(tasks)), *range(self.task - 1)]
+        failing = (
+            at + 1 for at in others if self.standings.verdict(tasks[at], self.weights).success is False
+        )
+        return next(failing, 0)
 
     def plan(self) -> Plan:
         """The plan for the current guess, solved here and now if need be."""
         while self.current is None:
-            planner, began = self._planner, perf_counter()
+            planner, began = self.standings.planners.of(self.ends), perf_counter()
             try:
                 self.adopt(planner.plan(self.weights, self.kept), perf_counter() - began)
             except SolveError as error:
@@ -140,14 +184,20 @@ class Lesson:
     def adopt(self, plan: Plan, seconds: float) -> None:
         """Take the plan for the current guess from a planner elsewhere."""
         verdict = judge(self.scenario.world, plan.path)
-        if self._file:
-            path, weights = plan.path.round(4).tolist(), plan.weights.tolist()
-            number, iteration = self.history.plan, self.iteration
-            self.record(
-                records.Planned(
-                    number, iteration, weights, plan.first_step, path, verdict.success, verdict.text
-                )
+        self.record(
+            records.Planned(
+                plan=self.history.plan,
+                iteration=self.iteration,
+                weights=plan.weights.tolist(),
+                first_step=plan.first_step,
+                path=plan.path.round(4).tolist() if self._file else [],
+                success=verdict.success,
+                verdict=verdict.text,
+                task=self.task,
             )
+        )
+        if not plan.first_step:
+            self.standings.note(self.ends, self.weights, verdict)
         self.current, self.verdict, self._retreats = plan, verdict, 0
         self._seconds += seconds
 
@@ -176,6 +226,8 @@ class Lesson:
         On the fly, the steps before the plan's ``first_step`` are settled, and that one stands in for them.
         """
         plan, problem, began = self.plan(), self.scenario.problem, perf_counter()
+        if not self.bounds.free.any():
+            raise InputError(NOTHING_TO_TEACH)
         if not isinstance(step, int | np.integer) or not 0 <= step < plan.steps:
             raise InputError(f"step {step} is not in the plan, whose steps run from 0 to {plan.steps - 1}")
         tapped_at, step = int(step), max(int(step), plan.first_step)
@@ -192,7 +244,8 @@ class Lesson:
         if len(self.history.pending) >= MAX_PRESSES:
             raise InputError(f"an iteration takes at most {MAX_PRESSES} presses")
         taps_on = counts_bursts(self.header.learner) and self._bursts.continues(tapped_at, key, push)
-        evidence = np.empty(0) if taps_on else self._reader.evidence(plan, step, push, held, self.bounds)
+        reader = self._reader(self.ends)
+        evidence = np.empty(0) if taps_on else reader.evidence(plan, step, push, held, self.bounds)
         self._seconds += perf_counter() - began
         press = records.Pressed(
             id=id,
@@ -205,6 +258,7 @@ class Lesson:
             position=plan.path[step].round(4).tolist(),
             arrow=problem.arrow(state, push).round(4).tolist(),
             evidence=evidence.tolist(),
+            task=self.task,
         )
         self.record(press)
         self._bursts.add(tapped_at, key, push)
@@ -239,6 +293,8 @@ class Lesson:
 
     def widen(self) -> None:
         """Widen the bounds that the guess presses against, or else all of them. Every cut stays."""
+        if not self.bounds.free.any():
+            raise InputError(NOTHING_TO_TEACH)
         down, up = against_bounds(self.weights[None], self.bounds)
         if not (down.any() or up.any()):
             down = up = self.bounds.free
@@ -250,7 +306,9 @@ class Lesson:
     def end(self, outcome: str) -> None:
         plan = self.current
         states, inputs = (plan.states.round(6).tolist(), plan.inputs.round(6).tolist()) if plan else ([], [])
-        self.record(records.Ended(outcome, states, inputs))
+        verdicts = self.verdicts() if len(self.history.tasks) > 1 else []
+        successes, texts = [each.success for each in verdicts], [each.text for each in verdicts]
+        self.record(records.Ended(outcome, states, inputs, successes, texts))
 
     def record(self, record: records.Record, kept: Motion | None = None) -> None:
         """If the record calls for a new plan, that begins with ``kept``, and so continues the run."""

@@ -7,15 +7,16 @@ import json
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import lru_cache
+from inspect import signature
 from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 from dircorr_ros.errors import DircorrError, InputError
-from dircorr_ros.files.folders import MOVE_DATA, data_dir, why_unwritable
+from dircorr_ros.files.folders import MOVE_DATA, data_dir, stored_files, why_unwritable
 from dircorr_ros.teaching.records import FORMAT, TYPES, Header, Record
 
 MAX_BYTES = 500_000_000
@@ -29,6 +30,24 @@ def new_lesson_path(scenario_name: str) -> Path:
     if cause := why_unwritable(folder):
         raise InputError(f"{folder}: cannot hold lessons: {cause}. {MOVE_DATA}, or name a lesson file.")
     return folder / f"{scenario_name}-{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}.jsonl"
+
+
+def latest_lesson() -> Path:
+    folder = data_dir() / "lessons"
+    if lessons := stored_files(folder, ".jsonl"):
+        return max(lessons, key=lambda path: path.stat().st_mtime)
+    raise InputError(f"there are no lessons in {folder} yet. Teach one first, or name a lesson file.")
+
+
+def is_lesson(path: Path) -> bool:
+    """By its name, or else by how it begins."""
+    if path.suffix.lower() == ".jsonl":
+        return True
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return _OPENING in file.read(len(_OPENING) + 3)  # after a byte order mark
+    return False
 
 
 def read_lesson(path: Path) -> tuple[Header, list[Record]]:
@@ -144,7 +163,10 @@ def _decode(fields: Any, where: str, first: bool) -> Any:
     kind = _KINDS.get(str(fields.get("type"))) if isinstance(fields, dict) else None
     if kind is None or (kind is Header) != first:
         raise InputError(f"{where}: this line is damaged. The file was left as it is.")
-    for name, hint in _hints(kind).items():
+    hints = {
+        name: hint for name, hint in _hints(kind).items() if name in fields or name not in _optional(kind)
+    }
+    for name, hint in hints.items():
         if name not in fields or not _fits(fields[name], hint):
             raise InputError(
                 f"{where}: the {TYPES[kind]} record's {name} is damaged. The file was left as it is."
@@ -154,12 +176,17 @@ def _decode(fields: Any, where: str, first: bool) -> Any:
         raise InputError(
             f"{where}: the scenario's features were changed or reordered, so the weights no longer fit"
         )
-    return kind(**{name: fields[name] for name in _hints(kind)})
+    return kind(**{name: fields[name] for name in hints})
 
 
 @lru_cache
 def _hints(kind: type) -> dict[str, Any]:
     return get_type_hints(kind)
+
+
+@lru_cache
+def _optional(kind: type) -> set[str]:
+    return {name for name, each in signature(kind).parameters.items() if each.default is not each.empty}
 
 
 def _fits(value: Any, hint: Any) -> bool:

@@ -14,14 +14,14 @@ from dircorr_ros.files.folders import user_path
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.scenario_file import find_scenario, lay_over, read_settings
 from dircorr_ros.teaching.history import History
-from dircorr_ros.teaching.lesson_file import read_lesson
-from dircorr_ros.teaching.records import Header, Record, Reread
+from dircorr_ros.teaching.lesson_file import is_lesson, read_lesson
+from dircorr_ros.teaching.records import Ended, Header, Ran, Record, Reread, Stopped, Switched
 
 
 def load_scenario(name: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario:
     """A built-in scenario, a YAML file or a lesson file's scenario, with ``changes`` laid over it."""
     path = find_scenario(str(name))
-    if path.suffix.lower() == ".jsonl":
+    if is_lesson(path):
         header = latest_header(*read_lesson(path))
         title, settings, folder = header.name, Entry.of(header.scenario, f"{path}:1"), None
     else:
@@ -44,13 +44,24 @@ def load_for_lesson(name: str | Path, lesson: str) -> Scenario:
 
 
 def latest_header(header: Header, found: Iterable[Record]) -> Header:
-    """The header, with the features that the lesson has now."""
+    """The header, with the features and the tasks that the lesson has now."""
     for record in found:
         if isinstance(record, Reread):
             header = replace(
                 header, scenario=record.scenario, features=record.features, learner=record.learner
             )
+        elif isinstance(record, Switched):
+            tasks = header.scenario.get("tasks", [{}])
+            if isinstance(tasks, list) and record.task > len(tasks):
+                added = {"start": record.start, "target": record.target}
+                header = replace(header, scenario=header.scenario | {"tasks": [*tasks, added]})
     return header
+
+
+def ending_of(found: Iterable[Record]) -> Ended | None:
+    """``None`` if the lesson was cut off, or still runs."""
+    teaching = [record for record in found if not isinstance(record, Ran | Stopped)]  # those may come after
+    return teaching[-1] if teaching and isinstance(teaching[-1], Ended) else None
 
 
 def stored_scenario(header: Header, path: Path) -> Scenario:
@@ -62,4 +73,4 @@ def stored_scenario(header: Header, path: Path) -> Scenario:
 
 def stored_history(header: Header, found: Iterable[Record], path: Path) -> History:
     """``header`` is the file's own, not the latest."""
-    return History.replay(stored_scenario(header, path).bounds, found, path)
+    return History.replay(stored_scenario(header, path), found, path)

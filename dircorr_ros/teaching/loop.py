@@ -20,8 +20,13 @@ def teach(
     """
     try:
         while True:
+            if len(lesson.history.tasks) > 1 and (task := teacher.task(lesson.history.updates)):
+                lesson.switch(task)
             plan = lesson.plan()
             presses = teacher.presses(plan, lesson.history.updates)
+            if presses is None and lesson.verdict.success and (task := lesson.next_failing()):
+                lesson.switch(task)
+                continue
             outcome = ending(lesson, limit, teacher_done=presses is None)
             if plan.first_step and (outcome or not presses):
                 lesson.restart()
@@ -50,5 +55,5 @@ def ending(lesson: Lesson, limit: int, teacher_done: bool) -> str:
     if teacher_done:
         return "success" if lesson.verdict.success else "teacher_done"
     if lesson.belief.exhausted:
-        return "converged"
+        return "converged" if lesson.bounds.free.any() else "pinned"
     return "limit" if lesson.history.updates >= limit else ""

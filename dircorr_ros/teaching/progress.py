@@ -14,6 +14,7 @@ from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.deadlock import Corrections, deadlock
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.tasks import Ends
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.records import Pressed
 
@@ -34,6 +35,11 @@ def progress(lesson: Lesson) -> Progress:
     free = lesson.belief.ranges()
     ranges = Bounds(bounds.with_pinned(free.lower), bounds.with_pinned(free.upper))
     samples = fan_weights(lesson.belief, bounds)
+    if not bounds.free.any():
+        text = (
+            "Every weight is pinned, so there is nothing to teach. --taught sends the robot to other targets."
+        )
+        return Progress(ranges, samples, [], Advice("", text))
     if sides := _deadlock(lesson):
         one, other = (f"{_name(press)} near step {press.step}" for press in sides)
         text = (
@@ -44,7 +50,10 @@ def progress(lesson: Lesson) -> Progress:
 
     presses = lesson.history.corrections
     doubted = (presses[index] for index in lesson.belief.doubted())
-    doubts = [f"{_name(press)} in iteration {press.iteration}, step {press.step}" for press in doubted]
+    doubts = [
+        f"{_name(press)} in iteration {press.iteration}, step {press.step}{of_task(lesson, press.task)}"
+        for press in doubted
+    ]
 
     since_widening = np.array([guess.weights for guess in guesses if guess.bounds is bounds])
     push = np.array(presses[-1].evidence[:-1]) if presses else np.zeros_like(bounds.width)
@@ -56,6 +65,11 @@ def progress(lesson: Lesson) -> Progress:
             "With no fixed or final cost, presses tell only the weights' ratios. Pin one to fix their scale.",
         )
     return Progress(ranges, samples, doubts, advice)
+
+
+def of_task(lesson: Lesson, task: int) -> str:
+    """Words to follow a step or a plan, in a lesson that has several tasks."""
+    return f" of task {task}" if len(lesson.history.tasks) > 1 else ""
 
 
 def _name(press: Pressed) -> str:
@@ -94,7 +108,7 @@ def summary(lesson: Lesson, outcome: str) -> dict[str, Any]:
     """What ``--json`` prints. docs/teaching.md lists the fields."""
     guesses, truth, now = lesson.history.guesses, lesson.scenario.true_weights, progress(lesson)
     seconds = [guess.seconds for guess in guesses if guess.presses]
-    return {
+    result = {
         "scenario": lesson.scenario.name,
         "learner": lesson.header.learner,
         "seed": lesson.header.seed,
@@ -110,6 +124,28 @@ def summary(lesson: Lesson, outcome: str) -> dict[str, Any]:
         "seconds_per_iteration": median(seconds) if seconds else None,
         "lesson": None if lesson.path is None else str(lesson.path),
     }
+    return result | _by_task(lesson) if len(lesson.history.tasks) > 1 else result
+
+
+def _by_task(lesson: Lesson) -> dict[str, Any]:
+    history, verdicts = lesson.history, lesson.verdicts()
+    faults = [f"task {task} {each.text}" for task, each in enumerate(verdicts, 1) if each.success is False]
+    passes = all(verdict.success for verdict in verdicts)
+    return {
+        "success": False if faults else passes or None,
+        "verdict": "; ".join(faults) or (f"{verdicts[0].text} in every task" if passes else ""),
+        "task": lesson.task,
+        "tasks": [
+            ends.settings | {"success": verdict.success, "verdict": verdict.text}
+            for ends, verdict in zip(history.tasks, verdicts, strict=True)
+        ],
+        "plans": [_fields(plan, "iteration", "task", "success") for plan in history.plans.values()],
+        "pressed": [_fields(press, "iteration", "task", "step", "key") for press in history.presses],
+    }
+
+
+def _fields(record: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in names}
 
 
 _OUTCOMES = {
@@ -117,11 +153,19 @@ _OUTCOMES = {
     "teacher_done": "The teacher has no more presses",
     "limit": "The updates are used up",
     "converged": "The search space is too thin to cut",
+    "pinned": "The lesson ended",
     "accepted": "The plan was accepted",
     "quit": "The teacher quit",
     "interrupted": "The lesson was interrupted",
     "unsolvable": "No plan could be found",
 }
+
+
+def describe_tasks(result: dict[str, Any]) -> list[str]:
+    return [
+        f"Task {number}, {Ends.of(task)}{task['verdict'] and ': '}{task['verdict']}."
+        for number, task in enumerate(result.get("tasks", []), start=1)
+    ]
 
 
 def describe(result: dict[str, Any], scenario: Scenario) -> str:
@@ -132,7 +176,8 @@ def describe(result: dict[str, Any], scenario: Scenario) -> str:
     )
     lines = [
         f"{_OUTCOMES[result['outcome']]} after {presses}.",
-        f"The last plan {result['verdict']}." if result["verdict"] else "",
+        f"The last plan {result['verdict']}." if result["verdict"] and "tasks" not in result else "",
+        *describe_tasks(result),
         "" if scenario.automatic else f"Weights: {weights}",
         f"Doubted: {'; '.join(result['doubts'])}" if result["doubts"] else "",
         result["advice"],

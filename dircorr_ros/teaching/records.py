@@ -1,14 +1,15 @@
-"""The lines of a lesson file, format 2. docs/formats.md describes them.
+"""The lines of a lesson file, format 3. docs/formats.md describes them.
 
 Positions are ``[x, y, z]`` in m in the world frame. ``plan`` is the number of the plan a record concerns.
+Tasks count from 1. A field with a default may be missing, as it is in the earlier formats.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-FORMAT = 2  # it only adds to format 1, which is therefore read as it is
+FORMAT = 3  # it only adds to formats 1 and 2, which are therefore read as they are
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Planned:
     path: list[list[float]]
     success: bool | None
     verdict: str
+    task: int = 1
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class Pressed:
     position: list[float]
     arrow: list[float]  # unit vector
     evidence: list[float]  # a cut's [normal | offset]; empty for a burst's later taps
+    task: int = 1
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,15 @@ class Replanned:
 
 
 @dataclass(frozen=True)
+class Switched:
+    """The guess is planned for this task from now on. The number after the last one adds a task."""
+
+    task: int
+    start: list[float]  # as in the scenario
+    target: list[float]
+
+
+@dataclass(frozen=True)
 class Ran:
     """A plan was executed, to its end or not."""
 
@@ -132,10 +144,23 @@ class Ended:
     outcome: str
     states: list[list[float]]
     inputs: list[list[float]]
+    successes: list[bool | None] = field(default_factory=list)  # of each task's plan, if there are several
+    verdicts: list[str] = field(default_factory=list)
 
 
 Record = (
-    Planned | Pressed | Updated | Undone | Repeated | Widened | Reread | Replanned | Ran | Stopped | Ended
+    Planned
+    | Pressed
+    | Updated
+    | Undone
+    | Repeated
+    | Widened
+    | Reread
+    | Replanned
+    | Switched
+    | Ran
+    | Stopped
+    | Ended
 )
 
 TYPES: dict[type, str] = {
@@ -148,6 +173,7 @@ TYPES: dict[type, str] = {
     Widened: "widen",
     Reread: "reread",
     Replanned: "replan",
+    Switched: "task",
     Ran: "run",
     Stopped: "stop",
     Ended: "end",

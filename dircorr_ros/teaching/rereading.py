@@ -2,38 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from dircorr_ros.errors import InputError, SolveError
-from dircorr_ros.planning.plan import Plan
-from dircorr_ros.planning.planner import Planner
+from dircorr_ros.errors import InputError
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching import records
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
 from dircorr_ros.teaching.history import Guess, History
 from dircorr_ros.teaching.learner import Learner, Reader
-
-_SAME_PATH = 0.002  # m
+from dircorr_ros.teaching.replay import with_plans
 
 
 def reread(
     found: Iterable[records.Record], history: History, old: Scenario, new: Scenario, learner: str, seed: int
 ) -> records.Reread:
     """The record that turns ``history``, taught with ``old``, into what its presses mean for ``new``."""
-    reader, counted = Reader(new, learner), {id(press) for press in history.presses}
+    readers = [Reader(new, learner, ends) for ends in history.tasks]
+    counted = {id(press) for press in history.presses}
     evidence: dict[int, list[float]] = {}
     bursts, pressed_plan = Bursts(new.dt), 0
-    for press, plan in _with_plans(found, old):
-        if id(press) not in counted:
+    for press, plan in with_plans(found, old):
+        if not (isinstance(press, records.Pressed) and id(press) in counted):
             continue
         if plan is None:
             raise InputError(f"the plan of iteration {press.iteration} cannot be solved again as it was")
         if press.plan != pressed_plan:  # so that every update keeps a press that says something
             bursts, pressed_plan = Bursts(new.dt), press.plan
-        direction = np.array(press.direction)
+        direction, reader = np.array(press.direction), readers[press.task - 1]
         is_new = press.evidence and not (
             counts_bursts(learner) and bursts.add(press.step, press.key, direction)
         )
@@ -57,31 +55,3 @@ def reread(
         guesses=[guess.weights.tolist() for guess in guesses[1:]],
         log_volumes=[guess.log_volume for guess in guesses[1:]],
     )
-
-
-def _with_plans(
-    found: Iterable[records.Record], scenario: Scenario
-) -> Iterator[tuple[records.Pressed, Plan | None]]:
-    """A file has only the path of a plan, so each is solved again, in order and from the one before."""
-    planner, plan = Planner(scenario.problem), None
-    for record in found:
-        if isinstance(record, records.Pressed):
-            yield record, plan
-        elif isinstance(record, records.Planned):
-            before, plan = plan, _solved_again(planner, record, plan)
-            if plan is None:  # it was the first of a sitting, which begins with a planner of its own
-                planner = Planner(scenario.problem)
-                plan = _solved_again(planner, record, before)
-
-
-def _solved_again(planner: Planner, record: records.Planned, before: Plan | None) -> Plan | None:
-    first = record.first_step
-    kept = (
-        (before.states[: first + 1], before.inputs[:first]) if before and 0 < first < before.steps else None
-    )
-    try:
-        plan = planner.plan(np.array(record.weights), kept)
-    except SolveError:
-        return None
-    same = len(record.path) == len(plan.path) and np.abs(plan.path - record.path).max() < _SAME_PATH
-    return plan if same else None

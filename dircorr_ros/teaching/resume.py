@@ -13,18 +13,17 @@ from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.scenario_file import AUTO
 from dircorr_ros.teaching.history import History
-from dircorr_ros.teaching.loading import latest_header, stored_history, stored_scenario
+from dircorr_ros.teaching.loading import latest_header, load_for_lesson, stored_history, stored_scenario
 from dircorr_ros.teaching.records import FORMAT, Header, Record, Reread
 from dircorr_ros.teaching.rereading import reread
 
-# These say how to run a lesson, not what it is about, so they may change between sittings.
-_FREE_TO_CHANGE = ("learner", "iterations", "tolerance", "magnitude")
+# These say how to run a lesson, not what its weights mean, so they may change between sittings.
+_FREE_TO_CHANGE = ("learner", "iterations", "tolerance", "magnitude", "tasks")
 _OF_THE_FEATURES = ("features", "detour", "trust", "true_weights")
 
 
 def new_header(scenario: Scenario, learner: str, seed: int, teacher: str) -> Header:
     problem = scenario.problem
-    goal = problem.model.goal
     return Header(
         format=FORMAT,
         id=secrets.token_hex(3),
@@ -35,8 +34,8 @@ def new_header(scenario: Scenario, learner: str, seed: int, teacher: str) -> Hea
         learner=learner or scenario.data["learner"],
         seed=seed,
         teacher=teacher,
-        start=problem.skeleton(problem.start)[-1].tolist(),
-        target=None if goal is None else [*map(float, goal), 0.0][:3],
+        start=problem.origin.tolist(),
+        target=None if problem.goal is None else problem.goal.tolist(),
     )
 
 
@@ -49,7 +48,7 @@ class Resumed:
 
 
 def resume(first: Header, found: list[Record], path: Path, scenario: Scenario, learner: str) -> Resumed:
-    """Go on if ``scenario`` is the stored one, perhaps with wider bounds or automatic features."""
+    """Go on if ``scenario`` is the stored one but for wider bounds, more tasks or automatic features."""
     header = latest_header(first, found)
     stored = stored_scenario(header, path)
     scenario = scenario.as_made_for(stored)
@@ -57,6 +56,9 @@ def resume(first: Header, found: list[Record], path: Path, scenario: Scenario, l
     changed = differences(stored, scenario, any_features=turns_auto)
     if not (changed or turns_auto or stored.bounds.within(scenario.bounds)):
         changed = ["bounds, which may only be widened"]
+    if not changed and scenario.tasks[: len(stored.tasks)] != stored.tasks:
+        listed = "; ".join(map(str, stored.tasks))
+        changed = [f"tasks, which may only be added after the lesson's own ({listed})"]
     if changed:
         raise InputError(
             f"{path}: was taught on a different scenario. {header.name} as stored and {scenario.name} "
@@ -78,6 +80,14 @@ def resume(first: Header, found: list[Record], path: Path, scenario: Scenario, l
             f"{path}: cannot go on with features: auto, as {error}. It was left as it is."
         ) from None
     return Resumed(scenario, latest_header(header, [record]), history, record)
+
+
+def with_its_model(stored: Scenario, name: str | Path, lesson: Path) -> Scenario:
+    """A lesson's scenario, able to import its model because the user has named the scenario's file."""
+    scenario = load_for_lesson(name, str(lesson))
+    if changed := differences(stored, scenario):
+        raise InputError(f"{lesson}: was not taught on {name}. They differ in {', '.join(changed)}.")
+    return scenario.changed({"tasks": stored.written.get("tasks"), **stored.own.settings})
 
 
 def differences(stored: Scenario, scenario: Scenario, any_features: bool = False) -> list[str]:

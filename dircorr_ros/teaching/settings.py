@@ -57,6 +57,7 @@ class LessonSettings:
         self.check_options()
         scenario = load_for_lesson(self.scenario, self.lesson)
         _ = scenario.problem, scenario.bounds  # making them checks the model, its features and its keys
+        scenario.check_tasks()
         if self.teacher != "keyboard":
             self.make_teacher(scenario)
         if self.lesson and os.path.exists(path := user_path(self.lesson)):  # noqa: PTH110 (it may raise)

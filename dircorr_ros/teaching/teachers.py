@@ -27,6 +27,7 @@ class Press:
     key: str
     direction: Vector | None = None  # (n_inputs,); the key's own if None
     held: float = 0.0  # s; 0 if unknown
+    task: int = 1  # of a press from a file
 
 
 class Teacher(Protocol):
@@ -36,27 +37,37 @@ class Teacher(Protocol):
         On the fly, no presses mean that the moment has passed: the teacher waits for a run from the start.
         """
 
+    def task(self, updates: int) -> int:
+        """The task to see next, or 0 to stay on one until it passes, then take one that fails."""
+        return 0
 
-class GradientTeacher:
+
+class GradientTeacher(Teacher):
     """The paper's: it knows the true weights, and presses against their gradient at a random step."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         if scenario.true_weights is None:
             raise InputError(f"the gradient teacher needs true_weights, which {scenario.name} does not have")
         self._truth = np.append(scenario.true_weights, 1.0)
-        self._gradient = PressGradient(scenario.problem, scenario.data["detour"])
+        problems = map(scenario.problem_for, scenario.tasks)
+        self._gradients = [PressGradient(problem, scenario.data["detour"]) for problem in problems]
         self._seed = seed
+
+    def task(self, updates: int) -> int:
+        """Each in turn, as no plan ever satisfies it."""
+        return 1 + updates % len(self._gradients)
 
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
         rng = np.random.default_rng([self._seed, updates, 1])
         step = int(rng.integers(plan.steps))
         if step < plan.first_step:
             return []
-        direction = np.where(self._gradient(plan, step) @ self._truth > 0, -1.0, 1.0)
+        gradient = self._gradients[self.task(updates) - 1]
+        direction = np.where(gradient(plan, step) @ self._truth > 0, -1.0, 1.0)
         return [Press(step, "gradient", direction, rng.uniform(*HELD))]
 
 
-class Watcher:
+class Watcher(Teacher):
     """Like a person, it knows no weights. It sees where the path goes most wrong and presses just before."""
 
     LEAD = (0.3, 1.0)  # s
@@ -88,7 +99,7 @@ class Habits:
     wrong_rate: float = 0.0  # share of the corrections, taps and all, that go the wrong way
 
 
-class Person:
+class Person(Teacher):
     """Corrects every miss of a flight, sideways and in height, each with a burst of taps."""
 
     def __init__(self, scenario: Scenario, seed: int, habits: Habits, online: bool = False) -> None:
@@ -121,7 +132,7 @@ class Person:
         return [replace(press, step=step) for step in steps]
 
 
-class Fallible:
+class Fallible(Teacher):
     """A teacher whose presses are reversed in the iterations for which ``errs(updates)`` holds."""
 
     def __init__(self, teacher: Teacher, problem: Problem, errs: Callable[[int], bool]) -> None:
@@ -132,6 +143,9 @@ class Fallible:
         if presses and self._errs(updates):
             return [_reversed(self._problem, plan.states[press.step], press) for press in presses]
         return presses
+
+    def task(self, updates: int) -> int:
+        return self._teacher.task(updates)
 
 
 def _world_to_watch(scenario: Scenario, teacher: str) -> World:

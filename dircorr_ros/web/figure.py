@@ -27,8 +27,7 @@ class Figure:
         self._scenario = scenario
         self._problem: Problem = scenario.problem
         model, skeleton = self._problem.model, self._problem.skeleton(self._problem.start)
-        self.start: Vector = skeleton[-1]
-        self.target = None if model.goal is None else np.array([*model.goal, 0.0][:3], dtype=float)
+        self.start, self.target = self._problem.origin, self._problem.goal
         self.planar = bool(self._problem.position[2].is_zero())
         self.kind = "linkage" if len(skeleton) > 1 else "rover" if self.planar else "drone"
         # Each input turns the rod that starts at the same index of the skeleton.
@@ -37,8 +36,9 @@ class Figure:
         )
 
         reach = np.linalg.norm(np.diff(skeleton, axis=0), axis=1).sum()
-        places = [self.start, skeleton[0] - reach, skeleton[0] + reach]
-        self.extent = extent(scenario.world, places if self.target is None else [*places, self.target])
+        problems = [self._problem, *map(scenario.problem_for, scenario.tasks)]
+        places = [place for each in problems for place in (each.origin, each.goal) if place is not None]
+        self.extent = extent(scenario.world, [*places, skeleton[0] - reach, skeleton[0] + reach])
         span = (self.extent.upper - self.extent.lower)[: 2 if self.planar else 3]
         self.size = float(np.linalg.norm(span)) or 1.0  # m across the scene
         self._keys = self._distinct_keys()
@@ -77,11 +77,11 @@ class Figure:
             return None
         return [self.links(self.state_at(states, share))[-1] for share in np.linspace(0, 1, CURVE_POINTS)]
 
-    def fan(self, samples: Matrix) -> list[Matrix]:
+    def fan(self, samples: Matrix, task: int = 1) -> list[Matrix]:
         """A path (points, 3) for each row of weights. One that is hard to solve is left out."""
         from dircorr_ros.planning.planner import Planner
 
-        planner, paths = Planner(self._problem, ["newton"]), []
+        planner, paths = Planner(self._scenario.problem_for(self._scenario.tasks[task - 1]), ["newton"]), []
         for weights in samples:
             try:
                 plan = planner.plan(weights)

@@ -13,7 +13,7 @@ from dircorr_ros.teaching import records
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.lesson_file import new_lesson_path
 from dircorr_ros.teaching.loading import load_scenario
-from dircorr_ros.web.report import figures
+from dircorr_ros.web.report import views
 from dircorr_ros.web.report.account import Account
 from support import ROOT
 
@@ -107,7 +107,7 @@ def test_the_report_tells_the_lesson_and_stands_alone(lesson, tmp_path):
 
 def has_fan(path):
     pictures = [base64.b64decode(link.partition(",")[2]).decode() for link in Page(path).links]
-    return pictures[0].count(figures.FAN) >= 20
+    return pictures[0].count(views.FAN) >= 20
 
 
 def test_the_fan_of_a_users_own_robot_needs_its_scenario_file(lesson, tmp_path, capsys):

@@ -7,7 +7,7 @@ import pytest
 from dircorr_ros import InputError, Lesson, load_scenario
 from dircorr_ros.teaching.lesson_file import read_lesson
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.records import TYPES, Header, Pressed, Reread
+from dircorr_ros.teaching.records import TYPES, Header, Pressed, Reread, Switched
 from dircorr_ros.teaching.teachers import GradientTeacher
 from support import ROOT
 
@@ -89,7 +89,7 @@ def test_another_scenario_or_learner_is_refused(path, scenario, learner, message
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda text: text.replace('"format":2', '"format":3'), "has lesson format 3"),
+        (lambda text: text.replace('"format":3', '"format":4'), "has lesson format 4"),
         (
             lambda text: "\n".join(
                 json.dumps(json.loads(line), sort_keys=True) for line in text.splitlines()
@@ -142,13 +142,21 @@ def test_a_lesson_never_imports_the_code_it_names(path, monkeypatch):
     assert "planted" not in sys.modules
 
 
+def read_whole(path, lines):
+    """The records, which hold every field of every line. Those added since have their defaults."""
+    header, records = read_lesson(path)
+    since = {"plan": {"task": 1}, "press": {"task": 1}, "end": {"successes": [], "verdicts": []}}
+    read = [{"type": TYPES[type(record)], **vars(record)} for record in (header, *records)]
+    assert read == [since.get(line["type"], {}) | line for line in lines]
+    return records
+
+
 def test_a_released_lesson_of_format_1_opens_whole_and_goes_on(tmp_path):
     """The fixture is what users have stored. Never regenerate it."""
     path = shutil.copy(ROOT / "test/data/lesson_format_1.jsonl", tmp_path / "lesson.jsonl")
     lines = [json.loads(line) for line in path.read_text().splitlines()]
-    header, records = read_lesson(path)
-    assert [{"type": TYPES[type(record)], **vars(record)} for record in (header, *records)] == lines
-    assert {type(record) for record in records} == set(TYPES) - {Header, Reread}
+    records = read_whole(path, lines)
+    assert {type(record) for record in records} == set(TYPES) - {Header, Reread, Switched}
 
     for scenario in (load_scenario(path), load_scenario("mambo_gate")):
         with Lesson(scenario, path=path) as lesson:
@@ -161,9 +169,7 @@ def test_a_released_lesson_of_format_2_opens_whole_and_goes_on(tmp_path):
     """It has bursts, and went over to automatic features. Never regenerate it."""
     path = shutil.copy(ROOT / "test/data/lesson_format_2.jsonl", tmp_path / "lesson.jsonl")
     lines = [json.loads(line) for line in path.read_text().splitlines()]
-    header, records = read_lesson(path)
-    assert [{"type": TYPES[type(record)], **vars(record)} for record in (header, *records)] == lines
-    assert Reread in map(type, records)
+    assert Reread in map(type, read_whole(path, lines))
 
     last = [line for line in lines if line["type"] == "plan"][-1]
     with Lesson(load_scenario(path), path=path) as lesson:

@@ -12,7 +12,7 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.teaching import records
 from dircorr_ros.teaching.history import History
 from dircorr_ros.teaching.lesson_file import read_lesson
-from dircorr_ros.teaching.loading import latest_header, stored_history, stored_scenario
+from dircorr_ros.teaching.loading import ending_of, latest_header, stored_history, stored_scenario
 
 _LARGEST = 1e12  # no length or weight comes near; beyond it a figure's axes overflow
 
@@ -44,9 +44,9 @@ class Account:
         self.history = stored_history(first, found, path)
         self.stops = [record for record in found if isinstance(record, records.Stopped)]
         self.flights = [record for record in found if isinstance(record, records.Ran) and not record.preview]
-        self.outcome = ""  # empty if the lesson was cut off, or still runs
+        self._end = ending_of(found)
         self._counted = {id(press.position) for press in self.history.presses}  # which a rereading shares
-        self.chapters = self._tell(found, History(stored_scenario(first, path).bounds))
+        self.chapters = self._tell(found, History(stored_scenario(first, path)))
         self.kept = [chapter for chapter in self.chapters if not chapter.undone]
         heights = (point[2] for chapter in self.chapters for point in chapter.plan.path)
         self.planar = self.header.start[2] == 0 and not any(heights)
@@ -65,7 +65,24 @@ class Account:
             return "The lesson stops before its last weights were planned. The trajectory is the one before."
         if step := self.final.plan.first_step:
             return f"The trajectory was replanned on the fly, and follows the weights only from step {step}."
-        return ""
+        return (
+            f"The trajectory is that of task {self.final.plan.task}." if len(self.history.tasks) > 1 else ""
+        )
+
+    @property
+    def standings(self) -> list[tuple[bool | None, str]]:
+        """Each task's success and verdict with the last weights, as far as the lesson has them."""
+        weights, end = self.history.guesses[-1].weights.tolist(), self._end
+        if end and len(end.successes) == len(end.verdicts) == len(self.history.tasks):
+            return list(zip(end.successes, end.verdicts, strict=True))
+        plans = (chapter.plan for chapter in self.kept if chapter.plan.weights == weights)
+        found = {plan.task: (plan.success, plan.verdict) for plan in plans}
+        return [found.get(at + 1, (None, "not planned")) for at in range(len(self.history.tasks))]
+
+    @property
+    def outcome(self) -> str:
+        """Empty if the lesson was cut off, or still runs."""
+        return self._end.outcome if self._end else ""
 
     def counts(self, press: records.Pressed) -> bool:
         """False for a press that was undone."""
@@ -83,8 +100,6 @@ class Account:
             elif chapters:
                 latest = next(reversed(chapters))
                 chapters.get(getattr(record, "plan", latest), chapters[latest]).events.append(record)
-            if not isinstance(record, records.Ran | records.Stopped):  # those may follow the end
-                self.outcome = record.outcome if isinstance(record, records.Ended) else ""
             history.apply(record)
             if isinstance(record, records.Reread):
                 by_guess.clear()  # earlier plans were for other features, and stay as they were

@@ -12,11 +12,13 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.tasks import in_brackets
 from dircorr_ros.teaching import records
 from dircorr_ros.web.report import figures
 from dircorr_ros.web.report.account import Account, Chapter
 from dircorr_ros.web.report.fans import Fans
 from dircorr_ros.web.report.markup import Html, picture, table, tag
+from dircorr_ros.web.report.views import STYLE
 
 MAX_OVERLAID = 40  # plans in the first figure
 MAX_THUMBNAILS = 16
@@ -34,10 +36,11 @@ def document(account: Account, scenario: Scenario | None = None) -> str:
         tag("title", f"{account.header.name} · dircorr lesson"),
         tag("style", Html(Path(__file__).with_name("report.css").read_text(encoding="utf-8"))),
     )
-    with matplotlib.style.context(["default", figures.STYLE]):
+    with matplotlib.style.context(["default", STYLE]):
         body = tag(
             "body",
             _summary(account),
+            _tasks(account),
             _section("Paths", *_paths(account, scenario)),
             tag(
                 "div", _search_space(account), _section("Tracking error", *_tracking(account)), class_="pair"
@@ -74,7 +77,11 @@ def _summary(account: Account) -> Html:
         ("stop", "stops"): len(account.stops),
     }
     tiles = [tag("div", tag("b", count), nouns[count != 1]) for nouns, count in counts.items()]
-    if plan and plan.verdict:
+    successes = [success for success, _ in account.standings]
+    if len(successes) > 1 and (account.scenario.world.gates or account.scenario.world.obstacles):
+        text = f"{successes.count(True)} of {len(successes)} tasks pass."
+        tiles.insert(0, tag("div", text, class_="good" if all(successes) else "bad"))
+    elif plan and plan.verdict:
         tiles.insert(
             0, tag("div", f"The last plan {plan.verdict}.", class_="good" if plan.success else "bad")
         )
@@ -84,14 +91,33 @@ def _summary(account: Account) -> Html:
     )
 
 
+def _tasks(account: Account) -> Html:
+    history = account.history
+    rows = [
+        (
+            task,
+            in_brackets(ends.start),
+            in_brackets(ends.target),
+            sum(press.task == task for press in history.presses),
+            verdict,
+        )
+        for task, (ends, (_, verdict)) in enumerate(
+            zip(history.tasks, account.standings, strict=True), start=1
+        )
+    ]
+    columns = ("Task", "Start", "Target", "Presses", "With the last weights")
+    return _section("Tasks", table(columns, rows)) if len(rows) > 1 else Html()
+
+
 def _spread(chapters: Sequence[Chapter], most: int) -> list[Chapter]:
     """Evenly, with the first and the last."""
     return [chapters[round(at)] for at in np.linspace(0, len(chapters) - 1, min(most, len(chapters)))]
 
 
-def _label(chapter: Chapter) -> str:
+def _label(account: Account, chapter: Chapter) -> str:
     plan = chapter.plan
-    remarks = [f"from step {plan.first_step}"] * bool(plan.first_step) + ["undone"] * chapter.undone
+    remarks = [f"task {plan.task}"] * (len(account.history.tasks) > 1)
+    remarks += [f"from step {plan.first_step}"] * bool(plan.first_step) + ["undone"] * chapter.undone
     return ", ".join([f"Iteration {plan.iteration}", *remarks])
 
 
@@ -103,9 +129,9 @@ def _paths(account: Account, scenario: Scenario | None) -> list[Html]:
             "figure",
             picture(
                 figures.thumbnail(account, chapter, shown, fans.of_plan.get(chapter.plan.plan, [])),
-                _label(chapter),
+                _label(account, chapter),
             ),
-            tag("figcaption", tag("b", _label(chapter)), chapter.plan.verdict),
+            tag("figcaption", tag("b", _label(account, chapter)), chapter.plan.verdict),
         )
         for chapter in shown
     ]
@@ -183,7 +209,7 @@ def _stops(account: Account) -> Html:
 def _log(account: Account) -> Html:
     rows = [
         (
-            _label(chapter),
+            _label(account, chapter),
             chapter.plan.verdict,
             tag("ul", *(_event(account, event) for event in chapter.events)),
         )
@@ -211,6 +237,8 @@ def _event(account: Account, event: records.Record) -> Html:
             text = f"End: {event.outcome}"
         case records.Reread():
             text = "Every press was read again, for features: auto"
+        case records.Switched():
+            text = f"On to task {event.task}"
         case records.Updated():
             return Html()
         case _:

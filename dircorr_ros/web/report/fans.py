@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
+
+import numpy as np
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.errors import DircorrError
@@ -33,10 +36,13 @@ class Fans:
     def _solve(self, account: Account, chapters: Iterable[Chapter], figure: Figure) -> None:
         guesses = account.history.guesses
         learner = Learner(account.scenario, account.header.learner, account.header.seed)
-        numbers = {tuple(each.plan.weights): each.plan.plan for each in chapters if not each.undone}
+        numbers: defaultdict[tuple[float, ...], dict[int, int]] = defaultdict(dict)  # by weights and task
+        for plan in (each.plan for each in chapters if not each.undone):
+            numbers[tuple(plan.weights)][plan.task] = plan.plan
         for count, guess in enumerate(guesses, start=1):
-            number = numbers.get(tuple(guess.weights.tolist()))
-            if number is not None or count == len(guesses):
-                self.last = figure.fan(fan_weights(learner.belief(guesses[:count]), guess.bounds))
-            if number is not None:
-                self.of_plan[number] = self.last
+            shown = numbers[tuple(guess.weights.tolist())]
+            tasks = {*shown, *[account.history.task] * (count == len(guesses))}
+            samples = fan_weights(learner.belief(guesses[:count]), guess.bounds) if tasks else np.empty(0)
+            fans = {task: figure.fan(samples, task) for task in tasks}
+            self.of_plan |= {number: fans[task] for task, number in shown.items()}
+        self.last = fans[account.history.task]

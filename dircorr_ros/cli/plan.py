@@ -1,0 +1,129 @@
+"""``dircorr plan``: plan with what a lesson has taught, with no ROS."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dircorr_ros.cli.library_folders import place_matplotlib_cache
+from dircorr_ros.errors import InputError
+from dircorr_ros.files.folders import user_path
+from dircorr_ros.files.text import parse_number, quote
+
+if TYPE_CHECKING:
+    from dircorr_ros.teaching.taught import Taught, TaughtPlan
+
+SUFFIXES = (".csv", ".json", ".png", ".svg", ".yaml", ".yml")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser._negative_number_matcher = re.compile(r"-[^a-zA-Z-]|-inf")  # or -2,0,1 is taken for an option
+    description = "a lesson file, or a scenario whose weights are all pinned (default: the latest lesson)"
+    parser.add_argument("lesson", nargs="?", metavar="LESSON", help=description)
+    for name in ("start", "target"):
+        parser.add_argument(f"--{name}", metavar="A,B,C", help=f"another {name}, such as -2,0.3,1")
+    description = (
+        "the trajectory as .csv or .json, a drawing as .png or .svg, or the weights as a .yaml scenario"
+    )
+    parser.add_argument("-o", "--out", metavar="FILE", help=description)
+    parser.add_argument(
+        "--json", action="store_true", help="print one JSON object, and all else to standard error"
+    )
+    description = "the lesson's scenario file, which a robot of your own needs"
+    parser.add_argument("--scenario", metavar="FILE", default="", help=description)
+
+
+def run(args: argparse.Namespace) -> int:
+    from dircorr_ros.teaching.lesson_file import latest_lesson
+    from dircorr_ros.teaching.taught import load_taught
+
+    start, target = _numbers("--start", args.start), _numbers("--target", args.target)
+    lesson = latest_lesson() if args.lesson is None else user_path(args.lesson)
+    out = None if args.out is None else _destination(user_path(args.out), lesson, args.scenario)
+    taught = load_taught(lesson, args.scenario)
+    plan = taught.plan(start, target)
+    result = _as_json(taught, plan) | {"lesson": str(lesson)}
+    if out:
+        _write(out, taught, plan, result, is_new_task=bool(start or target))
+    print(json.dumps(result) if args.json else _in_words(taught, plan, lesson))
+    if out:
+        print(f"Written: {out}", file=sys.stderr if args.json else sys.stdout)
+    sys.stdout.flush()
+    for warning in plan.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    return 0
+
+
+def _numbers(flag: str, text: str | None) -> list[float] | None:
+    """Between semicolons, a comma is a decimal mark."""
+    if text is None:
+        return None
+    inner = text.strip().strip("[]()").strip()
+    parts = re.split(";" if ";" in inner else r"\s*,\s*|\s+", inner)
+    numbers = [number for part in parts if (number := parse_number(part)) is not None]
+    if len(numbers) < len(parts):
+        raise InputError(f"{flag} must be numbers with commas between, such as -2,0.3,1, not {quote(text)}")
+    return numbers
+
+
+def _destination(out: Path, lesson: Path, scenario: str) -> Path:
+    from dircorr_ros.teaching.lesson_file import is_lesson
+
+    for source, noun in ((lesson, "the lesson"), (user_path(scenario), "the scenario")):
+        if out.is_file() and source.is_file() and out.samefile(source):
+            raise InputError(f"{out}: is {noun} itself, which --out would overwrite. Name another file.")
+    if out.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{out}: --out must be a file that ends in one of {', '.join(SUFFIXES)}")
+    if is_lesson(out):
+        raise InputError(f"{out}: is a lesson, which --out would overwrite. Name another file.")
+    return out
+
+
+def _as_json(taught: Taught, plan: TaughtPlan) -> dict[str, Any]:
+    """docs/taught.md lists the fields."""
+    fields = ("start", "target", "success", "verdict", "warnings", "dt")
+    arrays = ("weights", "path", "states", "inputs")
+    return {
+        "scenario": taught.scenario.name,
+        **{name: getattr(plan, name) for name in fields},
+        "features": taught.scenario.feature_names,
+        **{name: getattr(plan, name).tolist() for name in arrays},
+    }
+
+
+def _in_words(taught: Taught, plan: TaughtPlan, lesson: Path) -> str:
+    from dircorr_ros.scenarios.tasks import Ends
+
+    ends = Ends(plan.start, plan.target)
+    goal = taught.scenario.problem_for(ends).goal
+    ending = "" if goal is None else f", and ends {math.dist(plan.path[-1], goal):.2f} m from the target"
+    verdict = f"The plan {plan.verdict}." if plan.verdict else "There is no gate or obstacle to judge it by."
+    return f"{lesson}: {ends}\n{verdict}\nIt takes {plan.steps * plan.dt:.1f} s{ending}."
+
+
+def _write(out: Path, taught: Taught, plan: TaughtPlan, result: dict[str, Any], is_new_task: bool) -> None:
+    from dircorr_ros.files.tables import write_table
+    from dircorr_ros.scenarios.tasks import Ends
+
+    suffix = out.suffix.lower()
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        if suffix == ".csv":
+            rows = enumerate((plan.path.round(6) + 0.0).tolist())
+            write_table(out, ("t", "x", "y", "z"), ([round(step * plan.dt, 9), *at] for step, at in rows))
+        elif suffix == ".json":
+            out.write_text(json.dumps(result) + "\n")
+        elif suffix in (".png", ".svg"):
+            place_matplotlib_cache()
+            from dircorr_ros.web.report.views import draw_plan
+
+            draw_plan(out, taught.scenario, plan)
+        else:
+            taught.save(out, Ends(plan.start, plan.target) if is_new_task else None)
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written: {error.strerror}") from None

@@ -1,0 +1,187 @@
+"""Planning with what a lesson has taught, for any start and target. Nothing here changes a lesson."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from dircorr_ros.arrays import Vector
+from dircorr_ros.errors import InputError, SolveError
+from dircorr_ros.files.folders import user_path
+from dircorr_ros.flight.control.run import halting_step
+from dircorr_ros.flight.safety.plan_check import plan_hazard
+from dircorr_ros.flight.signals import FlightPlan
+from dircorr_ros.models.registry import BUILT_IN
+from dircorr_ros.models.verdict import judge, metres
+from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.planner import Planner
+from dircorr_ros.scenarios.pinned import pinned, write_scenario
+from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.scenario_file import built_in_scenarios
+from dircorr_ros.scenarios.tasks import Ends, Numbers
+from dircorr_ros.teaching import records
+from dircorr_ros.teaching.history import History
+from dircorr_ros.teaching.lesson_file import is_lesson, read_lesson
+from dircorr_ros.teaching.loading import (
+    ending_of,
+    latest_header,
+    load_scenario,
+    stored_history,
+    stored_scenario,
+)
+from dircorr_ros.teaching.replay import same_path, with_plans
+from dircorr_ros.teaching.resume import with_its_model
+
+FAR = 0.2  # of a taught task's length: how far its start or target may move with no warning
+_SHORTEST = 1.0  # m, the length that a shorter task is taken to have
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TaughtPlan(Plan):
+    """A plan for one task, and what there is to say of it."""
+
+    start: tuple[float, ...]  # as in the scenario
+    target: tuple[float, ...]
+    success: bool | None  # whether it passes every gate and clears every obstacle; None if there are none
+    verdict: str  # the same in words
+    warnings: tuple[str, ...]
+
+
+class Taught:
+    """Made by ``load_taught``. A plan depends on its task alone, and not on those asked for before."""
+
+    def __init__(
+        self, scenario: Scenario, weights: Vector, past: Sequence[records.Record] = (), caveat: str = ""
+    ) -> None:
+        """``past`` is the records that led to ``weights`` (n_weights,), if there are any."""
+        self.scenario, self.weights, self.caveat = scenario, weights, caveat
+        self._past = past
+        self._as_taught: dict[int, Plan] = {}  # by task
+
+    def plan(self, start: Numbers | None = None, target: Numbers | None = None) -> TaughtPlan:
+        """What is left out is the scenario's own. Raises ``InputError`` or ``SolveError``."""
+        ends = self.scenario.task(start, target)
+        plan = self.solve(ends)
+        verdict = judge(self.scenario.world, plan.path)
+        return TaughtPlan(
+            **vars(plan),
+            **vars(ends),
+            success=verdict.success,
+            verdict=verdict.text,
+            warnings=tuple(self.warnings(ends, plan)),
+        )
+
+    def save(self, path: str | Path, task: Ends | None = None) -> None:
+        """Write a scenario with every weight pinned, for the lesson's tasks or else for ``task``."""
+        write_scenario(user_path(path), pinned(self.scenario, self.weights, task))
+
+    def solve(self, ends: Ends) -> Plan:
+        """Beginning with the taught plan nearby is quicker, and keeps to the same local minimum."""
+        problem, (task, stray) = self.scenario.problem_for(ends), self._nearest(ends)
+        like = None
+        if stray <= 0 and problem.steps == self.scenario.problem_for(self.scenario.tasks[task - 1]).steps:
+            with suppress(SolveError):
+                like = self._taught_plan(task)
+        return Planner(problem, like=like).plan(self.weights)
+
+    def warnings(self, ends: Ends, plan: Plan) -> list[str]:
+        return [text for text in (self.caveat, self._far(ends), self._unflyable(plan)) if text]
+
+    def _taught_plan(self, task: int) -> Plan:
+        """Solved afresh, or else by way of the lesson's own plans if that leads to another minimum."""
+        if task not in self._as_taught:
+            plan = Planner(self.scenario.problem_for(self.scenario.tasks[task - 1])).plan(self.weights)
+            past = [each for each in self._past if isinstance(each, records.Planned) and each.task == task]
+            while past and (past[-1].first_step or past[-1].weights != self.weights.tolist()):
+                past.pop()
+            if past and not same_path(plan.path, past[-1].path):
+                plan = deque(with_plans(past, self.scenario), maxlen=1)[0][1] or plan
+            self._as_taught[task] = plan
+        return self._as_taught[task]
+
+    def _shifts(self, ends: Ends, task: int) -> tuple[float, float, float]:
+        """In m: how far the start and the target are from those of a taught task, and how far they may be."""
+        new, old = map(self.scenario.problem_for, (ends, self.scenario.tasks[task - 1]))
+        if new.goal is None or old.goal is None:  # the target's own coordinates will have to do
+            moved = math.dist(ends.target, self.scenario.tasks[task - 1].target)
+            return math.dist(new.origin, old.origin), moved, FAR * _SHORTEST
+        length = max(math.dist(old.origin, old.goal), _SHORTEST)
+        return math.dist(new.origin, old.origin), math.dist(new.goal, old.goal), FAR * length
+
+    def _nearest(self, ends: Ends) -> tuple[int, float]:
+        """A taught task, and by how many m ``ends`` are too far from it."""
+        shifts = np.array([self._shifts(ends, task + 1) for task in range(len(self.scenario.tasks))])
+        strays = shifts[:, :2].max(axis=1) - shifts[:, 2]
+        return int(strays.argmin()) + 1, float(strays.min())
+
+    def _far(self, ends: Ends) -> str:
+        task, stray = self._nearest(ends)
+        if stray <= 0:
+            return ""
+        *shifts, allowed = self._shifts(ends, task)
+        named = zip(("start", "target"), shifts, strict=True)
+        how = " and ".join(f"its {name} is {metres(shift)} away" for name, shift in named if shift > allowed)
+        return f"This task lies far from anything that was taught: {how}."
+
+    def _unflyable(self, plan: Plan) -> str:
+        scenario, flight = self.scenario, FlightPlan("", plan.path, plan.dt)
+        if not scenario.flown:
+            return ""
+        if hazard := plan_hazard(flight, scenario.world, scenario.limits):
+            return f"The drone would refuse to fly, as {hazard}."
+        halts = halting_step(flight, scenario.world) is not None
+        return "The drone would halt on the way, short of a gate or obstacle." if halts else ""
+
+
+def load_taught(path: str | Path, scenario: str | Path = "") -> Taught:
+    """Open a lesson, or a scenario whose weights are all pinned.
+
+    A lesson runs no code of its own accord, so for a model of your own, name its ``scenario`` file too.
+    """
+    file = user_path(path)
+    is_yaml = file.suffix.lower() in (".yaml", ".yml") or str(path) in built_in_scenarios()
+    if is_lesson(file) or not is_yaml:
+        return _from_lesson(file, scenario)
+    if scenario:
+        raise InputError(f"{path}: is a scenario itself, so leave out {scenario}")
+    kept = load_scenario(path)
+    if kept.bounds.free.any():
+        raise InputError(f"{path}: is a scenario whose weights are yet to be taught. Name a lesson file.")
+    kept.check_tasks()
+    return Taught(kept, kept.bounds.lower.astype(float))
+
+
+def _from_lesson(path: Path, named: str | Path) -> Taught:
+    first, found = read_lesson(path)
+    history = stored_history(first, found, path)
+    scenario = stored_scenario(latest_header(first, found), path)
+    if named:
+        scenario = with_its_model(scenario, named, path)
+    elif (model := scenario.written["model"]) not in BUILT_IN:
+        raise InputError(
+            f"{path}: its model {model} is code, which a lesson may not import. Name the scenario file as "
+            "well: --scenario FILE for plan, and as SCENARIO for sim."
+        )
+    scenario.check_tasks()
+    reread = max((at for at, record in enumerate(found) if isinstance(record, records.Reread)), default=0)
+    weights = history.guesses[-1].weights.astype(float)
+    return Taught(scenario, weights, found[reread:], _caveat(path, history, found))
+
+
+def _caveat(path: Path, history: History, found: Sequence[records.Record]) -> str:
+    """What is amiss with the lesson itself."""
+    ended, unfinished = ending_of(found), "is unfinished: it was cut off, or is still running"
+    if not (ended or history.updates):
+        raise InputError(f"{path}: {unfinished}, and has learned nothing yet. Resume it with --lesson.")
+    remarks = [] if ended else [f"The lesson {unfinished}. These are its latest weights."]
+    if not history.updates and history.guesses[-1].bounds.free.any():
+        remarks.append("Nothing was taught in the lesson, so these weights are only its first guess.")
+    if history.pending:
+        remarks.append(f"Its last {len(history.pending)} press(es) are not yet learned from.")
+    return " ".join(remarks)
