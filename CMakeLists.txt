@@ -9,7 +9,7 @@ find_package(geometry_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
-file(GLOB messages RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
+file(GLOB messages RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES geometry_msgs std_msgs)
 ament_export_dependencies(rosidl_default_runtime)
 
@@ -35,7 +35,7 @@ if(NOT MESSAGES_ONLY)
   endfunction()
 
   install_command(dircorr bin "")
-  foreach(node learner mambo_bridge planner playback sim_drone sim_teacher
+  foreach(node dispatcher learner mambo_bridge planner playback sim_drone sim_teacher
                teleop_joy teleop_keyboard teleop_wrench web)
     install_command(${node} lib/${PROJECT_NAME} "node ${node}")
   endforeach()

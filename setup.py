@@ -15,7 +15,7 @@ class BuildWithShare(build_py):
         super().run()
         share = Path(self.build_lib, "dircorr_ros", "share")
         shutil.rmtree(share, ignore_errors=True)
-        for name in ("config", "examples", "launch", "msg"):
+        for name in ("config", "examples", "launch", "msg", "srv"):
             if Path(name).is_dir():
                 shutil.copytree(name, share / name, ignore=shutil.ignore_patterns("__pycache__"))
         for name in ("CMakeLists.txt", "package.xml"):

@@ -13,6 +13,8 @@ string REPEAT=repeat    # take it back but keep its presses, to be averaged with
 string WIDEN=widen      # widen the bounds that the search space presses against
 string ACCEPT=accept    # end the lesson with plan_id
 string QUIT=quit
+string TASK=task        # go on with another task
 
 string action
 string plan_id          # the plan the teacher was looking at
+uint32 task             # for TASK: its number from 1, or 0 for the one that the lesson offers

@@ -7,6 +7,7 @@ int8 SUCCEEDS=1
 string scenario         # its name
 string path             # the lesson file, on the learner's host
 string learner
+bool taught             # the lesson is only being used: it takes targets on goal_pose, and no presses
 string[] keys           # the scenario's direction keys
 string[] key_hints      # what each does, in a few words
 
@@ -18,6 +19,10 @@ uint32 steps
 bool settled            # that plan is solved, the learner hears the robot, and no press waits to replace it
 int8 success            # whether it clears the gates and obstacles
 string verdict          # how far it misses, in words
+
+TaskState[] tasks
+uint32 task             # the one that plan_id is for, from 1
+uint32 next_task        # the one that the lesson offers: the next that fails, or else the next. 0 with only one
 
 string[] names          # features
 float64[] weights

@@ -2,6 +2,7 @@
 
 std_msgs/Header header  # frame_id is the world frame
 string plan_id          # from the Weights it answers
+uint32 task             # likewise
 string failure          # why the solve failed, in which case there is no motion below; else empty
 
 float64[] weights

@@ -4,6 +4,10 @@ string plan_id          # names the plan made from these weights; never reused
 string[] names          # one per feature
 float64[] values
 
+uint32 task             # which of the lesson's tasks to plan, from 1
+float64[] start         # that task, as in the scenario; empty for the scenario's own
+float64[] target
+
 # On-the-fly learning keeps the start of the running plan. Both are empty for a plan from the start.
 float64[] kept_states   # (kept + 1, states), row by row
 float64[] kept_inputs   # (kept, inputs), row by row

@@ -15,7 +15,7 @@ LAYERS = [
     {"teaching"},
     {"consoles", "web"},
     {"research"},
-    {"cli", "nodes", "msg", "__init__", "__main__"},
+    {"cli", "nodes", "msg", "srv", "__init__", "__main__"},
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 
@@ -39,7 +39,7 @@ def test_no_layer_imports_from_one_above():
 
 def test_only_the_nodes_import_ros():
     def is_ros(name):
-        ours = name[:2] == ["dircorr_ros", "msg"]
+        ours = name[:2] in (["dircorr_ros", "msg"], ["dircorr_ros", "srv"])
         return ours or name[0] == "rclpy" or name[0].endswith(("_msgs", "_srvs", "_interfaces"))
 
     assert {part for _, part, name in imports() if is_ros(name)} == {"nodes"}

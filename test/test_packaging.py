@@ -9,7 +9,7 @@ import pytest
 
 from support import ROOT
 
-SHIPPED = ("config", "examples", "launch", "msg")
+SHIPPED = ("config", "examples", "launch", "msg", "srv")
 
 
 def files(folder):

@@ -2,7 +2,7 @@
 
 import signal
 
-from dircorr_ros.cli.graph import EXECUTORS, ends_graph
+from dircorr_ros.cli.graph import EXECUTORS, KEEPERS, ends_graph
 
 # A node that is told to stop before it has its signal handlers has not begun any work.
 _STOPPED = (-signal.SIGINT, -signal.SIGTERM, 128 + signal.SIGINT)
@@ -12,7 +12,7 @@ def failure(node: str, status: int, ending: bool) -> str:
     """What went wrong, or nothing. A negative status is a signal; ``ending``, that all were told to stop."""
     if not status or not ends_graph(node, status):
         return ""
-    if ending and (status in _STOPPED or node not in (*EXECUTORS, "learner")):
+    if ending and (status in _STOPPED or node not in (*EXECUTORS, *KEEPERS)):
         return ""  # no landing and no lesson was cut short
     if status > 0:
         return f"{node} failed with status {status}"

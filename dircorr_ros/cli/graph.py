@@ -1,10 +1,14 @@
 """Which nodes make up a lesson, as data. The launch files and ``dircorr sim|fly`` both start from here."""
 
+from __future__ import annotations
+
 import re
 import shutil
+import sys
 from argparse import Namespace
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING
 
 from dircorr_ros.cli import options
 from dircorr_ros.cli.options import Option, Value
@@ -13,14 +17,21 @@ from dircorr_ros.flight.dynamics import Dynamics
 from dircorr_ros.flight.link.address import LOOPBACK, free_port
 from dircorr_ros.resources import share_dir
 
+if TYPE_CHECKING:
+    from dircorr_ros.scenarios.scenario import Scenario
+
+Nodes = dict[str, Mapping[str, Value]]  # each node's parameters
+
 KEYBOARD = "teleop_keyboard"
 RVIZ = "rviz2"
 EXECUTORS = ("mambo_bridge", "playback")
+KEEPERS = ("learner", "dispatcher")  # one of them keeps the lesson, and prints its result
 LANDING_TIME = 30.0  # s that a node may take to exit while a drone is in the air
 NODE_ENVIRONMENT = {"PYTHONUNBUFFERED": "1", "RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}"}
 
 SHARED_OPTIONS = [
     *options.lesson_options("keyboard"),
+    Option("taught", "", "use what this lesson has taught, and teach nothing", "LESSON"),
     Option("no_browser", False, "do not open the teaching page; its address is still printed"),
     Option("rviz", False, "also show the lesson in RViz"),
     options.NAMESPACE,
@@ -36,7 +47,7 @@ EXPERIMENT_OPTIONS = [*SHARED_OPTIONS, *options.flight_options()]
 class Graph:
     """Checked, and ready to start."""
 
-    nodes: dict[str, Mapping[str, Value]]  # each node's parameters
+    nodes: Nodes
     namespace: str = ""
     simulated: bool = False
     rviz_arguments: list[str] = field(default_factory=list)  # empty for no RViz
@@ -49,9 +60,9 @@ def ends_graph(node: str, status: int) -> bool:
 
 def simulation(args: Namespace) -> Graph:
     """The real bridge flying a simulated Mambo, or the playback of any other robot."""
-    scenario = options.lesson_settings(args).check()
+    scenario = _checked_scenario(args)
     Dynamics.parse(args.dynamics)
-    robot: dict[str, Mapping[str, Value]]
+    robot: Nodes
     if scenario.flown:
         port = free_port()
         robot = {
@@ -69,33 +80,66 @@ def experiment(args: Namespace) -> Graph:
     """The bridge flying the drone that the options name."""
     flight = options.flight_settings(args)
     flight.check()
-    scenario = options.lesson_settings(args).check()
+    scenario = _checked_scenario(args)
     if not scenario.flown:
         raise InputError(f"{scenario.name} is not a scenario for the Mambo. Simulate it instead.")
     return _lesson(args, {"mambo_bridge": asdict(flight)}, simulated=False)
 
 
-def _lesson(args: Namespace, robot: dict[str, Mapping[str, Value]], simulated: bool) -> Graph:
+def _checked_scenario(args: Namespace) -> Scenario:
+    settings = options.lesson_settings(args)
+    if not args.taught:
+        return settings.check()
+    from dircorr_ros.teaching.taught import load_taught
+
+    settings.check_for_using()
+    taught = load_taught(args.taught, _taught_scenario(args))
+    if taught.caveat:
+        print(f"warning: {taught.caveat}", file=sys.stderr)
+    return taught.scenario
+
+
+def _taught_scenario(args: Namespace) -> str:
+    """The lesson stands for its own, unless a file is named, as a model of the user's needs."""
+    return args.taught if args.scenario == options.SCENARIO.default else args.scenario
+
+
+def _teaching(args: Namespace, simulated: bool) -> Nodes:
     def given(*names: str) -> dict[str, Value]:
         return {name: getattr(args, name) for name in names}
 
+    nodes: Nodes = {
+        "planner": given("lesson"),
+        "learner": given("learner", "iterations", "seed", "online", "lesson", "json", "teacher"),
+    }
+    if args.teacher != "keyboard":
+        # With a real drone a simulated teacher only presses. A person starts and watches each flight.
+        nodes["sim_teacher"] = given("teacher", "seed", "wrong_rate", "online", "lesson") | {
+            "drives": simulated
+        }
+    return nodes
+
+
+def _using(args: Namespace, simulated: bool) -> Nodes:
+    once = args.teacher != "keyboard"
+    nodes: Nodes = {
+        "planner": {"taught": args.taught},
+        "dispatcher": {"taught": args.taught, "once": once, "json": args.json},
+    }
+    return nodes | ({"sim_teacher": {"presses": False}} if once and simulated else {})
+
+
+def _lesson(args: Namespace, robot: Nodes, simulated: bool) -> Graph:
     if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", args.namespace, re.ASCII):
         raise InputError(f"namespace {args.namespace!r} is not a ROS name such as lab/mambo1")
     if args.rviz and not shutil.which(RVIZ):
         raise InputError(
             "RViz is not installed. It comes with a system ROS: sudo apt install ros-$ROS_DISTRO-rviz2"
         )
-    nodes = {
-        "planner": given("lesson"),
-        "learner": given("learner", "iterations", "seed", "online", "lesson", "json", "teacher"),
-        **robot,
-        "web": given("lesson") | {"open_browser": not args.no_browser},
-    }
-    nodes = {name: {"scenario": args.scenario, **parameters} for name, parameters in nodes.items()}
-    if args.teacher != "keyboard":
-        # With a real drone a simulated teacher only presses. A person starts and watches each flight.
-        teacher = given("scenario", "teacher", "seed", "wrong_rate", "online", "lesson")
-        nodes["sim_teacher"] = teacher | {"drives": simulated}
+    scenario = _taught_scenario(args) if args.taught else args.scenario
+    nodes = (_using if args.taught else _teaching)(args, simulated) | robot
+    nodes["web"] = {"lesson": args.taught or args.lesson, "open_browser": not args.no_browser}
+    nodes = {name: {"scenario": scenario, **parameters} for name, parameters in nodes.items()}
     if args.teacher == "keyboard" or not simulated:
         nodes[KEYBOARD] = {}
     rviz_arguments = ["-d", str(share_dir() / "config" / "dircorr.rviz")] if args.rviz else []

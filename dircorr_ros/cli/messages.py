@@ -20,8 +20,9 @@ ROS_PACKAGES = ("rclpy", "rosidl_generator_py", "rosidl_typesupport_fastrtps_c",
 
 
 def interfaces(share: Path) -> dict[str, bytes]:
-    """The message definitions in a share folder, by file name."""
-    return {file.name: file.read_bytes() for file in sorted(share.glob("msg/*.msg"))}
+    """The message and service definitions in a share folder, by file name."""
+    files = [*share.glob("msg/*.msg"), *share.glob("srv/*.srv")]
+    return {file.name: file.read_bytes() for file in sorted(files)}
 
 
 def cached_messages() -> Path:
@@ -75,7 +76,8 @@ def _generate(prefix: Path) -> None:
         prefix="building-", dir=prefix.parent, ignore_cleanup_errors=True
     ) as name:
         source, build, stage = (Path(name, part) for part in ("source", "build", "stage"))
-        shutil.copytree(share_dir() / "msg", source / "msg")
+        for folder in ("msg", "srv"):
+            shutil.copytree(share_dir() / folder, source / folder)
         for file in ("CMakeLists.txt", "package.xml"):
             shutil.copy(share_dir() / file, source)
         settings = {

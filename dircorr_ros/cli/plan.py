@@ -48,13 +48,12 @@ def run(args: argparse.Namespace) -> int:
     taught = load_taught(lesson, args.scenario)
     plan = taught.plan(start, target)
     result = _as_json(taught, plan) | {"lesson": str(lesson)}
-    if out:
-        _write(out, taught, plan, result, is_new_task=bool(start or target))
+    remarks = _write(out, taught, plan, result, is_new_task=bool(start or target)) if out else []
     print(json.dumps(result) if args.json else _in_words(taught, plan, lesson))
     if out:
         print(f"Written: {out}", file=sys.stderr if args.json else sys.stdout)
     sys.stdout.flush()
-    for warning in plan.warnings:
+    for warning in (*plan.warnings, *remarks):
         print(f"warning: {warning}", file=sys.stderr)
     return 0
 
@@ -106,7 +105,10 @@ def _in_words(taught: Taught, plan: TaughtPlan, lesson: Path) -> str:
     return f"{lesson}: {ends}\n{verdict}\nIt takes {plan.steps * plan.dt:.1f} s{ending}."
 
 
-def _write(out: Path, taught: Taught, plan: TaughtPlan, result: dict[str, Any], is_new_task: bool) -> None:
+def _write(
+    out: Path, taught: Taught, plan: TaughtPlan, result: dict[str, Any], is_new_task: bool
+) -> list[str]:
+    """Returns warnings about the file."""
     from dircorr_ros.files.tables import write_table
     from dircorr_ros.scenarios.tasks import Ends
 
@@ -124,6 +126,7 @@ def _write(out: Path, taught: Taught, plan: TaughtPlan, result: dict[str, Any], 
 
             draw_plan(out, taught.scenario, plan)
         else:
-            taught.save(out, Ends(plan.start, plan.target) if is_new_task else None)
+            return taught.save(out, Ends(plan.start, plan.target) if is_new_task else None)
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror}") from None
+    return []

@@ -12,7 +12,16 @@ from collections.abc import Mapping
 
 from dircorr_ros.cli.domains import find_place
 from dircorr_ros.cli.exits import failure
-from dircorr_ros.cli.graph import EXECUTORS, KEYBOARD, LANDING_TIME, NODE_ENVIRONMENT, RVIZ, Graph, ends_graph
+from dircorr_ros.cli.graph import (
+    EXECUTORS,
+    KEEPERS,
+    KEYBOARD,
+    LANDING_TIME,
+    NODE_ENVIRONMENT,
+    RVIZ,
+    Graph,
+    ends_graph,
+)
 from dircorr_ros.cli.node import node_command, ros_arguments
 from dircorr_ros.cli.ros_setup import use_ros
 from dircorr_ros.cli.terminal_state import TerminalState
@@ -62,11 +71,11 @@ def _write(destination: int, text: bytes) -> None:
 
 
 class Child(subprocess.Popen):
-    """A node's process. Only the learner's standard output is ours; only the keyboard has our terminal."""
+    """A node's process. Only the result goes to our standard output; only the keyboard has our terminal."""
 
     def __init__(self, name: str, command: list[str], environment: Mapping[str, str]) -> None:
         self.name = name
-        self.outputs = [Output(STDOUT if name == "learner" else STDERR), Output(STDERR)]
+        self.outputs = [Output(STDOUT if name in KEEPERS else STDERR), Output(STDERR)]
         parent, prctl = os.getpid(), ctypes.CDLL(None).prctl
 
         def prepare() -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import casadi as ca
 import numpy as np
@@ -72,7 +72,8 @@ class Problem:
             key.lower(): self._of_state(self._checked(f"key {key}", direction, self.n_inputs))
             for key, direction in model.keys.items()
         }
-        self._position = self._of_state(self.position)
+        self._position = position = self._of_state(self.position)
+        self._paths = lru_cache(16)(lambda count: Kernel(position.map(count)))
         self._skeleton = self._of_state(ca.horzcat(*map(point, model.links), self.position))
         self._response = Kernel(self._of_state(self._response_matrix()))
         self._take_task(model, steps)
@@ -95,7 +96,6 @@ class Problem:
         self.goal = None if model.goal is None else np.array([*model.goal, 0.0][:3], float)  # (3,), m
         own = self._numbers("values", model.values, self.parameters.numel() - 3)
         self.values = np.append(own, np.zeros(3) if self.goal is None else self.goal)
-        self._path = Kernel(self._position.map(steps + 1))
 
     @cached_property
     def _formulas(self) -> str:
@@ -108,7 +108,7 @@ class Problem:
 
     def path(self, states: Matrix) -> Matrix:
         """Positions (steps + 1, 3) in m for ``states`` (steps + 1, n_states)."""
-        return self._path(states)[0].copy()
+        return self._paths(len(states))(states)[0].copy()
 
     def skeleton(self, state: Vector) -> Matrix:
         """(links + 1, 3) in m: the corners of the robot's rods, from its base to its position."""

@@ -1,28 +1,34 @@
-"""The planner node: a Trajectory for every Weights."""
+"""The planner node: a Trajectory for every Weights, and for every request to its service."""
 
 from time import perf_counter
 
 import numpy as np
 
-from dircorr_ros import msg
+from dircorr_ros import msg, srv
 from dircorr_ros.errors import DircorrError, InputError
-from dircorr_ros.nodes.adapters.conversions import rows, to_trajectory
+from dircorr_ros.nodes.adapters.conversions import rows, to_success, to_trajectory
 from dircorr_ros.nodes.adapters.runtime import WORLD_FRAME, GraphNode, run
 from dircorr_ros.planning.plan import Plan
-from dircorr_ros.planning.planner import Planner
+from dircorr_ros.scenarios.tasks import Ends, checked
 from dircorr_ros.teaching.loading import load_for_lesson
+from dircorr_ros.teaching.standings import Planners
+from dircorr_ros.teaching.taught import Taught, load_taught
 
 
 class PlannerNode(GraphNode):
     def __init__(self) -> None:
         super().__init__("planner")
-        self._problem = load_for_lesson(
-            self.setting("scenario", "mambo_gate"), self.setting("lesson", "")
-        ).problem
-        self._planner = Planner(self._problem)
+        path = self.setting("taught", "")
+        name, lesson = self.setting("scenario", path or "mambo_gate"), self.setting("lesson", "")
+        self._taught = load_taught(path, name) if path else None
+        self._scenario = self._taught.scenario if self._taught else load_for_lesson(name, lesson)
+        self._planners = Planners(self._scenario)
+        self._planners.of(self._scenario.tasks[0])  # compiled now, and not once the lesson waits for it
+        self._served = self._taught  # without that, the service has the learner's latest weights
         self._answered: str | None = None
         self._trajectories = self.publisher(msg.Trajectory)
         self.subscribe(msg.Weights, self._answer)
+        self.create_service(srv.PlanTask, "~/plan", self._serve)
         self.beat(msg.Heartbeat.PLANNER)
 
     def _answer(self, weights: msg.Weights) -> None:
@@ -35,21 +41,46 @@ class PlannerNode(GraphNode):
             self.get_logger().warning(str(error))
             trajectory = msg.Trajectory(failure=str(error))
         trajectory.plan_id = self._answered = weights.plan_id
+        trajectory.task = weights.task
+        self._trajectories.publish(self._stamped(trajectory, began))
+
+    def _serve(self, request: srv.PlanTask.Request, response: srv.PlanTask.Response) -> srv.PlanTask.Response:
+        began, response.success = perf_counter(), to_success(None)
+        try:
+            if self._served is None:
+                raise InputError("there are no weights yet. Start a lesson, or give the parameter taught.")
+            plan = self._served.plan(request.start or None, request.target or None)
+            trajectory, response.success = to_trajectory(plan), to_success(plan.success)
+            response.verdict, response.warnings = plan.verdict, list(plan.warnings)
+        except DircorrError as error:
+            trajectory = msg.Trajectory(failure=str(error))
+        response.trajectory = self._stamped(trajectory, began)
+        return response
+
+    def _stamped(self, trajectory: msg.Trajectory, began: float) -> msg.Trajectory:
         trajectory.seconds = perf_counter() - began
         trajectory.header.frame_id = WORLD_FRAME
         trajectory.header.stamp = self.get_clock().now().to_msg()
-        self._trajectories.publish(trajectory)
+        return trajectory
 
     def _plan(self, weights: msg.Weights) -> Plan:
-        problem = self._problem
+        own, values = self._scenario.own, np.array(weights.values)
+        ends = Ends(
+            checked("start", weights.start or None, own.start),
+            checked("target", weights.target or None, own.target),
+        )
+        problem = self._scenario.problem_for(ends)
         if weights.names and tuple(weights.names) != problem.feature_names:
             raise InputError("the weights are for other features. Do all nodes have the same scenario?")
+        if self._taught and np.array_equal(values, self._taught.weights):
+            return self._taught.solve(ends)
+        self._served = self._taught or Taught(self._scenario, values)
         count = min(len(weights.kept_inputs) // problem.n_inputs, problem.steps - 1)
         if not count:
-            return self._planner.plan(np.array(weights.values))
+            return self._planners.of(ends).plan(values)
         states = rows(weights.kept_states, count + 1, problem.n_states, "the kept states")
         inputs = rows(weights.kept_inputs, count, problem.n_inputs, "the kept inputs")
-        return self._planner.plan(np.array(weights.values), (states, inputs))
+        return self._planners.of(ends).plan(values, (states, inputs))
 
 
 def main() -> None:

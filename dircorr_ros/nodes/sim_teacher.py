@@ -32,10 +32,12 @@ class SimTeacherNode(ConsoleNode):
         )
         # With a real drone it only presses: a person starts each flight, and must be the one who watches.
         self._drives = self.setting("drives", True)
+        self._presses = self.setting("presses", True)  # or it only starts the plan, once
         self._settings = settings
         self._scenario = load_for_lesson(settings.scenario, self.setting("lesson", ""))
         settings.check_options()
-        settings.make_teacher(self._scenario)  # so that a bad one is refused at once
+        if self._presses:
+            settings.make_teacher(self._scenario)  # so that a bad one is refused at once
         self._teacher: Teacher | None = None  # made once the learner is known
         self._trajectory = msg.Trajectory()
         self._plan_id = ""  # the plan that the next fields are about
@@ -67,6 +69,9 @@ class SimTeacherNode(ConsoleNode):
             or self._trajectory.failure
         ):
             return
+        if not self._presses:
+            self._start_once()
+            return
         if self._plan_id != lesson.plan_id:
             self._consider_plan()
         seen = robot.plan_id == self._plan_id
@@ -74,15 +79,47 @@ class SimTeacherNode(ConsoleNode):
         while seen and self._unsent and not (robot.running and robot.step < self._unsent[0].step):
             self.send(self._unsent.pop(0))
             self._pressed = True
-        if self._drives and not self._paused and not self._pressed and lesson.settled and robot.ready:
+        if self._pressed or not (lesson.settled and robot.ready):
+            return
+        if (task := self._wanted_task()) != lesson.task:
+            if self._is_due():
+                self.choose(task)
+        elif self._drives and not self._paused and self._is_due():
             self._drive(finished=seen and robot.progress >= 0.99 and not robot.reason)
+
+    def _start_once(self) -> None:
+        """A refusal ends it, as asking again would change nothing."""
+        robot = self.execution
+        if self.lesson.settled and robot.ready and not (robot.run or self._paused) and self._is_due():
+            hopeless = robot.reason in ("unsafe_plan", "no_way_to_start") or robot.stops > MOST_REFUSALS
+            self.act(msg.Command.QUIT if hopeless else msg.Command.FLY)
+
+    def _wanted_task(self) -> int:
+        """The teacher's own choice, or else one that still fails."""
+        lesson = self.lesson
+        if len(lesson.tasks) < 2 or self._teacher is None:
+            return lesson.task
+        passes = self._done and lesson.success == lesson.SUCCEEDS
+        fails = lesson.tasks[lesson.next_task - 1].success == lesson.MISSES
+        return self._teacher.task(lesson.iteration - 1) or (
+            lesson.next_task if passes and fails else lesson.task
+        )
+
+    def _is_due(self) -> bool:
+        """Whether to ask for something, or to give the last request more time."""
+        now, about = monotonic(), (self._plan_id, self.execution.run)
+        if now - self._asked_at < RETRY and self._asked_for == about:
+            return False
+        self._asked_at, self._asked_for = now, about
+        return True
 
     def _consider_plan(self) -> None:
         lesson, plan = self.lesson, to_plan(self._trajectory, self._scenario.problem)
         self._teacher = self._teacher or replace(self._settings, learner=lesson.learner).make_teacher(
             self._scenario
         )
-        presses = self._teacher.presses(plan, lesson.iteration - 1)
+        elsewhere = len(lesson.tasks) > 1 and self._teacher.task(lesson.iteration - 1) not in (0, lesson.task)
+        presses = [] if elsewhere else self._teacher.presses(plan, lesson.iteration - 1)
         self._plan_id, self._done, self._pressed = lesson.plan_id, presses is None, False
         self._runs_before, self._stops_before = self.execution.run, self.execution.stops
         tapping_on = self._unsent if plan.first_step else []  # on the fly, a burst outlasts its plan
@@ -103,9 +140,6 @@ class SimTeacherNode(ConsoleNode):
 
     def _drive(self, finished: bool) -> None:
         robot, command = self.execution, msg.Command
-        if monotonic() - self._asked_at < RETRY and self._asked_for == (self._plan_id, robot.run):
-            return
-        self._asked_at, self._asked_for = monotonic(), (self._plan_id, robot.run)
         runs, stops = robot.run - self._runs_before, robot.stops - self._stops_before
         if stops > MOST_REFUSALS:
             raise DircorrError(f"the robot will not start. {robot.detail}")

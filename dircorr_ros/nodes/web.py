@@ -10,15 +10,18 @@ from pathlib import Path
 from time import monotonic
 
 import numpy as np
+from geometry_msgs.msg import Pose, PoseStamped
+from std_msgs.msg import Header
 
 from dircorr_ros import msg
+from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.nodes.adapters.console import AT_REST, LONGEST_LANDING, SILENCE, ConsoleNode
-from dircorr_ros.nodes.adapters.conversions import path_of, rows
+from dircorr_ros.nodes.adapters.conversions import path_of, rows, to_point, to_vector
 from dircorr_ros.nodes.adapters.displays import Displays
 from dircorr_ros.nodes.adapters.page_messages import learner_view, lesson_view, plans_view, robot_view
-from dircorr_ros.nodes.adapters.runtime import HEARTBEAT_PERIOD, run
-from dircorr_ros.scenarios.keys import COMMAND_KEYS
+from dircorr_ros.nodes.adapters.runtime import HEARTBEAT_PERIOD, WORLD_FRAME, run
+from dircorr_ros.scenarios.keys import COMMAND_KEYS, TEACHING_ACTIONS
 from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.web.access import Door, open_browser
 from dircorr_ros.web.fan_worker import FanWorker
@@ -31,7 +34,6 @@ from dircorr_ros.web.story import ShownPlan, ShownPress, Story
 DEFAULT_PORT = 8642
 LIVE = 1.0  # s: a page is live while it has answered a clock reading no older than this
 STALE = 2.5  # s: a key from a page that far behind is dropped, unless it stops the robot
-NOT_BLIND = (msg.Command.UNDO, msg.Command.REPEAT, msg.Command.WIDEN, msg.Command.ACCEPT)
 
 
 class WebNode(ConsoleNode):
@@ -52,10 +54,13 @@ class WebNode(ConsoleNode):
         self._event = Event("alive")  # the one being handled
         self._answered, self._leaving_since = -math.inf, math.inf
 
+        self._goals = self.publisher(PoseStamped)
         self._inbox = Inbox(self.create_guard_condition(self._read).trigger)
         self._server = PageServer(door, self._inbox)
         self._commands_offered = {
-            action: key for key, action in COMMAND_KEYS.items() if not (self._blind and action in NOT_BLIND)
+            action: key
+            for key, action in COMMAND_KEYS.items()
+            if not (self._blind and action in TEACHING_ACTIONS)
         }
         self._server.show(
             scene=self._figure.describe() | {"commands": self._commands_offered, "banner": banner}
@@ -74,7 +79,7 @@ class WebNode(ConsoleNode):
     def take_lesson(self, lesson: msg.LessonState) -> None:
         before = self.lesson
         super().take_lesson(lesson)
-        if lesson.path == before.path:
+        if lesson.path == before.path or lesson.taught:
             self._story.take_back(before.presses - lesson.presses)
         elif os.path.isfile(lesson.path):  # noqa: PTH113 (Path.is_file raises in a folder that we may not read)
             try:
@@ -93,7 +98,9 @@ class WebNode(ConsoleNode):
             self.hint = f"{receipt.key} did not count: {receipt.refusal}."
         elif receipt.iteration and np.isfinite([place, arrow]).all():
             self._story.add_press(
-                ShownPress(receipt.id, receipt.iteration, receipt.step, receipt.key, place, arrow)
+                ShownPress(
+                    receipt.id, receipt.iteration, receipt.step, receipt.key, place, arrow, receipt.task or 1
+                )
             )
             self._show_story()
 
@@ -120,7 +127,7 @@ class WebNode(ConsoleNode):
     def _take_trajectory(self, trajectory: msg.Trajectory) -> None:
         if trajectory.failure:
             return
-        count, path = self._problem.steps + 1, path_of(trajectory)
+        count, path = max(len(trajectory.path), 2), path_of(trajectory)
         try:
             states = rows(trajectory.states, count, self._problem.n_states, "a trajectory's states")
             path = rows(path.ravel().tolist(), count, 3, "a trajectory's path")
@@ -129,7 +136,9 @@ class WebNode(ConsoleNode):
             return
         curve = self._figure.curve(states)
         self._story.add_plan(
-            ShownPlan(trajectory.plan_id, rounded(path), trajectory.first_step, states, curve)
+            ShownPlan(
+                trajectory.plan_id, rounded(path), trajectory.first_step, states, curve, trajectory.task or 1
+            )
         )
         self._posed = None
         self._show_story()
@@ -146,11 +155,18 @@ class WebNode(ConsoleNode):
             return None
         return (story.plan(robot.plan_id) if robot.running else None) or story.plans[-1]
 
+    def _ends_of(self, plan: ShownPlan) -> tuple[Vector, Vector | None]:
+        """(3,) each, m."""
+        for task in self.lesson.tasks[plan.task - 1 : plan.task]:
+            return to_vector(task.start), to_vector(task.goal) if math.isfinite(task.goal.x) else None
+        return self._figure.start, self._figure.target
+
     def _show_pose(self) -> None:
         robot = self.execution
         if self._posed != (robot.plan_id, robot.progress):
             self._posed, plan = (robot.plan_id, robot.progress), self._story.plan(robot.plan_id)
-            state = self._figure.state_at(plan.states if plan else None, robot.progress)
+            first = None if robot.run else self._plan_on_screen()
+            state = self._figure.state_at(shown.states if (shown := plan or first) else None, robot.progress)
             self._links = self._figure.links(state)
             self._server.show(pose={"links": self._links, "pushes": self._figure.pushes(state)})
 
@@ -168,8 +184,21 @@ class WebNode(ConsoleNode):
             elif event.action and event.action not in self._commands_offered:
                 self.hint = f"{event.key!r} is not a key here."
             elif self._leaving_since == math.inf:
-                self.key_down(event.key)
+                self._obey(event)
         self._server.show(hint=self.hint)
+
+    def _obey(self, event: Event) -> None:
+        self.hint = ""
+        if event.type == "task":
+            self.choose(event.task)
+        elif event.type == "goal":
+            header = Header(stamp=self.get_clock().now().to_msg(), frame_id=WORLD_FRAME)
+            self._goals.publish(
+                PoseStamped(header=header, pose=Pose(position=to_point([event.x, event.y, event.z])))
+            )
+            self.expect_new_plan()
+        else:
+            self.key_down(event.key)
 
     def correction(self, key: str, direction: Sequence[float] = ()) -> msg.Correction | None:
         """The press belongs to what the page was showing, which may be a little behind the robot."""
@@ -183,10 +212,10 @@ class WebNode(ConsoleNode):
         missing = now - self.execution_at > SILENCE
         self._server.show(clock=math.floor(now * 1000) / 1000, hint=self.hint, missing=missing)
         if plan := self._plan_on_screen():  # markers are slow to build, so not at the moment of a press
-            self._displays.show_story(plan)
+            self._displays.show_story(plan, self._ends_of(plan))
         self._displays.show_trail()
         if self._server.watched and not self._blind:
-            self._fan.want(self.lesson.samples)
+            self._fan.want(self.lesson.samples, self.lesson.task or 1)
             self._server.show(fan=self._fan.paths)
         waited = now - self._leaving_since
         if waited > LONGEST_LANDING or (waited > 0 and self._at_rest()):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
@@ -28,12 +29,20 @@ COMMAND_KEYS = {
     "y": "accept",
     "q": "quit",
 }
+NEXT_TASK = "n"
+TEACHING_ACTIONS = ("repeat", "undo", "widen", "accept")
 SAFETY_ACTIONS = ("stop", "land", "kill")  # the gravest last
 
 
 def action_of(key: str) -> str:
     """Empty for a direction key. Only kill minds the case."""
     return COMMAND_KEYS.get(key) or COMMAND_KEYS.get(key.lower(), "")
+
+
+def task_keys(count: int, directions: Collection[str]) -> dict[str, int]:
+    """Key -> one of ``count`` tasks, or 0 for the one that is offered. A direction key keeps its meaning."""
+    keys = {NEXT_TASK: 0} | {str(task): task for task in range(1, min(count, 9) + 1)}
+    return {key: task for key, task in keys.items() if count > 1 and key not in directions}
 
 
 def urgency(key: str) -> int:

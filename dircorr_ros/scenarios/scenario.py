@@ -139,7 +139,7 @@ class Scenario:
                     "a Model has its start and target built in. For others, give the scenario the function "
                     "that makes it, as model: module:function."
                 )
-            model, steps = self._model(ends), self._steps_for(ends)
+            model, steps = self.model_for(ends), self._steps_for(ends)
             model, _ = anchored(model, self.dt, steps, self.problem.shapes)
             self._others = dict(list(self._others.items())[-MAX_TASKS:])
             self._others[ends] = self.problem.for_task(model, steps)
@@ -197,12 +197,13 @@ class Scenario:
     def _own_model(self) -> Model:
         """With the scenario's say on its keys."""
         with _at(self._settings.fields()["model"]):
-            model = self._model(self.own)
+            model = self.model_for(self.own)
             for key in () if "keys" in self.written else model.keys:
                 check_key(key.lower())
         return replace(model, keys=self._keys(model)) if "keys" in self.written else model
 
-    def _model(self, ends: Ends) -> Model:
+    def model_for(self, ends: Ends) -> Model:
+        """As its factory makes it, which compiles nothing."""
         name = self.written["model"]
         if self._source is None and name not in BUILT_IN:
             raise InputError(

@@ -162,6 +162,11 @@ class Lesson:
             for task, ends in enumerate(self.history.tasks, start=1)
         ]
 
+    def unjudged(self) -> list[Ends]:
+        """The other tasks that would have to be solved."""
+        others = (ends for ends in self.history.tasks if ends != self.ends)
+        return [ends for ends in others if self.standings.known(ends, self.weights) is None]
+
     def next_failing(self) -> int:
         """The first other task, going round from this one, whose plan fails. 0 if there is none."""
         tasks = self.history.tasks

@@ -52,6 +52,17 @@ class LessonSettings:
         if self.wrong_rate and self.teacher not in SIMULATED:
             raise InputError("a wrong rate needs a simulated teacher: gradient, watcher or person")
 
+    def check_for_using(self) -> None:
+        """Beside ``--taught``, which teaches nothing."""
+        for name in ("lesson", "learner", "iterations", "wrong_rate", "online"):
+            if getattr(self, name):
+                raise InputError(f"--taught teaches nothing, so leave out --{name.replace('_', '-')}")
+        if self.teacher not in (teachers := ("keyboard", *SIMULATED)):
+            raise InputError(
+                f"--taught takes no presses from {self.teacher!r}. {suggest(self.teacher, teachers)}"
+            )
+        self.check_options()
+
     def check(self) -> Scenario:
         """Raise ``InputError`` for anything that would make a node refuse to start. No file is changed."""
         self.check_options()

@@ -77,9 +77,24 @@ class Taught:
             warnings=tuple(self.warnings(ends, plan)),
         )
 
-    def save(self, path: str | Path, task: Ends | None = None) -> None:
-        """Write a scenario with every weight pinned, for the lesson's tasks or else for ``task``."""
-        write_scenario(user_path(path), pinned(self.scenario, self.weights, task))
+    def save(self, path: str | Path, task: Ends | None = None) -> list[str]:
+        """Write a scenario with every weight pinned, for the lesson's tasks or else for ``task``.
+
+        Returns a warning for each task in which the weights alone lead to another local minimum.
+        """
+        kept = Taught(pinned(self.scenario, self.weights, task), self.weights)
+        write_scenario(user_path(path), kept.scenario)
+        return [
+            f"With {path} the plan {ends} is not the lesson's, as its cost has several minima. Keep the lesson."
+            for ends in kept.scenario.tasks
+            if not self._agrees(kept, ends)
+        ]
+
+    def _agrees(self, other: Taught, ends: Ends) -> bool:
+        try:
+            return same_path(other.solve(ends).path, self.solve(ends).path)
+        except SolveError:
+            return False
 
     def solve(self, ends: Ends) -> Plan:
         """Beginning with the taught plan nearby is quicker, and keeps to the same local minimum."""
@@ -144,7 +159,7 @@ def load_taught(path: str | Path, scenario: str | Path = "") -> Taught:
 
     A lesson runs no code of its own accord, so for a model of your own, name its ``scenario`` file too.
     """
-    file = user_path(path)
+    file, scenario = user_path(path), "" if str(scenario) == str(path) else scenario
     is_yaml = file.suffix.lower() in (".yaml", ".yml") or str(path) in built_in_scenarios()
     if is_lesson(file) or not is_yaml:
         return _from_lesson(file, scenario)

@@ -28,13 +28,16 @@ class FanWorker:
         self._command = [sys.executable, "-m", __name__, scenario, lesson]
         self._process: subprocess.Popen[str] | None = None
         self._waiter: Thread | None = None
-        self._asked: list[float] = []
+        self._asked: tuple[list[float], int] = [], 1
 
-    def want(self, samples: Sequence[float]) -> None:
-        """Never waits, and does nothing while it is busy: so keep calling. ``samples`` are LessonState's."""
-        if list(samples) == self._asked or (self._waiter and self._waiter.is_alive()):
+    def want(self, samples: Sequence[float], task: int = 1) -> None:
+        """Never waits, and does nothing while it is busy: so keep calling, with LessonState's fields."""
+        asked = list(samples), task if samples else 1
+        if asked[1] != self._asked[1]:
+            self.paths = []
+        if asked == self._asked or (self._waiter and self._waiter.is_alive()):
             return
-        self._asked = list(samples)
+        self._asked = asked
         self._waiter = Thread(target=self._ask, name="fan", daemon=True)
         self._waiter.start()
 
@@ -64,9 +67,10 @@ def _serve(name: str, lesson: str) -> None:
     scenario = load_for_lesson(name, lesson)
     figure, size = Figure(scenario), scenario.problem.n_weights
     for line in sys.stdin:
-        samples = np.array(json.loads(line))
-        fits = samples.size % size == 0 and np.isfinite(samples).all()
-        paths = figure.fan(samples.reshape(-1, size)) if fits else []
+        weights, task = json.loads(line)
+        samples = np.array(weights)
+        fits = samples.size % size == 0 and np.isfinite(samples).all() and 1 <= task <= len(scenario.tasks)
+        paths = figure.fan(samples.reshape(-1, size), task) if fits else []
         print(json.dumps(rounded(paths)), file=answers, flush=True)
 
 

@@ -50,7 +50,6 @@ class Figure:
             "kind": self.kind,
             "planar": self.planar,
             "flown": self._scenario.flown,
-            "steps": self._scenario.steps,
             "start": rounded(self.start),
             "target": None if self.target is None else rounded(self.target),
             "lower": rounded(self.extent.lower),
@@ -62,7 +61,7 @@ class Figure:
     def state_at(self, states: Matrix | None, progress: float) -> Vector:
         """Between a plan's ``states`` (steps + 1, n_states); with no plan, the start."""
         if states is None or not progress > 0:
-            return self._problem.start
+            return self._problem.start if states is None else states[0]
         place = min(progress, 1.0) * (len(states) - 1)
         step = min(int(place), len(states) - 2)
         return states[step] + (place - step) * (states[step + 1] - states[step])

@@ -18,12 +18,16 @@ MAX_WAITING = 200
 
 @dataclass(frozen=True)
 class Event:
-    type: str  # down or up for a key; alive for a page that is on screen
+    type: str  # down or up for a key; alive for a page that is on screen; task or goal for a click
     clock: float = 0.0  # s: the node's latest clock reading that the page had
     key: str = ""
     held: float = 0.0  # s, when a key comes up
     plan: str = ""  # the plan and step on screen
     step: int = 0
+    task: int = 0
+    x: float = 0.0  # m, world frame: the place that was clicked
+    y: float = 0.0
+    z: float = 0.0
 
     @property
     def action(self) -> str:
@@ -45,8 +49,9 @@ def parse_event(text: str) -> Event | None:
     if any(type(getattr(event, field.name)) not in kinds[str(field.type)] for field in fields(event)):
         return None
     in_range = 0 <= event.clock < 1e12 and 0 <= event.held < 1e6 and 0 <= event.step < 1e6
+    in_range &= 0 <= event.task < 1e6 and all(abs(value) < 1e9 for value in (event.x, event.y, event.z))
     printable = (event.key + event.plan).isprintable()
-    return event if in_range and printable and event.type in ("down", "up", "alive") else None
+    return event if in_range and printable and event.type in ("down", "up", "alive", "task", "goal") else None
 
 
 class Allowance:

@@ -25,6 +25,7 @@ class ShownPlan:
     first_step: int = 0
     states: Matrix | None = None  # (steps + 1, n_states); a lesson file does not have them
     curve: list[list[float]] | None = None  # (n, 3), m: a finer path, where straight pieces would show
+    task: int = 1
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class ShownPress:
     key: str
     position: list[float]  # m
     arrow: list[float]  # unit vector
+    task: int = 1
 
 
 class Story:
@@ -87,11 +89,15 @@ class Story:
         self.plans.clear()
         for record in records:
             if isinstance(record, Planned) and len(record.path) > 1:
-                self.add_plan(ShownPlan(f"{header.id}-{record.plan}", record.path, record.first_step))
+                self.add_plan(
+                    ShownPlan(f"{header.id}-{record.plan}", record.path, record.first_step, task=record.task)
+                )
         for plan in heard:
             self.add_plan(plan)
         self.presses.clear()
         self.presses.extend(
-            ShownPress(press.id, press.iteration, press.step, press.key, press.position, press.arrow)
+            ShownPress(
+                press.id, press.iteration, press.step, press.key, press.position, press.arrow, press.task
+            )
             for press in history.presses
         )

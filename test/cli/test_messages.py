@@ -10,7 +10,8 @@ from support import ROOT
 @pytest.fixture
 def share(tmp_path, monkeypatch):
     """A copy of the definitions, and an empty cache."""
-    shutil.copytree(ROOT / "msg", tmp_path / "share" / "msg")
+    for name in ("msg", "srv"):
+        shutil.copytree(ROOT / name, tmp_path / "share" / name)
     for name in ("CMakeLists.txt", "package.xml"):
         shutil.copy(ROOT / name, tmp_path / "share")
     monkeypatch.setattr(messages, "share_dir", lambda: tmp_path / "share")

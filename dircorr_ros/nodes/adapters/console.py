@@ -12,7 +12,7 @@ from time import monotonic
 from dircorr_ros import msg
 from dircorr_ros.consoles.early_stop import EarlyStop
 from dircorr_ros.nodes.adapters.runtime import GraphNode
-from dircorr_ros.scenarios.keys import SAFETY_ACTIONS, action_of
+from dircorr_ros.scenarios.keys import SAFETY_ACTIONS, action_of, task_keys
 
 RESEND = 0.5  # s between copies of a press that has no receipt
 GIVE_UP = 10.0  # s
@@ -20,7 +20,11 @@ PATIENCE = 3.0  # s that Enter waits for the plan and the robot, so that it neve
 AT_REST = ("", "connecting", "landed", "killed", "idle")  # phases
 SILENCE = 2.0  # s without an ExecutionState after which the robot is shown as missing
 LONGEST_LANDING = 25.0  # s
+OUTDATING = 1.0  # s after asking for another task or target in which Enter waits for the new plan
 LONGEST_HOLD = 1.0  # s; magnitude is full at half of this
+
+
+NOT_TEACHING = "Nothing is taught here. Click a target on the page, and Enter goes there."
 
 
 @dataclass
@@ -30,6 +34,7 @@ class _Wish:
     action: str
     deadline: float
     not_plan: str = ""  # the plan that must be replaced first
+    task: int = 0
 
 
 class ConsoleNode(GraphNode):
@@ -46,6 +51,7 @@ class ConsoleNode(GraphNode):
         self.hint = ""  # why the last key did nothing
         self.times_every_press = False  # or when a press shows would give the magnitude learner away
         self._wish: _Wish | None = None
+        self._outdated = "", -math.inf  # a plan whose replacement was asked for, and when
         self._early = EarlyStop()
         self._down: dict[str, tuple[msg.Correction, float]] = {}  # for the magnitude learner
         self._unanswered: dict[str, tuple[msg.Correction, float, float]] = {}  # with when first and last sent
@@ -86,6 +92,10 @@ class ConsoleNode(GraphNode):
             self.act(action)
         elif key == "k":
             self.hint = "Cutting the motors takes a capital K, typed with Shift."
+        elif key.lower() in (keys := task_keys(len(self.lesson.tasks), self.lesson.keys)):
+            self.choose(keys[key.lower()])
+        elif self.lesson.taught:
+            self.hint = NOT_TEACHING
         elif key.lower() not in self.lesson.keys:
             self.hint = f"{key[:12]!r} is not a key here."
             if not key.isascii():
@@ -117,22 +127,37 @@ class ConsoleNode(GraphNode):
         self._unanswered[correction.id] = correction, monotonic(), monotonic()
         self._corrections.publish(correction)
 
-    def act(self, action: str) -> None:
+    def act(self, action: str, task: int = 0) -> None:
         """Carry out one of the Command message's actions."""
         command = msg.Command
         self._wish = None
         if action in SAFETY_ACTIONS and not self.execution.phase:
             self._early.keep(action, self._commands.get_subscription_count(), monotonic())
-        if action not in (command.FLY, command.PREVIEW, command.REPEAT, command.ACCEPT):
+        if self.lesson.taught and action in (command.REPEAT, command.ACCEPT):
+            self.hint = NOT_TEACHING
+        elif action not in (command.FLY, command.PREVIEW, command.REPEAT, command.ACCEPT, command.TASK):
             self._command(action)
         elif self.execution.running and action != command.ACCEPT:
             self.hint = "A plan is running. Space stops it."
         else:
-            self._wish = _Wish(action, monotonic() + PATIENCE)
+            outdated, since = self._outdated
+            not_plan = outdated if monotonic() - since < OUTDATING else ""
+            self._wish = _Wish(action, monotonic() + PATIENCE, not_plan, task)
             self._grant_wish()
 
-    def _command(self, action: str) -> None:
-        self._commands.publish(msg.Command(action=action, plan_id=self.lesson.plan_id))
+    def choose(self, task: int) -> None:
+        """Go on with that task, counted from 1, or with 0 the one that the lesson offers."""
+        if task != self.lesson.task:
+            self.act(msg.Command.TASK, task)
+
+    def expect_new_plan(self) -> None:
+        """So that a quick Enter does not start the plan that is about to go."""
+        self._wish, self._outdated = None, (self.lesson.plan_id, monotonic())
+
+    def _command(self, action: str, task: int = 0) -> None:
+        self._commands.publish(msg.Command(action=action, plan_id=self.lesson.plan_id, task=task))
+        if action == msg.Command.TASK:
+            self.expect_new_plan()
 
     def _grant_wish(self) -> None:
         wish, lesson, robot, command = self._wish, self.lesson, self.execution, msg.Command
@@ -154,7 +179,7 @@ class ConsoleNode(GraphNode):
                 command.FLY, monotonic() + PATIENCE, not_plan=lesson.plan_id if corrected else ""
             )
         elif wish.action == command.ACCEPT or robot.ready:
-            self._command(wish.action)
+            self._command(wish.action, wish.task)
             self._wish = None
 
     def _tick(self) -> None:
@@ -176,4 +201,5 @@ class ConsoleNode(GraphNode):
             cause = (
                 "the plan was not ready" if self.execution.ready or self._wish.action == "accept" else robot
             )
-            self.hint, self._wish = f"Could not {self._wish.action}: {cause}. Press again.", None
+            verb = self._wish.action.replace("task", "change the task")
+            self.hint, self._wish = f"Could not {verb}: {cause}. Press again.", None

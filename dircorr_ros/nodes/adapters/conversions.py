@@ -41,10 +41,15 @@ def to_trajectory(plan: Plan) -> msg.Trajectory:
     )
 
 
-def to_plan(trajectory: msg.Trajectory, problem: Problem) -> Plan:
-    """Raises ``InputError`` if the trajectory was not planned for this problem."""
-    states = rows(trajectory.states, problem.steps + 1, problem.n_states, "a trajectory's states")
-    inputs = rows(trajectory.inputs, problem.steps, problem.n_inputs, "a trajectory's inputs")
+def to_success(success: bool | None) -> int:
+    return msg.LessonState.UNJUDGED if success is None else int(success)
+
+
+def to_plan(trajectory: msg.Trajectory, problem: Problem, steps: int = 0) -> Plan:
+    """Raises ``InputError`` if the trajectory is not for this model, or not of ``steps`` if given."""
+    steps = steps or trajectory.steps
+    states = rows(trajectory.states, steps + 1, problem.n_states, "a trajectory's states")
+    inputs = rows(trajectory.inputs, steps, problem.n_inputs, "a trajectory's inputs")
     weights = rows(trajectory.weights, 1, problem.n_weights, "a trajectory's weights")[0]
     return Plan(weights, problem.dt, states, inputs, problem.path(states), trajectory.first_step)
 

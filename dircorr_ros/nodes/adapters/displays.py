@@ -49,11 +49,12 @@ class Displays:
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
         self._trail = node.create_publisher(Path, "flown_path", 1)
         self._robot = node.create_publisher(MarkerArray, "robot_markers", 1)
-        self._markers.publish(_numbered(self._fixed))
+        self._markers.publish(_numbered([*self._fixed, *self._ends(figure.start, figure.target)]))
 
-    def show_story(self, plan: ShownPlan) -> None:
+    def show_story(self, plan: ShownPlan, ends: tuple[Vector, Vector | None]) -> None:
+        """``ends`` are the positions (3,) of its task's start and target."""
         story, unit = self._story, self._unit
-        if self._shown == (shown := (plan, *story.plans, *story.presses)):
+        if self._shown == (shown := (plan, str(ends), *story.plans, *story.presses)):
             return
         self._shown = shown
         self._lines = {
@@ -61,7 +62,7 @@ class Displays:
             or _marker("earlier_plans", Marker.LINE_STRIP, [unit / 4, 0, 0], points=old.path)
             for old in story.plans
         }
-        earlier = [line for old, line in self._lines.items() if old is not plan]
+        earlier = [line for old, line in self._lines.items() if old is not plan and old.task == plan.task]
         for age, line in enumerate(reversed(earlier)):
             line.color.a = 0.5 * 0.75**age
         arrows = [
@@ -70,7 +71,8 @@ class Displays:
             for tip in [np.add(press.position, np.multiply(press.arrow, 6 * unit)).tolist()]
         ]
         self._plan.publish(self._path(plan.path))
-        self._markers.publish(_numbered([Marker(action=Marker.DELETEALL), *self._fixed, *earlier, *arrows]))
+        room = [*self._fixed, *self._ends(*ends)]
+        self._markers.publish(_numbered([Marker(action=Marker.DELETEALL), *room, *earlier, *arrows]))
 
     def show_trail(self) -> None:
         if self._trail.get_subscription_count():
@@ -80,6 +82,12 @@ class Displays:
         if position and self._robot.get_subscription_count():
             rods = [_marker("robot", Marker.LINE_STRIP, [self._unit, 0, 0], points=links)] if links else []
             self._robot.publish(_numbered([_marker("robot", Marker.SPHERE, self._ball, position), *rods]))
+
+    def _ends(self, start: Vector, target: Vector | None) -> list[Marker]:
+        places = (("start", start), ("target", target))
+        return [
+            _marker(name, Marker.SPHERE, [1.5 * self._unit] * 3, at) for name, at in places if at is not None
+        ]
 
     def _path(self, points: Points) -> Path:
         header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=WORLD_FRAME)
@@ -104,9 +112,6 @@ def _world_markers(world: World, figure: Figure, unit: float) -> list[Marker]:
         edges = [(at, at + 4) for at in range(4)] + [(at, at // 4 * 4 + (at + 1) % 4) for at in range(8)]
         ends = [corners[end] for edge in edges for end in edge]
         markers.append(_marker("fence", Marker.LINE_LIST, [unit / 6, 0, 0], points=ends))
-    for name, place in (("start", figure.start), ("target", figure.target)):
-        if place is not None:
-            markers.append(_marker(name, Marker.SPHERE, [1.5 * unit] * 3, place))
     return markers
 
 

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
+from collections.abc import Iterator
+
 from geometry_msgs.msg import Vector3
 
 from dircorr_ros import msg
-from dircorr_ros.nodes.adapters.conversions import to_point
+from dircorr_ros.nodes.adapters.conversions import to_point, to_success
 from dircorr_ros.scenarios.keys import key_hints
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.progress import Progress
@@ -15,6 +19,11 @@ from dircorr_ros.teaching.records import Pressed
 def weights_message(lesson: Lesson) -> msg.Weights:
     names = list(lesson.scenario.feature_names)
     message = msg.Weights(plan_id=lesson.plan_id, names=names, values=lesson.weights.tolist())
+    message.task, message.start, message.target = (
+        lesson.task,
+        list(lesson.ends.start),
+        list(lesson.ends.target),
+    )
     if lesson.kept:
         message.kept_states, message.kept_inputs = (part.ravel().tolist() for part in lesson.kept)
     return message
@@ -25,6 +34,7 @@ def receipt_message(press: Pressed) -> msg.Receipt:
     return msg.Receipt(
         id=press.id,
         iteration=press.iteration,
+        task=press.task,
         step=press.step,
         key=press.key,
         position=to_point(press.position),
@@ -42,22 +52,37 @@ def fixed_state(lesson: Lesson, limit: int) -> msg.LessonState:
         keys=list(hints),
         key_hints=list(hints.values()),
         limit=limit,
-        steps=lesson.scenario.steps,
         names=list(lesson.scenario.feature_names),
     )
 
 
 def refresh_state(state: msg.LessonState, lesson: Lesson, progress: Progress) -> None:
-    success = lesson.verdict.success
     state.iteration, state.plan_id, state.presses = (
         lesson.iteration,
         lesson.plan_id,
         len(lesson.history.presses),
     )
-    state.success, state.verdict = state.UNJUDGED if success is None else int(success), lesson.verdict.text
+    state.success, state.verdict = to_success(lesson.verdict.success), lesson.verdict.text
+    state.steps, state.task, state.tasks = lesson.problem.steps, lesson.task, list(_tasks(lesson))
+    count = len(state.tasks)
+    failing = 0 if lesson.unjudged() else lesson.next_failing()
+    state.next_task = failing or (lesson.task % count + 1 if count > 1 else 0)
     state.weights = lesson.weights.tolist()
     state.lower, state.upper = progress.ranges.lower.tolist(), progress.ranges.upper.tolist()
     state.box_lower, state.box_upper = lesson.bounds.lower.tolist(), lesson.bounds.upper.tolist()
     state.samples = progress.samples.ravel().tolist()
     state.log_volumes = [float(guess.log_volume) for guess in lesson.history.guesses]
-    state.doubts, state.advice = progress.doubts, progress.advice.text
+    state.doubts = progress.doubts
+
+
+def _tasks(lesson: Lesson) -> Iterator[msg.TaskState]:
+    presses = Counter(press.task for press in lesson.history.presses)
+    for task, ends in enumerate(lesson.history.tasks, start=1):
+        problem = lesson.scenario.problem_for(ends)
+        verdict = lesson.verdict if task == lesson.task else lesson.standings.known(ends, lesson.weights)
+        yield msg.TaskState(
+            start=to_point(problem.origin),
+            goal=to_point([math.nan] * 3 if problem.goal is None else problem.goal),
+            success=to_success(verdict.success if verdict else None),
+            presses=presses[task],
+        )

@@ -7,7 +7,10 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
+from geometry_msgs.msg import Point
+
 from dircorr_ros import msg
+from dircorr_ros.scenarios.keys import task_keys
 from dircorr_ros.web.story import ShownPlan, Story
 
 _TELLING_OUTCOMES = ("converged",)  # only some learners end like this
@@ -17,11 +20,31 @@ def _numbers(values: Iterable[float]) -> list[float | None]:
     return [value if math.isfinite(value) else None for value in values]
 
 
+def _place(point: Point) -> list[float | None] | None:
+    place = _numbers(round(value, 4) for value in (point.x, point.y, point.z))
+    return None if None in place else place
+
+
+def _success(code: int) -> bool | None:
+    return None if code == msg.LessonState.UNJUDGED else bool(code)
+
+
 def lesson_view(lesson: msg.LessonState, blind: bool) -> dict[str, Any]:
     """What a study's participant may see too."""
     fields = ("iteration", "limit", "presses", "plan_id", "settled", "verdict", "notice", "accepted")
-    return {name: getattr(lesson, name) for name in fields} | {
-        "success": None if lesson.success == lesson.UNJUDGED else bool(lesson.success),
+    tasks = [
+        {
+            "start": _place(task.start),
+            "target": _place(task.goal),
+            "success": _success(task.success),
+            "presses": task.presses,
+        }
+        for task in lesson.tasks
+    ]
+    return {name: getattr(lesson, name) for name in (*fields, "steps", "taught", "task", "next_task")} | {
+        "success": _success(lesson.success),
+        "tasks": tasks,
+        "task_keys": task_keys(len(tasks), lesson.keys),
         "outcome": "ended" if blind and lesson.outcome in _TELLING_OUTCOMES else lesson.outcome,
     }
 
@@ -42,11 +65,10 @@ def learner_view(lesson: msg.LessonState) -> dict[str, Any]:
 def robot_view(robot: msg.ExecutionState) -> dict[str, Any]:
     fields = ("phase", "ready", "done", "plan_id", "run", "running", "preview", "step", "reason", "detail")
     measures = ("progress", "yaw", "battery")
-    place = _numbers(round(value, 4) for value in (robot.position.x, robot.position.y, robot.position.z))
     return {
         **{name: getattr(robot, name) for name in fields},
         **dict(zip(measures, _numbers(round(getattr(robot, name), 4) for name in measures), strict=True)),
-        "position": None if None in place else place,
+        "position": _place(robot.position),
     }
 
 
@@ -54,7 +76,12 @@ def plans_view(story: Story, shown: ShownPlan) -> dict[str, Any]:
     """``join`` is where a plan made on the fly leaves the one before."""
     return {
         "id": shown.id,
+        "task": shown.task,
         "path": shown.curve or shown.path,
         "join": shown.path[shown.first_step] if 0 < shown.first_step < len(shown.path) else None,
-        "earlier": [plan.curve or plan.path for plan in story.plans if plan.path != shown.path],
+        "earlier": [
+            plan.curve or plan.path
+            for plan in story.plans
+            if plan.path != shown.path and plan.task == shown.task
+        ],
     }

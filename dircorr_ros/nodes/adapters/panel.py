@@ -8,9 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from dircorr_ros import msg
-from dircorr_ros.scenarios.keys import ARROWS, COMMAND_KEYS
+from dircorr_ros.scenarios.keys import ARROWS, COMMAND_KEYS, NEXT_TASK, TEACHING_ACTIONS, task_keys
 
-BOLD, DIM, RED, GREEN, YELLOW, CYAN, PLAIN = (f"\x1b[{code}m" for code in (1, 2, 31, 32, 33, 36, 0))
+BOLD, DIM, RED, GREEN, YELLOW, CYAN, INVERSE, PLAIN = (
+    f"\x1b[{code}m" for code in (1, 2, 31, 32, 33, 36, 7, 0)
+)
 _LABEL = 9  # columns
 _MESSAGE_LINES = 6
 _BAR = 20
@@ -30,16 +32,26 @@ def panel(
     title = "── dircorr · waiting for the learner "
     if lesson.plan_id:
         presses = f"{lesson.presses} press{'' if lesson.presses == 1 else 'es'}"
-        title = _safe(f"── {lesson.scenario} · iteration {lesson.iteration} · {presses} · {lesson.learner} ")
+        about = (
+            "as taught" if lesson.taught else f"iteration {lesson.iteration} · {presses} · {lesson.learner}"
+        )
+        title = _safe(f"── {lesson.scenario} · {about} ")
     room = max(20, width - _LABEL)
-    commands = [(key.capitalize() if len(key) > 1 else key, action) for key, action in COMMAND_KEYS.items()]
+    commands = [
+        (key.capitalize() if len(key) > 1 else key, action)
+        for key, action in COMMAND_KEYS.items()
+        if not (lesson.taught and action in TEACHING_ACTIONS)
+    ]
+    if NEXT_TASK in task_keys(len(lesson.tasks), lesson.keys):
+        commands += [(NEXT_TASK, "next task"), (f"1-{min(len(lesson.tasks), 9)}", "that task")]
     return [
         CYAN + title.ljust(width, "─"),
         *_section("robot", [_robot(robot)]),
+        *_section("task", [_tasks(lesson, room)] * (len(lesson.tasks) > 1)),
         *_section("plan", _plan(lesson, room)),
-        *_section("presses", [_presses(receipts, room)]),
+        *_section("presses", [] if lesson.taught else [_presses(lesson, receipts, room)]),
         *_section("", _messages(lesson, robot, receipts, hint, room)),
-        *_section("correct", _key_lines(_directions(lesson), room)),
+        *_section("correct", [] if lesson.taught else _key_lines(_directions(lesson), room)),
         *_section("command", _key_lines(commands, room)),
         *_section("", [_CAPITALS if capitals else _CAPS_LOCK]),
     ]
@@ -77,8 +89,21 @@ def _plan(lesson: msg.LessonState, room: int) -> list[str]:
     return [f"{mark} {first}", f"  {second}"]
 
 
-def _presses(receipts: Iterable[msg.Receipt], room: int) -> str:
-    taken = [f"{_safe(r.key)} at step {r.step} (#{r.iteration})" for r in receipts if not r.refusal]
+def _tasks(lesson: msg.LessonState, room: int) -> str:
+    """As many as fit, round the current one."""
+    marks = {lesson.SUCCEEDS: f"{GREEN}✓", lesson.MISSES: f"{RED}✗"}
+    cells = [
+        f"{INVERSE if number == lesson.task else ''}{number}{PLAIN}{marks.get(task.success, ' ')}{PLAIN}"
+        for number, task in enumerate(lesson.tasks, start=1)
+    ]
+    fitting = room // 5
+    first = max(0, min(lesson.task - fitting // 2, len(cells) - fitting))
+    return "  ".join(cells[first : first + fitting])
+
+
+def _presses(lesson: msg.LessonState, receipts: Iterable[msg.Receipt], room: int) -> str:
+    where = "#{0.iteration}, task {0.task}" if len(lesson.tasks) > 1 else "#{0.iteration}"
+    taken = [f"{_safe(r.key)} at step {r.step} ({where.format(r)})" for r in receipts if not r.refusal]
     while len(", ".join(taken)) > room:
         del taken[0]
     return ", ".join(taken) or f"{DIM}none yet"
@@ -102,17 +127,21 @@ def _messages(
 
 def _next_step(lesson: msg.LessonState, robot: msg.ExecutionState) -> str:
     if lesson.outcome:
-        return f"The lesson has ended: {lesson.outcome}."
+        return f"{'Ended' if lesson.taught else 'The lesson has ended'}: {lesson.outcome}."
     if robot.running:
         return (
             ""
-            if lesson.success == lesson.SUCCEEDS
+            if lesson.success == lesson.SUCCEEDS or lesson.taught
             else "Press the way it should go, just before it goes wrong."
         )
     if not (lesson.settled and robot.ready):
         return ""
+    if lesson.taught:
+        return "Enter flies this plan. A click on the page, or a pose on goal_pose, gives another target."
     if lesson.iteration > lesson.limit:
         return "The updates are used up. Enter flies the final plan."
+    if lesson.success == lesson.SUCCEEDS and any(task.success == lesson.MISSES for task in lesson.tasks):
+        return f"Enter flies this plan. Task {lesson.next_task} still fails, and comes next."
     return (
         "Enter flies this plan; y accepts it."
         if lesson.success == lesson.SUCCEEDS

@@ -74,9 +74,9 @@ class RunLog:
             clearance=round(clearance, 4) if math.isfinite(clearance) else None,
         )
         self._lesson.record(run)
-        self._runs.append(
-            {name: getattr(run, name) for name in ("iteration", "preview", "last_step", "rms_error")}
-        )
+        fields = {name: getattr(run, name) for name in ("iteration", "preview", "last_step", "rms_error")}
+        planned = self._lesson.history.plans.get(run.plan)
+        self._runs.append(fields | {"task": planned.task if planned else self._lesson.task})
 
     def _plan(self, state: msg.ExecutionState) -> int:
         lesson_id, _, number = state.plan_id.partition("-")

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn, TypeVar
 
 import rclpy
+from geometry_msgs.msg import PoseStamped
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
@@ -43,6 +44,7 @@ TOPICS = {
     msg.Receipt: ("receipt", EVENTS),
     msg.Command: ("command", EVENTS),
     msg.Heartbeat: ("heartbeat", SIGNS_OF_LIFE),
+    PoseStamped: ("goal_pose", EVENTS),
 }
 
 Setting = TypeVar("Setting", str, int, float, bool)

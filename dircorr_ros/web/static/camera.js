@@ -1,6 +1,6 @@
 // From the world (m; x forward, y left, z up) to a canvas (px).
 
-import { dot, length, mix, subtract } from "./vector.js";
+import { add, dot, length, mix, subtract } from "./vector.js";
 
 const QUARTER = Math.PI / 2;
 
@@ -52,6 +52,19 @@ export class Camera {
   project(point) {
     const [offset, scale] = [subtract(point, this.centre), this.scaleAt(point)];
     return [this.origin[0] + scale * dot(offset, this.right), this.origin[1] + scale * dot(offset, this.down)];
+  }
+
+  /**
+   * The point at that pixel which is as high as `like`, or null for the sky. A view from the side keeps the
+   * depth of `like` instead.
+   */
+  unproject(pixel, like) {
+    const [across, down] = subtract(pixel, this.origin).map((offset) => offset / this.pixels);
+    const seen = add(add(this.centre, this.right, across), this.down, down);
+    const ray = this.perspective ? subtract(seen, add(this.centre, this.forward, -this.distance)) : this.forward;
+    const normal = this.perspective || this.forward[2] ? [0, 0, 1] : this.forward;
+    const reach = dot(subtract(like, seen), normal) / dot(ray, normal);
+    return Number.isFinite(reach) && !(this.perspective && reach <= -1) ? add(seen, ray, reach) : null;
   }
 
   /** How a unit vector looks at the pixel `at`: shorter the more it points into the screen. */

@@ -25,24 +25,33 @@ function nextStep({ connected, scene, lesson, robot, missing }) {
   if (lesson?.outcome) {
     const why = OUTCOMES[lesson.outcome] ? `${OUTCOMES[lesson.outcome]}. ` : "";
     const moving = connected && !missing && robot && !robot.done;
-    return [why + (moving ? "The robot is finishing…" : "The lesson has ended."), lesson.success ? "good" : ""];
+    const over = lesson.taught ? "Ended." : "The lesson has ended.";
+    return [why + (moving ? "The robot is finishing…" : over), lesson.success ? "good" : ""];
   }
   if (!connected) return ["No connection: this page cannot stop the robot.", "alarm"];
   if (!lesson) return ["Waiting for the learner…"];
   if (!robot || missing) return robot ? ["No word from the robot.", "alarm"] : ["Waiting for the robot…"];
   const spent = lesson.iteration > lesson.limit;
   const flies = scene.kind === "drone" ? "flies" : "runs";
-  if (robot.running && lesson.success) return ["Watch it go.", "good"];
+  if (robot.running && (lesson.success || lesson.taught)) return ["Watch it go.", "good"];
   if (robot.running) return [spent ? "This is the final plan." : "Press the way it should go, just before it goes wrong."];
   if (UNDER_WAY[robot.phase]) return [UNDER_WAY[robot.phase], robot.phase === "killed" ? "alarm" : ""];
   if (!lesson.settled) return [lesson.presses ? "Learning from your presses…" : "Planning…"];
   if (!robot.ready) return ["Waiting for the robot…"];
+  if (lesson.taught) {
+    const again = robot.plan_id === lesson.plan_id && !robot.preview;
+    return [again ? `Click the next target. Enter ${flies} this plan again, from its start.` : `Enter ${flies} this plan. Click for another target.`];
+  }
   if (spent) return [`The updates are used up. Enter ${flies} the final plan.`];
   const accepts = scene.commands.accept ? "; Y accepts it" : "";
+  if (lesson.success && lesson.tasks.some(({ success }) => success === false)) {
+    return [`Task ${lesson.task} passes. Enter ${flies} it, and task ${lesson.next_task} comes next.`, "good"];
+  }
   if (lesson.success) return [`You did it! Enter ${flies} the plan${accepts}.`, "good"];
   if (robot.plan_id === lesson.plan_id) {
     return [`${robot.progress < 1 ? "A press still counts, where it stopped. " : ""}Enter ${flies} the plan again.`];
   }
+  if (lesson.tasks.length > 1) return [`Enter ${flies} the plan for task ${lesson.task}.`];
   return [lesson.presses ? `Enter ${flies} the new plan.` : `Enter ${flies} the robot's first guess.`];
 }
 
@@ -51,10 +60,11 @@ function remarks({ connected, scene, lesson, robot, hint }) {
     const drone = scene?.flown ? " With no other console, the drone stops and lands by itself." : "";
     return [`Trying again. A new lesson has a new address.${drone}`];
   }
-  const fresh = robot?.reason && robot.stopped_at === (lesson?.plan_id ?? "");
+  const fresh = robot?.reason && (lesson?.taught || robot.stopped_at === (lesson?.plan_id ?? ""));
   const reason = robot?.reason.replaceAll("_", " ");
   const said = [fresh && `${sentence(reason)}: ${robot.detail}`, hint, lesson?.notice].filter(Boolean);
   if (said.length) return [said.join(" · "), fresh || hint ? "warning" : ""];
+  if (lesson?.taught) return [scene.planar ? "" : "A click keeps the target's height, and one in the side view changes it."];
   if (robot?.running && robot.preview) return ["This is a preview: nothing moves, and your presses count."];
   if (!lesson) return [""];
   if (lesson.presses || lesson.outcome) {

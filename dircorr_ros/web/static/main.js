@@ -6,6 +6,7 @@ import { listenToKeys, Keys } from "./keys.js";
 import { Link } from "./link.js";
 import { showPanel } from "./panel.js";
 import { Stage } from "./stage.js";
+import { showTasks } from "./tasks.js";
 
 // Also scene, lesson, learner, robot, pose, plans, hint, missing and clock, once the node has sent them.
 const state = { connected: null, fan: [], presses: [], trail: [] };
@@ -14,7 +15,7 @@ let stage = null;
 const link = new Link((news) => {
   Object.assign(state, news);
   if (news.scene && !stage) {
-    stage = new Stage(state);
+    stage = new Stage(state, ([x, y, z]) => link.send({ type: "goal", x, y, z }));
     buildControls(state.scene, keys);
   }
   if (Object.keys(news).some((name) => name !== "clock")) {
@@ -22,6 +23,7 @@ const link = new Link((news) => {
     if (stage) {
       showPanel(state, news);
       showControls(state);
+      if (news.lesson) showTasks(state.lesson, (task) => link.send({ type: "task", task }));
       stage.redraw();
     }
   }

@@ -16,6 +16,7 @@ export function showPanel(state, news) {
     running: connected && robot?.running,
     success: lesson?.success,
     ended: lesson?.outcome,
+    taught: lesson?.taught,
   };
   for (const [name, value] of Object.entries(flags)) {
     if (document.body.dataset[name] !== String(Boolean(value))) document.body.dataset[name] = Boolean(value);
@@ -24,7 +25,7 @@ export function showPanel(state, news) {
   showRobot(state);
   if (lesson && (news.lesson || news.presses)) showLesson(state);
   if (news.fan) find("#legend .fan").hidden = !news.fan.length;
-  if (news.learner) showLearner(state.learner);
+  if (news.learner) showLearner(state.learner, lesson?.taught);
 }
 
 function showScene({ name, banner }) {
@@ -54,20 +55,21 @@ function showLesson({ scene, lesson, presses }) {
   const verdict = lesson.verdict.split("; ").map(sentence).join("\n").replace(/(\d) m /g, "$1\u00a0m\u00a0");
   find("#verdict").hidden = !scene.gates.length && !scene.obstacles.length;
   write(find("#verdict"), lesson.success === null ? "…" : (lesson.success ? "✓ " : "") + verdict);
-  const ticks = presses.filter(({ iteration }) => iteration === presses.at(-1).iteration).map(({ step }) => {
+  const ticks = presses.filter(({ iteration, task }) => iteration === presses.at(-1).iteration && task === lesson.task).map(({ step }) => {
     const tick = make("i", { className: presses.at(-1).iteration < lesson.iteration ? "past" : "" });
-    tick.style.left = percent(step / scene.steps);
+    tick.style.left = percent(step / lesson.steps);
     return tick;
   });
   find("#ticks").replaceChildren(...ticks);
 }
 
-function showLearner(learner) {
+function showLearner(learner, taught) {
   const doubts = learner.doubts.length ? `Now doubting: ${learner.doubts.join("; ")}.` : "";
   const advice = [learner.advice, doubts].filter(Boolean);
   find("#advice").replaceChildren(...advice.map((text) => make("p", {}, text)));
   find("#advice").hidden = !advice.length;
-  write(find("#saved"), `Learner: ${learner.name}. Saved as you go in ${learner.path}`);
+  const saved = `Learner: ${learner.name}. Saved as you go in ${learner.path}`;
+  write(find("#saved"), taught ? `As taught in ${learner.path}, which is not changed.` : saved);
   find("#weights").hidden = find("#space").hidden = find("#saved").hidden = false;
   showWeights(learner);
   showSpace(learner.log_volumes.filter((value) => value !== null));

@@ -57,14 +57,15 @@ export function drawCrossing(painter, path, { center, through }, colour) {
   painter.disc(painter.camera.project(nearest), painter.small ? 2.5 : 4.5, { fill: COLOURS.ground, stroke: colour, width: 2 });
 }
 
-/** `ripple` runs from 0 to 1 after the newest press. */
-export function drawPresses(painter, presses, ripple) {
+/** `ripple` runs from 0 to 1 after the newest press. With `numbered`, each shows its task. */
+export function drawPresses(painter, presses, ripple, numbered) {
   const reach = painter.small ? 16 : 40;
   for (const press of presses) {
     const alpha = Math.max(0.12, (FADE ** 0.6) ** (presses.at(-1).iteration - press.iteration));
     const at = painter.camera.project(press.position);
     const slant = painter.camera.slant(press.arrow, at);
     painter.disc(at, painter.small ? 2.2 : 4, { fill: COLOURS.press, alpha });
+    if (numbered && !painter.small) painter.text(press.task, add(at, [10, 11]), { fill: COLOURS.press, size: 11, alpha });
     if (length(slant) > 0.25) {
       painter.arrow([at, add(at, scale(slant, reach))], { stroke: COLOURS.press, width: painter.small ? 1.6 : 3, alpha });
     }

@@ -89,7 +89,7 @@ export function drawPlumbLine(painter, point, colour) {
   painter.shape([point, onFloor(point)], { stroke: colour, alpha: 0.35, dash: [2, 4] });
 }
 
-function drawPlace(painter, point, colour) {
+export function drawPlace(painter, point, colour) {
   const [at, radius] = [painter.camera.project(point), painter.small ? 5 : 9];
   if (painter.camera.perspective) {
     drawPlumbLine(painter, point, colour);
@@ -100,6 +100,20 @@ function drawPlace(painter, point, colour) {
     painter.disc(at, radius, { stroke: colour, width: painter.small ? 1.5 : 2 });
     painter.disc(at, radius / 3, { fill: colour });
   });
+}
+
+/** Where the tasks begin and end. A place that only one of them has gets its number. */
+export function drawTasks(painter, tasks) {
+  for (const [end, fill] of [["start", COLOURS.quiet], ["target", COLOURS.target]]) {
+    const places = tasks.map((task) => task[end]);
+    places.forEach((place, at) => {
+      if (!place) return;
+      const pixel = painter.camera.project(place);
+      painter.disc(pixel, painter.small ? 1.5 : 3, { fill });
+      const alone = places.filter((other) => String(other) === String(place)).length === 1;
+      if (alone && !painter.small) painter.text(at + 1, add(pixel, [-16, -10]), { fill });
+    });
+  }
 }
 
 export function labelRoom(painter, { start, target, gates, obstacles }) {

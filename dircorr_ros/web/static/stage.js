@@ -1,5 +1,6 @@
 // The views together. They are drawn only while something changes.
 
+import { makeAimable } from "./aim.js";
 import { above, behind, beside, PLANE } from "./camera.js";
 import { find } from "./dom.js";
 import { makeTurnable } from "./orbit.js";
@@ -48,8 +49,10 @@ export class Stage {
   #robot;
   #heading = 0;
   #press = { count: 0, at: -Infinity };
+  #aimed = null; // the place that a click would choose
 
-  constructor(state) {
+  /** `send` takes a place that was clicked. */
+  constructor(state, send) {
     this.state = state;
     const { kind, planar, flown } = state.scene;
     this.#robot = new Glide(flown ? 110 : 45); // a little over the time between the robot's reports
@@ -60,6 +63,8 @@ export class Stage {
       this.views.push(new View(find("#side-view canvas"), beside(state.scene), true));
       makeTurnable(this.views[0], find("#home"), () => this.redraw());
     }
+    const present = () => (state.lesson?.taught && !state.lesson.outcome ? this.#task().target : null);
+    for (const view of this.views) makeAimable(view, present, (place) => this.#aim(place), send);
     this.#press.count = state.presses.length;
     new ResizeObserver(() => this.redraw()).observe(find("#main-view"));
   }
@@ -79,6 +84,17 @@ export class Stage {
     });
   }
 
+  #aim(place) {
+    if (place !== this.#aimed) this.redraw();
+    this.#aimed = place;
+  }
+
+  /** That of the plan on screen. */
+  #task() {
+    const { scene, lesson, plans } = this.state;
+    return lesson?.tasks[(plans?.task ?? lesson.task) - 1] ?? scene;
+  }
+
   #moment(now) {
     const { scene, lesson, robot, plans, fan, presses, trail } = this.state;
     const newest = presses.at(-1);
@@ -87,8 +103,11 @@ export class Stage {
     const path = plans && this.#plan.toward(plans.path, now);
     const pose = this.#pose(now);
     const following = robot?.running && !robot.preview && pose;
+    const task = this.#task();
     return {
-      scene,
+      scene: { ...scene, start: task.start, target: task.target, keys: lesson?.taught ? [] : scene.keys },
+      tasks: lesson?.tasks.length > 1 && !lesson.taught ? lesson.tasks : [],
+      aimed: this.#aimed,
       path,
       join: plans?.join,
       earlier: plans?.earlier,
@@ -99,7 +118,7 @@ export class Stage {
       trail: following ? [...trail.slice(0, -1), pose.position] : trail,
       success: Boolean(lesson?.success) && lesson.plan_id === plans?.id,
       ripple: calm.matches ? 1 : (now - this.#press.at) / RIPPLE,
-      bounds: bounds(scene, [...(path ?? []), ...(plans?.earlier.at(-1) ?? []), ...(pose ? [pose.position] : [])]),
+      bounds: bounds(scene, [...(path ?? []), ...(task.target ? [task.target] : []), ...(plans?.earlier.at(-1) ?? []), ...(pose ? [pose.position] : [])]),
     };
   }
 

@@ -5,7 +5,7 @@ import { drawKeys } from "./compass.js";
 import { COLOURS, Painter } from "./painter.js";
 import { drawCrossing, drawEarlierPlans, drawFan, drawPlan, drawPresses, drawTrail } from "./paths.js";
 import { drawRobot } from "./robot.js";
-import { drawFloor, drawRoom, gridSpacing, labelRoom } from "./room.js";
+import { drawFloor, drawPlace, drawRoom, drawTasks, gridSpacing, labelRoom } from "./room.js";
 
 const COMPASS = 34; // px from the hub of a small view's keys to their rim
 
@@ -24,6 +24,7 @@ export class View {
     const small = this.inset || (!scene.planar && width < 420);
     const camera = new Camera(this.angles, bounds, this.#frame(width, height, scene.planar));
     const painter = new Painter(cleared(this.canvas, width, height), camera, small);
+    this.camera = camera;
 
     painter.context.globalAlpha = 1;
     painter.context.drawImage(this.#drawnBackdrop(moment, painter, width, height), 0, 0, width, height);
@@ -36,15 +37,18 @@ export class View {
     painter.drawWaiting();
     drawTrail(painter, moment.trail);
     for (const gate of path ? scene.gates : []) drawCrossing(painter, path, gate, success ? COLOURS.good : COLOURS.gate);
+    drawTasks(painter, moment.tasks);
+    if (moment.aimed) drawPlace(painter, moment.aimed, COLOURS.text);
+    painter.drawWaiting();
     if (!small) labelRoom(painter, scene);
     if (pose) drawRobot(painter, scene, pose);
-    drawPresses(painter, moment.presses, moment.ripple);
+    drawPresses(painter, moment.presses, moment.ripple, moment.tasks.length > 0);
 
-    if (!scene.planar) {
+    if (scene.keys.length && !scene.planar) {
       const corner = small ? COMPASS + 3 : 74;
       const hub = this.inset && width > height ? [width - corner, corner] : [corner, height - corner];
       drawKeys(painter, scene.keys, moment.pushes, pose?.links, hub, small ? 3 : 6);
-    } else if (pose) {
+    } else if (scene.keys.length && pose) {
       drawKeys(painter, scene.keys, moment.pushes, pose.links, camera.project(pose.position), 8 + Math.max(12, scene.radius * camera.pixels));
     }
     if (!small) painter.text(`grid ${gridSpacing(bounds)} m`, [width - 38, 16], { size: 11 });
