@@ -1,5 +1,6 @@
-"""The snippets and commands of the README and the own-robot page are run as written."""
+"""The snippets and commands of the README, and of the pages that go on from it, are run as written."""
 
+import json
 import re
 import shlex
 import subprocess
@@ -7,15 +8,17 @@ import sys
 
 import pexpect
 import pytest
+import yaml
 
 from dircorr_ros import load_scenario
 from dircorr_ros.cli import graph
+from dircorr_ros.cli.main import main
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.teachers import Watcher
 from support import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "docs/own-robot.md"]
+PAGES = [ROOT / "README.md", ROOT / "docs/own-robot.md", ROOT / "docs/taught.md"]
 BLOCKS = [block for page in PAGES for block in re.findall(r"```(\w*)\n(.*?)```", page.read_text(), re.DOTALL)]
 
 
@@ -25,28 +28,48 @@ def blocks(language):
 
 def commands(*start):
     lines = (shlex.split(line, comments=True) for block in blocks("sh") for line in block.splitlines())
-    return [words for words in lines if tuple(words[: len(start)]) == start]
+    return [list(words) for words in dict.fromkeys(map(tuple, lines)) if words[: len(start)] == start]
+
+
+def with_word(word, lines):
+    return [words for words in lines if word in " ".join(words)]
+
+
+def without_word(word, lines):
+    return [words for words in lines if word not in " ".join(words)]
+
+
+@pytest.fixture(autouse=True)
+def clone(tmp_path, monkeypatch):
+    """The commands write into the folder in which they are typed."""
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def slalom(clone):
+    assert main(with_word("slalom.jsonl", commands("./run", "learn"))[-1][1:]) == 0
 
 
 def spawn(processes, words):
     """In this environment, which is what ``./run`` would have set up."""
     arguments = words[2:] if words[1] == "python" else ["-m", "dircorr_ros", *words[1:]]
-    return pexpect.spawn(
-        sys.executable, arguments, cwd=ROOT, env=processes.environment, encoding="utf-8", timeout=90
-    )
+    return pexpect.spawn(sys.executable, arguments, env=processes.environment, encoding="utf-8", timeout=90)
 
 
 def test_no_snippet_escapes_these_tests():
     assert {kind for kind, _ in BLOCKS} == {"sh", "python", "yaml"}
-    ours = {("./run", name) for name in ("sim", "test", "learn", "report", "node", "python")}
-    assert {tuple(words[:2]) for words in commands()} == ours | {("colcon", "build"), ("ros2", "launch")}
+    ours = {("./run", name) for name in ("sim", "test", "learn", "plan", "report", "node", "python")}
+    others = {("colcon", "build"), ("ros2", "launch"), ("ros2", "service")}
+    assert {tuple(words[:2]) for words in commands()} == ours | others
     assert commands("./run", "test") == [["./run", "test"]]
     assert (ROOT / ".ci/run").read_text().endswith('/../run" test\n')
 
 
-def test_the_python_snippets():
+def test_the_python_snippets(slalom):
     for snippet in blocks("python"):
-        assert "sideways" in subprocess.check_output([sys.executable, "-c", snippet], text=True, cwd=ROOT)
+        printed = subprocess.check_output([sys.executable, "-c", snippet], text=True)
+        assert ("passes" if "load_taught" in snippet else "sideways") in printed
 
 
 def test_the_scenarios_can_be_taught(tmp_path):
@@ -62,27 +85,55 @@ def test_the_rover_example_is_taught_past_both_obstacles():
 
 
 def test_the_commands_that_run_by_themselves(processes):
-    for words in commands("./run", "learn") + commands("./run", "report"):
-        command = processes.dircorr(*words[1:], cwd=ROOT)
-        assert command.wait(90) == 0
-        assert "The plan succeeds" in command.out if words[1] == "learn" else ".html" in command.out
+    for name, printed in {"learn": "The plan succeeds", "plan": "The plan passes", "report": ".html"}.items():
+        for words in commands("./run", name):
+            command = processes.dircorr(*words[1:])
+            assert command.wait(90) == 0
+            assert printed in command.out
 
 
 @pytest.mark.ros
-@pytest.mark.parametrize("words", commands("./run", "sim"), ids=" ".join)
-def test_each_simulation_reaches_the_keyboard_and_quits(processes, words):
+@pytest.mark.parametrize("words", without_word("--teacher", commands("./run", "sim")), ids=" ".join)
+def test_each_simulation_reaches_the_keyboard_and_quits(processes, words, request):
+    if "--taught" in words:
+        request.getfixturevalue("slalom")
     sim = spawn(processes, words)
     sim.expect("Enter flies this plan")
     sim.send("q")
-    sim.expect("Lesson saved")
+    sim.expect("Not changed" if "--taught" in words else "Lesson saved")
     sim.expect(pexpect.EOF)
     assert sim.wait() == 0
     assert not processes.alive()
 
 
 @pytest.mark.ros
+def test_a_watcher_flies_what_was_taught_once(processes, slalom, tmp_path):
+    (words,) = with_word("--teacher", commands("./run", "sim"))
+    before = (tmp_path / "slalom.jsonl").read_bytes()
+    sim = processes.dircorr(*words[1:])
+    assert sim.wait(120) == 0
+    result = json.loads(sim.out)
+    assert (result["success"], result["outcome"], result["presses"]) == (True, "accepted", 0)
+    assert (len(result["runs"]), result["stops"]) == (1, []) and result["least_clearance"] > 0
+    assert (tmp_path / "slalom.jsonl").read_bytes() == before
+
+
+@pytest.mark.ros
+def test_the_service_answers_the_manuals_request(processes, probe, slalom):
+    """No registry has ``ros2 service``, so the probe makes its call."""
+    from dircorr_ros import msg, srv
+
+    (node,), (call,) = with_word("taught:=", commands("./run", "node")), commands("ros2", "service")
+    processes.dircorr(*node[1:])
+    service, kind, request = call[3], getattr(srv, call[4].removeprefix("dircorr_ros/srv/")), call[5]
+    answer = probe.call(kind, service, kind.Request(**yaml.safe_load(request)))
+    assert answer.success == msg.LessonState.SUCCEEDS
+
+
+@pytest.mark.ros
 def test_the_rover_nodes_started_by_hand(processes):
-    nodes = [spawn(processes, words) for words in commands("./run", "python") + commands("./run", "node")]
+    lines = commands("./run", "python") + without_word("taught:=", commands("./run", "node"))
+    nodes = [spawn(processes, words) for words in lines]
     nodes[-1].expect("Enter flies this plan")
     nodes[-1].send("\r")
     nodes[-1].expect("driving")

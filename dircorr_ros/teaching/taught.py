@@ -85,7 +85,7 @@ class Taught:
         kept = Taught(pinned(self.scenario, self.weights, task), self.weights)
         write_scenario(user_path(path), kept.scenario)
         return [
-            f"With {path} the plan {ends} is not the lesson's, as its cost has several minima. Keep the lesson."
+            f"With {path} the plan {ends} is another local minimum than the lesson's. Keep the lesson."
             for ends in kept.scenario.tasks
             if not self._agrees(kept, ends)
         ]

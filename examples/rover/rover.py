@@ -10,7 +10,7 @@ def rover(task: Task) -> Model:
     task.require(2, "x and y")
     x, y, heading, speed = ca.vertsplit(ca.SX.sym("state", 4))
     acceleration, turn_rate = ca.vertsplit(ca.SX.sym("inputs", 2))
-    position = ca.vertcat(x, y)
+    position, target = ca.vertcat(x, y), ca.SX.sym("target", 2)
     return Model(
         state=[x, y, heading, speed],
         inputs=[acceleration, turn_rate],
@@ -18,7 +18,9 @@ def rover(task: Task) -> Model:
         start=[*task.start, 0, 0],
         position=position,
         keys={"left": [0, 1], "right": [0, -1], "up": [1, 0], "down": [-1, 0]},
-        final_cost=500 * (ca.sumsqr(position - task.target) + speed**2),
+        final_cost=500 * (ca.sumsqr(position - target) + speed**2),
         fixed_cost=4 * speed**2,
         goal=task.target,
+        parameters=target,
+        values=task.target,
     )
