@@ -1,6 +1,7 @@
 """Every test gets a scratch data folder. One marked ``ros`` also gets a ROS domain to itself, on loopback."""
 
 import os
+import shutil
 
 import pytest
 
@@ -8,7 +9,7 @@ from dircorr_ros.cli.domains import loopback_only, reserve_domain
 from dircorr_ros.cli.main import use_one_blas_thread
 from dircorr_ros.cli.ros_setup import has_ros, ros_wheels_exist, use_ros
 from dircorr_ros.errors import DircorrError
-from support import SHARED_DATA
+from support import DATA, SHARED_DATA
 from support.processes import Processes
 
 NO_ROS = "ROS TESTS SKIPPED: no ROS is sourced, and PyPI has none for this computer"
@@ -78,6 +79,12 @@ def probe(request, isolation):
 
     with Probe() as probe:
         yield probe
+
+
+@pytest.fixture
+def stored(tmp_path):
+    """``stored(3)`` is a copy of the lesson that is kept in that format."""
+    return lambda format: shutil.copy(DATA / f"lesson_format_{format}.jsonl", tmp_path / "lesson.jsonl")
 
 
 @pytest.fixture(scope="session")

@@ -46,6 +46,13 @@ def test_with_a_real_drone_a_simulated_teacher_leaves_the_flying_to_a_person():
     assert "teleop_keyboard" in nodes
 
 
+def test_what_was_taught_is_flown_with_a_dispatcher_in_the_learners_place(stored, monkeypatch):
+    monkeypatch.chdir(stored(1).parent)
+    nodes = graph.experiment(parse(fly, "--drone 127.0.0.1 --taught lesson.jsonl --teacher watcher")).nodes
+    assert set(nodes) == {"planner", "dispatcher", "web", "mambo_bridge", "teleop_keyboard"}
+    assert nodes["mambo_bridge"]["scenario"] == nodes["planner"]["taught"] == "lesson.jsonl"
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -58,9 +65,15 @@ def test_with_a_real_drone_a_simulated_teacher_leaves_the_flying_to_a_person():
         ("sim --dynamics gian=3", "gain"),
         ("sim arm --dynamics gain=3", "arm"),
         ("sim --rviz", "RViz is not installed"),
+        ("sim --taught missing.jsonl", "missing.jsonl"),
+        ("sim --taught mambo_gate", "yet to be taught"),
+        ("sim --taught lesson.jsonl --online", "leave out --online"),
+        ("sim --taught lesson.jsonl --lesson new.jsonl", "leave out --lesson"),
+        ("sim arm_game --taught lesson.jsonl", "was not taught on arm_game"),
     ],
 )
-def test_bad_input_is_refused_before_any_node_starts(line, cause, monkeypatch, capsys):
+def test_bad_input_is_refused_before_any_node_starts(line, cause, stored, monkeypatch, capsys):
+    monkeypatch.chdir(stored(1).parent)
     monkeypatch.setenv("PATH", "")
     for command in (sim, fly):
         monkeypatch.setattr(command, "supervise", lambda graph: pytest.fail("nodes were started"))

@@ -105,6 +105,13 @@ def test_the_report_tells_the_lesson_and_stands_alone(lesson, tmp_path):
     assert (rows[-1]["time"], rows[-1]["input_3"]) == ("8.0", "")
 
 
+def test_the_report_says_which_task_each_plan_and_press_is_for(stored, tmp_path):
+    assert main(["report", str(stored(3))]) == 0
+    text = Page(tmp_path / "lesson.html").text
+    for words in ("4 of 4 tasks pass", "Iteration 1, task 1", "Iteration 2, task 3", "On to task 3"):
+        assert words in text
+
+
 def has_fan(path):
     pictures = [base64.b64decode(link.partition(",")[2]).decode() for link in Page(path).links]
     return pictures[0].count(views.FAN) >= 20

@@ -4,6 +4,7 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+DATA = ROOT / "test" / "data"
 SHARED_DATA = ROOT.parent / "shared" / "data"
 
 

@@ -9,7 +9,6 @@ from dircorr_ros.teaching.lesson_file import read_lesson
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.records import TYPES, Header, Pressed, Reread, Switched
 from dircorr_ros.teaching.teachers import GradientTeacher
-from support import ROOT
 
 PENDULUM = load_scenario("pendulum")
 
@@ -151,9 +150,9 @@ def read_whole(path, lines):
     return records
 
 
-def test_a_released_lesson_of_format_1_opens_whole_and_goes_on(tmp_path):
+def test_a_released_lesson_of_format_1_opens_whole_and_goes_on(stored):
     """The fixture is what users have stored. Never regenerate it."""
-    path = shutil.copy(ROOT / "test/data/lesson_format_1.jsonl", tmp_path / "lesson.jsonl")
+    path = stored(1)
     lines = [json.loads(line) for line in path.read_text().splitlines()]
     records = read_whole(path, lines)
     assert {type(record) for record in records} == set(TYPES) - {Header, Reread, Switched}
@@ -165,9 +164,9 @@ def test_a_released_lesson_of_format_1_opens_whole_and_goes_on(tmp_path):
             assert lesson.verdict.success
 
 
-def test_a_released_lesson_of_format_2_opens_whole_and_goes_on(tmp_path):
+def test_a_released_lesson_of_format_2_opens_whole_and_goes_on(stored):
     """It has bursts, and went over to automatic features. Never regenerate it."""
-    path = shutil.copy(ROOT / "test/data/lesson_format_2.jsonl", tmp_path / "lesson.jsonl")
+    path = stored(2)
     lines = [json.loads(line) for line in path.read_text().splitlines()]
     assert Reread in map(type, read_whole(path, lines))
 
@@ -177,6 +176,21 @@ def test_a_released_lesson_of_format_2_opens_whole_and_goes_on(tmp_path):
         assert lesson.weights.tolist() == last["weights"]
         assert lesson.belief.guess == pytest.approx(lesson.weights[lesson.bounds.free])
         assert abs(lesson.plan().path - last["path"]).max() < 1e-3
+
+
+def test_a_released_lesson_of_format_3_opens_whole_and_goes_on(stored):
+    """It was flown with three tasks, and resumed with a fourth. Never regenerate it."""
+    path = stored(3)
+    lines = [json.loads(line) for line in path.read_text().splitlines()]
+    assert Switched in map(type, read_whole(path, lines))
+
+    last = [line for line in lines if line["type"] == "plan"][-1]
+    with Lesson(load_scenario(path), path=path) as lesson:
+        assert (len(lesson.history.tasks), lesson.task) == (4, last["task"])
+        assert len({press.task for press in lesson.history.presses}) > 1
+        assert lesson.belief.guess == pytest.approx(lesson.weights[lesson.bounds.free])
+        assert abs(lesson.plan().path - last["path"]).max() < 1e-3
+        assert [verdict.text for verdict in lesson.verdicts()] == lines[-1]["verdicts"]
 
 
 def test_undo_far_back_finds_the_beliefs_that_were_dropped():

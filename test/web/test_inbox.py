@@ -8,6 +8,11 @@ def test_a_key_is_read_with_what_the_page_showed():
     assert parse_event(text) == Event("up", 12, "left", 0.25, "ab-1", 7)
 
 
+def test_a_click_names_a_task_or_a_place():
+    assert parse_event('{"type":"task","task":2}') == Event("task", task=2)
+    assert parse_event('{"type":"goal","x":1,"y":-0.5,"z":0.8}') == Event("goal", x=1, y=-0.5, z=0.8)
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -24,6 +29,9 @@ def test_a_key_is_read_with_what_the_page_showed():
         '{"type":"up","held":NaN}',
         '{"type":"up","held":-1}',
         '{"type":"alive","clock":Infinity}',
+        '{"type":"task","task":-1}',
+        '{"type":"goal","x":NaN}',
+        '{"type":"goal","y":"left"}',
     ],
     ids=lambda text: text[:40],
 )

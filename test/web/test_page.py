@@ -1,6 +1,7 @@
 """Whole lessons, taught on the page in headless Chromium against the real graph."""
 
 import json
+import math
 import re
 
 import pytest
@@ -107,6 +108,33 @@ def test_the_arm_is_taught_round_the_wall_and_a_wrong_press_is_undone(processes)
             iteration += 1
         result = accept(page, graph)
     assert (result["success"], result["presses"]) == (True, iteration - 1)
+
+
+def test_a_taught_drone_is_sent_on_by_clicking(processes, stored):
+    path = stored(2)
+    before = path.read_bytes()
+    graph, address = start(processes, "--taught", path)
+    with visit(address, **CALM) as page:
+        state = mirror(page)
+        page.reload()
+        assert ready_for(page, 1)
+        view = page.locator("#top-view canvas")
+        size = view.bounding_box()
+        view.click(position={"x": size["width"] / 2, "y": 0.8 * size["height"]})
+        expect(page.locator("#tasks button").nth(1)).to_have_attribute("aria-pressed", "true")
+        ready_for(page, 1)
+        page.keyboard.press("Enter")
+        press_at(page, 1, [])
+        expect(page.locator("#phase")).to_have_text("hovering")
+        position = state["robot"]["position"]
+        page.keyboard.press("q")
+        assert graph.wait(60) == 0
+    result = json.loads(graph.out)
+    own, clicked = result["tasks"]
+    assert math.dist(clicked["target"], own["target"]) > 1 and clicked["target"][2] == own["target"][2]
+    assert math.dist(position, clicked["target"]) < 0.2
+    assert [run["task"] for run in result["runs"]] == [2]
+    assert path.read_bytes() == before
 
 
 def test_a_resumed_lesson_shows_its_past_and_goes_on_by_touch_on_a_phone(processes, tmp_path):

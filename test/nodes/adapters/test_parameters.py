@@ -11,7 +11,9 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.files.folders import data_dir
 from dircorr_ros.flight.link.address import free_port
 from dircorr_ros.nodes.adapters.parameters import ROS_OWN, GivenParameters, one_slip_apart
+from support import ROOT
 
+LESSON = ROOT / "test/data/lesson_format_1.jsonl"
 DECLARED = ["drone", "pose_yaw", "speed", "iterations", "use_sim_time"]
 
 
@@ -112,6 +114,7 @@ def our_graphs(folder):
     for command, make, line in [
         (sim, graph.simulation, "--teacher watcher"),
         (sim, graph.simulation, "arm_game"),
+        (sim, graph.simulation, f"--taught {LESSON} --teacher watcher"),
         (fly, graph.experiment, "--drone 127.0.0.1 --teacher watcher"),
     ]:
         parser = argparse.ArgumentParser()
@@ -126,6 +129,7 @@ def our_graphs(folder):
 def test_the_real_nodes_take_our_graphs_and_a_section_with_everyones_parameters(processes, probe, tmp_path):
     port = free_port()
     needs = {
+        "dispatcher": {"taught": str(LESSON)},
         "sim_drone": {"port": port},
         "mambo_bridge": {"drone": f"127.0.0.1:{port}"},
         "web": {"port": 0, "open_browser": False},
