@@ -19,6 +19,7 @@ from dircorr_ros.models.registry import BUILT_IN, FLOWN, build_model
 from dircorr_ros.models.shapes import Box, Cylinder, Gate, Obstacle
 from dircorr_ros.models.world import Limits, World
 from dircorr_ros.scenarios.keys import check_key
+from dircorr_ros.scenarios.layers import lay_over
 from dircorr_ros.scenarios.scenario_file import (
     AUTO,
     ENDS,
@@ -28,7 +29,6 @@ from dircorr_ros.scenarios.scenario_file import (
     WITH_AUTO,
     check_settings,
     ends_entries,
-    lay_over,
 )
 from dircorr_ros.scenarios.tasks import Ends, Numbers, checked, in_brackets, misplaced, seconds_in_proportion
 

@@ -5,19 +5,14 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from dircorr_ros.errors import InputError, suggest
+from dircorr_ros.errors import suggest
 from dircorr_ros.files.entries import Entry
-from dircorr_ros.files.folders import user_path
 from dircorr_ros.files.text import fold, quote
-from dircorr_ros.files.yaml_files import read_yaml
 from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.models.registry import FLOWN
 from dircorr_ros.models.world import Limits
-from dircorr_ros.resources import share_dir
 from dircorr_ros.scenarios.tasks import Ends, most_central, seconds_to_fly
 
 MAX_STEPS = 2000
@@ -25,76 +20,16 @@ MAX_WEIGHTS = 100
 MAX_UPDATES = 5000
 MAX_SHAPES = 100
 MAX_TASKS = 50
-MAX_EXTENDS = 10
 AUTO = "auto"  # in place of a list of features
 ENDS = ("start", "target")
 
 Reader = Callable[[Entry], Any]
 
 
-def built_in_scenarios() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((share_dir() / "config").glob("*.yaml"))}
-
-
-def find_scenario(name: str, folder: Path = Path()) -> Path:
-    """The file of a built-in scenario, or the file ``name`` as seen from ``folder``."""
-    built_in = built_in_scenarios()
-    if not name.strip():
-        raise InputError(f"the scenario's name is empty. {suggest('', built_in)}")
-    if fold(name) in built_in:
-        return built_in[fold(name)]
-    try:
-        path = folder / user_path(name.replace("\\", "/"))
-        if path.exists():
-            return path
-    except PermissionError as error:
-        raise InputError(f"{error.filename}: cannot be read: {error.strerror}") from None
-    except (OSError, ValueError):
-        raise InputError(f"{quote(name)} is not a file name") from None
-    if path.suffix:
-        raise InputError(f"{path}: there is no such scenario file")
-    raise InputError(f"{quote(name)} is not a built-in scenario or a file. {suggest(fold(name), built_in)}")
-
-
-def read_settings(path: Path, extended_by: tuple[Path, ...] = ()) -> tuple[Entry, Path]:
-    """A file's settings laid over those it extends, and the folder of the file that names the model."""
-    own = read_yaml(path)
-    fields = own.fields([*_SETTINGS, "extends"])
-    if "extends" not in fields:
-        return own, path.resolve().parent
-    extends, chain = fields["extends"], (*extended_by, path)
-    name = extends.text()
-    try:
-        parent = find_scenario(name, path.parent)
-    except InputError as error:
-        raise extends.error(f"cannot be followed: {error}") from None
-    if any(parent.samefile(earlier) for earlier in chain):
-        raise extends.error(f"is circular: {' -> '.join(link.name for link in (*chain, parent))}")
-    if len(chain) > MAX_EXTENDS:
-        raise extends.error(f"goes more than {MAX_EXTENDS} files deep")
-    base, folder = read_settings(parent, chain)
-    return lay_over(own, base), path.resolve().parent if "model" in fields else folder
-
-
-def lay_over(own: Entry, base: Entry) -> Entry:
-    """As ``Entry.over``, but ``gate`` and ``gates`` replace each other.
-
-    Asking for automatic features drops what was written for the inherited ones, and tasks drop an
-    inherited start or target that none of them uses.
-    """
-    fields = own.fields()
-    replaced = {other for name, other in (("gate", "gates"), ("gates", "gate")) if name in fields}
-    if _is_auto(fields.get("features")) and not _is_auto(base.fields().get("features")):
-        replaced |= {"detour", "true_weights"}
-    if "tasks" in fields:
-        replaced |= {end for end in ENDS if all(end in task for task in _tasks(fields["tasks"]))}
-    return own.over(replace(base, value={k: v for k, v in base.fields().items() if k not in replaced}))
-
-
 def check_settings(root: Entry) -> dict[str, Any]:
     """The settings as plain data with every default filled in. ``features`` may still be ``AUTO``."""
-    fields = root.fields([*_SETTINGS, "extends"], required=("model", "dt"))
-    data = {name: read(fields[name]) for name, read in _SETTINGS.items() if name in fields}
+    fields = root.fields([*SETTINGS, "extends"], required=("model", "dt"))
+    data = {name: read(fields[name]) for name, read in SETTINGS.items() if name in fields}
     if "gate" in data:
         if "gates" in data:
             raise fields["gate"].error("and gates are both set. List every gate under gates.")
@@ -159,7 +94,7 @@ def _steps_to_fly(root: Entry, data: dict[str, Any]) -> int:
     return steps
 
 
-def _is_auto(features: Entry | None) -> bool:
+def is_auto(features: Entry | None) -> bool:
     return features is not None and isinstance(features.value, str) and fold(features.text()) == AUTO
 
 
@@ -175,7 +110,7 @@ def _numbers(entry: Entry) -> list[float]:
     return entry.numbers() if isinstance(entry.value, list) else [entry.number()]
 
 
-def _tasks(entry: Entry) -> list[dict[str, list[float]]]:
+def read_tasks(entry: Entry) -> list[dict[str, list[float]]]:
     if not isinstance(entry.value, list) or not entry.value:
         raise entry.error("must be a list of tasks, such as [{start: [-2, 0.5, 1]}, {start: [-2, -0.5, 1]}]")
     tasks = entry.items(MAX_TASKS)
@@ -195,7 +130,7 @@ def _bounds(entry: Entry) -> list[float]:
 
 
 def _features(entry: Entry) -> dict[str, Any] | str:
-    if _is_auto(entry):
+    if is_auto(entry):
         return AUTO
     if isinstance(entry.value, str):
         raise entry.error(f"must be auto, or settings written as name: bounds, not {quote(entry.text())}")
@@ -282,13 +217,13 @@ def _limits(entry: Entry) -> dict[str, float]:
     return {name: field.number(0.01, most[name]) for name, field in entry.fields(most).items()}
 
 
-_SETTINGS: dict[str, Reader] = {
+SETTINGS: dict[str, Reader] = {
     "model": lambda entry: entry.text() if ":" in entry.text() else fold(entry.text()),
     "dt": lambda entry: entry.number(1e-4, 60),
     "steps": lambda entry: entry.integer(2, MAX_STEPS),
     "start": _numbers,
     "target": _numbers,
-    "tasks": _tasks,
+    "tasks": read_tasks,
     "features": _features,
     "final_cost": Entry.flag,
     "keys": _keys,

@@ -11,8 +11,8 @@ from typing import Any
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.folders import user_path
+from dircorr_ros.scenarios.layers import find_scenario, lay_over, read_settings
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.scenario_file import find_scenario, lay_over, read_settings
 from dircorr_ros.teaching.history import History
 from dircorr_ros.teaching.lesson_file import is_lesson, read_lesson
 from dircorr_ros.teaching.records import Ended, Header, Ran, Record, Reread, Stopped, Switched

@@ -21,9 +21,9 @@ from dircorr_ros.models.registry import BUILT_IN
 from dircorr_ros.models.verdict import judge, metres
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
+from dircorr_ros.scenarios.layers import built_in_scenarios
 from dircorr_ros.scenarios.pinned import pinned, write_scenario
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.scenario_file import built_in_scenarios
 from dircorr_ros.scenarios.tasks import Ends, Numbers
 from dircorr_ros.teaching import records
 from dircorr_ros.teaching.history import History

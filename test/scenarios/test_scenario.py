@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dircorr_ros import InputError, Lesson, load_scenario
-from dircorr_ros.scenarios.scenario_file import built_in_scenarios
+from dircorr_ros.scenarios.layers import built_in_scenarios
 
 CLEAN = """extends: mambo_gate
 steps: 60
