@@ -11,13 +11,13 @@ from dircorr_ros.cli.main import main
 from dircorr_ros.cli.messages import cached_messages
 from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.files.folders import cache_path, data_dir, user_path
-from support import ROOT
+from support import DATA, ROOT
 
 # Root is bound by permissions too, once it has dropped the right to ignore them.
 RIGHTS = "-dac_override,-dac_read_search"
 BOUND = ["setpriv", f"--bounding-set={RIGHTS}", f"--inh-caps={RIGHTS}"] if os.geteuid() == 0 else []
 MOVERS = ("XDG_DATA_HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "ROS_HOME", "ROS_LOG_DIR", "MPLCONFIGDIR")
-LESSON = ROOT / "test/data/lesson_format_2.jsonl"
+LESSON = DATA / "lesson_format_2.jsonl"
 
 
 @pytest.fixture

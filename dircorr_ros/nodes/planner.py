@@ -7,9 +7,8 @@ import numpy as np
 from dircorr_ros import msg, srv
 from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.nodes.adapters.conversions import rows, to_success, to_trajectory
-from dircorr_ros.nodes.adapters.runtime import WORLD_FRAME, GraphNode, run
+from dircorr_ros.nodes.adapters.runtime import GraphNode, header_now, run
 from dircorr_ros.planning.plan import Plan
-from dircorr_ros.scenarios.tasks import Ends, checked
 from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.teaching.standings import Planners
 from dircorr_ros.teaching.taught import Taught, load_taught
@@ -59,16 +58,12 @@ class PlannerNode(GraphNode):
 
     def _stamped(self, trajectory: msg.Trajectory, began: float) -> msg.Trajectory:
         trajectory.seconds = perf_counter() - began
-        trajectory.header.frame_id = WORLD_FRAME
-        trajectory.header.stamp = self.get_clock().now().to_msg()
+        trajectory.header = header_now(self)
         return trajectory
 
     def _plan(self, weights: msg.Weights) -> Plan:
-        own, values = self._scenario.own, np.array(weights.values)
-        ends = Ends(
-            checked("start", weights.start or None, own.start),
-            checked("target", weights.target or None, own.target),
-        )
+        values = np.array(weights.values)
+        ends = self._scenario.own.replaced(weights.start or None, weights.target or None)
         problem = self._scenario.problem_for(ends)
         if weights.names and tuple(weights.names) != problem.feature_names:
             raise InputError("the weights are for other features. Do all nodes have the same scenario?")

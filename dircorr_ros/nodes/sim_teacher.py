@@ -9,7 +9,7 @@ from time import monotonic
 from dircorr_ros import msg
 from dircorr_ros.errors import DircorrError
 from dircorr_ros.nodes.adapters.console import ConsoleNode
-from dircorr_ros.nodes.adapters.conversions import to_plan
+from dircorr_ros.nodes.adapters.conversions import ran_to_end, to_plan
 from dircorr_ros.nodes.adapters.runtime import run
 from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.teaching.settings import LessonSettings
@@ -85,7 +85,7 @@ class SimTeacherNode(ConsoleNode):
             if self._is_due():
                 self.choose(task)
         elif self._drives and not self._paused and self._is_due():
-            self._drive(finished=seen and robot.progress >= 0.99 and not robot.reason)
+            self._drive(finished=seen and ran_to_end(robot))
 
     def _start_once(self) -> None:
         """A refusal ends it, as asking again would change nothing."""

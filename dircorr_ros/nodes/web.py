@@ -11,7 +11,6 @@ from time import monotonic
 
 import numpy as np
 from geometry_msgs.msg import Pose, PoseStamped
-from std_msgs.msg import Header
 
 from dircorr_ros import msg
 from dircorr_ros.arrays import Vector
@@ -20,7 +19,7 @@ from dircorr_ros.nodes.adapters.console import AT_REST, LONGEST_LANDING, SILENCE
 from dircorr_ros.nodes.adapters.conversions import path_of, rows, to_point, to_vector
 from dircorr_ros.nodes.adapters.displays import Displays
 from dircorr_ros.nodes.adapters.page_messages import learner_view, lesson_view, plans_view, robot_view
-from dircorr_ros.nodes.adapters.runtime import HEARTBEAT_PERIOD, WORLD_FRAME, run
+from dircorr_ros.nodes.adapters.runtime import HEARTBEAT_PERIOD, header_now, run
 from dircorr_ros.scenarios.keys import COMMAND_KEYS, TEACHING_ACTIONS
 from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.web.access import Door, open_browser
@@ -192,10 +191,8 @@ class WebNode(ConsoleNode):
         if event.type == "task":
             self.choose(event.task)
         elif event.type == "goal":
-            header = Header(stamp=self.get_clock().now().to_msg(), frame_id=WORLD_FRAME)
-            self._goals.publish(
-                PoseStamped(header=header, pose=Pose(position=to_point([event.x, event.y, event.z])))
-            )
+            pose = Pose(position=to_point([event.x, event.y, event.z]))
+            self._goals.publish(PoseStamped(header=header_now(self), pose=pose))
             self.expect_new_plan()
         else:
             self.key_down(event.key)

@@ -30,7 +30,7 @@ from dircorr_ros.scenarios.scenario_file import (
     check_settings,
     ends_entries,
 )
-from dircorr_ros.scenarios.tasks import Ends, Numbers, checked, in_brackets, misplaced, seconds_in_proportion
+from dircorr_ros.scenarios.tasks import Ends, Numbers, in_brackets, misplaced, seconds_in_proportion
 
 if TYPE_CHECKING:
     from dircorr_ros.models.problem import Problem
@@ -148,7 +148,7 @@ class Scenario:
     def task(self, start: Numbers | None = None, target: Numbers | None = None) -> Ends:
         """The task that someone asks for, if it can be done here. What is left out is the scenario's own."""
         own = self.own
-        ends = Ends(checked("start", start, own.start), checked("target", target, own.target))
+        ends = own.replaced(start, target)
         if not self.flown:  # or else its ends are positions
             problem = self.problem_for(ends)
         places = (ends.start, ends.target) if self.flown else (problem.origin, problem.goal)

@@ -35,6 +35,10 @@ class Ends:
         """As a scenario writes them."""
         return {"start": list(self.start), "target": list(self.target)}
 
+    def replaced(self, start: Numbers | None, target: Numbers | None) -> Ends:
+        """With those that are given, each of which needs as many numbers as the one that it replaces."""
+        return Ends(_checked("start", start, self.start), _checked("target", target, self.target))
+
     def __str__(self) -> str:
         return f"from {in_brackets(self.start)} to {in_brackets(self.target)}"
 
@@ -43,7 +47,7 @@ def in_brackets(numbers: Numbers) -> str:
     return f"({', '.join(f'{round(number, 2) + 0.0:g}' for number in numbers)})"
 
 
-def checked(name: str, given: Numbers | None, own: tuple[float, ...]) -> tuple[float, ...]:
+def _checked(name: str, given: Numbers | None, own: tuple[float, ...]) -> tuple[float, ...]:
     """A start or a target to stand in place of the scenario's ``own``."""
     if given is None:
         return own

@@ -141,20 +141,27 @@ def test_a_lesson_never_imports_the_code_it_names(path, monkeypatch):
     assert "planted" not in sys.modules
 
 
-def read_whole(path, lines):
-    """The records, which hold every field of every line. Those added since have their defaults."""
+def read_whole(path):
+    """The lines, and the records, which hold their every field. Those added since have their defaults."""
+    lines = [json.loads(line) for line in path.read_text().splitlines()]
     header, records = read_lesson(path)
     since = {"plan": {"task": 1}, "press": {"task": 1}, "end": {"successes": [], "verdicts": []}}
     read = [{"type": TYPES[type(record)], **vars(record)} for record in (header, *records)]
     assert read == [since.get(line["type"], {}) | line for line in lines]
-    return records
+    return lines, records
+
+
+def goes_on_from_last_plan(lesson, lines):
+    last = [line for line in lines if line["type"] == "plan"][-1]
+    assert (lesson.task, lesson.weights.tolist()) == (last.get("task", 1), last["weights"])
+    assert lesson.belief.guess == pytest.approx(lesson.weights[lesson.bounds.free])
+    assert abs(lesson.plan().path - last["path"]).max() < 1e-3
 
 
 def test_a_released_lesson_of_format_1_opens_whole_and_goes_on(stored):
     """The fixture is what users have stored. Never regenerate it."""
     path = stored(1)
-    lines = [json.loads(line) for line in path.read_text().splitlines()]
-    records = read_whole(path, lines)
+    lines, records = read_whole(path)
     assert {type(record) for record in records} == set(TYPES) - {Header, Reread, Switched}
 
     for scenario in (load_scenario(path), load_scenario("mambo_gate")):
@@ -167,29 +174,24 @@ def test_a_released_lesson_of_format_1_opens_whole_and_goes_on(stored):
 def test_a_released_lesson_of_format_2_opens_whole_and_goes_on(stored):
     """It has bursts, and went over to automatic features. Never regenerate it."""
     path = stored(2)
-    lines = [json.loads(line) for line in path.read_text().splitlines()]
-    assert Reread in map(type, read_whole(path, lines))
+    lines, records = read_whole(path)
+    assert Reread in map(type, records)
 
-    last = [line for line in lines if line["type"] == "plan"][-1]
     with Lesson(load_scenario(path), path=path) as lesson:
         assert len(lesson.history.presses) > len(lesson.history.corrections)
-        assert lesson.weights.tolist() == last["weights"]
-        assert lesson.belief.guess == pytest.approx(lesson.weights[lesson.bounds.free])
-        assert abs(lesson.plan().path - last["path"]).max() < 1e-3
+        goes_on_from_last_plan(lesson, lines)
 
 
 def test_a_released_lesson_of_format_3_opens_whole_and_goes_on(stored):
     """It was flown with three tasks, and resumed with a fourth. Never regenerate it."""
     path = stored(3)
-    lines = [json.loads(line) for line in path.read_text().splitlines()]
-    assert Switched in map(type, read_whole(path, lines))
+    lines, records = read_whole(path)
+    assert Switched in map(type, records)
 
-    last = [line for line in lines if line["type"] == "plan"][-1]
     with Lesson(load_scenario(path), path=path) as lesson:
-        assert (len(lesson.history.tasks), lesson.task) == (4, last["task"])
+        assert len(lesson.history.tasks) == 4
         assert len({press.task for press in lesson.history.presses}) > 1
-        assert lesson.belief.guess == pytest.approx(lesson.weights[lesson.bounds.free])
-        assert abs(lesson.plan().path - last["path"]).max() < 1e-3
+        goes_on_from_last_plan(lesson, lines)
         assert [verdict.text for verdict in lesson.verdicts()] == lines[-1]["verdicts"]
 
 

@@ -1,7 +1,6 @@
 """Features that fall short: the advice that says so, and going on with automatic ones."""
 
 import json
-import shutil
 
 import numpy as np
 import pytest
@@ -13,7 +12,6 @@ from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.progress import progress
 from dircorr_ros.teaching.records import Reread
 from dircorr_ros.teaching.teachers import Fallible, Habits, Person, Watcher, at_random
-from support import ROOT
 
 PILLAR = load_scenario(
     "mambo_gate",
@@ -94,8 +92,8 @@ def test_going_on_with_automatic_features_keeps_every_press_and_succeeds(tmp_pat
     assert "read again" in path.with_suffix(".html").read_text()
 
 
-def test_a_released_lesson_goes_on_with_automatic_features(tmp_path):
-    path = shutil.copy(ROOT / "test/data/lesson_format_1.jsonl", tmp_path / "a.jsonl")
+def test_a_released_lesson_goes_on_with_automatic_features(stored):
+    path = stored(1)
     with Lesson(load_scenario(path), path=path) as lesson:
         presses = told(lesson)
     with Lesson(load_scenario("mambo_gate", {"features": "auto"}), path=path) as lesson:

@@ -45,6 +45,11 @@ def to_success(success: bool | None) -> int:
     return msg.LessonState.UNJUDGED if success is None else int(success)
 
 
+def ran_to_end(robot: msg.ExecutionState) -> bool:
+    """Whether the last run reached its plan's end, with no stop."""
+    return robot.progress >= 0.99 and not robot.reason
+
+
 def to_plan(trajectory: msg.Trajectory, problem: Problem, steps: int = 0) -> Plan:
     """Raises ``InputError`` if the trajectory is not for this model, or not of ``steps`` if given."""
     steps = steps or trajectory.steps

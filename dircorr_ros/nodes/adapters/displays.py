@@ -9,14 +9,14 @@ import numpy as np
 from geometry_msgs.msg import Pose, PoseStamped, Quaternion, Vector3
 from nav_msgs.msg import Path
 from rclpy.node import Node
-from std_msgs.msg import ColorRGBA, Header
+from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.models.shapes import Box
 from dircorr_ros.models.world import World
 from dircorr_ros.nodes.adapters.conversions import to_point
-from dircorr_ros.nodes.adapters.runtime import LATCHED, WORLD_FRAME
+from dircorr_ros.nodes.adapters.runtime import LATCHED, WORLD_FRAME, header_now
 from dircorr_ros.web.figure import Figure
 from dircorr_ros.web.scene import bars, prism
 from dircorr_ros.web.story import ShownPlan, Story
@@ -90,7 +90,7 @@ class Displays:
         ]
 
     def _path(self, points: Points) -> Path:
-        header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=WORLD_FRAME)
+        header = header_now(self._node)
         poses = [PoseStamped(header=header, pose=Pose(position=to_point(point))) for point in points]
         return Path(header=header, poses=poses)
 

@@ -11,15 +11,15 @@ from typing import Any
 from dircorr_ros import msg
 from dircorr_ros.errors import InputError, SolveError
 from dircorr_ros.nodes.adapters import lesson_messages
-from dircorr_ros.nodes.adapters.conversions import to_plan
+from dircorr_ros.nodes.adapters.conversions import ran_to_end, to_plan
 from dircorr_ros.nodes.adapters.run_log import RunLog
 from dircorr_ros.nodes.adapters.runtime import GraphNode
+from dircorr_ros.scenarios.keys import TEACHING_ACTIONS
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.progress import progress, summary
 
 SILENCE = 3.0  # s without an ExecutionState after which there is no robot to wait for
 TICK = 0.05  # s
-ROBOTS_OWN = (msg.Command.FLY, msg.Command.PREVIEW, msg.Command.STOP, msg.Command.LAND, msg.Command.KILL)
 
 
 class LessonNode(GraphNode, ABC):
@@ -103,11 +103,11 @@ class LessonNode(GraphNode, ABC):
         lesson, ran = self.lesson, self.log.see(state)
         if ran and state.plan_id == lesson.plan_id and not (lesson.current and lesson.current.first_step):
             if not self.state.outcome:
-                self.run_ended(finished=state.progress >= 0.99 and not state.reason)
+                self.run_ended(finished=ran_to_end(state))
             self.changed()
 
     def _take_command(self, command: msg.Command) -> None:
-        if self.state.outcome or command.action in ROBOTS_OWN:
+        if self.state.outcome or command.action not in (*TEACHING_ACTIONS, command.TASK, command.QUIT):
             return
         try:
             if command.action == command.QUIT:
@@ -117,7 +117,7 @@ class LessonNode(GraphNode, ABC):
             elif command.action == command.TASK:
                 self.switch(command.task)
                 self.state.notice = ""
-            elif command.action in (command.UNDO, command.REPEAT, command.WIDEN, command.ACCEPT):
+            else:
                 self.state.notice = self.obey(command.action)
         except InputError as error:
             verb = "change the task" if command.action == command.TASK else command.action

@@ -19,6 +19,7 @@ from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 from rclpy.timer import Timer
+from std_msgs.msg import Header
 
 from dircorr_ros import msg
 from dircorr_ros.cli.dds import use_dds_profile
@@ -104,6 +105,10 @@ class GraphNode(Node):
 
     def close(self) -> None:
         """Called on every way out, an exception included. ROS still works."""
+
+
+def header_now(node: Node) -> Header:
+    return Header(stamp=node.get_clock().now().to_msg(), frame_id=WORLD_FRAME)
 
 
 def run(make_node: Callable[[], GraphNode]) -> NoReturn:

@@ -11,9 +11,9 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.files.folders import data_dir
 from dircorr_ros.flight.link.address import free_port
 from dircorr_ros.nodes.adapters.parameters import ROS_OWN, GivenParameters, one_slip_apart
-from support import ROOT
+from support import DATA
 
-LESSON = ROOT / "test/data/lesson_format_1.jsonl"
+LESSON = DATA / "lesson_format_1.jsonl"
 DECLARED = ["drone", "pose_yaw", "speed", "iterations", "use_sim_time"]
 
 
