@@ -10,7 +10,7 @@ import numpy as np
 from dircorr_ros import msg
 from dircorr_ros.errors import InputError
 from dircorr_ros.nodes.adapters.conversions import path_of, to_point
-from dircorr_ros.nodes.adapters.runtime import WORLD_FRAME, GraphNode, run
+from dircorr_ros.nodes.adapters.runtime import GraphNode, header_now, run
 from dircorr_ros.teaching.player import Player
 
 PERIOD = 1 / 30  # s
@@ -28,7 +28,6 @@ class PlaybackNode(GraphNode):
         self._player: Player | None = None
         self._request: tuple[msg.Command, float] | None = None  # with its deadline
         self._state = msg.ExecutionState(phase="idle", battery=math.nan, position=to_point([math.nan] * 3))
-        self._state.header.frame_id = WORLD_FRAME
 
         self._states = self.publisher(msg.ExecutionState)
         self.subscribe(msg.Trajectory, self._take_trajectory)
@@ -80,7 +79,7 @@ class PlaybackNode(GraphNode):
         state.running = self._player is not None
         state.ready = self._idle and self._hears_planner
         state.phase = ("preview" if state.preview else "playing") if state.running else "idle"
-        state.header.stamp = self.get_clock().now().to_msg()
+        state.header = header_now(self)
         self._states.publish(state)
 
     def _begin(self, command: msg.Command, deadline: float, now: float) -> None:
