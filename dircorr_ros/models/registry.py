@@ -13,11 +13,11 @@ from dircorr_ros.models.model import Model, Task
 
 ENTRY_POINT_GROUP = "dircorr_ros.models"
 BUILT_IN = {
-    "pendulum": "dircorr_ros.models.pendulum:pendulum",
-    "arm": "dircorr_ros.models.arm:arm",
-    "quadrotor": "dircorr_ros.models.quadrotor:quadrotor",
-    "mambo": "dircorr_ros.models.quadrotor:mambo",
-    "drone_room": "dircorr_ros.models.quadrotor:drone_room",
+    "pendulum": "dircorr_ros.models.robots.pendulum:pendulum",
+    "arm": "dircorr_ros.models.robots.arm:arm",
+    "quadrotor": "dircorr_ros.models.robots.quadrotor:quadrotor",
+    "mambo": "dircorr_ros.models.robots.quadrotor:mambo",
+    "drone_room": "dircorr_ros.models.robots.quadrotor:drone_room",
 }
 FLOWN = ("mambo", "drone_room")  # the models whose plans the bridge flies
 

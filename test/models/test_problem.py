@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from dircorr_ros import InputError, Task, load_scenario
-from dircorr_ros.models.arm import arm
 from dircorr_ros.models.features import Bump, feature
 from dircorr_ros.models.problem import Problem
+from dircorr_ros.models.robots.arm import arm
 from dircorr_ros.scenarios.keys import key_hints
 
 ARM = arm(Task(np.zeros(2), np.ones(2)))
