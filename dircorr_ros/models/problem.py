@@ -17,6 +17,7 @@ from dircorr_ros.models.kernel import Kernel
 from dircorr_ros.models.model import Expression, Model
 
 _RESPONSE_STEPS = 5  # enough Euler steps for a quadrotor's torque to reach its position
+_AIMING_STEPS = 10  # of Newton's method
 _FORMULAS = {field.name for field in fields(Model)} - {"start", "goal", "values", "keys"}
 _ANY_SYMBOLS = {"allow_free": True}  # a feature that no scenario uses has never been checked
 
@@ -104,7 +105,27 @@ class Problem:
     @property
     def origin(self) -> Vector:
         """(3,), m: the position at the start."""
-        return self.skeleton(self.start)[-1]
+        return self.path(self.start[None])[0]
+
+    def aim(self, state: Vector) -> Vector:
+        """(3,), m: the goal, or else the position at which the final cost is least, near ``state``."""
+        if self.goal is not None:
+            return self.goal
+        best, least = state, np.inf
+        for _ in range(_AIMING_STEPS):
+            cost, slope, curvature = self._final(state, self.values)
+            if not (cost.item() < least and np.isfinite(curvature).all()):
+                break
+            best, least = state, cost.item()
+            sizes, ways = np.linalg.eigh(curvature)
+            state = state - ways @ np.divide(slope[0] @ ways, sizes, out=0 * sizes, where=sizes > 1e-9)
+        return self.path(best[None])[0]
+
+    @cached_property
+    def _final(self) -> Kernel:
+        curvature, slope = ca.hessian(self.final_cost, self.state)
+        results = [ca.densify(result) for result in (self.final_cost, slope, curvature)]
+        return Kernel(ca.Function("final", [self.state, self.parameters], results))
 
     def path(self, states: Matrix) -> Matrix:
         """Positions (steps + 1, 3) in m for ``states`` (steps + 1, n_states)."""

@@ -20,6 +20,7 @@ BUILT_IN = {
     "drone_room": "dircorr_ros.models.robots.quadrotor:drone_room",
 }
 FLOWN = ("mambo", "drone_room")  # the models whose plans the bridge flies
+PAPERS = ("pendulum", "arm", "quadrotor")
 
 
 def build_model(name: str, task: Task, folder: Path | None = None) -> Model:

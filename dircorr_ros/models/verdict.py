@@ -1,7 +1,8 @@
-"""The judge of success: does a path pass every gate, clear every obstacle and keep inside the fence?"""
+"""The judge of success: does a path pass every gate, clear every obstacle, keep in the fence and arrive?"""
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,8 @@ from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.models.shapes import Box, Gate, Obstacle
 from dircorr_ros.models.world import World
 
+SLACK = 0.1  # of the way to its target, which a plan that arrives may still have to go
+_NEAR = 0.05  # m from its target, at which any plan has arrived
 _SAMPLES_PER_STEP = 8  # so that a fast path cannot jump over a thin bar
 _ASLANT = 0.85  # of the margin's spare room, which a path that crosses a gate at a slant must still keep
 
@@ -35,8 +38,8 @@ class Verdict:
     text: str
 
 
-def judge(world: World, path: Matrix) -> Verdict:
-    """Judge ``path`` (steps + 1, 3), in m."""
+def judge(world: World, path: Matrix, aim: Vector | None = None, slack: float = SLACK) -> Verdict:
+    """Judge ``path`` (steps + 1, 3), in m, which should end at ``aim`` (3,) if that is given."""
     if not (world.gates or world.obstacles):
         return Verdict(None, (), "")
     dense = _resample(path)
@@ -50,6 +53,9 @@ def judge(world: World, path: Matrix) -> Verdict:
     ]
     if world.fence is not None:
         found.append(_fence_miss(world.fence, dense))
+    if aim is not None and not arrives(path, aim, slack):
+        away = math.dist(path[-1], aim)
+        found.append(_miss(len(dense) - 1, aim - path[-1], away, f"ends {metres(away)} from its target"))
     misses = tuple(sorted((miss for miss in found if miss), key=lambda miss: miss.step))
     if misses:
         return Verdict(False, misses, "; ".join(miss.text for miss in misses))
@@ -59,6 +65,12 @@ def judge(world: World, path: Matrix) -> Verdict:
         if things
     ]
     return Verdict(True, (), " and ".join(cleared))
+
+
+def arrives(path: Matrix, aim: Vector, slack: float = SLACK) -> bool:
+    """The way is counted from the path's furthest point, so that one may end where it began."""
+    distances = np.linalg.norm(path - aim, axis=1)
+    return bool(distances[-1] <= max(slack * distances.max(), _NEAR))
 
 
 def _label(noun: str, index: int, count: int) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import casadi as ca
 import numpy as np
 
@@ -17,6 +19,15 @@ _LAST_STEP = 1e-7
 _ROUNDING = 1e-11  # of the cost: smaller gains cannot be told from noise
 
 Motion = tuple[Matrix, Matrix]  # states (steps + 1, n_states) and inputs (steps, n_inputs)
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """Where Newton steps have led."""
+
+    motion: Motion
+    cost: float
+    is_minimum: bool = False
 
 
 class NewtonSolver:
@@ -49,11 +60,16 @@ class NewtonSolver:
 
         ``given`` is the weights, followed by the task's values.
         """
+        attempt = self.attempt(given, guess)
+        return attempt.motion if attempt.is_minimum else None
+
+    def attempt(self, given: Vector, guess: Motion) -> Attempt:
+        """As ``solve``, but it also tells where a failed solve ended."""
         states, inputs, cost = self._roll(guess, np.zeros(1), given, 0.0)
         damping = 0.0
         for _ in range(_MOST_ITERATIONS):
             if not np.isfinite(cost) or damping > 1e10:
-                return None
+                break
             for exact in (1.0, 0.0):
                 sweep = self._backward(states[-1], states[-2::-1], inputs[::-1], given, damping, exact)
                 laws, gain = sweep[0][::-1], sweep[1].item()
@@ -77,9 +93,9 @@ class NewtonSolver:
                 np.abs(laws[:, : inputs.shape[1]]).max() < _LAST_STEP * (1 + np.abs(inputs).max())
                 and not damping
             ):
-                return (states, inputs) if exact else None  # otherwise a saddle
+                return Attempt((states, inputs), cost, is_minimum=bool(exact))  # otherwise a saddle
             damping = damping / 10 if damping > 1e-4 else 0.0
-        return None
+        return Attempt((states, inputs), cost)
 
     def steered(self, given: Vector, motion: Motion, start: Vector) -> Motion:
         """What comes of following ``motion`` with feedback from another ``start`` (n_states,)."""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from typing import cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -10,11 +12,15 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError, SolveError
 from dircorr_ros.models.problem import Problem
+from dircorr_ros.planning.causes import cause
 from dircorr_ros.planning.newton import Motion, NewtonSolver
 from dircorr_ros.planning.nlp import NlpSolver
 from dircorr_ros.planning.plan import Plan
 
 SOLVERS = ("newton", "fatrop", "ipopt")
+_SHAKES = (0.03, 0.1, 0.3, 0.3, 1.0, 1.0)  # in the inputs' own units
+_STALLED = 0.95  # share of the way to the target that a stalled plan still has to go
+_CHEAPER = 1e-6  # share by which another minimum must cost less, to be preferred
 _KEPT_SOLVERS = 16  # each length needs one: that of a task, and on the fly that of what remains
 # By name and steps. They keep nothing from one solve to the next, so all of a problem's tasks share them.
 _BUILT: WeakKeyDictionary[Problem, dict[tuple[str, int], NewtonSolver | NlpSolver]] = WeakKeyDictionary()
@@ -48,23 +54,54 @@ class Planner:
         if self._last is self._at_rest and problem.offsets.any():
             # Pulled at from rest, a robot can wind itself into a poor minimum. So it starts from its own way.
             unpulled = np.append(weights * ~problem.offsets, problem.values)
-            own = self._solver(self._order[0], problem.steps).solve(unpulled, self._at_rest)
-            self._last = own or self._at_rest
+            self._last = self._best(unpulled, [self._at_rest], self._order[:1]) or self._at_rest
 
-        for name in self._order:
-            for states, inputs in (self._last, self._at_rest)[self._last is self._at_rest :]:
-                guess = np.vstack([kept_states[-1], states[first + 1 :]]), inputs[first:]
-                if found := self._solver(name, problem.steps - first).solve(given, guess):
-                    states, inputs = (
-                        np.vstack([kept_states[:-1], found[0]]),
-                        np.vstack([kept_inputs, found[1]]),
-                    )
-                    self._last = states, inputs
-                    return Plan(weights, problem.dt, states, inputs, problem.path(states), first)
-        named = ", ".join(
-            f"{name} {value:.3g}" for name, value in zip(problem.feature_names, weights, strict=True)
-        )
-        raise SolveError(f"no plan was found for the weights {named}. Their cost may have no minimum.")
+        earlier = (self._last, self._at_rest)[self._last is self._at_rest :]
+        guesses = [
+            (np.vstack([kept_states[-1], old[first + 1 :]]), inputs[first:]) for old, inputs in earlier
+        ]
+        if not (found := self._best(given, guesses, self._order)):
+            raise SolveError(self._failure(weights, given, guesses[0]))
+        states, inputs = np.vstack([kept_states[:-1], found[0]]), np.vstack([kept_inputs, found[1]])
+        self._last = states, inputs
+        return Plan(weights, problem.dt, states, inputs, problem.path(states), first)
+
+    def _best(self, given: Vector, guesses: Sequence[Motion], order: Sequence[str]) -> Motion | None:
+        """What the first solver finds that can, unless shaking that leads to a cheaper minimum."""
+        steps = len(guesses[0][1])
+        tries = ((name, self._solver(name, steps).solve(given, guess)) for name in order for guess in guesses)
+        name, found = next(((name, found) for name, found in tries if found), ("", None))
+        if "newton" not in order or (found and name == "newton" and not self._has_stalled(found)):
+            return found
+        newton = self._newton(steps)
+        settled = newton.attempt(given, found or guesses[0])
+        if found and settled.is_minimum and not self._has_stalled(found):
+            return found
+        least = settled.cost - _CHEAPER * (1 + abs(settled.cost)) if found else math.inf
+        for guess in _shaken(found or guesses[-1]):
+            attempt = newton.attempt(given, guess)
+            if attempt.is_minimum and attempt.cost < least:
+                found, least = attempt.motion, attempt.cost - _CHEAPER * (1 + abs(attempt.cost))
+        return found
+
+    def _has_stalled(self, motion: Motion) -> bool:
+        """As a car at rest does whose target lies to its side: no small move brings it nearer."""
+        problem, states = self._problem, motion[0]
+        aim, origin = problem.aim(states[-1]), problem.origin
+        (end,) = problem.path(states[-1:])
+        return math.dist(end, aim) > _STALLED * math.dist(origin, aim) > 1e-3
+
+    def _failure(self, weights: Vector, given: Vector, guess: Motion) -> str:
+        pairs = zip(self._problem.feature_names, weights, strict=True)
+        named = ", ".join(f"{name} {value:.3g}" for name, value in pairs)
+        which = "these weights" if self._problem.offsets.any() else f"the weights {named}"
+        newton = self._newton(len(guess[1]))
+        attempts = [newton.attempt(given, each) for each in (guess, next(_shaken(guess)))]  # off any saddle
+        why = cause(self._problem, weights, min(attempts, key=lambda attempt: attempt.cost))
+        return f"no plan was found for {which}. {why}"
+
+    def _newton(self, steps: int) -> NewtonSolver:
+        return cast(NewtonSolver, self._solver("newton", steps))
 
     def _solver(self, name: str, steps: int) -> NewtonSolver | NlpSolver:
         solver = self._solvers.pop((name, steps), None)
@@ -78,3 +115,11 @@ class Planner:
         if len(self._solvers) > _KEPT_SOLVERS:
             del self._solvers[next(iter(self._solvers))]
         return solver
+
+
+def _shaken(motion: Motion) -> Iterator[Motion]:
+    """With inputs that swing smoothly about its own, gently and less so, and the same ones every time."""
+    (states, inputs), rng = motion, np.random.default_rng(0)
+    waves = np.cos(np.outer(np.linspace(0, np.pi, len(inputs)), [1, 2, 3]))
+    for size in _SHAKES:
+        yield states, inputs + size * waves @ rng.normal(size=(3, inputs.shape[1]))

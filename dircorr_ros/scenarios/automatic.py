@@ -19,6 +19,8 @@ from dircorr_ros.models.features import Shape
 from dircorr_ros.models.model import Model
 from dircorr_ros.models.problem import Problem
 from dircorr_ros.models.shapes import Box
+from dircorr_ros.models.verdict import arrives
+from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.course import Course
 
@@ -61,7 +63,7 @@ class Recipe:
             pinned[spring] = STIFFNESS / 2 * self._stiffness(trials, axis, {}, zigzag=course.stations > 3)
             per_metre = self._stiffness(trials, axis, {spring: pinned[spring]}, zigzag=False)
             for name, (own, less, more) in zip(
-                course.pulls(axis), course.leeway(axis, trials.path), strict=True
+                course.pulls(axis), course.leeway(axis, trials.own.path), strict=True
             ):
                 middle = -2 * pinned[spring] * own - per_metre * (more - less) / 2
                 free[name] = middle + per_metre * OVERREACH * (more + less) / 2 * np.array([-1, 1])
@@ -111,7 +113,11 @@ def _fixed_features(model: Model) -> dict[str, Shape | None]:
 
 def _goal(plain: Problem) -> Vector:
     """(3,), m: the model's own, or else where its final cost leads."""
-    return _Trials(plain).path[-1] if plain.goal is None else plain.goal
+    if plain.goal is not None:
+        return plain.goal
+    own = _Trials(plain).own
+    aim = plain.aim(own.states[-1])
+    return own.path[-1] if arrives(own.path, aim) else aim
 
 
 class _Trials:
@@ -120,22 +126,26 @@ class _Trials:
     def __init__(self, problem: Problem) -> None:
         self._names, self._planner = problem.feature_names, Planner(problem)
         self.effort = float(_EFFORTS[0])
-        if (path := self.plan({})) is None:
-            raise SolveError("no plan was found for this model, even with effort as the only weight")
+        self.own = self._solve({})  # with nothing pulling at the robot
         for effort in _EFFORTS[1:]:
-            cheaper = self.plan({"effort": effort})
+            try:
+                cheaper = self._solve({"effort": effort})
+            except SolveError:
+                break
             if (
-                cheaper is None
-                or math.dist(cheaper[-1], path[-1]) <= _ARRIVED * np.ptp(cheaper, axis=0).max()
+                math.dist(cheaper.path[-1], self.own.path[-1])
+                <= _ARRIVED * np.ptp(cheaper.path, axis=0).max()
             ):
                 break
-            self.effort, path = float(effort), cheaper
-        self.path = path  # (steps + 1, 3), m: the robot's own, with nothing pulling at it
+            self.effort, self.own = float(effort), cheaper
 
     def plan(self, weights: Mapping[str, float]) -> Matrix | None:
         """The path for these weights and the effort's, if there is one."""
-        weights = {"effort": self.effort, **weights}
         try:
-            return self._planner.plan(np.array([weights.get(name, 0.0) for name in self._names])).path
+            return self._solve(weights).path
         except SolveError:
             return None
+
+    def _solve(self, weights: Mapping[str, float]) -> Plan:
+        weights = {"effort": self.effort, **weights}
+        return self._planner.plan(np.array([weights.get(name, 0.0) for name in self._names]))

@@ -15,8 +15,9 @@ from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.models.model import Model, Task
-from dircorr_ros.models.registry import BUILT_IN, FLOWN, build_model
+from dircorr_ros.models.registry import BUILT_IN, FLOWN, PAPERS, build_model
 from dircorr_ros.models.shapes import Box, Cylinder, Gate, Obstacle
+from dircorr_ros.models.verdict import SLACK, Verdict, judge
 from dircorr_ros.models.world import Limits, World
 from dircorr_ros.scenarios.keys import check_key
 from dircorr_ros.scenarios.layers import lay_over
@@ -34,7 +35,10 @@ from dircorr_ros.scenarios.tasks import Ends, Numbers, in_brackets, misplaced, s
 
 if TYPE_CHECKING:
     from dircorr_ros.models.problem import Problem
+    from dircorr_ros.planning.plan import Plan
     from dircorr_ros.scenarios.automatic import Recipe
+
+_PAPERS_SLACK = 1 / 3  # the paper's final costs are soft: its quadrotor wins a fifth of the way short
 
 
 class Scenario:
@@ -70,14 +74,15 @@ class Scenario:
     @cached_property
     def data(self) -> dict[str, Any]:
         """Every setting, with the features spelt out: what a lesson file stores."""
+        data = self.written | ({"substeps": self._substeps} if self._substeps else {})
         if self.written["features"] != AUTO:
-            return self.written
+            return data
         from dircorr_ros.models.features import setting_of
 
         recipe = self._recipe
         with _at(self._settings.fields()["model"]):
             features = {name: setting_of(recipe.shapes[name], pair) for name, pair in recipe.bounds().items()}
-        return self.written | {"features": features}
+        return data | {"features": features}
 
     @property
     def automatic(self) -> bool:
@@ -112,6 +117,7 @@ class Scenario:
         """What the planner and the learner get to see of the scenario's own task."""
         from dircorr_ros.models.features import shape_of
         from dircorr_ros.models.problem import FeatureError, Problem
+        from dircorr_ros.planning.causes import check_derivatives
         from dircorr_ros.scenarios.anchors import anchored
 
         if self.written["features"] == AUTO:
@@ -120,7 +126,10 @@ class Scenario:
         shapes = {name: shape_of(each) for name, each in self.data["features"].items()}
         try:
             model, shapes = anchored(model, self.dt, self.steps, shapes)
-            return Problem(model, self.dt, self.steps, shapes)
+            problem = Problem(model, self.dt, self.steps, shapes)
+            if self.written["model"] not in BUILT_IN:
+                check_derivatives(problem)
+            return problem
         except InputError as error:
             fields = self._settings.fields()
             features = list(fields["features"].fields().values())
@@ -144,6 +153,11 @@ class Scenario:
             self._others = dict(list(self._others.items())[-MAX_TASKS:])
             self._others[ends] = self.problem.for_task(model, steps)
         return self._others[ends]
+
+    def judge(self, plan: Plan, ends: Ends | None = None) -> Verdict:
+        """With the ``ends`` that it was made for, a plan must also arrive."""
+        aim = ends and self.problem_for(ends).aim(plan.states[-1])
+        return judge(self.world, plan.path, aim, _PAPERS_SLACK if self.written["model"] in PAPERS else SLACK)
 
     def task(self, start: Numbers | None = None, target: Numbers | None = None) -> Ends:
         """The task that someone asks for, if it can be done here. What is left out is the scenario's own."""
@@ -178,7 +192,23 @@ class Scenario:
             given.pop("features", None)
             made += ["features", *WITH_AUTO]
         changes = {name: stored.data[name] for name in made if name not in given and name in stored.data}
+        if "substeps" not in given and self.written["model"] not in BUILT_IN:
+            changes["substeps"] = stored.data.get("substeps", 0)
         return self.changed(changes) if changes else self
+
+    @cached_property
+    def _substeps(self) -> int:
+        """A user's model is looked at once. Ours keep their Euler steps, as do lessons that name no other."""
+        if self._source is None or self.written["model"] in BUILT_IN:
+            return self.written.get("substeps", 0)
+        from dircorr_ros.models.integration import substeps_needed
+        from dircorr_ros.models.problem import Problem
+        from dircorr_ros.planning.causes import check_derivatives
+
+        with _at(self._settings.fields()["model"]):
+            problem = Problem(self._as_written(self.own), self.dt, self.steps, {"effort": None})
+            check_derivatives(problem)
+            return self.written["substeps"] if "substeps" in self.written else substeps_needed(problem)
 
     @cached_property
     def _recipe(self) -> Recipe:
@@ -196,6 +226,7 @@ class Scenario:
 
     def _own_model(self) -> Model:
         """With the scenario's say on its keys."""
+        _ = self._substeps  # whose errors already say where they come from
         with _at(self._settings.fields()["model"]):
             model = self.model_for(self.own)
             for key in () if "keys" in self.written else model.keys:
@@ -203,7 +234,13 @@ class Scenario:
         return replace(model, keys=self._keys(model)) if "keys" in self.written else model
 
     def model_for(self, ends: Ends) -> Model:
-        """As its factory makes it, which compiles nothing."""
+        """With steps that suit it. Nothing is compiled."""
+        from dircorr_ros.models.integration import integrated
+
+        model = self._as_written(ends)
+        return integrated(model, self.dt, self._substeps) if self._substeps else model
+
+    def _as_written(self, ends: Ends) -> Model:
         name = self.written["model"]
         if self._source is None and name not in BUILT_IN:
             raise InputError(

@@ -221,6 +221,7 @@ SETTINGS: dict[str, Reader] = {
     "model": lambda entry: entry.text() if ":" in entry.text() else fold(entry.text()),
     "dt": lambda entry: entry.number(1e-4, 60),
     "steps": lambda entry: entry.integer(2, MAX_STEPS),
+    "substeps": lambda entry: entry.integer(0, 100),
     "start": _numbers,
     "target": _numbers,
     "tasks": read_tasks,

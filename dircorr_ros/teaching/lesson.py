@@ -17,7 +17,7 @@ from dircorr_ros.learning.advice import against_bounds
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.models.problem import Problem
-from dircorr_ros.models.verdict import Verdict, judge
+from dircorr_ros.models.verdict import Verdict
 from dircorr_ros.planning.newton import Motion
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.scenarios.scenario import Scenario
@@ -188,7 +188,7 @@ class Lesson:
 
     def adopt(self, plan: Plan, seconds: float) -> None:
         """Take the plan for the current guess from a planner elsewhere."""
-        verdict = judge(self.scenario.world, plan.path)
+        verdict = self.scenario.judge(plan, self.ends)
         self.record(
             records.Planned(
                 plan=self.history.plan,

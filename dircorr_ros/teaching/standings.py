@@ -8,7 +8,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import SolveError
-from dircorr_ros.models.verdict import Verdict, judge
+from dircorr_ros.models.verdict import Verdict
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.scenario_file import MAX_TASKS
@@ -25,7 +25,7 @@ class Planners:
 class Standings:
     def __init__(self, scenario: Scenario) -> None:
         self.planners = Planners(scenario)
-        self._world = scenario.world
+        self._scenario = scenario
         self._verdicts: dict[Ends, tuple[Vector, Verdict]] = {}  # with the weights that they are about
 
     def note(self, ends: Ends, weights: Vector, verdict: Verdict) -> None:
@@ -33,7 +33,7 @@ class Standings:
 
     def known(self, ends: Ends, weights: Vector) -> Verdict | None:
         """``None`` if it would take a solve to say."""
-        if not (self._world.gates or self._world.obstacles):
+        if not (self._scenario.world.gates or self._scenario.world.obstacles):
             return Verdict(None, (), "")
         found = self._verdicts.get(ends)
         return found[1] if found and np.array_equal(found[0], weights) else None
@@ -41,7 +41,7 @@ class Standings:
     def verdict(self, ends: Ends, weights: Vector) -> Verdict:
         if (verdict := self.known(ends, weights)) is None:
             try:
-                verdict = judge(self._world, self.planners.of(ends).plan(weights).path)
+                verdict = self._scenario.judge(self.planners.of(ends).plan(weights), ends)
             except SolveError:
                 verdict = Verdict(False, (), "cannot be solved")
             self.note(ends, weights, verdict)

@@ -18,7 +18,7 @@ from dircorr_ros.flight.control.run import halting_step
 from dircorr_ros.flight.safety.plan_check import plan_hazard
 from dircorr_ros.flight.signals import FlightPlan
 from dircorr_ros.models.registry import BUILT_IN
-from dircorr_ros.models.verdict import judge, metres
+from dircorr_ros.models.verdict import metres
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.layers import built_in_scenarios
@@ -68,7 +68,7 @@ class Taught:
         """What is left out is the scenario's own. Raises ``InputError`` or ``SolveError``."""
         ends = self.scenario.task(start, target)
         plan = self.solve(ends)
-        verdict = judge(self.scenario.world, plan.path)
+        verdict = self.scenario.judge(plan, ends)
         return TaughtPlan(
             **vars(plan),
             **vars(ends),

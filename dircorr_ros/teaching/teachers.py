@@ -11,8 +11,6 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.models.problem import Problem
-from dircorr_ros.models.verdict import judge
-from dircorr_ros.models.world import World
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.press_gradient import PressGradient
 from dircorr_ros.scenarios.scenario import Scenario
@@ -73,10 +71,10 @@ class Watcher(Teacher):
     LEAD = (0.3, 1.0)  # s
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        self._world, self._problem, self._seed = _world_to_watch(scenario, "watcher"), scenario.problem, seed
+        self._scenario, self._problem, self._seed = _to_watch(scenario, "watcher"), scenario.problem, seed
 
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
-        misses = judge(self._world, plan.path).misses
+        misses = self._scenario.judge(plan).misses
         if not misses:
             return [] if plan.first_step else None
         miss = max(misses, key=lambda miss: miss.distance)
@@ -104,11 +102,11 @@ class Person(Teacher):
 
     def __init__(self, scenario: Scenario, seed: int, habits: Habits, online: bool = False) -> None:
         """With ``online`` the plan changes at each correction, so only the next one is given."""
-        self._world, self._problem = _world_to_watch(scenario, "person"), scenario.problem
+        self._scenario, self._problem = _to_watch(scenario, "person"), scenario.problem
         self._seed, self._habits, self._online = seed, habits, online
 
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
-        misses = judge(self._world, plan.path).misses
+        misses = self._scenario.judge(plan).misses
         if not misses:
             return [] if plan.first_step else None
         rng = np.random.default_rng([self._seed, updates, 1])
@@ -148,10 +146,10 @@ class Fallible(Teacher):
         return self._teacher.task(updates)
 
 
-def _world_to_watch(scenario: Scenario, teacher: str) -> World:
+def _to_watch(scenario: Scenario, teacher: str) -> Scenario:
     if not (scenario.world.gates or scenario.world.obstacles):
         raise InputError(f"the {teacher} needs a gate or an obstacle to watch, and {scenario.name} has none")
-    return scenario.world
+    return scenario
 
 
 def _best_key(problem: Problem, state: Vector, way: Vector) -> str:
