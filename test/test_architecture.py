@@ -10,7 +10,7 @@ LAYERS = [
     {"errors", "arrays", "locks", "resources", "generated"},
     {"files"},
     {"models"},
-    {"learning", "planning"},
+    {"arms", "learning", "planning"},
     {"scenarios", "flight"},
     {"teaching"},
     {"consoles", "web"},

@@ -92,6 +92,11 @@ def point(expression: Expression) -> ca.SX:
     return ca.vertcat(values, ca.SX.zeros(3 - values.numel()))
 
 
+def excess(values: Expression) -> Expression:
+    """Zero up to 0, then cubic. As a smooth part of the cost, it keeps cuts exact where a limit binds."""
+    return ca.sum1(ca.fmax(values, 0) ** 3)
+
+
 def feature(model: Model, name: str, shape: Shape | None = None, goal: Expression = 0.0) -> ca.SX:
     """The scalar that ``name`` stands for: a product such as ``x^2*y`` of coordinates and named features."""
     position = point(model.position)

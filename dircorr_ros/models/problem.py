@@ -15,6 +15,7 @@ from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.models.features import FINAL, Offset, Shape, column, feature, point
 from dircorr_ros.models.kernel import Kernel
 from dircorr_ros.models.model import Expression, Model
+from dircorr_ros.models.robots.urdf import ArmModel
 
 _RESPONSE_STEPS = 5  # enough Euler steps for a quadrotor's torque to reach its position
 _AIMING_STEPS = 10  # of Newton's method
@@ -39,6 +40,7 @@ class Problem:
     def __init__(self, model: Model, dt: float, steps: int, features: Mapping[str, Shape | None]) -> None:
         self.original = self  # what has been compiled for that problem also serves this one
         self.dt = dt  # s
+        self.chain = model.chain if isinstance(model, ArmModel) else None
         self.feature_names, self.shapes = tuple(features), features
         self.state, self.inputs = column(model.state), column(model.inputs)
         if not (self.state.is_valid_input() and self.inputs.is_valid_input()):
@@ -135,6 +137,10 @@ class Problem:
         """(links + 1, 3) in m: the corners of the robot's rods, from its base to its position."""
         return self._skeleton(state).full().T
 
+    def beyond_limits(self, states: Matrix) -> str:
+        """How a plan with ``states`` (steps + 1, n_states) breaks a limit that is hard. Empty if it does not."""
+        return self.chain.beyond_limits(states[:, : self.n_inputs], self.dt) if self.chain else ""
+
     def direction(self, key: str, state: Vector) -> Vector:
         """(n_inputs,): the correction that a key stands for."""
         if key not in self.keys:
@@ -150,8 +156,11 @@ class Problem:
     def push(self, state: Vector, force: Vector) -> Vector:
         """(n_inputs,): the correction that a world-frame ``force`` (3,) on the robot's position implies.
 
-        For an arm this is the Jacobian's transpose. Other robots use how each input soon moves them.
+        An arm from a URDF moves its hand along it, and a model with ``joints`` takes the Jacobian's transpose.
+        Other robots use how each input soon moves them.
         """
+        if isinstance(self.model, ArmModel):
+            return self._of_state(self.model.by_force)(state).full() @ force
         if self.model.joints is None:
             return self._response(state)[0] @ force
         jacobian = self._of_state(ca.jacobian(self.position, column(self.model.joints)))
@@ -159,6 +168,8 @@ class Problem:
 
     def _response_matrix(self) -> ca.SX:
         """(3, n_inputs): the position's derivative, a few steps on, by this step's inputs."""
+        if self.chain:  # whose keys go by where the hand is, and not by where it drifts to
+            return ca.jacobian(self.position, self.chain.symbols)
         advance = ca.Function("advance", [self.state, self.inputs], [self.next_state])
         later = self.next_state
         for _ in range(_RESPONSE_STEPS - 1):

@@ -12,29 +12,31 @@ from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.models.model import Model, Task
 
 ENTRY_POINT_GROUP = "dircorr_ros.models"
+URDF = "urdf"  # the one model that also needs the scenario's robot
 BUILT_IN = {
     "pendulum": "dircorr_ros.models.robots.pendulum:pendulum",
     "arm": "dircorr_ros.models.robots.arm:arm",
     "quadrotor": "dircorr_ros.models.robots.quadrotor:quadrotor",
     "mambo": "dircorr_ros.models.robots.quadrotor:mambo",
     "drone_room": "dircorr_ros.models.robots.quadrotor:drone_room",
+    URDF: "dircorr_ros.models.robots.urdf:urdf",
 }
 FLOWN = ("mambo", "drone_room")  # the models whose plans the bridge flies
 PAPERS = ("pendulum", "arm", "quadrotor")
 
 
-def build_model(name: str, task: Task, folder: Path | None = None) -> Model:
+def build_model(name: str, task: Task, folder: Path | None = None, **more: object) -> Model:
     """Import and call a factory: a built-in one, an entry point, or ``module:factory``.
 
-    The module may lie in ``folder``, beside the scenario.
+    The module may lie in ``folder``, beside the scenario. ``more`` is for the factory.
     """
     reference = name if ":" in name else BUILT_IN.get(name) or _entry_point(name)
     if folder is not None and name == reference and str(folder) not in sys.path:
         sys.path.append(str(folder))
     module, _, attribute = reference.partition(":")
     try:
-        factory: Callable[[Task], object] = getattr(importlib.import_module(module), attribute)
-        model = factory(task)
+        factory: Callable[..., object] = getattr(importlib.import_module(module), attribute)
+        model = factory(task, **more)
     except InputError:
         raise
     except Exception as error:  # someone else's code, so it may raise anything

@@ -9,11 +9,11 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.models.shapes import Box, Gate, Obstacle
+from dircorr_ros.models.sweep import SAMPLES_PER_STEP, Sweep, resample
 from dircorr_ros.models.world import World
 
 SLACK = 0.1  # of the way to its target, which a plan that arrives may still have to go
 _NEAR = 0.05  # m from its target, at which any plan has arrived
-_SAMPLES_PER_STEP = 8  # so that a fast path cannot jump over a thin bar
 _ASLANT = 0.85  # of the margin's spare room, which a path that crosses a gate at a slant must still keep
 
 
@@ -38,21 +38,27 @@ class Verdict:
     text: str
 
 
-def judge(world: World, path: Matrix, aim: Vector | None = None, slack: float = SLACK) -> Verdict:
-    """Judge ``path`` (steps + 1, 3), in m, which should end at ``aim`` (3,) if that is given."""
+def judge(
+    world: World, path: Matrix, aim: Vector | None = None, slack: float = SLACK, arm: Sweep | None = None
+) -> Verdict:
+    """Judge ``path`` (steps + 1, 3), in m, which should end at ``aim`` (3,) if that is given.
+
+    The robot is a ball on that path, or else the whole ``arm`` whose hand follows it.
+    """
     if not (world.gates or world.obstacles):
         return Verdict(None, (), "")
-    dense = _resample(path)
+    dense = resample(path)
+    body = arm or Sweep(dense[:, None], np.array([world.radius]))
     found = [
-        _gate_miss(world, gate, dense, _label("gate", index, len(world.gates)))
+        _gate_miss(world, gate, dense, body, _label("gate", index, len(world.gates)))
         for index, gate in enumerate(world.gates)
     ]
     found += [
-        _obstacle_miss(world, obstacle, dense, _label("obstacle", index, len(world.obstacles)))
+        _obstacle_miss(world, obstacle, body, _label("obstacle", index, len(world.obstacles)))
         for index, obstacle in enumerate(world.obstacles)
     ]
     if world.fence is not None:
-        found.append(_fence_miss(world.fence, dense))
+        found.append(_fence_miss(world.fence, body))
     if aim is not None and not arrives(path, aim, slack):
         away = math.dist(path[-1], aim)
         found.append(_miss(len(dense) - 1, aim - path[-1], away, f"ends {metres(away)} from its target"))
@@ -77,11 +83,6 @@ def _label(noun: str, index: int, count: int) -> str:
     return f"the {noun}" if count == 1 else f"{noun} {index + 1}"
 
 
-def _resample(path: Matrix) -> Matrix:
-    steps = np.arange((len(path) - 1) * _SAMPLES_PER_STEP + 1) / _SAMPLES_PER_STEP
-    return np.stack([np.interp(steps, np.arange(len(path)), axis) for axis in path.T], axis=1)
-
-
 def metres(distance: float) -> str:
     """A distance that matters, and so is never shown as 0.00 m."""
     return f"{max(abs(distance), 0.01):.2f} m"
@@ -90,10 +91,10 @@ def metres(distance: float) -> str:
 def _miss(sample: int, ways: Vector | Matrix, distance: float, text: str) -> Miss:
     ways = np.atleast_2d(ways)
     lengths = np.linalg.norm(ways, axis=1, keepdims=True).clip(min=1e-12)
-    return Miss(round(sample / _SAMPLES_PER_STEP), ways / lengths, distance, text)
+    return Miss(round(sample / SAMPLES_PER_STEP), ways / lengths, distance, text)
 
 
-def _gate_miss(world: World, gate: Gate, dense: Matrix, label: str) -> Miss | None:
+def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str) -> Miss | None:
     local = gate.local(dense)
     before = np.flatnonzero((local[:-1, 0] < 0) != (local[1:, 0] < 0))
     if before.size == 0:
@@ -123,48 +124,65 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, label: str) -> Miss | No
             int(before[best]), np.array(ways), float(beyond.max()), f"misses the centre of {label}: {text}"
         )
 
-    gaps = gate.distance(dense) - world.radius
-    worst, least = int(gaps.argmin()), _ASLANT * max(world.margin - world.radius, 0.0)
-    if gaps[worst] < least:
-        offset = local[worst, 1:]
+    gaps, least = gate.distance(body.centres) - body.radii, _ASLANT * max(world.margin - world.radius, 0.0)
+    worst, ball = divmod(int(gaps.argmin()), len(body.radii))
+    if (gap := float(gaps[worst, ball])) < least:
+        offset = gate.local(body.centres[worst, ball])[1:]
         tightest = words(offset, int((np.abs(offset) - gate.half_opening).argmax()))
-        text = f"touches the frame of {label}" if gaps[worst] < 0 else f"cuts close to {label}: {tightest}"
-        return _miss(worst, -offset @ gate.axes[1:], float(least - gaps[worst]), text)
+        text = f"touches the frame of {label}" if gap < 0 else f"cuts close to {label}: {tightest}"
+        return _miss(worst, -offset @ gate.axes[1:], least - gap, text + _with_part(body, ball, least - gaps))
     return None
 
 
-def _obstacle_miss(world: World, obstacle: Obstacle, dense: Matrix, label: str) -> Miss | None:
-    depths = max(world.margin, world.radius) - obstacle.distance(dense)
-    worst = int(depths.argmax())
-    if depths[worst] <= 0:
+def _obstacle_miss(world: World, obstacle: Obstacle, body: Sweep, label: str) -> Miss | None:
+    spare = max(world.margin - world.radius, 0.0)
+    depths = spare + body.radii - obstacle.distance(body.centres)
+    worst, ball = divmod(int(depths.argmax()), len(body.radii))
+    if (depth := float(depths[worst, ball])) <= 0:
         return None
-    heading = dense[min(worst + 1, len(dense) - 1)] - dense[max(worst - 1, 0)]
-    toward = _way_out(world, obstacle, dense[worst], heading)
-    depth = float(depths[worst])
+    heading = body.centres[min(worst + 1, len(depths) - 1), ball] - body.centres[max(worst - 1, 0), ball]
+    keeps = body.radii + spare if body.parts[ball] else np.array([world.margin])
+    toward = _way_out(world, obstacle, body.centres[worst], keeps, heading)
     text = f"is {metres(depth)} too close to" if world.margin else f"reaches {metres(depth)} into"
-    return _miss(worst, toward, depth, f"{text} {label}")
+    return _miss(worst, toward, depth, f"{text} {label}{_with_part(body, ball, depths)}")
 
 
-def _way_out(world: World, obstacle: Obstacle, place: Vector, heading: Vector) -> Vector:
-    """The shortest that is across the path rather than along it, and stays inside the fence if one does."""
+def _with_part(body: Sweep, ball: int, depths: Matrix) -> str:
+    """Names an arm's link. No press helps where ``depths`` (samples, balls) is above 0 at an end."""
+    if not body.parts[ball]:
+        return ""
+    ends = [end for end, at in (("start", 0), ("target", -1)) if depths[at].max() > 0]
+    return f" with {body.parts[ball]}" + (f", and is not clear even at its {ends[0]}" if ends else "")
+
+
+def _way_out(world: World, obstacle: Obstacle, balls: Matrix, keeps: Vector, heading: Vector) -> Vector:
+    """The shortest that is across the path rather than along it, and stays inside the fence if one does.
+
+    It takes each of ``balls`` (count, 3) as far from the obstacle as ``keeps`` (count,) says.
+    """
     left, up = np.array([-heading[1], heading[0], 0.0]), np.array([0.0, 0.0, 1.0])
     if np.linalg.norm(left) <= abs(heading[2]) / 2:  # climbing or sinking steeply
         ways = np.array([[0.0, 1.0, 0.0], [0.0, -1.0, 0.0], [1.0, 0.0, 0.0], [-1.0, 0.0, 0.0]])
     else:
         left /= np.linalg.norm(left)
-        ways = np.array([left, -left, up, -up][: 3 if world.fence is None else 4])  # or it may be the floor
+        ways = np.array([left, -left, up, -up])
     reaches = np.linspace(0.0, 5.0, 251)
-    inside = (obstacle.distance(place + reaches[:, None, None] * ways) < world.margin).sum(axis=0)
+    depths = keeps - obstacle.distance(balls)
+    is_inside = obstacle.distance(balls[:, None] + reaches[:, None, None, None] * ways) < keeps[:, None]
+    inside = is_inside.any(axis=1).sum(axis=0)
+    exits = balls[depths.argmax()] + reaches[1] * inside[:, None] * ways
     if world.fence is not None:
-        exits = place + reaches[1] * inside[:, None] * ways
         inside += len(reaches) * (world.fence.distance(exits) > -world.radius)
+    else:
+        inside += len(reaches) * ((ways[:, 2] < 0) & (exits[:, 2] < keeps.max()))  # the floor
     return ways[inside.argmin()]
 
 
-def _fence_miss(fence: Box, dense: Matrix) -> Miss | None:
-    outside = fence.distance(dense)
-    worst = int(outside.argmax())
-    if outside[worst] <= 0:
+def _fence_miss(fence: Box, body: Sweep) -> Miss | None:
+    outside = fence.distance(body.centres)
+    worst, ball = divmod(int(outside.argmax()), len(body.radii))
+    if (distance := float(outside[worst, ball])) <= 0:
         return None
-    toward = np.clip(dense[worst], fence.lower, fence.upper) - dense[worst]
-    return _miss(worst, toward, float(outside[worst]), f"leaves the fence by {metres(outside[worst])}")
+    place = body.centres[worst, ball]
+    text = f"leaves the fence by {metres(distance)}{_with_part(body, ball, outside)}"
+    return _miss(worst, np.clip(place, fence.lower, fence.upper) - place, distance, text)

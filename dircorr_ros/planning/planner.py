@@ -63,6 +63,8 @@ class Planner:
         if not (found := self._best(given, guesses, self._order)):
             raise SolveError(self._failure(weights, given, guesses[0]))
         states, inputs = np.vstack([kept_states[:-1], found[0]]), np.vstack([kept_inputs, found[1]])
+        if fault := problem.beyond_limits(states):
+            raise SolveError(f"the best plan for these weights {fault}. More steps would give it more time.")
         self._last = states, inputs
         return Plan(weights, problem.dt, states, inputs, problem.path(states), first)
 

@@ -77,7 +77,8 @@ def check_key(key: str) -> None:
 
 def facing(problem: Problem) -> float:
     """The heading in rad along which a teacher looks, to whom the left arrow means left. 0 is along x."""
-    if "left" not in problem.keys or problem.position[2].is_zero() or problem.model.joints is not None:
+    is_arm = problem.chain or problem.model.joints is not None
+    if is_arm or "left" not in problem.keys or problem.position[2].is_zero():
         return 0.0
     x, y, z = problem.arrow(problem.start, problem.direction("left", problem.start))
     return round(math.atan2(-x, y), 3) + 0.0 if math.hypot(x, y) > abs(z) else 0.0

@@ -11,6 +11,7 @@ from dircorr_ros.files.folders import user_path
 from dircorr_ros.files.text import fold, quote
 from dircorr_ros.files.yaml_files import read_yaml
 from dircorr_ros.resources import share_dir
+from dircorr_ros.scenarios.robot import found_from
 from dircorr_ros.scenarios.scenario_file import ENDS, SETTINGS, is_auto, read_tasks
 
 MAX_EXTENDS = 10
@@ -42,7 +43,7 @@ def find_scenario(name: str, folder: Path = Path()) -> Path:
 
 def read_settings(path: Path, extended_by: tuple[Path, ...] = ()) -> tuple[Entry, Path]:
     """A file's settings laid over those it extends, and the folder of the file that names the model."""
-    own = read_yaml(path)
+    own = found_from(read_yaml(path), path.resolve().parent)
     fields = own.fields([*SETTINGS, "extends"])
     if "extends" not in fields:
         return own, path.resolve().parent

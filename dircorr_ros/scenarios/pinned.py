@@ -51,6 +51,9 @@ def write_scenario(path: Path, scenario: Scenario) -> None:
     """A file that needs no other, but for the code of a model that is not built in."""
     data: dict[str, Any] = {name: scenario.data.get(name) for name in _FIRST} | scenario.data
     features = data.pop("features")  # so that they come last
+    if robot := data.pop("robot", None):
+        lists = ("joints", "branches", "capsules")
+        data["robot"] = robot | {name: [_Line(item) for item in robot[name]] for name in lists}
     data["features"] = {name: _one_number(feature) for name, feature in features.items()}
     for name in ("tasks", "gates", "obstacles"):
         data[name] = [_Line(item) for item in data[name] or ()]

@@ -17,10 +17,12 @@ from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.models.model import Model, Task
 from dircorr_ros.models.registry import BUILT_IN, FLOWN, PAPERS, build_model
 from dircorr_ros.models.shapes import Box, Cylinder, Gate, Obstacle
+from dircorr_ros.models.sweep import resample
 from dircorr_ros.models.verdict import SLACK, Verdict, judge
 from dircorr_ros.models.world import Limits, World
 from dircorr_ros.scenarios.keys import check_key
 from dircorr_ros.scenarios.layers import lay_over
+from dircorr_ros.scenarios.robot import as_stored, chain_of
 from dircorr_ros.scenarios.scenario_file import (
     AUTO,
     ENDS,
@@ -30,10 +32,12 @@ from dircorr_ros.scenarios.scenario_file import (
     WITH_AUTO,
     check_settings,
     ends_entries,
+    with_robot,
 )
-from dircorr_ros.scenarios.tasks import Ends, Numbers, in_brackets, misplaced, seconds_in_proportion
+from dircorr_ros.scenarios.tasks import Ends, Numbers, arm_task, in_brackets, misplaced, seconds_in_proportion
 
 if TYPE_CHECKING:
+    from dircorr_ros.models.chain import Chain
     from dircorr_ros.models.problem import Problem
     from dircorr_ros.planning.plan import Plan
     from dircorr_ros.scenarios.automatic import Recipe
@@ -49,7 +53,7 @@ class Scenario:
 
     def __init__(self, name: str, settings: Entry, source: Path | Model | None) -> None:
         """``source`` is the model, the folder that may hold its module, or ``None`` to import nothing."""
-        self.name = name
+        self.name, settings = name, with_robot(settings, may_read=source is not None)
         self.written = data = check_settings(settings)  # as ``data``, but the features may be just "auto"
         self._settings, self._source = settings, source
 
@@ -67,6 +71,7 @@ class Scenario:
             radius=data["radius"],
             margin=data["margin"],
         )
+        self.chain: Chain | None = chain_of(data["robot"], data["radius"]) if "robot" in data else None
         if self.flown:
             self._check_ends()
         self._others: dict[Ends, Problem] = {}  # the most recently made
@@ -156,20 +161,23 @@ class Scenario:
 
     def judge(self, plan: Plan, ends: Ends | None = None) -> Verdict:
         """With the ``ends`` that it was made for, a plan must also arrive."""
-        aim = ends and self.problem_for(ends).aim(plan.states[-1])
-        return judge(self.world, plan.path, aim, _PAPERS_SLACK if self.written["model"] in PAPERS else SLACK)
+        aim = self.problem_for(ends).aim(plan.states[-1]) if ends else None
+        slack = _PAPERS_SLACK if self.written["model"] in PAPERS else SLACK
+        arm = self.chain.sweep(resample(plan.states[:, : len(self.chain.names)])) if self.chain else None
+        return judge(self.world, plan.path, aim, slack, arm)
 
     def task(self, start: Numbers | None = None, target: Numbers | None = None) -> Ends:
         """The task that someone asks for, if it can be done here. What is left out is the scenario's own."""
-        own = self.own
-        ends = own.replaced(start, target)
+        own, chain = self.own, self.chain
+        ends = arm_task(chain, own, start, target) if chain else own.replaced(start, target)
         if not self.flown:  # or else its ends are positions
             problem = self.problem_for(ends)
         places = (ends.start, ends.target) if self.flown else (problem.origin, problem.goal)
         for name, place in zip(ENDS, places, strict=True):
-            is_new = place is not None and getattr(ends, name) != getattr(own, name)
-            if is_new and (fault := misplaced(np.array(place), self.world)):
-                raise InputError(f"the {name} {in_brackets(getattr(ends, name))} {fault}")
+            if place is not None and (numbers := getattr(ends, name)) != getattr(own, name):
+                arm = chain.sweep(np.array([numbers])) if chain else None
+                if fault := misplaced(np.array(place), self.world, arm):
+                    raise InputError(f"the {name} {in_brackets(numbers)} {fault}")
         return ends
 
     def check_tasks(self) -> None:
@@ -192,6 +200,8 @@ class Scenario:
             given.pop("features", None)
             made += ["features", *WITH_AUTO]
         changes = {name: stored.data[name] for name in made if name not in given and name in stored.data}
+        if self.chain:
+            changes |= as_stored(self.written, stored.written)
         if "substeps" not in given and self.written["model"] not in BUILT_IN:
             changes["substeps"] = stored.data.get("substeps", 0)
         return self.changed(changes) if changes else self
@@ -247,7 +257,9 @@ class Scenario:
                 f"{name} is code, which a lesson may not import. Name the scenario file as well."
             )
         task = Task(np.array(ends.start), np.array(ends.target), self.world.fence, self.limits)
-        model = self._source if isinstance(self._source, Model) else build_model(name, task, self._source)
+        arm = {"chain": self.chain, "seconds": self.dt * (self.steps - 1)} if self.chain else {}
+        source = self._source
+        model = source if isinstance(source, Model) else build_model(name, task, source, **arm)
         return model if self.written["final_cost"] else replace(model, final_cost=0.0)
 
     def _keys(self, model: Model) -> dict[str, Any]:

@@ -11,8 +11,9 @@ from dircorr_ros.errors import suggest
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.text import fold, quote
 from dircorr_ros.learning.learners import LEARNERS
-from dircorr_ros.models.registry import FLOWN
+from dircorr_ros.models.registry import FLOWN, URDF
 from dircorr_ros.models.world import Limits
+from dircorr_ros.scenarios.robot import read_robot, spelt_out
 from dircorr_ros.scenarios.tasks import Ends, most_central, seconds_to_fly
 
 MAX_STEPS = 2000
@@ -24,6 +25,16 @@ AUTO = "auto"  # in place of a list of features
 ENDS = ("start", "target")
 
 Reader = Callable[[Entry], Any]
+
+
+def with_robot(root: Entry, may_read: bool) -> Entry:
+    """The settings with an arm's file read, if they are an arm's. Only those can be checked."""
+    fields = root.fields([*SETTINGS, "extends"], required=("model", "dt"))
+    if SETTINGS["model"](fields["model"]) == URDF:
+        return spelt_out(root, may_read)
+    if "robot" in fields:
+        raise fields["robot"].error(f"is only for model: {URDF}")
+    return root
 
 
 def check_settings(root: Entry) -> dict[str, Any]:
@@ -219,6 +230,7 @@ def _limits(entry: Entry) -> dict[str, float]:
 
 SETTINGS: dict[str, Reader] = {
     "model": lambda entry: entry.text() if ":" in entry.text() else fold(entry.text()),
+    "robot": read_robot,
     "dt": lambda entry: entry.number(1e-4, 60),
     "steps": lambda entry: entry.integer(2, MAX_STEPS),
     "substeps": lambda entry: entry.integer(0, 100),

@@ -5,13 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
+from dircorr_ros.models.sweep import Sweep
 from dircorr_ros.models.world import Limits, World
+
+if TYPE_CHECKING:
+    from dircorr_ros.models.chain import Chain
 
 Numbers: TypeAlias = Sequence[float] | Vector
 
@@ -64,8 +68,28 @@ def _checked(name: str, given: Numbers | None, own: tuple[float, ...]) -> tuple[
     return tuple(numbers.tolist())
 
 
-def misplaced(place: Vector, world: World) -> str:
-    """Why the robot cannot be at ``place`` (3,), in m. Empty if it can."""
+def arm_task(chain: Chain, own: Ends, start: Numbers | None, target: Numbers | None) -> Ends:
+    """As ``Ends.replaced``, but three numbers are a place for the hand, unless the arm has three joints."""
+    ends = own.replaced(start, None)
+    if len(chain.names) != 3 and isinstance(target, Sequence | np.ndarray) and len(target) == 3:
+        target = joints_for(chain, np.array(_checked("target", target, (0.0,) * 3)), ends.start)
+    return ends.replaced(None, target)
+
+
+def joints_for(chain: Chain, place: Vector, start: Numbers) -> tuple[float, ...]:
+    """The target that puts the hand at ``place`` (3,), in m."""
+    from dircorr_ros.arms.reaching import reaching
+
+    try:
+        return tuple(reaching(chain, place, np.array(start)).tolist())
+    except InputError as error:
+        raise InputError(f"the target {in_brackets(place)} {error}") from None
+
+
+def misplaced(place: Vector, world: World, arm: Sweep | None = None) -> str:
+    """Why the robot cannot be at ``place`` (3,), in m, with its ``arm`` so. Empty if it can."""
+    if arm and (gaps := arm.clearance(world)).min() < 0:
+        return f"puts {arm.parts[int(gaps.argmin())]} in a gate's frame or an obstacle"
     if world.fence is not None and world.fence.distance(place) >= 0:
         corners = f"{in_brackets(world.fence.lower)} to {in_brackets(world.fence.upper)}"
         return f"lies outside the fence, which runs from {corners}"

@@ -12,7 +12,7 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.flight.safety.plan_check import FENCE_ROOM, FLOOR_ROOM
 from dircorr_ros.flight.safety.preflight import ON_FLOOR
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.tasks import Ends, Numbers
+from dircorr_ros.scenarios.tasks import Ends, Numbers, joints_for
 
 _OFF_SADDLE = 0.05  # a search begins so far aside, as no small turn brings a stretched arm's tip nearer
 
@@ -29,6 +29,8 @@ def target_at(scenario: Scenario, point: Vector, present: Ends) -> tuple[float, 
     place = np.append(point[:2], point[2] or goal[-1])[: len(goal)]
     if scenario.flown:
         return scenario.task(target=place.round(3)).target
+    if scenario.chain:
+        return scenario.task(target=joints_for(scenario.chain, place, present.target)).target
     found = _fit(
         lambda target: scenario.model_for(replace(present, target=target)).goal, place, present.target
     )
@@ -39,6 +41,8 @@ def start_in(scenario: Scenario, state: Vector, present: Ends) -> tuple[float, .
     """The start, like the ``present`` one, that comes nearest to ``state`` (n_states,)."""
     if not present.start:
         return ()
+    if scenario.chain:
+        return tuple(state[: len(present.start)].tolist())
     return _fit(lambda start: scenario.model_for(replace(present, start=start)).start, state, present.start)
 
 

@@ -98,9 +98,8 @@ def differences(stored: Scenario, scenario: Scenario, any_features: bool = False
 
 def _subject(scenario: Scenario, any_features: bool) -> dict[str, Any]:
     ignored = _FREE_TO_CHANGE + (_OF_THE_FEATURES if any_features else ())
-    data = {
-        name: value for name, value in ({"substeps": 0} | scenario.written).items() if name not in ignored
-    }
+    data = {name: value for name, value in scenario.written.items() if name not in ignored}
+    data.setdefault("substeps", 0)
     if data.get("features", AUTO) != AUTO:
         data["features"] = [
             (name, value | {"bounds": None} if isinstance(value, dict) else None)

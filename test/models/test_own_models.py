@@ -161,7 +161,11 @@ def test_the_suggested_smooth_form_can_be_taught():
     [
         (puck(final_cost=100 * ca.norm_2(P - TARGET)), FEATURES, "final_cost (uses a norm|has no finite)"),
         (puck(fixed_cost=20 * ca.fabs(FORCE[0])), FEATURES, "fixed_cost uses fabs"),
-        (puck(motor=ca.DM([1, 1]), fixed_cost=ca.log(2.05 - MOTOR[0])), FEATURES, "After 2.1 s, the fixed_cost is not a"),
+        (
+            puck(motor=ca.DM([1, 1]), fixed_cost=ca.log(2.05 - MOTOR[0])),
+            FEATURES,
+            "After 2.1 s, the fixed_cost is not a",
+        ),
         (puck(), {"y^2": -50, "effort": 0.01}, "has no minimum"),
     ],
 )

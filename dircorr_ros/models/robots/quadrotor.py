@@ -9,6 +9,7 @@ import casadi as ca
 import numpy as np
 
 from dircorr_ros.errors import InputError
+from dircorr_ros.models.features import excess
 from dircorr_ros.models.model import Expression, Model, Task
 from dircorr_ros.models.shapes import Box
 from dircorr_ros.models.world import Limits
@@ -68,7 +69,7 @@ def _fenced(fence: Box, limits: Limits) -> Model:
     cruise = 0.8 * (limits.speed / 1.2) ** 2  # (m/s)² at which the speed penalty sets in
     return replace(
         model,
-        fixed_cost=3 * speed_squared + 200 * (_excess(scaled**2 - 0.8) + _excess(speed_squared - cruise)),
+        fixed_cost=3 * speed_squared + 200 * (excess(scaled**2 - 0.8) + excess(speed_squared - cruise)),
         features={"limits": _near_limits(model.state, fence, limits)},
         coordinates={axis: scaled[index] for index, axis in enumerate("xyz")},
         # Left and right are as seen from behind a drone that flies along x.
@@ -85,12 +86,7 @@ def _near_limits(state: Expression, fence: Box, limits: Limits) -> Expression:
     squared_shares = ca.vertcat(
         ca.sumsqr(velocity) / limits.speed**2, (velocity[2] / limits.climb) ** 2, lean / limits.tilt**2
     )
-    return 10 * _excess((0.2 - gaps) / 0.1) + 200 * _excess(squared_shares - 0.55)
-
-
-def _excess(values: Expression) -> Expression:
-    """Zero up to 0, then cubic. As a smooth part of the cost, it keeps cuts exact where a limit binds."""
-    return ca.sum1(ca.fmax(values, 0) ** 3)
+    return 10 * excess((0.2 - gaps) / 0.1) + 200 * excess(squared_shares - 0.55)
 
 
 @lru_cache

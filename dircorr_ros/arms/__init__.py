@@ -1,0 +1,1 @@
+"""Arms: reading a URDF, and following a plan in joint space."""

@@ -1,0 +1,54 @@
+"""Finding the files that a robot's description names, with or without a ROS install."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from dircorr_ros.errors import InputError
+
+PACKAGE = "package://"
+_LEVELS = 5  # folders above a file, in which packages beside its own are looked for
+
+
+def resolve(name: str, folder: Path) -> Path:
+    """A ``package://``, ``file://`` or plain path, as seen from ``folder``."""
+    if not name.startswith(PACKAGE):
+        return folder / name.removeprefix("file://").replace("\\", "/")
+    package, _, rest = name.removeprefix(PACKAGE).partition("/")
+    return find_package(package, folder) / rest
+
+
+def find_package(name: str, folder: Path) -> Path:
+    """One that holds ``folder`` or lies near it, or else one that ROS knows."""
+    for place in _places(name, folder.absolute()):
+        with suppress(OSError):
+            if place.is_dir() and _name_of(place) == name:
+                return place
+    raise InputError(
+        f"the package {name} was not found near {folder}. "
+        "Source its workspace, or add the folder that holds it to ROS_PACKAGE_PATH."
+    )
+
+
+def _places(name: str, folder: Path) -> Iterator[Path]:
+    above = [folder, *folder.parents]
+    yield from above
+    yield from (each / name for each in above[:_LEVELS])
+    for variable, within in (("AMENT_PREFIX_PATH", "share"), ("ROS_PACKAGE_PATH", "")):
+        for root in filter(None, os.environ.get(variable, "").split(os.pathsep)):
+            yield from (Path(root, within, name), Path(root))
+    for each in above[:_LEVELS]:  # a clone is seldom named after its package, and may hold several
+        for pattern in ("*/package.xml", f"*/{name}/package.xml"):
+            with suppress(OSError):
+                yield from sorted(found.parent for found in each.glob(pattern))
+
+
+def _name_of(place: Path) -> str:
+    with suppress(FileNotFoundError):
+        if named := re.search(rb"<name>\s*([^<\s]+)", (place / "package.xml").read_bytes()):
+            return named[1].decode(errors="replace")
+    return place.name

@@ -1,0 +1,101 @@
+"""Any arm, from the chain in its URDF. Stored lessons depend on the constants here."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import casadi as ca
+import numpy as np
+
+from dircorr_ros.arrays import Matrix
+from dircorr_ros.errors import InputError
+from dircorr_ros.models.chain import Chain
+from dircorr_ros.models.features import excess
+from dircorr_ros.models.model import Model, Task
+
+# The world's directions, as seen from behind the base.
+KEYS = {"up": (2, 1), "down": (2, -1), "left": (1, 1), "right": (1, -1), "w": (0, 1), "s": (0, -1)}
+_ARRIVING = 1e5  # the final cost's weight
+_AT_LIMIT = 1e3  # what a step costs at a joint's limit
+_RIM = 0.03  # of a joint's range: how near its limit that cost sets in
+_BRISK = 0.8  # of a joint's velocity limit, likewise
+_DAMPING = 0.01  # of the reach: it keeps a key finite where the arm is stretched out
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ArmModel(Model):
+    """The state is the joints' positions and then their velocities, and the inputs their accelerations."""
+
+    chain: Chain
+    by_force: ca.SX  # (n_inputs, 3): the least inputs that move the hand along x, y and z
+
+
+def urdf(task: Task, chain: Chain, seconds: float) -> ArmModel:
+    """``start`` and ``target`` are the positions of the chain's joints, ``seconds`` apart."""
+    task.require(len(chain.names), ", ".join(chain.names))
+    for name, positions in (("start", task.start), ("target", task.target)):
+        if fault := chain.beyond_limits(positions[None], 1.0):
+            raise InputError(f"the {name} {fault}")
+    ends = np.array([task.start, task.target]) @ chain.gears.T + chain.offsets
+    for joint, way in zip(chain.limited, np.ptp(ends, axis=0), strict=True):
+        if (needed := way / (_BRISK * joint.velocity)) > seconds:
+            raise InputError(
+                f"{joint.name} needs {needed:.3g} s from the start to the target, at {_BRISK:g} of its velocity "
+                f"limit of {joint.velocity:.3g} {joint.unit}/s, and a plan has {seconds:.3g} s. Raise steps."
+            )
+    return replace(
+        _formulas(chain),
+        start=[*task.start, *np.zeros_like(task.start)],
+        goal=chain.hand(task.target[None])[0],
+        values=np.append(task.target, _rims(chain, ends)),
+    )
+
+
+def _rims(chain: Chain, ends: Matrix) -> Matrix:
+    """(2, limited joints): how near each limit its cost sets in. An end that lies nearer narrows that."""
+    lower, upper = np.array([[joint.lower, joint.upper] for joint in chain.limited]).T
+    widest = _RIM * np.minimum(upper - lower, 2 * np.pi)
+    return np.clip([ends.min(axis=0) - lower, upper - ends.max(axis=0)], widest / 30, widest)
+
+
+@lru_cache(8)
+def _formulas(chain: Chain) -> ArmModel:
+    count, hand = len(chain.names), chain.corners[-1]
+    positions, rates, inputs = chain.symbols, ca.SX.sym("rate", count), ca.SX.sym("acceleration", count)
+    target, rims = ca.SX.sym("target", count), ca.SX.sym("rim", len(chain.limited), 2)
+
+    gears, shares = (
+        ca.sparsify(ca.DM(chain.gears)),
+        [],
+    )  # each is 0 where its cost sets in, and 1 at the limit
+    values, speeds = gears @ positions + chain.offsets, gears @ rates
+    for at, joint in enumerate(chain.limited):
+        for side, (sign, limit) in enumerate(((-1, joint.lower), (1, joint.upper))):
+            if math.isfinite(limit):
+                shares.append(1 + sign * (values[at] - limit) / rims[at, side])
+            if math.isfinite(joint.velocity):
+                shares.append((sign * speeds[at] / joint.velocity - _BRISK) / (1 - _BRISK))
+
+    jacobian = ca.jacobian(hand, positions)
+    by_force = jacobian.T @ ca.inv(jacobian @ jacobian.T + (_DAMPING * chain.reach) ** 2 * ca.SX.eye(3))
+    moves = np.ptp(chain.hand(np.random.default_rng(0).normal(size=(8, count))), axis=0) > 1e-4 * chain.reach
+    if not moves.any():
+        raise InputError(
+            "no joint moves its tip, so there is no path to teach. Name a link further on as the tip."
+        )
+    return ArmModel(
+        state=ca.vertcat(positions, rates),
+        inputs=inputs,
+        dynamics=ca.vertcat(rates, inputs),
+        start=np.zeros(2 * count),
+        position=hand,
+        keys={key: sign * by_force[:, axis] for key, (axis, sign) in KEYS.items() if moves[axis]},
+        final_cost=_ARRIVING * (ca.sumsqr(positions - target) + ca.sumsqr(rates)),
+        fixed_cost=_AT_LIMIT * excess(ca.vertcat(0, *shares)),
+        links=chain.corners[:-1],
+        parameters=ca.vertcat(target, ca.vec(rims)),
+        chain=chain,
+        by_force=by_force,
+    )
