@@ -35,8 +35,8 @@ if(NOT MESSAGES_ONLY)
   endfunction()
 
   install_command(dircorr bin "")
-  foreach(node dispatcher learner mambo_bridge planner playback sim_drone sim_teacher
-               teleop_joy teleop_keyboard teleop_wrench web)
+  foreach(node arm_bridge dispatcher learner mambo_bridge planner playback sim_drone
+               sim_teacher teleop_joy teleop_keyboard teleop_wrench web)
     install_command(${node} lib/${PROJECT_NAME} "node ${node}")
   endforeach()
 

@@ -25,9 +25,12 @@
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <exec_depend>trajectory_msgs</exec_depend>
+  <exec_depend>urdfdom_py</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
+  <exec_depend>xacro</exec_depend>
 
-  <!-- docs/install.md adds CasADi, CVXPY and pyparrot. rosdep's pip keys could replace the system's NumPy. -->
+  <!-- docs/install.md adds CasADi, CVXPY, pyparrot and trimesh. rosdep's pip keys could replace NumPy. -->
   <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>

@@ -18,7 +18,7 @@ def resolve(name: str, folder: Path) -> Path:
     """A ``package://``, ``file://`` or plain path, as seen from ``folder``."""
     if not name.startswith(PACKAGE):
         return folder / name.removeprefix("file://").replace("\\", "/")
-    package, _, rest = name.removeprefix(PACKAGE).partition("/")
+    package, _, rest = name.removeprefix(PACKAGE).lstrip("/").partition("/")
     return find_package(package, folder) / rest
 
 
@@ -26,7 +26,7 @@ def find_package(name: str, folder: Path) -> Path:
     """One that holds ``folder`` or lies near it, or else one that ROS knows."""
     for place in _places(name, folder.absolute()):
         with suppress(OSError):
-            if place.is_dir() and _name_of(place) == name:
+            if place.is_dir() and name in (place.name, _name_of(place)):
                 return place
     raise InputError(
         f"the package {name} was not found near {folder}. "
@@ -48,7 +48,8 @@ def _places(name: str, folder: Path) -> Iterator[Path]:
 
 
 def _name_of(place: Path) -> str:
+    """As its package.xml gives it."""
     with suppress(FileNotFoundError):
         if named := re.search(rb"<name>\s*([^<\s]+)", (place / "package.xml").read_bytes()):
             return named[1].decode(errors="replace")
-    return place.name
+    return ""

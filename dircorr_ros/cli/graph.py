@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 import shutil
 import sys
 from argparse import Namespace
@@ -72,31 +73,44 @@ def simulation(args: Namespace) -> Graph:
     elif args.dynamics:
         raise InputError(f"dynamics describes a Mambo, and {scenario.name} has none")
     else:
-        robot = {"playback": {}}
+        robot = {"playback": {"lesson": args.taught or args.lesson}}
     return _lesson(args, robot, simulated=True)
 
 
 def experiment(args: Namespace) -> Graph:
-    """The bridge flying the drone that the options name."""
+    """The bridge flying the drone that the options name. An arm's bridge is left for the user to start."""
     flight = options.flight_settings(args)
     flight.check()
     scenario = _checked_scenario(args)
-    if not scenario.flown:
+    if scenario.flown:
+        return _lesson(args, {"mambo_bridge": asdict(flight)}, simulated=False)
+    if not scenario.chain:
         raise InputError(f"{scenario.name} is not a scenario for the Mambo. Simulate it instead.")
-    return _lesson(args, {"mambo_bridge": asdict(flight)}, simulated=False)
+    for option in options.flight_options():
+        if getattr(args, option.name) != option.default:
+            raise InputError(f"{option.flag} is for a drone, and {scenario.name} is an arm")
+    graph = _lesson(args, {}, simulated=False)
+    given = {"scenario": graph.nodes["web"]["scenario"], "lesson": args.taught or args.lesson}
+    settings = [word for name, value in given.items() if value for word in ("-p", f"{name}:={value}")]
+    where = ["-r", f"__ns:=/{args.namespace.strip('/')}"] if args.namespace else []
+    print("Nothing moves the arm until you start its bridge, in another terminal:", file=sys.stderr)
+    print(f"  dircorr node arm_bridge --ros-args {shlex.join(where + settings)}", file=sys.stderr)
+    return graph
 
 
 def _checked_scenario(args: Namespace) -> Scenario:
     settings = options.lesson_settings(args)
-    if not args.taught:
-        return settings.check()
-    from dircorr_ros.teaching.taught import load_taught
+    if args.taught:
+        from dircorr_ros.teaching.taught import load_taught
 
-    settings.check_for_using()
-    taught = load_taught(args.taught, _taught_scenario(args))
-    if taught.caveat:
-        print(f"warning: {taught.caveat}", file=sys.stderr)
-    return taught.scenario
+        settings.check_for_using()
+        taught = load_taught(args.taught, _taught_scenario(args))
+        scenario, caveat = taught.scenario, taught.caveat
+    else:
+        caveat = (scenario := settings.check()).caveat
+    if caveat:
+        print(f"warning: {caveat}", file=sys.stderr)
+    return scenario
 
 
 def _taught_scenario(args: Namespace) -> str:

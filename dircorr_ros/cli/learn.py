@@ -36,6 +36,8 @@ def run(args: argparse.Namespace) -> int:
 
     settings = _settings(args)
     scenario = settings.check()
+    if scenario.caveat:
+        print(f"warning: {scenario.caveat}", file=sys.stderr)
     if args.runs == 1:
         result = run_lesson(settings, scenario, None if args.json else _Table())
         if args.json and result["lesson"]:

@@ -12,6 +12,7 @@ from dircorr_ros.cli.ros_setup import use_ros
 from dircorr_ros.errors import InputError, suggest
 
 NODES = (
+    "arm_bridge",
     "dispatcher",
     "learner",
     "mambo_bridge",

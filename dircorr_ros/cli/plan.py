@@ -87,12 +87,13 @@ def _as_json(taught: Taught, plan: TaughtPlan) -> dict[str, Any]:
     """docs/taught.md lists the fields."""
     fields = ("start", "target", "success", "verdict", "warnings", "dt")
     arrays = ("weights", "path", "states", "inputs")
+    chain = taught.scenario.chain
     return {
         "scenario": taught.scenario.name,
         **{name: getattr(plan, name) for name in fields},
         "features": taught.scenario.feature_names,
         **{name: getattr(plan, name).tolist() for name in arrays},
-    }
+    } | ({"joints": dict(zip(chain.names, plan.states.T.tolist(), strict=False))} if chain else {})
 
 
 def _in_words(taught: Taught, plan: TaughtPlan, lesson: Path) -> str:
@@ -116,8 +117,11 @@ def _write(
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         if suffix == ".csv":
-            rows = enumerate((plan.path.round(6) + 0.0).tolist())
-            write_table(out, ("t", "x", "y", "z"), ([round(step * plan.dt, 9), *at] for step, at in rows))
+            times = [round(step * plan.dt, 9) for step in range(plan.steps + 1)]
+            columns = dict(zip("txyz", [times, *(plan.path.T.round(6) + 0.0).tolist()], strict=True))
+            for name, positions in result.get("joints", {}).items():  # a gantry's joints may be x, y and z
+                columns[f"joint {name}" if name in columns else name] = [round(at, 9) for at in positions]
+            write_table(out, list(columns), zip(*columns.values(), strict=True))
         elif suffix == ".json":
             out.write_text(json.dumps(result) + "\n")
         elif suffix in (".png", ".svg"):

@@ -142,6 +142,12 @@ class Chain:
         """(count, 3) in m, for ``positions`` (count, n)."""
         return self._mapped(len(positions))(positions)[1].copy()
 
+    @cached_property
+    def moves(self) -> list[bool]:
+        """Whether the hand can move along x, y and z. The formulas alone do not tell, as terms cancel."""
+        hands = self.hand(np.random.default_rng(0).normal(size=(8, len(self.names))))
+        return (np.ptp(hands, axis=0) > 1e-4 * self.reach).tolist()
+
     def capsules(self, positions: Matrix) -> Matrix:
         """(count, capsules, 2, 3) in m: their ends, for ``positions`` (count, n)."""
         return self._mapped(len(positions))(positions)[0].reshape(len(positions), -1, 2, 3).copy()
@@ -153,7 +159,9 @@ class Chain:
     def sweep(self, positions: Matrix) -> Sweep:
         """What moves of the arm, at each of ``positions`` (count, n). The base may stand on an obstacle."""
         blend, radii, parts = self._balls
-        return Sweep(blend @ self.capsules(positions).reshape(len(positions), -1, 3), radii, parts)
+        ends = self._mapped(len(positions))(positions)[0].reshape(len(positions), -1, 3)
+        by_axis = np.moveaxis(ends, -1, 0).reshape(-1, ends.shape[1]) @ blend.T  # which is quick to work on
+        return Sweep(np.moveaxis(by_axis.reshape(3, len(positions), -1), 0, -1), radii, parts)
 
     @cached_property
     def _balls(self) -> tuple[Matrix, Vector, list[str]]:

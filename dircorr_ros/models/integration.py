@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import casadi as ca
@@ -35,6 +36,17 @@ def substeps_needed(problem: Problem) -> int:
             f"{MOST_SUBSTEPS * seconds:.2g}."
         )
     return math.ceil(quickest)
+
+
+def too_coarse(problem: Problem) -> str:
+    """A warning for a problem that keeps Euler steps which do not suit it, as an old lesson's may."""
+    with suppress(InputError):
+        if not substeps_needed(problem):
+            return ""
+    return (
+        "The model's dynamics are too fast for Euler steps of dt, so its plans are wrong. "
+        "Begin a new lesson, and leave substeps to be worked out."
+    )
 
 
 def integrated(model: Model, dt: float, substeps: int) -> Model:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from dircorr_ros.arrays import Matrix, Vector
 
 def _distance_from_excess(excess: Matrix) -> Vector:
     """Signed distance to a box, given by how far each point sticks out along each of its axes."""
-    return np.linalg.norm(np.maximum(excess, 0.0), axis=-1) + np.minimum(excess.max(axis=-1), 0.0)
+    axes = np.moveaxis(excess, -1, 0)  # NumPy is slow to reduce along a short last axis
+    outside = np.sqrt(reduce(np.add, (np.maximum(axis, 0.0) ** 2 for axis in axes)))
+    return outside + np.minimum(reduce(np.maximum, axes), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ class Cylinder:
     def distance(self, points: Matrix) -> Vector:
         """From each of ``points`` (..., 3) to the surface; negative inside."""
         offset = points - self.center
-        radial = np.linalg.norm(offset[..., :2], axis=-1) - self.radius
+        radial = np.sqrt(offset[..., 0] ** 2 + offset[..., 1] ** 2) - self.radius
         vertical = np.abs(offset[..., 2]) - self.height / 2
         return _distance_from_excess(np.stack([radial, vertical], axis=-1))
 

@@ -26,5 +26,9 @@ class Sweep:
 
 def resample(rows: Matrix) -> Matrix:
     """``rows`` (steps + 1, n), with as many samples between them as a sweep needs."""
-    steps = np.arange((len(rows) - 1) * SAMPLES_PER_STEP + 1) / SAMPLES_PER_STEP
+    return rows_at(np.arange((len(rows) - 1) * SAMPLES_PER_STEP + 1) / SAMPLES_PER_STEP, rows)
+
+
+def rows_at(steps: Vector, rows: Matrix) -> Matrix:
+    """(count, n): ``rows`` (steps + 1, n), read at ``steps`` (count,) and their fractions."""
     return np.stack([np.interp(steps, np.arange(len(rows)), column) for column in rows.T], axis=1)

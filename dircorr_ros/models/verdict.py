@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,8 +15,9 @@ from dircorr_ros.models.sweep import SAMPLES_PER_STEP, Sweep, resample
 from dircorr_ros.models.world import World
 
 SLACK = 0.1  # of the way to its target, which a plan that arrives may still have to go
+_REACHES = np.linspace(0.0, 5.0, 251).tolist()  # m by which a path may be moved out of an obstacle
 _NEAR = 0.05  # m from its target, at which any plan has arrived
-_ASLANT = 0.85  # of the margin's spare room, which a path that crosses a gate at a slant must still keep
+ASLANT = 0.85  # of the margin's spare room, which a path that crosses a gate at a slant must still keep
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +25,15 @@ class Miss:
     """One way in which a path fails."""
 
     step: int  # where it is worst
-    ways: Matrix  # (1 or 2, 3), world frame, unit rows: how the path should move there, the most needed first
+    find_ways: Callable[[], Matrix]  # slow for an arm, and only simulated teachers ask
     distance: float  # m by which it fails
     text: str
+
+    @cached_property
+    def ways(self) -> Matrix:
+        """(1 or 2, 3), world frame, unit rows: how the path should move there, the most needed first."""
+        ways = np.atleast_2d(self.find_ways())
+        return ways / np.linalg.norm(ways, axis=1, keepdims=True).clip(min=1e-12)
 
     @property
     def toward(self) -> Vector:
@@ -88,10 +97,8 @@ def metres(distance: float) -> str:
     return f"{max(abs(distance), 0.01):.2f} m"
 
 
-def _miss(sample: int, ways: Vector | Matrix, distance: float, text: str) -> Miss:
-    ways = np.atleast_2d(ways)
-    lengths = np.linalg.norm(ways, axis=1, keepdims=True).clip(min=1e-12)
-    return Miss(round(sample / SAMPLES_PER_STEP), ways / lengths, distance, text)
+def _miss(sample: int, ways: Matrix | Callable[[], Matrix], distance: float, text: str) -> Miss:
+    return Miss(round(sample / SAMPLES_PER_STEP), ways if callable(ways) else lambda: ways, distance, text)
 
 
 def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str) -> Miss | None:
@@ -124,7 +131,7 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str)
             int(before[best]), np.array(ways), float(beyond.max()), f"misses the centre of {label}: {text}"
         )
 
-    gaps, least = gate.distance(body.centres) - body.radii, _ASLANT * max(world.margin - world.radius, 0.0)
+    gaps, least = gate.distance(body.centres) - body.radii, ASLANT * max(world.margin - world.radius, 0.0)
     worst, ball = divmod(int(gaps.argmin()), len(body.radii))
     if (gap := float(gaps[worst, ball])) < least:
         offset = gate.local(body.centres[worst, ball])[1:]
@@ -141,10 +148,16 @@ def _obstacle_miss(world: World, obstacle: Obstacle, body: Sweep, label: str) ->
     if (depth := float(depths[worst, ball])) <= 0:
         return None
     heading = body.centres[min(worst + 1, len(depths) - 1), ball] - body.centres[max(worst - 1, 0), ball]
-    keeps = body.radii + spare if body.parts[ball] else np.array([world.margin])
-    toward = _way_out(world, obstacle, body.centres[worst], keeps, heading)
+    if body.parts[ball]:  # a way that frees the hand may only bring the forearm in, or do so a moment later
+        moments, keeps = (
+            [worst, *np.flatnonzero(depths.max(axis=1) > 0)[::SAMPLES_PER_STEP]],
+            body.radii + spare,
+        )
+    else:
+        moments, keeps = [worst], np.array([world.margin])
     text = f"is {metres(depth)} too close to" if world.margin else f"reaches {metres(depth)} into"
-    return _miss(worst, toward, depth, f"{text} {label}{_with_part(body, ball, depths)}")
+    way = partial(_way_out, world, obstacle, body.centres[moments], keeps, heading)
+    return _miss(worst, way, depth, f"{text} {label}{_with_part(body, ball, depths)}")
 
 
 def _with_part(body: Sweep, ball: int, depths: Matrix) -> str:
@@ -158,7 +171,7 @@ def _with_part(body: Sweep, ball: int, depths: Matrix) -> str:
 def _way_out(world: World, obstacle: Obstacle, balls: Matrix, keeps: Vector, heading: Vector) -> Vector:
     """The shortest that is across the path rather than along it, and stays inside the fence if one does.
 
-    It takes each of ``balls`` (count, 3) as far from the obstacle as ``keeps`` (count,) says.
+    It takes all of ``balls`` (moments, count, 3) as far from the obstacle as ``keeps`` (count,) says.
     """
     left, up = np.array([-heading[1], heading[0], 0.0]), np.array([0.0, 0.0, 1.0])
     if np.linalg.norm(left) <= abs(heading[2]) / 2:  # climbing or sinking steeply
@@ -166,16 +179,18 @@ def _way_out(world: World, obstacle: Obstacle, balls: Matrix, keeps: Vector, hea
     else:
         left /= np.linalg.norm(left)
         ways = np.array([left, -left, up, -up])
-    reaches = np.linspace(0.0, 5.0, 251)
-    depths = keeps - obstacle.distance(balls)
-    is_inside = obstacle.distance(balls[:, None] + reaches[:, None, None, None] * ways) < keeps[:, None]
-    inside = is_inside.any(axis=1).sum(axis=0)
-    exits = balls[depths.argmax()] + reaches[1] * inside[:, None] * ways
-    if world.fence is not None:
-        inside += len(reaches) * (world.fence.distance(exits) > -world.radius)
+
+    def reach(way: Vector) -> float:
+        clear = (at for at in _REACHES if (obstacle.distance(balls + at * way) >= keeps).all())
+        return next(clear, _REACHES[-1] + _REACHES[1])
+
+    reaches = np.array([reach(way) for way in ways])
+    exits = balls.reshape(-1, 3)[(obstacle.distance(balls) - keeps).argmin()] + reaches[:, None] * ways
+    if world.fence is None:
+        barred = (ways[:, 2] < 0) & (exits[:, 2] <= keeps.max())  # by the floor
     else:
-        inside += len(reaches) * ((ways[:, 2] < 0) & (exits[:, 2] < keeps.max()))  # the floor
-    return ways[inside.argmin()]
+        barred = world.fence.distance(exits) > -world.radius
+    return ways[np.lexsort([reaches, barred])[0]]
 
 
 def _fence_miss(fence: Box, body: Sweep) -> Miss | None:

@@ -167,7 +167,8 @@ class WebNode(ConsoleNode):
             first = None if robot.run else self._plan_on_screen()
             state = self._figure.state_at(shown.states if (shown := plan or first) else None, robot.progress)
             self._links = self._figure.links(state)
-            self._server.show(pose={"links": self._links, "pushes": self._figure.pushes(state)})
+            capsules, pushes = self._figure.capsules(state), self._figure.pushes(state)
+            self._server.show(pose={"links": self._links, "capsules": capsules, "pushes": pushes})
 
     def _read(self) -> None:
         for event in self._inbox.take():

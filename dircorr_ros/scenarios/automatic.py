@@ -25,6 +25,7 @@ from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.course import Course
 
 STIFFNESS = 0.4  # of the spring, over the robot's own stiffness against a zigzag through the stations
+ARM_STIFFNESS = 0.1  # a hand swings in an arc, and a stiff spring to the line would make it linger halfway
 OVERREACH = 2.1  # the bounds span this many leeways, as a single station pulls against its neighbours
 ANCHORING = (
     50.0  # s. The strongest pull, acting for a second, moves the path's end by a hundredth of the task
@@ -40,11 +41,12 @@ class Recipe:
     def __init__(self, model: Model, dt: float, steps: int, fence: Box | None) -> None:
         fixed = _fixed_features(model)
         plain = Problem(model, dt, steps, fixed)
-        moves = np.array([ca.depends_on(plain.position[axis], plain.state) for axis in range(3)], float)
+        varies = [ca.depends_on(plain.position[axis], plain.state) for axis in range(3)]
+        moves = np.array(plain.chain.moves if plain.chain else varies, float)
         if not moves.any():
             raise InputError("its position does not depend on its state, so there is no path to teach")
-        start, goal = plain.origin, _goal(plain)
-        self._course = course = Course(start, np.where(moves, goal, start), dt * steps, fence, moves)
+        start, goal, arm = plain.origin, _goal(plain), plain.chain.reach if plain.chain else 0.0
+        self._course = course = Course(start, np.where(moves, goal, start), dt * steps, fence, moves, arm)
 
         self.shapes: dict[str, Shape | None] = {}
         for axis in course.axes:
@@ -58,9 +60,10 @@ class Recipe:
         """The pulls are free, and all else is pinned."""
         course, trials = self._course, _Trials(self.problem)
         pinned, free = {"effort": trials.effort, "limits": 1.0}, {}
+        share = ARM_STIFFNESS if self.problem.chain else STIFFNESS
         for axis in course.axes:
             (spring,) = course.spring(axis)
-            pinned[spring] = STIFFNESS / 2 * self._stiffness(trials, axis, {}, zigzag=course.stations > 3)
+            pinned[spring] = share / 2 * self._stiffness(trials, axis, {}, zigzag=course.stations > 3)
             per_metre = self._stiffness(trials, axis, {spring: pinned[spring]}, zigzag=False)
             for name, (own, less, more) in zip(
                 course.pulls(axis), course.leeway(axis, trials.own.path), strict=True

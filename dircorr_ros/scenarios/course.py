@@ -14,6 +14,8 @@ from dircorr_ros.models.shapes import Box
 PACE = 2.3  # s of the plan from one station to the next: about as finely as a person can time a press
 FEWEST_GAPS, MOST_GAPS = 4, 23  # between the stations of a task of full size
 REACH = 0.35  # of the task's size: how far from its own path a robot is likely to be wanted
+ARM_REACH = 0.55  # the same for an arm, all of whose bulk must pass
+_ARM_SIZE = 0.5  # of an arm's reach: the size of a task that is shorter than this
 _ROOM_SIZE = 3.0  # m: the size of a task that is shorter than this, if its fence is as large
 _NOWHERE = 0.05  # m between a start and a target that count as the same point
 _UPRIGHT = 0.1  # the sine of the angle to the vertical, below which a line has no heading of its own
@@ -22,14 +24,22 @@ _UPRIGHT = 0.1  # the sine of the angle to the vertical, below which a line has 
 class Course:
     """Lengths are in m, and directions are unit vectors in the world frame."""
 
-    def __init__(self, start: Vector, end: Vector, seconds: float, fence: Box | None, moves: Vector) -> None:
-        """``moves`` (3,) is 1 for each of x, y and z that the robot can change, and 0 otherwise."""
+    def __init__(
+        self, start: Vector, end: Vector, seconds: float, fence: Box | None, moves: Vector, arm: float = 0.0
+    ) -> None:
+        """``moves`` (3,) is 1 for each of x, y and z that the robot can change, and 0 otherwise.
+
+        ``arm`` is the reach of an arm from a URDF.
+        """
         self._start, self._end, self._fence = start, end, fence
         length = math.dist(start, end)
-        if fence is not None:
+        if arm:
+            self.size = max(length, _ARM_SIZE * arm)
+        elif fence is not None:
             self.size = max(length, min(_ROOM_SIZE, float(((fence.upper - fence.lower) * moves).max())))
         else:
             self.size = length if length > _NOWHERE else 1.0
+        self._reach = (ARM_REACH if arm else REACH) * self.size
         gaps = min(max(seconds / PACE, FEWEST_GAPS), MOST_GAPS)
         self.stations = 1 + round(gaps * length / self.size)
         ahead = (end - start) / length if length > min(_NOWHERE, self.size / 100) else np.eye(3)[0]
@@ -67,7 +77,7 @@ class Course:
 
     def _room(self, places: Matrix, way: Vector) -> Vector:
         """How far the fence is from each of ``places`` (n, 3) along ``way``, up to the reach."""
-        reach = REACH * self.size
+        reach = self._reach
         if self._fence is None:
             return np.full(len(places), reach)
         walls = np.where(way > 0, self._fence.upper - places, places - self._fence.lower)

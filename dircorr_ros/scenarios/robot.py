@@ -83,6 +83,17 @@ def as_stored(written: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]
     return changes
 
 
+def unread_meshes(robot: dict[str, Any], radius: float) -> str:
+    """A warning, if the arm is judged by less than its shapes."""
+    if not (links := robot["unread"]):
+        return ""
+    more = f" and {len(links) - 3} more" if len(links) > 3 else ""
+    return (
+        f"No mesh was found for {', '.join(links[:3])}{more}. Rods of radius {radius:g} m between the joints "
+        "stand for them, so choose a radius that holds the arm and its hand."
+    )
+
+
 def chain_of(robot: dict[str, Any], radius: float = 0.0) -> Chain:
     """The same object for the same arm, so that what was built for it is shared."""
     return _chain(json.dumps(robot), radius)

@@ -22,7 +22,7 @@ from dircorr_ros.models.verdict import SLACK, Verdict, judge
 from dircorr_ros.models.world import Limits, World
 from dircorr_ros.scenarios.keys import check_key
 from dircorr_ros.scenarios.layers import lay_over
-from dircorr_ros.scenarios.robot import as_stored, chain_of
+from dircorr_ros.scenarios.robot import as_stored, chain_of, unread_meshes
 from dircorr_ros.scenarios.scenario_file import (
     AUTO,
     ENDS,
@@ -96,6 +96,17 @@ class Scenario:
         return features == AUTO or any(
             isinstance(each, dict) and "offset" in each for each in features.values()
         )
+
+    @cached_property
+    def caveat(self) -> str:
+        """What a person should know of the robot, though it is no error."""
+        if self.chain:
+            return unread_meshes(self.written["robot"], self.world.radius)
+        if self._source is None or self.written["model"] in BUILT_IN or self._substeps:
+            return ""
+        from dircorr_ros.models.integration import too_coarse
+
+        return too_coarse(self.problem)
 
     @cached_property
     def feature_names(self) -> tuple[str, ...]:

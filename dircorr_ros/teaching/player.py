@@ -12,10 +12,11 @@ class Player:
     path: Matrix  # (steps + 1, 3), m. A plan made on the fly may replace it
     dt: float  # s of the clock per step
     began: float  # s
+    last: float = 1.0  # the progress at which it ends
 
     def progress(self, now: float) -> float:
         """From 0 to 1."""
-        return min(max((now - self.began) / (self.dt * (len(self.path) - 1)), 0.0), 1.0)
+        return min(max((now - self.began) / (self.dt * (len(self.path) - 1)), 0.0), self.last)
 
     def step(self, now: float) -> int:
         steps = len(self.path) - 1

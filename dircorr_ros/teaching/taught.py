@@ -60,7 +60,7 @@ class Taught:
         self, scenario: Scenario, weights: Vector, past: Sequence[records.Record] = (), caveat: str = ""
     ) -> None:
         """``past`` is the records that led to ``weights`` (n_weights,), if there are any."""
-        self.scenario, self.weights, self.caveat = scenario, weights, caveat
+        self.scenario, self.weights, self.caveat = scenario, weights, f"{caveat} {scenario.caveat}".strip()
         self._past = past
         self._as_taught: dict[int, Plan] = {}  # by task
 

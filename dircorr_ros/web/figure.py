@@ -28,8 +28,11 @@ class Figure:
         self._problem: Problem = scenario.problem
         model, skeleton = self._problem.model, self._problem.skeleton(self._problem.start)
         self.start, self.target = self._problem.origin, self._problem.goal
-        self.planar = bool(self._problem.position[2].is_zero())
-        self.kind = "linkage" if len(skeleton) > 1 else "rover" if self.planar else "drone"
+        self._chain = chain = scenario.chain
+        self.planar = bool(self._problem.position[2].is_zero()) and not chain
+        self.kind = (
+            "arm" if chain else "linkage" if len(skeleton) > 1 else "rover" if self.planar else "drone"
+        )
         # Each input turns the rod that starts at the same index of the skeleton.
         self._jointed = (
             self.planar and model.joints is not None and len(model.links) == self._problem.n_inputs
@@ -38,7 +41,11 @@ class Figure:
         reach = np.linalg.norm(np.diff(skeleton, axis=0), axis=1).sum()
         problems = [self._problem, *map(scenario.problem_for, scenario.tasks)]
         places = [place for each in problems for place in (each.origin, each.goal) if place is not None]
-        self.extent = extent(scenario.world, [*places, skeleton[0] - reach, skeleton[0] + reach])
+        filled = np.array([skeleton[0] - reach, skeleton[0] + reach])
+        if chain:  # all that it could reach would leave it small on the screen
+            ways = np.vstack([np.linspace(each.start, each.target, 9) for each in scenario.tasks])
+            filled = chain.capsules(ways).reshape(-1, 3)
+        self.extent = extent(scenario.world, [*places, *filled])
         span = (self.extent.upper - self.extent.lower)[: 2 if self.planar else 3]
         self.size = float(np.linalg.norm(span)) or 1.0  # m across the scene
         self._keys = self._distinct_keys()
@@ -56,6 +63,7 @@ class Figure:
             "upper": rounded(self.extent.upper),
             "facing": facing(self._problem),
             "keys": self._keys,
+            "radii": rounded(self._chain.radii) if self._chain else [],
         }
 
     def state_at(self, states: Matrix | None, progress: float) -> Vector:
@@ -68,7 +76,12 @@ class Figure:
 
     def links(self, state: Vector) -> list[list[float]]:
         """The corners of the robot's rods, from its base to its tip; none if it has no rods."""
-        return rounded(self._problem.skeleton(state)) if self.kind == "linkage" else []
+        return rounded(self._problem.skeleton(state)) if self.kind in ("arm", "linkage") else []
+
+    def capsules(self, state: Vector) -> list[list[float]]:
+        """The two ends of each of an arm's capsules, one after the other."""
+        chain = self._chain
+        return rounded(chain.capsules(state[None, : len(chain.names)]).reshape(-1, 3)) if chain else []
 
     def curve(self, states: Matrix) -> list[list[float]] | None:
         """The arcs in which a linkage's tip swings between few steps. Otherwise the path will do."""

@@ -17,8 +17,11 @@ from dircorr_ros.models.model import Model, Task
 
 # The world's directions, as seen from behind the base.
 KEYS = {"up": (2, 1), "down": (2, -1), "left": (1, 1), "right": (1, -1), "w": (0, 1), "s": (0, -1)}
-_ARRIVING = 1e5  # the final cost's weight
-_AT_LIMIT = 1e3  # what a step costs at a joint's limit
+_ARRIVING = 1e7  # the final cost's weight
+# The weight of speeding up along the way. Without it an arm rushes to where it is pulled, and lingers there.
+_PACE = 200.0
+_SHORT = 0.1  # rad or m: a way shorter than this has little direction to keep its pace along
+_AT_LIMIT = 1e5  # what a step costs at a joint's limit
 _RIM = 0.03  # of a joint's range: how near its limit that cost sets in
 _BRISK = 0.8  # of a joint's velocity limit, likewise
 _DAMPING = 0.01  # of the reach: it keeps a key finite where the arm is stretched out
@@ -39,17 +42,20 @@ def urdf(task: Task, chain: Chain, seconds: float) -> ArmModel:
         if fault := chain.beyond_limits(positions[None], 1.0):
             raise InputError(f"the {name} {fault}")
     ends = np.array([task.start, task.target]) @ chain.gears.T + chain.offsets
-    for joint, way in zip(chain.limited, np.ptp(ends, axis=0), strict=True):
-        if (needed := way / (_BRISK * joint.velocity)) > seconds:
+    for joint, travel in zip(chain.limited, np.ptp(ends, axis=0), strict=True):
+        if (needed := travel / (_BRISK * joint.velocity)) > seconds:
             raise InputError(
                 f"{joint.name} needs {needed:.3g} s from the start to the target, at {_BRISK:g} of its velocity "
                 f"limit of {joint.velocity:.3g} {joint.unit}/s, and a plan has {seconds:.3g} s. Raise steps."
             )
+    way = task.target - task.start
     return replace(
         _formulas(chain),
         start=[*task.start, *np.zeros_like(task.start)],
         goal=chain.hand(task.target[None])[0],
-        values=np.append(task.target, _rims(chain, ends)),
+        values=np.concatenate(
+            [task.target, way / max(np.linalg.norm(way), _SHORT), _rims(chain, ends).ravel()]
+        ),
     )
 
 
@@ -64,7 +70,8 @@ def _rims(chain: Chain, ends: Matrix) -> Matrix:
 def _formulas(chain: Chain) -> ArmModel:
     count, hand = len(chain.names), chain.corners[-1]
     positions, rates, inputs = chain.symbols, ca.SX.sym("rate", count), ca.SX.sym("acceleration", count)
-    target, rims = ca.SX.sym("target", count), ca.SX.sym("rim", len(chain.limited), 2)
+    target, way = ca.SX.sym("target", count), ca.SX.sym("way", count)
+    rims = ca.SX.sym("rim", len(chain.limited), 2)
 
     gears, shares = (
         ca.sparsify(ca.DM(chain.gears)),
@@ -80,8 +87,7 @@ def _formulas(chain: Chain) -> ArmModel:
 
     jacobian = ca.jacobian(hand, positions)
     by_force = jacobian.T @ ca.inv(jacobian @ jacobian.T + (_DAMPING * chain.reach) ** 2 * ca.SX.eye(3))
-    moves = np.ptp(chain.hand(np.random.default_rng(0).normal(size=(8, count))), axis=0) > 1e-4 * chain.reach
-    if not moves.any():
+    if not any(chain.moves):
         raise InputError(
             "no joint moves its tip, so there is no path to teach. Name a link further on as the tip."
         )
@@ -91,11 +97,11 @@ def _formulas(chain: Chain) -> ArmModel:
         dynamics=ca.vertcat(rates, inputs),
         start=np.zeros(2 * count),
         position=hand,
-        keys={key: sign * by_force[:, axis] for key, (axis, sign) in KEYS.items() if moves[axis]},
+        keys={key: sign * by_force[:, axis] for key, (axis, sign) in KEYS.items() if chain.moves[axis]},
         final_cost=_ARRIVING * (ca.sumsqr(positions - target) + ca.sumsqr(rates)),
-        fixed_cost=_AT_LIMIT * excess(ca.vertcat(0, *shares)),
+        fixed_cost=_AT_LIMIT * excess(ca.vertcat(0, *shares)) + _PACE * ca.dot(way, inputs) ** 2,
         links=chain.corners[:-1],
-        parameters=ca.vertcat(target, ca.vec(rims)),
+        parameters=ca.vertcat(target, way, ca.vec(rims)),
         chain=chain,
         by_force=by_force,
     )

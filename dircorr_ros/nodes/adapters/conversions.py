@@ -59,6 +59,11 @@ def to_plan(trajectory: msg.Trajectory, problem: Problem, steps: int = 0) -> Pla
     return Plan(weights, problem.dt, states, inputs, problem.path(states), trajectory.first_step)
 
 
+def joint_positions(trajectory: msg.Trajectory, joints: int) -> Matrix:
+    """(steps + 1, joints), of a plan for an arm from a URDF."""
+    return rows(trajectory.states, len(trajectory.path), 2 * joints, "a trajectory's states")[:, :joints]
+
+
 def rows(flat: list[float], count: int, size: int, name: str) -> Matrix:
     values = np.array(flat, dtype=float)
     if values.size != count * size or not np.isfinite(values).all():

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from dircorr_ros import msg
-from dircorr_ros.arrays import Vector
+from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.models.sweep import SAMPLES_PER_STEP, rows_at
 from dircorr_ros.nodes.adapters.conversions import to_vector
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.records import Ran, Stopped
@@ -62,7 +63,7 @@ class RunLog:
     def _end_run(self, state: msg.ExecutionState, preview: bool) -> None:
         path, errors = np.reshape(self._positions, (-1, 3)), np.array(self._errors or [0.0])
         self._positions, self._errors = [], []
-        clearance = float(self._lesson.scenario.world.clearance(path).min(initial=math.inf))
+        clearance = self._least_gap(path, state)
         run = Ran(
             plan=self._plan(state),
             iteration=self._iteration,
@@ -77,6 +78,17 @@ class RunLog:
         fields = {name: getattr(run, name) for name in ("iteration", "preview", "last_step", "rms_error")}
         planned = self._lesson.history.plans.get(run.plan)
         self._runs.append(fields | {"task": planned.task if planned else self._lesson.task})
+
+    def _least_gap(self, path: Matrix, state: msg.ExecutionState) -> float:
+        """In m. Only an arm's hand is reported, so the rest of it is taken from the plan, if that is known."""
+        scenario, plan = self._lesson.scenario, self._lesson.current
+        if not scenario.chain:
+            return float(scenario.world.clearance(path).min(initial=math.inf))
+        if plan is None or not self._lesson.in_run(state.plan_id):
+            return math.inf
+        steps = np.linspace(0, state.progress * plan.steps, plan.steps * SAMPLES_PER_STEP)
+        positions = rows_at(steps, plan.states[:, : len(scenario.chain.names)])
+        return float(scenario.chain.sweep(positions).clearance(scenario.world).min())
 
     def _plan(self, state: msg.ExecutionState) -> int:
         lesson_id, _, number = state.plan_id.partition("-")

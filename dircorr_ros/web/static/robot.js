@@ -1,13 +1,17 @@
-// The robot: a drone, a rover or a chain of rods.
+// The robot: a drone, a rover, a flat chain of rods or an arm.
 
 import { COLOURS } from "./painter.js";
 import { drawPlumbLine } from "./room.js";
-import { add, circle, length, onFloor, subtract } from "./vector.js";
+import { add, circle, length, mix, onFloor, subtract } from "./vector.js";
 
-/** `pose` has position (m), heading (rad), links (m), spin (rad, of the rotors) and ghost (in a preview). */
+// From a tube's rim to its highlight: the share of its width, how far that lies towards the light, and the colour.
+const SHADING = [[1, 0, "#46527a"], [0.84, 0.035, "#7f8cb3"], [0.52, 0.085, "#aab5d4"]];
+
+/** `pose` has position (m), heading (rad), links and capsules (m), spin (rad, of the rotors) and ghost (in a preview). */
 export function drawRobot(painter, scene, pose) {
   const alpha = pose.ghost ? 0.6 : 1;
   if (scene.kind === "linkage") return drawLinkage(painter, pose.links, alpha);
+  if (scene.kind === "arm") return drawHand(painter, pose.position);
   // Never so small that it is lost on the screen.
   const radius = Math.max(scene.radius, (painter.small ? 7 : scene.planar ? 12 : 22) / painter.camera.pixels);
   if (scene.kind === "rover") return drawRover(painter, pose, radius, alpha);
@@ -16,6 +20,29 @@ export function drawRobot(painter, scene, pose) {
     drawPlumbLine(painter, pose.position, COLOURS.text);
   }
   return drawDrone(painter, pose, radius, alpha);
+}
+
+/** An arm as it is judged. Its capsules wait their turn, as they pass both before and behind obstacles. */
+export function drawArm(painter, { radii }, { capsules, ghost }) {
+  const { camera } = painter;
+  const ends = radii.map((_, at) => capsules.slice(2 * at, 2 * at + 2));
+  const tube = (points, radius, style) => {
+    const width = Math.max(3, 2 * radius * camera.scaleAt(mix(...points, 0.5)));
+    const [from, to] = points.map((point) => camera.project(point));
+    for (const [share, lift, stroke] of style) {
+      const up = [-lift * width, -lift * width];
+      painter.flat([add(from, up), add(add(to, up), [0.01, 0])], { stroke, width: share * width, alpha: ghost ? 0.45 : 1 });
+    }
+  };
+  ends.forEach((points, at) => {
+    if (camera.perspective) tube(points.map(onFloor), radii[at] / 2, [[1, 0, "#0003"]]);
+    painter.inDepth(mix(...points, 0.5), () => tube(points, radii[at], SHADING));
+  });
+}
+
+function drawHand(painter, position) {
+  if (painter.camera.perspective) drawPlumbLine(painter, position, COLOURS.text);
+  painter.disc(painter.camera.project(position), painter.small ? 3 : 6, { fill: COLOURS.plan, stroke: COLOURS.ground, width: 2 });
 }
 
 const toward = (angle) => [Math.cos(angle), Math.sin(angle), 0];

@@ -127,11 +127,12 @@ export class Stage {
     const { scene, robot, plans, pose } = this.state;
     const place = pose.links.at(-1) ?? robot?.position ?? (scene.flown ? null : scene.start);
     if (!place) return null;
-    const [position, ...links] = this.#robot.toward([place, ...pose.links], now);
+    const [position, ...links] = this.#robot.toward([place, ...pose.links, ...pose.capsules], now);
+    const capsules = links.splice(pose.links.length);
     if (scene.kind !== "rover" || robot?.yaw) this.#heading = robot?.yaw ?? 0;
     else if (plans && (robot?.running || !robot?.run)) this.#heading = course(plans.path, robot?.step ?? 0) ?? this.#heading;
     const resting = !robot || ["landed", "killed", "idle", "connecting"].includes(robot.phase);
-    return { position, links, heading: this.#heading, spin: resting ? 0 : now / 35, ghost: robot?.running && robot.preview };
+    return { position, links, capsules, heading: this.#heading, spin: resting ? 0 : now / 35, ghost: robot?.running && robot.preview };
   }
 }
 

@@ -4,7 +4,7 @@ import { Camera } from "./camera.js";
 import { drawKeys } from "./compass.js";
 import { COLOURS, Painter } from "./painter.js";
 import { drawCrossing, drawEarlierPlans, drawFan, drawPlan, drawPresses, drawTrail } from "./paths.js";
-import { drawRobot } from "./robot.js";
+import { drawArm, drawRobot } from "./robot.js";
 import { drawFloor, drawPlace, drawRoom, drawTasks, gridSpacing, labelRoom } from "./room.js";
 
 const COMPASS = 34; // px from the hub of a small view's keys to their rim
@@ -28,9 +28,12 @@ export class View {
 
     painter.context.globalAlpha = 1;
     painter.context.drawImage(this.#drawnBackdrop(moment, painter, width, height), 0, 0, width, height);
+    if (scene.kind === "arm" && pose) drawArm(painter, scene, pose);
     if (path) {
-      if (scene.planar) drawRoom(painter, scene, success);
-      painter.drawWaiting();
+      if (scene.planar) {
+        drawRoom(painter, scene, success);
+        painter.drawWaiting();
+      }
       drawPlan(painter, path, success ? COLOURS.good : COLOURS.plan, moment.join);
     }
     if (!path || !scene.planar) drawRoom(painter, scene, success);
