@@ -115,7 +115,7 @@ class _Tree:
         return way
 
     def capsules(self, link: str, part: str, frames: list[Matrix], chain: list[Joint]) -> Iterator[Capsule]:
-        """Round ``part`` and all that branches from it, which lies at any of ``frames`` (4, 4) in ``link``'s."""
+        """Round ``part`` and all that branches from it, at any of ``frames`` (4, 4) in ``link``'s."""
         shapes = self.links[part].collisions or self.links[part].visuals
         fits = [round_shape(shape.geometry, self._path.parent) for shape in shapes]
         if any(fit is None for fit in fits):

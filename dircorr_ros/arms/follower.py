@@ -44,7 +44,7 @@ class Follower:
         send: Callable[[Vector, Matrix], None],
         report: Callable[[str, str], None],
     ) -> None:
-        """``send`` takes times (count,) and positions (count, n), and ``report`` a stop's reason and detail."""
+        """``send`` takes times (count,) and positions (count, n), ``report`` a reason and its detail."""
         self._chain, self._world, self._manner, self._send, self._report = chain, world, manner, send, report
         self.phase = "idle"
         self.step = 0.0  # of the plan that is being followed, or was last

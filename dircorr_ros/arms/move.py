@@ -29,6 +29,13 @@ def worst_joint(chain: Chain, measured: Vector, wanted: Vector) -> str:
     return f"{chain.names[at]} is at {measured[at]:.3f} {chain.driven[at].unit}, not {wanted[at]:.3f}"
 
 
+def velocities_of(times: Vector, positions: Matrix) -> Matrix:
+    """(waypoints, n), per s: at rest at both ends. Without them a controller jerks from point to point."""
+    velocities = np.zeros_like(positions)
+    velocities[1:-1] = (positions[2:] - positions[:-2]) / (times[2:] - times[:-2])[:, None]
+    return velocities
+
+
 class Move:
     """Along a ``plan`` (steps + 1, n) of joint positions, from one of its steps to another, either way."""
 

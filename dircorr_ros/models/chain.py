@@ -89,7 +89,7 @@ class Chain:
         capsules: Sequence[Capsule] = (),
         radius: float = 0.0,
     ) -> None:
-        """``branches`` are the joints off the chain that move. ``radius`` is in m, of the rods between joints."""
+        """``branches`` move, but are off the chain. ``radius`` is in m, of the rods between the joints."""
         own = [joint for joint in joints if joint.type != "fixed"]
         self.moving = [*own, *branches]
         by_name = {joint.name: joint for joint in self.moving}
@@ -190,7 +190,8 @@ class Chain:
                     f"outside its limits of {joint.lower:.4g} to {joint.upper:.4g}"
                 )
             if speed > joint.velocity:
-                return f"moves {joint.name} at {speed:.3g} {joint.unit}/s, over its limit of {joint.velocity:.3g}"
+                limit = f"over its limit of {joint.velocity:.3g}"
+                return f"moves {joint.name} at {speed:.3g} {joint.unit}/s, {limit}"
         return ""
 
 

@@ -109,6 +109,14 @@ class Problem:
         """(3,), m: the position at the start."""
         return self.path(self.start[None])[0]
 
+    def first_guess(self) -> tuple[Matrix, Matrix]:
+        """States (steps + 1, n_states) and inputs (steps, n_inputs) for a solve to begin with: at rest."""
+        if isinstance(
+            self.model, ArmModel
+        ):  # which may rest on a joint's limit, and is then slow to leave it
+            return self.model.straight(self.dt, self.steps)
+        return np.tile(self.start, (self.steps + 1, 1)), np.tile(self.rest, (self.steps, 1))
+
     def aim(self, state: Vector) -> Vector:
         """(3,), m: the goal, or else the position at which the final cost is least, near ``state``."""
         if self.goal is not None:
@@ -138,7 +146,7 @@ class Problem:
         return self._skeleton(state).full().T
 
     def beyond_limits(self, states: Matrix) -> str:
-        """How a plan with ``states`` (steps + 1, n_states) breaks a limit that is hard. Empty if it does not."""
+        """How a plan with ``states`` (steps + 1, n_states) breaks a hard limit. Empty if it does not."""
         return self.chain.beyond_limits(states[:, : self.n_inputs], self.dt) if self.chain else ""
 
     def direction(self, key: str, state: Vector) -> Vector:
@@ -156,7 +164,7 @@ class Problem:
     def push(self, state: Vector, force: Vector) -> Vector:
         """(n_inputs,): the correction that a world-frame ``force`` (3,) on the robot's position implies.
 
-        An arm from a URDF moves its hand along it, and a model with ``joints`` takes the Jacobian's transpose.
+        An arm from a URDF moves its hand along it. A model with ``joints`` takes the Jacobian's transpose.
         Other robots use how each input soon moves them.
         """
         if isinstance(self.model, ArmModel):

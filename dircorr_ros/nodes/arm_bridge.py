@@ -15,6 +15,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from dircorr_ros import msg
 from dircorr_ros.arms.follower import Follower, Manner
+from dircorr_ros.arms.move import velocities_of
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.nodes.adapters.conversions import joint_positions, path_of, to_point
@@ -123,9 +124,8 @@ class ArmBridgeNode(ExecutorNode):
         self._follower.hold(monotonic())
 
     def _send(self, times: Vector, positions: Matrix) -> None:
-        """The controller refuses an empty trajectory, and one that does not end at rest. No stamp means now."""
-        velocities = np.zeros_like(positions)
-        velocities[1:-1] = (positions[2:] - positions[:-2]) / (times[2:] - times[:-2])[:, None]
+        """The controller refuses a trajectory that is empty or does not end at rest. No stamp means now."""
+        velocities = velocities_of(times, positions)
         points = [
             JointTrajectoryPoint(
                 positions=place, velocities=pace, time_from_start=Duration(seconds=at).to_msg()

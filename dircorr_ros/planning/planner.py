@@ -34,11 +34,8 @@ class Planner:
         self._problem = problem
         self._order = solvers
         self._solvers = _BUILT.setdefault(problem.original, {})
-        self._at_rest = (
-            np.tile(problem.start, (problem.steps + 1, 1)),
-            np.tile(problem.rest, (problem.steps, 1)),
-        )
-        self._last: Motion = self._at_rest
+        self._afresh = problem.first_guess()
+        self._last: Motion = self._afresh
         first = self._solver(solvers[0], problem.steps)
         if like and isinstance(first, NewtonSolver):
             given = np.append(like.weights, problem.values)
@@ -51,12 +48,12 @@ class Planner:
             raise InputError(f"weights must be {problem.n_weights} finite numbers, not {weights.tolist()}")
         kept_states, kept_inputs = kept or (problem.start[None], np.empty((0, problem.n_inputs)))
         first, given = len(kept_inputs), np.append(weights, problem.values)
-        if self._last is self._at_rest and problem.offsets.any():
+        if self._last is self._afresh and problem.offsets.any():
             # Pulled at from rest, a robot can wind itself into a poor minimum. So it starts from its own way.
             unpulled = np.append(weights * ~problem.offsets, problem.values)
-            self._last = self._best(unpulled, [self._at_rest], self._order[:1]) or self._at_rest
+            self._last = self._best(unpulled, [self._afresh], self._order[:1]) or self._afresh
 
-        earlier = (self._last, self._at_rest)[self._last is self._at_rest :]
+        earlier = (self._last, self._afresh)[self._last is self._afresh :]
         guesses = [
             (np.vstack([kept_states[-1], old[first + 1 :]]), inputs[first:]) for old, inputs in earlier
         ]

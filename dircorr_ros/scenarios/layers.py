@@ -12,7 +12,7 @@ from dircorr_ros.files.text import fold, quote
 from dircorr_ros.files.yaml_files import read_yaml
 from dircorr_ros.resources import share_dir
 from dircorr_ros.scenarios.robot import found_from
-from dircorr_ros.scenarios.scenario_file import ENDS, SETTINGS, is_auto, read_tasks
+from dircorr_ros.scenarios.scenario_file import ENDS, SETTINGS, is_auto, task_fields
 
 MAX_EXTENDS = 10
 
@@ -72,5 +72,5 @@ def lay_over(own: Entry, base: Entry) -> Entry:
     if is_auto(fields.get("features")) and not is_auto(base.fields().get("features")):
         replaced |= {"detour", "true_weights"}
     if "tasks" in fields:
-        replaced |= {end for end in ENDS if all(end in task for task in read_tasks(fields["tasks"]))}
+        replaced |= {end for end in ENDS if all(end in task for task in task_fields(fields["tasks"]))}
     return own.over(replace(base, value={k: v for k, v in base.fields().items() if k not in replaced}))

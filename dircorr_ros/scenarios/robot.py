@@ -62,7 +62,7 @@ def spelt_out(settings: Entry, may_read: bool) -> Entry:
 
 
 def as_stored(written: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
-    """Changes that give an arm what was worked out for its lesson: its capsules, and joints for a hand's place."""
+    """Changes to what was worked out for a lesson: the arm's capsules, and its joints for a hand's place."""
     from dircorr_ros.arms.reaching import REACHED
 
     if written["robot"]["joints"] != stored["robot"]["joints"]:

@@ -121,11 +121,14 @@ def _numbers(entry: Entry) -> list[float]:
     return entry.numbers() if isinstance(entry.value, list) else [entry.number()]
 
 
-def read_tasks(entry: Entry) -> list[dict[str, list[float]]]:
+def task_fields(entry: Entry) -> list[dict[str, Entry]]:
     if not isinstance(entry.value, list) or not entry.value:
         raise entry.error("must be a list of tasks, such as [{start: [-2, 0.5, 1]}, {start: [-2, -0.5, 1]}]")
-    tasks = entry.items(MAX_TASKS)
-    return [{name: _numbers(field) for name, field in task.fields(ENDS).items()} for task in tasks]
+    return [task.fields(ENDS) for task in entry.items(MAX_TASKS)]
+
+
+def _tasks(entry: Entry) -> list[dict[str, list[float]]]:
+    return [{name: _numbers(field) for name, field in task.items()} for task in task_fields(entry)]
 
 
 def _group(entry: Entry, readers: dict[str, Reader], **defaults: float) -> dict[str, Any]:
@@ -236,7 +239,7 @@ SETTINGS: dict[str, Reader] = {
     "substeps": lambda entry: entry.integer(0, 100),
     "start": _numbers,
     "target": _numbers,
-    "tasks": read_tasks,
+    "tasks": _tasks,
     "features": _features,
     "final_cost": Entry.flag,
     "keys": _keys,

@@ -44,7 +44,8 @@ class Figure:
         filled = np.array([skeleton[0] - reach, skeleton[0] + reach])
         if chain:  # all that it could reach would leave it small on the screen
             ways = np.vstack([np.linspace(each.start, each.target, 9) for each in scenario.tasks])
-            filled = chain.capsules(ways).reshape(-1, 3)
+            ends = chain.capsules(ways).reshape(-1, 3)
+            filled = np.vstack([ends + 0.1 * chain.reach, ends - 0.1 * chain.reach * np.array([1, 1, 0])])
         self.extent = extent(scenario.world, [*places, *filled])
         span = (self.extent.upper - self.extent.lower)[: 2 if self.planar else 3]
         self.size = float(np.linalg.norm(span)) or 1.0  # m across the scene

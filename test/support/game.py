@@ -13,7 +13,7 @@ class Game:
         self._learner_parameters = {"grace": 0.5, "json": True} | learner_parameters
         self.receipts = probe.watch(msg.Receipt)
         self.planner = processes.node("planner", scenario=scenario)
-        self._playback = speed and processes.node("playback", speed=speed)
+        self._playback = speed and processes.node("playback", scenario=scenario, speed=speed)
         self.start_learner()
 
     def start_learner(self):

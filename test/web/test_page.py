@@ -9,6 +9,7 @@ import pytest
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.loading import load_scenario
 from support import wait_until
+from support.arms import EXAMPLE
 from support.browser import ADDRESS, PHONE, expect, mirror, pixels, visit
 
 pytestmark = pytest.mark.ros
@@ -160,3 +161,17 @@ def test_a_resumed_lesson_shows_its_past_and_goes_on_by_touch_on_a_phone(process
         page.tap("#quit")
         assert graph.wait(60) == 0
     assert json.loads(graph.out)["presses"] == 2
+
+
+def test_an_arm_from_a_urdf_is_drawn_and_taught_over_its_crate(processes):
+    graph, address = start(processes, EXAMPLE)
+    with visit(address, **CALM) as page:
+        iteration = 1
+        while not ready_for(page, iteration):
+            assert iteration <= 6
+            page.keyboard.press("Enter")
+            press_at(page, 28, ["ArrowUp"])
+            iteration += 1
+        wait_until(lambda: pixels(page, "arm") > 2000 and pixels(page, "good") > 100)
+        result = accept(page, graph)
+    assert result["success"] and "collision_ahead" in result["stops"]

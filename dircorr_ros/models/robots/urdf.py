@@ -20,9 +20,11 @@ KEYS = {"up": (2, 1), "down": (2, -1), "left": (1, 1), "right": (1, -1), "w": (0
 _ARRIVING = 1e7  # the final cost's weight
 # The weight of speeding up along the way. Without it an arm rushes to where it is pulled, and lingers there.
 _PACE = 200.0
+_SPARING = 0.5  # the weight of each joint's share of its velocity limit, so that slow joints do less
 _SHORT = 0.1  # rad or m: a way shorter than this has little direction to keep its pace along
-_AT_LIMIT = 1e5  # what a step costs at a joint's limit
+_AT_END, _AT_SPEED = 3e3, 1e5  # what a step costs at a joint's position limit, and at its velocity limit
 _RIM = 0.03  # of a joint's range: how near its limit that cost sets in
+_THINNEST = 0.003  # rad or m. In a thinner rim that cost is too steep for the planner
 _BRISK = 0.8  # of a joint's velocity limit, likewise
 _DAMPING = 0.01  # of the reach: it keeps a key finite where the arm is stretched out
 
@@ -33,6 +35,14 @@ class ArmModel(Model):
 
     chain: Chain
     by_force: ca.SX  # (n_inputs, 3): the least inputs that move the hand along x, y and z
+
+    def straight(self, dt: float, steps: int) -> tuple[Matrix, Matrix]:
+        """The states and inputs with which all joints go smoothly from the start to the target."""
+        start, target = np.array([self.start[: len(self.chain.names)], self.values[: len(self.chain.names)]])
+        paces = np.arange(steps + 1.0) * np.arange(steps, -1.0, -1.0)
+        rates = np.outer(paces / paces.sum() / dt, target - start)
+        positions = start + dt * (rates.cumsum(axis=0) - rates)
+        return np.hstack([positions, rates]), np.diff(rates, axis=0) / dt
 
 
 def urdf(task: Task, chain: Chain, seconds: float) -> ArmModel:
@@ -45,7 +55,7 @@ def urdf(task: Task, chain: Chain, seconds: float) -> ArmModel:
     for joint, travel in zip(chain.limited, np.ptp(ends, axis=0), strict=True):
         if (needed := travel / (_BRISK * joint.velocity)) > seconds:
             raise InputError(
-                f"{joint.name} needs {needed:.3g} s from the start to the target, at {_BRISK:g} of its velocity "
+                f"{joint.name} needs {needed:.3g} s for its way, at {_BRISK:g} of its velocity "
                 f"limit of {joint.velocity:.3g} {joint.unit}/s, and a plan has {seconds:.3g} s. Raise steps."
             )
     way = task.target - task.start
@@ -53,17 +63,18 @@ def urdf(task: Task, chain: Chain, seconds: float) -> ArmModel:
         _formulas(chain),
         start=[*task.start, *np.zeros_like(task.start)],
         goal=chain.hand(task.target[None])[0],
-        values=np.concatenate(
-            [task.target, way / max(np.linalg.norm(way), _SHORT), _rims(chain, ends).ravel()]
-        ),
+        values=np.concatenate([task.target, way / max(math.hypot(*way), _SHORT), _rims(chain, ends).ravel()]),
     )
 
 
 def _rims(chain: Chain, ends: Matrix) -> Matrix:
     """(2, limited joints): how near each limit its cost sets in. An end that lies nearer narrows that."""
     lower, upper = np.array([[joint.lower, joint.upper] for joint in chain.limited]).T
-    widest = _RIM * np.minimum(upper - lower, 2 * np.pi)
-    return np.clip([ends.min(axis=0) - lower, upper - ends.max(axis=0)], widest / 30, widest)
+    spans = np.minimum(upper - lower, 2 * np.pi)
+    least = np.minimum(_THINNEST, spans / 10)
+    return np.clip(
+        [ends.min(axis=0) - lower, upper - ends.max(axis=0)], least, np.maximum(_RIM * spans, least)
+    )
 
 
 @lru_cache(8)
@@ -73,17 +84,17 @@ def _formulas(chain: Chain) -> ArmModel:
     target, way = ca.SX.sym("target", count), ca.SX.sym("way", count)
     rims = ca.SX.sym("rim", len(chain.limited), 2)
 
-    gears, shares = (
-        ca.sparsify(ca.DM(chain.gears)),
-        [],
-    )  # each is 0 where its cost sets in, and 1 at the limit
+    depths, hastes = [], []  # each is 0 where its cost sets in, and 1 at the limit
+    gears = ca.sparsify(ca.DM(chain.gears))
+    quickest = ca.DM([joint.velocity for joint in chain.limited])
     values, speeds = gears @ positions + chain.offsets, gears @ rates
     for at, joint in enumerate(chain.limited):
         for side, (sign, limit) in enumerate(((-1, joint.lower), (1, joint.upper))):
             if math.isfinite(limit):
-                shares.append(1 + sign * (values[at] - limit) / rims[at, side])
+                depths.append(1 + sign * (values[at] - limit) / rims[at, side])
             if math.isfinite(joint.velocity):
-                shares.append((sign * speeds[at] / joint.velocity - _BRISK) / (1 - _BRISK))
+                hastes.append((sign * speeds[at] / joint.velocity - _BRISK) / (1 - _BRISK))
+    limits = _AT_END * excess(ca.vertcat(0, *depths)) + _AT_SPEED * excess(ca.vertcat(0, *hastes))
 
     jacobian = ca.jacobian(hand, positions)
     by_force = jacobian.T @ ca.inv(jacobian @ jacobian.T + (_DAMPING * chain.reach) ** 2 * ca.SX.eye(3))
@@ -98,8 +109,8 @@ def _formulas(chain: Chain) -> ArmModel:
         start=np.zeros(2 * count),
         position=hand,
         keys={key: sign * by_force[:, axis] for key, (axis, sign) in KEYS.items() if chain.moves[axis]},
-        final_cost=_ARRIVING * (ca.sumsqr(positions - target) + ca.sumsqr(rates)),
-        fixed_cost=_AT_LIMIT * excess(ca.vertcat(0, *shares)) + _PACE * ca.dot(way, inputs) ** 2,
+        final_cost=_ARRIVING * (ca.sumsqr(positions - target) + ca.sumsqr(rates)) + limits,
+        fixed_cost=_PACE * ca.dot(way, inputs) ** 2 + _SPARING * ca.sumsqr(speeds / quickest) + limits,
         links=chain.corners[:-1],
         parameters=ca.vertcat(target, way, ca.vec(rims)),
         chain=chain,

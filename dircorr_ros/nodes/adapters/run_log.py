@@ -80,7 +80,7 @@ class RunLog:
         self._runs.append(fields | {"task": planned.task if planned else self._lesson.task})
 
     def _least_gap(self, path: Matrix, state: msg.ExecutionState) -> float:
-        """In m. Only an arm's hand is reported, so the rest of it is taken from the plan, if that is known."""
+        """In m. Only an arm's hand is reported, so the rest is taken from the plan, if that is known."""
         scenario, plan = self._lesson.scenario, self._lesson.current
         if not scenario.chain:
             return float(scenario.world.clearance(path).min(initial=math.inf))

@@ -10,7 +10,8 @@ export const above = ({ facing }) => ({ azimuth: facing, elevation: QUARTER, zoo
 export const beside = ({ facing }) => ({ azimuth: facing + QUARTER, elevation: 0, zoom: 1 });
 
 /** From behind the start, and a step to the side, which keeps the plan apart from its shadow. */
-export function behind({ start, lower, upper, facing }) {
+export function behind({ kind, start, lower, upper, facing }) {
+  if (kind === "arm") return { azimuth: 0.65, elevation: 0.42, zoom: 1.1, perspective: true }; // or it hides its own hand
   const left = [-Math.sin(facing), Math.cos(facing), 0];
   const width = dot(left.map(Math.abs), subtract(upper, lower));
   const startsOnTheRight = dot(subtract(start, mix(lower, upper, 0.5)), left) < -0.1 * width;

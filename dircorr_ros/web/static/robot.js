@@ -5,7 +5,7 @@ import { drawPlumbLine } from "./room.js";
 import { add, circle, length, mix, onFloor, subtract } from "./vector.js";
 
 // From a tube's rim to its highlight: the share of its width, how far that lies towards the light, and the colour.
-const SHADING = [[1, 0, "#46527a"], [0.84, 0.035, "#7f8cb3"], [0.52, 0.085, "#aab5d4"]];
+const SHADING = [[1, 0, "#46527a"], [0.84, 0.035, "#7f8cb3"], [0.52, 0.085, COLOURS.arm]];
 
 /** `pose` has position (m), heading (rad), links and capsules (m), spin (rad, of the rotors) and ghost (in a preview). */
 export function drawRobot(painter, scene, pose) {
@@ -25,18 +25,17 @@ export function drawRobot(painter, scene, pose) {
 /** An arm as it is judged. Its capsules wait their turn, as they pass both before and behind obstacles. */
 export function drawArm(painter, { radii }, { capsules, ghost }) {
   const { camera } = painter;
-  const ends = radii.map((_, at) => capsules.slice(2 * at, 2 * at + 2));
-  const tube = (points, radius, style) => {
-    const width = Math.max(3, 2 * radius * camera.scaleAt(mix(...points, 0.5)));
-    const [from, to] = points.map((point) => camera.project(point));
-    for (const [share, lift, stroke] of style) {
-      const up = [-lift * width, -lift * width];
-      painter.flat([add(from, up), add(add(to, up), [0.01, 0])], { stroke, width: share * width, alpha: ghost ? 0.45 : 1 });
-    }
-  };
-  ends.forEach((points, at) => {
-    if (camera.perspective) tube(points.map(onFloor), radii[at] / 2, [[1, 0, "#0003"]]);
-    painter.inDepth(mix(...points, 0.5), () => tube(points, radii[at], SHADING));
+  radii.forEach((radius, at) => {
+    const ends = capsules.slice(2 * at, 2 * at + 2);
+    const [middle, [from, to]] = [mix(...ends, 0.5), ends.map((point) => camera.project(point))];
+    const width = Math.max(3, 2 * radius * camera.scaleAt(middle));
+    painter.inDepth(middle, () => {
+      for (const [share, lift, stroke] of SHADING) {
+        // A line of no length would not be drawn, and a ball is such a capsule.
+        const line = [from, add(to, [0.01, 0])].map((pixel) => add(pixel, [1, 1], -lift * width));
+        painter.flat(line, { stroke, width: share * width, alpha: ghost ? 0.45 : 1 });
+      }
+    });
   });
 }
 
