@@ -18,7 +18,7 @@ from benchmarks.published_arms import ROBOTS, mujoco_follows, pinocchio_hands, r
 from dircorr_ros.arms.description import describe
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.resources import share_dir
-from dircorr_ros.scenarios.robot import chain_of
+from dircorr_ros.scenarios.chain_settings import chain_of
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.teachers import Fallible, Watcher, at_random

@@ -17,7 +17,7 @@ from dircorr_ros.arms.urdf_file import read_robot
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.text import fold, quote
-from dircorr_ros.models.chain import Capsule, Joint, placement
+from dircorr_ros.models.joints import Capsule, Joint, placement
 
 _MOVING = ("revolute", "continuous", "prismatic")
 _GRAIN = 1e-4  # m to which a capsule is rounded

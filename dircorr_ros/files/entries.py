@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from dircorr_ros.errors import InputError, suggest
@@ -35,6 +36,14 @@ class Entry:
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.where}: {self.name or 'the file'} {problem}")
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give the errors raised inside the place where this was written."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(f"cannot be used: {error}") from None
 
     def text(self) -> str:
         if not isinstance(self.value, str):

@@ -38,7 +38,7 @@ class Model:
 
     state: Expression  # (n_states,) symbols
     inputs: Expression  # (n_inputs,) symbols
-    dynamics: Expression  # (n_states,): the state's time derivative, integrated by Euler steps
+    dynamics: Expression  # (n_states,): the state's time derivative
     start: Sequence[float] | Vector  # (n_states,)
     position: Expression  # (2,) or (3,), m, world frame: the point that passes gates and avoids obstacles
     keys: Mapping[str, Expression]  # key name -> (n_inputs,) direction, which may depend on the state

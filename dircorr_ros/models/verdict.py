@@ -12,10 +12,10 @@ import numpy as np
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.models.shapes import Box, Gate, Obstacle
 from dircorr_ros.models.sweep import SAMPLES_PER_STEP, Sweep, resample
+from dircorr_ros.models.way_out import way_out
 from dircorr_ros.models.world import World
 
 SLACK = 0.1  # of the way to its target, which a plan that arrives may still have to go
-_REACHES = np.linspace(0.0, 5.0, 251).tolist()  # m by which a path may be moved out of an obstacle
 _NEAR = 0.05  # m from its target, at which any plan has arrived
 ASLANT = 0.85  # of the margin's spare room, which a path that crosses a gate at a slant must still keep
 
@@ -156,7 +156,7 @@ def _obstacle_miss(world: World, obstacle: Obstacle, body: Sweep, label: str) ->
     else:
         moments, keeps = [worst], np.array([world.margin])
     text = f"is {metres(depth)} too close to" if world.margin else f"reaches {metres(depth)} into"
-    way = partial(_way_out, world, obstacle, body.centres[moments], keeps, heading)
+    way = partial(way_out, world, obstacle, body.centres[moments], keeps, heading)
     return _miss(worst, way, depth, f"{text} {label}{_with_part(body, ball, depths)}")
 
 
@@ -166,31 +166,6 @@ def _with_part(body: Sweep, ball: int, depths: Matrix) -> str:
         return ""
     ends = [end for end, at in (("start", 0), ("target", -1)) if depths[at].max() > 0]
     return f" with {body.parts[ball]}" + (f", and is not clear even at its {ends[0]}" if ends else "")
-
-
-def _way_out(world: World, obstacle: Obstacle, balls: Matrix, keeps: Vector, heading: Vector) -> Vector:
-    """The shortest that is across the path rather than along it, and stays inside the fence if one does.
-
-    It takes all of ``balls`` (moments, count, 3) as far from the obstacle as ``keeps`` (count,) says.
-    """
-    left, up = np.array([-heading[1], heading[0], 0.0]), np.array([0.0, 0.0, 1.0])
-    if np.linalg.norm(left) <= abs(heading[2]) / 2:  # climbing or sinking steeply
-        ways = np.array([[0.0, 1.0, 0.0], [0.0, -1.0, 0.0], [1.0, 0.0, 0.0], [-1.0, 0.0, 0.0]])
-    else:
-        left /= np.linalg.norm(left)
-        ways = np.array([left, -left, up, -up])
-
-    def reach(way: Vector) -> float:
-        clear = (at for at in _REACHES if (obstacle.distance(balls + at * way) >= keeps).all())
-        return next(clear, _REACHES[-1] + _REACHES[1])
-
-    reaches = np.array([reach(way) for way in ways])
-    exits = balls.reshape(-1, 3)[(obstacle.distance(balls) - keeps).argmin()] + reaches[:, None] * ways
-    if world.fence is None:
-        barred = (ways[:, 2] < 0) & (exits[:, 2] <= keeps.max())  # by the floor
-    else:
-        barred = world.fence.distance(exits) > -world.radius
-    return ways[np.lexsort([reaches, barred])[0]]
 
 
 def _fence_miss(fence: Box, body: Sweep) -> Miss | None:

@@ -106,12 +106,12 @@ class ArmBridgeNode(ExecutorNode):
         follower, state = self._follower, self.state
         if follower.phase in ("returning", "tracking") and (doubt := self._doubt(now)):
             self.stop(doubt[0], f"Holding: {doubt[1]}")
-        was_tracking = follower.phase == "tracking"
+        was_moving = follower.phase in ("returning", "tracking")
         follower.tick(now)
         if not self._counted and follower.phase == "tracking":
             self.count_run(self._wanted.plan_id, preview=False)
             self._counted = True
-        if was_tracking or follower.phase == "tracking":
+        if was_moving or follower.phase == "tracking":
             steps = len(self._wanted.path) - 1
             state.step, state.progress = min(int(follower.step), steps - 1), follower.step / steps
             state.tracking_error = follower.error

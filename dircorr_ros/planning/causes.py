@@ -25,9 +25,10 @@ def check_derivatives(problem: Problem) -> None:
     """Refuse a model from which no solve could even begin."""
     resting = ca.Function("resting", [problem.state, problem.inputs], [problem.next_state])
     later = resting(problem.start, problem.rest).full().ravel()
+    state = (
+        later if np.isfinite(later).all() else problem.start
+    )  # a robot that drifts may leave a kink behind
     for name, formula in _formulas(problem).items():
-        # No input changes what the start costs, so the costs are first needed a step later.
-        state = problem.start if name.startswith("the dynamics") else later
         if found := _not_finite(problem, formula, state[None], problem.rest[None]):
             raise InputError(f"at the start, {name} {found[1]}")
 
@@ -65,7 +66,6 @@ def _formulas(problem: Problem) -> dict[str, ca.SX]:
     states = zip(ca.vertsplit(problem.state), ca.vertsplit(problem.next_state), strict=True)
     return {
         **{f"the dynamics of {symbol}": formula for symbol, formula in states},
-        "the position": problem.position,
         "the fixed_cost": problem.fixed_cost,
         "the final_cost": problem.final_cost,
         **{f"the feature {name}": formula for name, formula in features},
@@ -79,8 +79,8 @@ def _function(problem: Problem, results: list[ca.SX]) -> ca.Function:
 def _not_finite(problem: Problem, formula: ca.SX, states: Matrix, inputs: Matrix) -> tuple[int, str] | None:
     """The first row of ``states`` and ``inputs`` at which the planner cannot use ``formula``, and why."""
     both = ca.vertcat(problem.state, problem.inputs)
-    curvature, slope = ca.hessian(ca.sum1(formula), both)
-    function = _function(problem, [ca.sum1(formula), slope, ca.sum2(curvature)])
+    curvature, slope = ca.hessian(formula, both)
+    function = _function(problem, [formula, slope, ca.sum2(curvature)])
     for row, point in enumerate(zip(states, inputs, strict=True)):
         for order, values in enumerate(function(*point, problem.values)):
             if (finite := np.isfinite(values.full().ravel())).all():

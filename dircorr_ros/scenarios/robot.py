@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import json
-import math
-from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,16 +11,13 @@ import numpy as np
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.folders import user_path
+from dircorr_ros.scenarios.chain_settings import SPELT_OUT, chain_of, read_chain
 
 if TYPE_CHECKING:
     from dircorr_ros.models.chain import Chain
 
-MAX_JOINTS = 200
-MAX_CAPSULES = 500
 THICKNESS = 0.04  # of an arm's reach: the radius of its rods, unless the scenario gives one
 _FROM_FILE = ("file", "tip", "args")
-_SPELT_OUT = ("base", "joints", "branches", "capsules", "unread")
-_TYPES = ("revolute", "continuous", "prismatic", "fixed")
 
 
 def found_from(settings: Entry, folder: Path) -> Entry:
@@ -46,12 +39,12 @@ def spelt_out(settings: Entry, may_read: bool) -> Entry:
     """With the chain for the file, and joint positions for every target that is a place for the hand."""
     fields = settings.fields(required=["robot", "start"] if "tasks" not in settings.fields() else ["robot"])
     robot = fields["robot"]
-    if "joints" not in (given := robot.fields(_FROM_FILE + _SPELT_OUT)) or "file" in given:
+    if "joints" not in (given := robot.fields(_FROM_FILE + SPELT_OUT)) or "file" in given:
         robot.fields(required=["file"])
         if not may_read:
             raise given["file"].error("cannot be read for a lesson, which holds its own chain")
         robot = Entry.of(_described(found_from(settings, Path()).fields()["robot"]), robot.where, robot.name)
-    settings, chain = _with(settings, robot=robot), chain_of(read_robot(robot))
+    settings, chain = _with(settings, robot=robot), chain_of(read_chain(robot))
     if "radius" not in fields:
         settings = _with(settings, radius=Entry.of(round(THICKNESS * chain.reach, 3), robot.where, "radius"))
     if "tasks" in fields:
@@ -70,11 +63,13 @@ def as_stored(written: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]
     chain = chain_of(stored["robot"])
 
     def target(now: dict[str, Any], before: dict[str, Any]) -> dict[str, Any]:
+        if not len(now["target"]) == len(before["target"]) == len(chain.names):
+            return {"target": now["target"]}
         pair = np.array([now["target"], before["target"]])
         is_same = np.ptp(pair, axis=0).max() < 0.01 and np.ptp(chain.hand(pair), axis=0).max() < REACHED / 10
-        return {"target": before["target"]} if is_same else {}
+        return {"target": (before if is_same else now)["target"]}
 
-    changes = {"robot": stored["robot"], **target(written, stored)}
+    changes = {"robot": stored["robot"], "start": written["start"], **target(written, stored)}
     if "tasks" in written:
         olds = [*stored.get("tasks", [stored]), *written["tasks"][len(stored.get("tasks", [stored])) :]]
         changes["tasks"] = [
@@ -94,22 +89,9 @@ def unread_meshes(robot: dict[str, Any], radius: float) -> str:
     )
 
 
-def chain_of(robot: dict[str, Any], radius: float = 0.0) -> Chain:
-    """The same object for the same arm, so that what was built for it is shared."""
-    return _chain(json.dumps(robot), radius)
-
-
-@lru_cache(8)
-def _chain(text: str, radius: float) -> Chain:
-    from dircorr_ros.models.chain import Capsule, Chain, Joint
-
-    robot = json.loads(text)
-    joints, branches = ([Joint(**joint) for joint in robot[name]] for name in ("joints", "branches"))
-    return Chain(robot["base"], joints, branches, [Capsule(**each) for each in robot["capsules"]], radius)
-
-
 def _with(entry: Entry, **changes: Entry) -> Entry:
-    return replace(entry, value=entry.fields() | changes)
+    assert isinstance(entry.value, dict)
+    return replace(entry, value=entry.value | changes)
 
 
 def _described(robot: Entry) -> dict[str, Any]:
@@ -120,10 +102,8 @@ def _described(robot: Entry) -> dict[str, Any]:
         {name: each.text() for name, each in fields["args"].fields().items()} if "args" in fields else {}
     )
     tip = fields["tip"].text() if "tip" in fields else ""
-    try:
+    with robot.blamed():
         return describe(Path(fields["file"].text()), tip, arguments)
-    except InputError as error:
-        raise robot.error(f"cannot be used: {error}") from None
 
 
 def _with_joints(task: Entry, defaults: dict[str, Entry], chain: Chain) -> Entry:
@@ -152,55 +132,3 @@ def _with_joints(task: Entry, defaults: dict[str, Entry], chain: Chain) -> Entry
     except InputError as error:
         raise target.error(str(error)) from None
     return _with(task, target=Entry.of(positions, target.where, own["target"].name))
-
-
-def read_robot(entry: Entry) -> dict[str, Any]:
-    """Once it is spelt out."""
-    fields = entry.fields(("tip", *_SPELT_OUT), required=("tip", "base", "joints"))
-
-    def each(name: str, read: Callable[[Entry], Any], most: int = MAX_JOINTS) -> list[Any]:
-        return [read(item) for item in fields[name].items(most)] if name in fields else []
-
-    robot: dict[str, Any] = {
-        "tip": fields["tip"].text(),
-        "base": fields["base"].text(),
-        "joints": each("joints", _joint),
-        "branches": each("branches", _joint),
-        "capsules": each("capsules", _capsule, MAX_CAPSULES),
-        "unread": each("unread", Entry.text, MAX_CAPSULES),
-    }
-    if fault := _misfit(robot):
-        raise entry.error(f"{fault}. To read it anew, give its file.")
-    return robot
-
-
-def _misfit(robot: dict[str, Any]) -> str:
-    links = [robot["base"], *(joint["link"] for joint in robot["joints"])]
-    moving = [joint for joint in robot["joints"] + robot["branches"] if joint["type"] != "fixed"]
-    drivers = {joint["name"] for joint in moving if "mimic" not in joint}
-    if links[-1] != robot["tip"] or all(joint["type"] == "fixed" for joint in robot["joints"]):
-        return f"has no chain that moves {robot['tip']} and ends there"
-    if len(set(links)) < len(links) or len({joint["name"] for joint in moving}) < len(moving):
-        return "names a link or a joint twice"
-    unknown = {capsule["link"] for capsule in robot["capsules"]} - set(links)
-    unknown |= {joint["mimic"] for joint in moving if "mimic" in joint} - drivers
-    return f"refers to {min(unknown)}, which it does not have" if unknown else ""
-
-
-def _record(entry: Entry, texts: str, points: str, numbers: str) -> dict[str, Any]:
-    """Each of the three names the fields of its kind."""
-    readers: dict[str, Callable[[Entry], Any]] = dict.fromkeys(texts.split(), Entry.text)
-    readers |= dict.fromkeys(points.split(), lambda field: field.numbers(3))
-    readers |= dict.fromkeys(numbers.split(), lambda field: field.number(-math.inf, math.inf))
-    return {name: readers[name](field) for name, field in entry.fields(readers).items()}
-
-
-def _joint(entry: Entry) -> dict[str, Any]:
-    if (kind := entry.fields(required=("name", "type", "link"))["type"]).text() not in _TYPES:
-        raise kind.error(f"must be one of {', '.join(_TYPES)}")
-    return _record(entry, "name type link mimic", "xyz rpy axis", "lower upper velocity multiplier offset")
-
-
-def _capsule(entry: Entry) -> dict[str, Any]:
-    entry.fields(required=("link", "part", "start", "end", "radius"))["radius"].number(0, 100)
-    return _record(entry, "link part", "start end", "radius")

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dircorr_ros.errors import InputError, suggest
+from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.learning.bounds import Bounds
-from dircorr_ros.models.model import Model, Task
-from dircorr_ros.models.registry import BUILT_IN, FLOWN, PAPERS, build_model
+from dircorr_ros.models.model import Model
+from dircorr_ros.models.registry import BUILT_IN, FLOWN, PAPERS
 from dircorr_ros.models.shapes import Box, Cylinder, Gate, Obstacle
 from dircorr_ros.models.sweep import resample
 from dircorr_ros.models.verdict import SLACK, Verdict, judge
 from dircorr_ros.models.world import Limits, World
-from dircorr_ros.scenarios.keys import check_key
+from dircorr_ros.scenarios.chain_settings import chain_of
 from dircorr_ros.scenarios.layers import lay_over
-from dircorr_ros.scenarios.robot import as_stored, chain_of, unread_meshes
+from dircorr_ros.scenarios.maker import Maker
+from dircorr_ros.scenarios.robot import as_stored, unread_meshes
 from dircorr_ros.scenarios.scenario_file import (
     AUTO,
     ENDS,
@@ -48,7 +47,7 @@ _PAPERS_SLACK = 1 / 3  # the paper's final costs are soft: its quadrotor wins a 
 class Scenario:
     """Made by ``load_scenario`` or ``make_scenario``.
 
-    The model's code is imported only by ``problem``, and by what needs automatic features to be made.
+    The model's code is imported only by ``problem``, and by ``data`` and what comes from it.
     """
 
     def __init__(self, name: str, settings: Entry, source: Path | Model | None) -> None:
@@ -72,6 +71,7 @@ class Scenario:
             margin=data["margin"],
         )
         self.chain: Chain | None = chain_of(data["robot"], data["radius"]) if "robot" in data else None
+        self.maker = Maker(self, settings, source)
         if self.flown:
             self._check_ends()
         self._others: dict[Ends, Problem] = {}  # the most recently made
@@ -79,13 +79,13 @@ class Scenario:
     @cached_property
     def data(self) -> dict[str, Any]:
         """Every setting, with the features spelt out: what a lesson file stores."""
-        data = self.written | ({"substeps": self._substeps} if self._substeps else {})
+        data = self.written | ({"substeps": self.maker.substeps} if self.maker.substeps else {})
         if self.written["features"] != AUTO:
             return data
         from dircorr_ros.models.features import setting_of
 
         recipe = self._recipe
-        with _at(self._settings.fields()["model"]):
+        with self._settings.fields()["model"].blamed():
             features = {name: setting_of(recipe.shapes[name], pair) for name, pair in recipe.bounds().items()}
         return data | {"features": features}
 
@@ -102,7 +102,7 @@ class Scenario:
         """What a person should know of the robot, though it is no error."""
         if self.chain:
             return unread_meshes(self.written["robot"], self.world.radius)
-        if self._source is None or self.written["model"] in BUILT_IN or self._substeps:
+        if self.maker.substeps or not self.maker.runs_own_code:
             return ""
         from dircorr_ros.models.integration import too_coarse
 
@@ -138,12 +138,12 @@ class Scenario:
 
         if self.written["features"] == AUTO:
             return self._recipe.problem
-        model = self._own_model()
+        model = self.maker.own_model()
         shapes = {name: shape_of(each) for name, each in self.data["features"].items()}
         try:
             model, shapes = anchored(model, self.dt, self.steps, shapes)
             problem = Problem(model, self.dt, self.steps, shapes)
-            if self.written["model"] not in BUILT_IN:
+            if self.maker.runs_own_code:
                 check_derivatives(problem)
             return problem
         except InputError as error:
@@ -164,7 +164,7 @@ class Scenario:
                     "a Model has its start and target built in. For others, give the scenario the function "
                     "that makes it, as model: module:function."
                 )
-            model, steps = self.model_for(ends), self._steps_for(ends)
+            model, steps = self.maker.model_for(ends), self._steps_for(ends)
             model, _ = anchored(model, self.dt, steps, self.problem.shapes)
             self._others = dict(list(self._others.items())[-MAX_TASKS:])
             self._others[ends] = self.problem.for_task(model, steps)
@@ -195,7 +195,7 @@ class Scenario:
         """What only the model can tell about the tasks."""
         entry = self._settings.fields().get("tasks")
         for item, ends in zip(entry.items() if entry else (), self.tasks, strict=False):
-            with _at(item):
+            with item.blamed():
                 self.task(ends.start, ends.target)
 
     def changed(self, changes: Mapping[str, Any]) -> Scenario:
@@ -218,25 +218,11 @@ class Scenario:
         return self.changed(changes) if changes else self
 
     @cached_property
-    def _substeps(self) -> int:
-        """A user's model is looked at once. Ours keep their Euler steps, as do lessons that name no other."""
-        if self._source is None or self.written["model"] in BUILT_IN:
-            return self.written.get("substeps", 0)
-        from dircorr_ros.models.integration import substeps_needed
-        from dircorr_ros.models.problem import Problem
-        from dircorr_ros.planning.causes import check_derivatives
-
-        with _at(self._settings.fields()["model"]):
-            problem = Problem(self._as_written(self.own), self.dt, self.steps, {"effort": None})
-            check_derivatives(problem)
-            return self.written["substeps"] if "substeps" in self.written else substeps_needed(problem)
-
-    @cached_property
     def _recipe(self) -> Recipe:
         from dircorr_ros.scenarios.automatic import Recipe
 
-        model = self._own_model()
-        with _at(self._settings.fields()["model"]):
+        model = self.maker.own_model()
+        with self._settings.fields()["model"].blamed():
             return Recipe(model, self.dt, self.steps, self.world.fence)
 
     def _steps_for(self, ends: Ends) -> int:
@@ -245,69 +231,12 @@ class Scenario:
         seconds = seconds_in_proportion(ends, self.own, self.steps * self.dt, self.limits)
         return min(max(round(seconds / self.dt), 2), MAX_STEPS)
 
-    def _own_model(self) -> Model:
-        """With the scenario's say on its keys."""
-        _ = self._substeps  # whose errors already say where they come from
-        with _at(self._settings.fields()["model"]):
-            model = self.model_for(self.own)
-            for key in () if "keys" in self.written else model.keys:
-                check_key(key.lower())
-        return replace(model, keys=self._keys(model)) if "keys" in self.written else model
-
-    def model_for(self, ends: Ends) -> Model:
-        """With steps that suit it. Nothing is compiled."""
-        from dircorr_ros.models.integration import integrated
-
-        model = self._as_written(ends)
-        return integrated(model, self.dt, self._substeps) if self._substeps else model
-
-    def _as_written(self, ends: Ends) -> Model:
-        name = self.written["model"]
-        if self._source is None and name not in BUILT_IN:
-            raise InputError(
-                f"{name} is code, which a lesson may not import. Name the scenario file as well."
-            )
-        task = Task(np.array(ends.start), np.array(ends.target), self.world.fence, self.limits)
-        arm = {"chain": self.chain, "seconds": self.dt * (self.steps - 1)} if self.chain else {}
-        source = self._source
-        model = source if isinstance(source, Model) else build_model(name, task, source, **arm)
-        return model if self.written["final_cost"] else replace(model, final_cost=0.0)
-
-    def _keys(self, model: Model) -> dict[str, Any]:
-        """The scenario's key map, which replaces the model's."""
-        from dircorr_ros.models.features import column
-
-        keys = {}
-        for key, entry in self._settings.fields()["keys"].fields().items():
-            with _at(entry):
-                check_key(key)
-            meaning = self.written["keys"][key]
-            if isinstance(meaning, str) and meaning not in model.keys:
-                raise entry.error(
-                    f"must be a direction or one of the model's keys. {suggest(meaning, model.keys)}"
-                )
-            keys[key] = (
-                model.keys[meaning]
-                if isinstance(meaning, str)
-                else entry.numbers(column(model.inputs).numel())
-            )
-        return keys
-
     def _check_ends(self) -> None:
         written = ends_entries(self._settings)
         self._settings.fields(required=["fence"])
         for _, entry in written:
             if fault := misplaced(np.array(entry.numbers(3)), self.world):
                 raise entry.error(fault)
-
-
-@contextmanager
-def _at(entry: Entry) -> Iterator[None]:
-    """Give the errors raised inside the place where ``entry`` was written."""
-    try:
-        yield
-    except InputError as error:
-        raise entry.error(f"cannot be used: {error}") from None
 
 
 def _arrays(shape: Mapping[str, Any]) -> dict[str, Any]:

@@ -13,7 +13,8 @@ from dircorr_ros.files.text import fold, quote
 from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.models.registry import FLOWN, URDF
 from dircorr_ros.models.world import Limits
-from dircorr_ros.scenarios.robot import read_robot, spelt_out
+from dircorr_ros.scenarios.chain_settings import read_chain
+from dircorr_ros.scenarios.robot import spelt_out
 from dircorr_ros.scenarios.tasks import Ends, most_central, seconds_to_fly
 
 MAX_STEPS = 2000
@@ -233,7 +234,7 @@ def _limits(entry: Entry) -> dict[str, float]:
 
 SETTINGS: dict[str, Reader] = {
     "model": lambda entry: entry.text() if ":" in entry.text() else fold(entry.text()),
-    "robot": read_robot,
+    "robot": read_chain,
     "dt": lambda entry: entry.number(1e-4, 60),
     "steps": lambda entry: entry.integer(2, MAX_STEPS),
     "substeps": lambda entry: entry.integer(0, 100),

@@ -24,7 +24,7 @@ def target_at(scenario: Scenario, point: Vector, present: Ends) -> tuple[float, 
     """
     if not np.isfinite(point).all():
         raise InputError(f"the target must be finite, unlike {point.tolist()}")
-    if not present.target or (goal := scenario.model_for(present).goal) is None:
+    if not present.target or (goal := scenario.maker.model_for(present).goal) is None:
         raise InputError("the model has no target and goal, so a place does not say where it should go")
     place = np.append(point[:2], point[2] or goal[-1])[: len(goal)]
     if scenario.flown:
@@ -32,7 +32,7 @@ def target_at(scenario: Scenario, point: Vector, present: Ends) -> tuple[float, 
     if scenario.chain:
         return scenario.task(target=joints_for(scenario.chain, place, present.target)).target
     found = _fit(
-        lambda target: scenario.model_for(replace(present, target=target)).goal, place, present.target
+        lambda target: scenario.maker.model_for(replace(present, target=target)).goal, place, present.target
     )
     return scenario.task(target=found).target
 
@@ -43,7 +43,9 @@ def start_in(scenario: Scenario, state: Vector, present: Ends) -> tuple[float, .
         return ()
     if scenario.chain:
         return tuple(state[: len(present.start)].tolist())
-    return _fit(lambda start: scenario.model_for(replace(present, start=start)).start, state, present.start)
+    return _fit(
+        lambda start: scenario.maker.model_for(replace(present, start=start)).start, state, present.start
+    )
 
 
 def drone_start(scenario: Scenario, position: Vector) -> tuple[float, ...]:

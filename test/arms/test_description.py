@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 from dircorr_ros import InputError
 from dircorr_ros.arms.capsules import round_points
 from dircorr_ros.arms.description import describe
-from dircorr_ros.scenarios.robot import chain_of
+from dircorr_ros.scenarios.chain_settings import chain_of
 from support.arms import LIMIT, joint, robot, scenario_in, three_joints
 
 XACRO = '<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">{}</robot>'

@@ -172,3 +172,8 @@ def test_the_suggested_smooth_form_can_be_taught():
 def test_a_failed_solve_gives_its_real_cause(model, features, cause):
     with pytest.raises(SolveError, match=cause):
         Lesson(scenario(model, features=features, steps=25)).plan()
+
+
+def test_euler_steps_that_do_not_suit_a_model_are_warned_of():
+    assert "too fast for Euler steps" in scenario(lagging(0.02), substeps=0).caveat
+    assert not scenario(lagging(0.02)).caveat and not scenario(puck()).caveat

@@ -190,3 +190,18 @@ def test_the_stored_lesson_of_an_arm_plans_as_it_did():
     records = [json.loads(line) for line in (DATA / "lesson_arm.jsonl").read_text().splitlines()]
     plan = load_taught(DATA / "lesson_arm.jsonl").plan()
     assert plan.success and plan.states == pytest.approx(np.array(records[-1]["states"]), abs=1e-4)
+
+
+def test_an_arms_scenario_is_extended_and_resumed_like_any_other(small, tmp_path):
+    small()
+    (tmp_path / "room.yaml").write_text("extends: arm.yaml\nfence: {lower: [-1, -1, 0], upper: [1, 1, 1]}\n")
+    (tmp_path / "more").mkdir()
+    (tmp_path / "more/tasks.yaml").write_text(
+        "extends: ../room.yaml\nrobot: {file: ../arm.urdf}\nfence: null\nstart: [-0.7, 0.6, 1.7]\n"
+        "tasks: [{start: [-0.8, 0.6, 1.7]}, {start: [-0.8, 0.5, 1.7], target: {hand: [0.3, 0.4, 0.4]}}]\n"
+    )
+    for _ in ("begun", "resumed"):
+        with Lesson(load_scenario(tmp_path / "more/tasks.yaml"), path=tmp_path / "lesson.jsonl") as lesson:
+            assert lesson.scenario.world.fence is None and lesson.scenario.own.start[0] == -0.7
+            lesson.switch(2)
+            assert lesson.plan().path[-1] == pytest.approx([0.3, 0.4, 0.4], abs=1e-3)
