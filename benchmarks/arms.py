@@ -1,9 +1,9 @@
 """Arms from their published URDFs: kinematics against Pinocchio, and lessons that MuJoCo then follows.
 
 pip install -e ".[arms]"
-python -m benchmarks.arms [--first-seed 1000] [--lessons 20]
+python -m benchmarks.arms [--first-seed 2000] [--lessons 20]
 
-The arm's costs were chosen on seeds below 100.
+The arm's costs were chosen on seeds below 1020.
 """
 
 import argparse
@@ -102,7 +102,7 @@ def lessons(title: str, seeds: range, floats: bool, wrong_rate: float) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=2000)
     parser.add_argument("--lessons", type=int, default=20, help="of each kind")
     args = parser.parse_args()
     kinematics()

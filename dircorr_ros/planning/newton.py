@@ -16,6 +16,7 @@ _MOST_ITERATIONS = 200
 _STRIDES = (1.0, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001)
 # Newton's method squares the error, so a full step of this size leaves only rounding behind.
 _LAST_STEP = 1e-7
+_BOLDEST = 100.0  # the most damping that is tried at a leap
 _ROUNDING = 1e-11  # of the cost: smaller gains cannot be told from noise
 
 Motion = tuple[Matrix, Matrix]  # states (steps + 1, n_states) and inputs (steps, n_inputs)
@@ -36,6 +37,7 @@ class NewtonSolver:
     def __init__(self, problem: Problem, steps: int) -> None:
         stage = stages(problem)
         n, m = problem.n_states, problem.n_inputs
+        self._is_linear = ca.is_linear(problem.next_state, ca.vertcat(problem.state, problem.inputs))
         given, end = ca.MX.sym("given", problem.n_weights + problem.parameters.numel()), ca.MX.sym("end", n)
         states, inputs = ca.MX.sym("states", n, steps), ca.MX.sym("inputs", m, steps)
         laws = ca.MX.sym("laws", m * (n + 1), steps)
@@ -70,13 +72,15 @@ class NewtonSolver:
         for _ in range(_MOST_ITERATIONS):
             if not np.isfinite(cost) or damping > 1e10:
                 break
-            for exact in (1.0, 0.0):
+            for exact in (1.0,) if self._is_linear else (1.0, 0.0):  # linear dynamics have no curvature
                 sweep = self._backward(states[-1], states[-2::-1], inputs[::-1], given, damping, exact)
                 laws, gain = sweep[0][::-1], sweep[1].item()
                 if sweep[2].item() > 0 and np.isfinite(gain):
                     break
             else:
-                damping = max(10 * damping, 1e-4)
+                # With linear dynamics, the pivot tells roughly how much damping the cost lacks.
+                lacking = np.fmin(-sweep[2].item() / 4, _BOLDEST) if self._is_linear else 0.0
+                damping = max(10 * damping, 1e-4, lacking)
                 continue
 
             noise = _ROUNDING * (1 + abs(cost))

@@ -17,12 +17,13 @@ from dircorr_ros.models.model import Model, Task
 
 # The world's directions, as seen from behind the base.
 KEYS = {"up": (2, 1), "down": (2, -1), "left": (1, 1), "right": (1, -1), "w": (0, 1), "s": (0, -1)}
-_ARRIVING = 1e7  # the final cost's weight
-# The weight of speeding up along the way. Without it an arm rushes to where it is pulled, and lingers there.
-_PACE = 200.0
+_ARRIVING = 1e8  # the final cost's weight
+# Left to itself an arm rushes to where it is pulled, and lingers there. So it pays for speeding up along the
+# straight way between its ends, and for a hand that is ahead of or behind where that way would have it.
+_PACE, _IN_STEP = 2e3, 3e3
 _SPARING = 0.5  # the weight of each joint's share of its velocity limit, so that slow joints do less
-_SHORT = 0.1  # rad or m: a way shorter than this has little direction to keep its pace along
-_AT_END, _AT_SPEED = 3e3, 1e5  # what a step costs at a joint's position limit, and at its velocity limit
+_SHORT = 0.25  # rad, and of the reach: on a way shorter than this those two weights fade
+_AT_END, _AT_SPEED = 3e3, 1e6  # what a step costs at a joint's position limit, and at its velocity limit
 _RIM = 0.03  # of a joint's range: how near its limit that cost sets in
 _THINNEST = 0.003  # rad or m. In a thinner rim that cost is too steep for the planner
 _BRISK = 0.8  # of a joint's velocity limit, likewise
@@ -58,12 +59,18 @@ def urdf(task: Task, chain: Chain, seconds: float) -> ArmModel:
                 f"{joint.name} needs {needed:.3g} s for its way, at {_BRISK:g} of its velocity "
                 f"limit of {joint.velocity:.3g} {joint.unit}/s, and a plan has {seconds:.3g} s. Raise steps."
             )
-    way = task.target - task.start
+    origin, goal = chain.hand(np.array([task.start, task.target]))
+    length, distance = math.dist(task.start, task.target), math.dist(origin, goal)
+    pacing = (
+        (task.target - task.start) / (length or 1.0),
+        [min(length / _SHORT, 1.0) ** 2],
+        (goal - origin) / max(distance, _SHORT * chain.reach) / chain.reach,
+    )
     return replace(
         _formulas(chain),
         start=[*task.start, *np.zeros_like(task.start)],
-        goal=chain.hand(task.target[None])[0],
-        values=np.concatenate([task.target, way / max(math.hypot(*way), _SHORT), _rims(chain, ends).ravel()]),
+        goal=goal,
+        values=np.concatenate([task.target, *pacing, _rims(chain, ends).ravel()]),
     )
 
 
@@ -82,6 +89,9 @@ def _formulas(chain: Chain) -> ArmModel:
     count, hand = len(chain.names), chain.corners[-1]
     positions, rates, inputs = chain.symbols, ca.SX.sym("rate", count), ca.SX.sym("acceleration", count)
     target, way = ca.SX.sym("target", count), ca.SX.sym("way", count)
+    paced, ahead = ca.SX.sym("paced"), ca.SX.sym("ahead", 3)
+    on_way = target + way * ca.dot(way, positions - target)
+    lead = ca.dot(ahead, hand - ca.substitute(hand, positions, on_way))
     rims = ca.SX.sym("rim", len(chain.limited), 2)
 
     depths, hastes = [], []  # each is 0 where its cost sets in, and 1 at the limit
@@ -94,6 +104,7 @@ def _formulas(chain: Chain) -> ArmModel:
                 depths.append(1 + sign * (values[at] - limit) / rims[at, side])
             if math.isfinite(joint.velocity):
                 hastes.append((sign * speeds[at] / joint.velocity - _BRISK) / (1 - _BRISK))
+    sparing = _SPARING * ca.sumsqr(speeds / quickest)
     limits = _AT_END * excess(ca.vertcat(0, *depths)) + _AT_SPEED * excess(ca.vertcat(0, *hastes))
 
     jacobian = ca.jacobian(hand, positions)
@@ -110,9 +121,9 @@ def _formulas(chain: Chain) -> ArmModel:
         position=hand,
         keys={key: sign * by_force[:, axis] for key, (axis, sign) in KEYS.items() if chain.moves[axis]},
         final_cost=_ARRIVING * (ca.sumsqr(positions - target) + ca.sumsqr(rates)) + limits,
-        fixed_cost=_PACE * ca.dot(way, inputs) ** 2 + _SPARING * ca.sumsqr(speeds / quickest) + limits,
+        fixed_cost=_PACE * paced * ca.dot(way, inputs) ** 2 + _IN_STEP * lead**2 + sparing + limits,
         links=chain.corners[:-1],
-        parameters=ca.vertcat(target, way, ca.vec(rims)),
+        parameters=ca.vertcat(target, way, paced, ahead, ca.vec(rims)),
         chain=chain,
         by_force=by_force,
     )
