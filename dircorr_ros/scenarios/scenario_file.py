@@ -34,7 +34,7 @@ def with_robot(root: Entry, may_read: bool) -> Entry:
     if SETTINGS["model"](fields["model"]) == URDF:
         return spelt_out(root, may_read)
     if "robot" in fields:
-        raise fields["robot"].error(f"is only for model: {URDF}")
+        raise fields["robot"].error(f"is only for model: {URDF}, not {quote(fields['model'].text())}")
     return root
 
 
