@@ -67,6 +67,7 @@ def with_obstacle(title: str, rng: np.random.Generator, floats: bool) -> Scenari
 
 def lessons(title: str, seeds: range, floats: bool, wrong_rate: float) -> str:
     presses, seconds, gaps, lags, first_hits = [], [], [], [], 0
+    iterations: list[float] = []  # s for plan, cut and next guess, as the lesson has timed them
     for seed in seeds:
         scenario = with_obstacle(title, np.random.default_rng([seed, floats]), floats)
         lesson, chain, obstacle = Lesson(scenario, seed=seed), scenario.chain, scenario.world.obstacles[0]
@@ -80,6 +81,7 @@ def lessons(title: str, seeds: range, floats: bool, wrong_rate: float) -> str:
             lesson.update()
             plans.append(lesson.plan())  # with its verdict
             seconds.append(perf_counter() - began)
+        iterations += [guess.seconds for guess in lesson.history.guesses if guess.presses]
         if lesson.verdict.success:
             presses.append(len(lesson.history.presses))
             (first, _), (gap, lag) = (
@@ -92,7 +94,10 @@ def lessons(title: str, seeds: range, floats: bool, wrong_rate: float) -> str:
     cells = [
         f"{title}, {'in the air' if floats else 'on the floor'}, {wrong_rate:.0%} reversed",
         f"{len(presses)}/{len(seeds)} in {mean(presses):.1f}",
-        f"{1000 * median(seconds):.0f} ms; {1000 * np.percentile(seconds, 95):.0f}",
+        *(
+            f"{1000 * median(each):.0f} ({1000 * np.percentile(each, 95):.0f})"
+            for each in (iterations, seconds)
+        ),
         f"{first_hits}; {sum(gap <= 0 for gap in gaps)}",
         f"{1000 * min(gaps):.0f} mm",
         f"{1000 * max(lags):.1f} mrad",
@@ -106,11 +111,8 @@ def main() -> None:
     parser.add_argument("--lessons", type=int, default=20, help="of each kind")
     args = parser.parse_args()
     kinematics()
-    print(
-        "\n| Arm, obstacle and presses | Taught, and mean presses | Iteration: median; 95th percentile",
-        end=" ",
-    )
-    print("| Contacts: first plans; final plans | Least gap | Worst lag |\n" + "|---" * 6 + "|")
+    print("\n| Arm, obstacle and presses | Taught, and mean presses | Iteration | With its verdict", end=" ")
+    print("| Contacts: first plans; final plans | Least gap | Worst lag |\n" + "|---" * 7 + "|")
     for floats, wrong_rate in ((False, 0.0), (True, 0.0), (False, 0.2)):
         for title in POSTURES:
             seeds = range(args.first_seed, args.first_seed + args.lessons)
