@@ -79,13 +79,17 @@ def simulation(args: Namespace) -> Graph:
 
 def experiment(args: Namespace) -> Graph:
     """The bridge flying the drone that the options name. An arm's bridge is left for the user to start."""
+    scenario = _checked_scenario(args)
+    if scenario.chain:
+        return _for_real_arm(args, scenario)
+    if not scenario.flown:
+        raise InputError(f"{scenario.name} is not a scenario for the Mambo. Simulate it instead.")
     flight = options.flight_settings(args)
     flight.check()
-    scenario = _checked_scenario(args)
-    if scenario.flown:
-        return _lesson(args, {"mambo_bridge": asdict(flight)}, simulated=False)
-    if not scenario.chain:
-        raise InputError(f"{scenario.name} is not a scenario for the Mambo. Simulate it instead.")
+    return _lesson(args, {"mambo_bridge": asdict(flight)}, simulated=False)
+
+
+def _for_real_arm(args: Namespace, scenario: Scenario) -> Graph:
     for option in options.flight_options():
         if getattr(args, option.name) != option.default:
             raise InputError(f"{option.flag} is for a drone, and {scenario.name} is an arm")

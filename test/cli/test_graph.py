@@ -8,6 +8,7 @@ from dircorr_ros.cli.main import main
 from dircorr_ros.cli.node import NODES
 from dircorr_ros.errors import InputError
 from support import ROOT
+from support.arms import EXAMPLE
 
 ALWAYS = {"planner", "learner", "web"}
 
@@ -38,6 +39,16 @@ def test_an_experiment_gives_the_bridge_the_rooms_settings():
     assert set(experiment.nodes) == ALWAYS | {"mambo_bridge", "teleop_keyboard"}
     assert experiment.nodes["mambo_bridge"]["pose_unit"] == "mm"
     assert (experiment.namespace, experiment.simulated) == ("lab", False)
+
+
+def test_no_command_starts_an_arms_bridge_and_fly_says_how_to(capsys):
+    assert set(graph.simulation(parse(sim, str(EXAMPLE))).nodes) == ALWAYS | {"playback", "teleop_keyboard"}
+    assert set(graph.experiment(parse(fly, f"{EXAMPLE} --namespace lab")).nodes) == ALWAYS | {
+        "teleop_keyboard"
+    }
+    assert f"node arm_bridge --ros-args -r __ns:=/lab -p scenario:={EXAMPLE}\n" in capsys.readouterr().err
+    with pytest.raises(InputError, match="--drone is for a drone"):
+        graph.experiment(parse(fly, f"{EXAMPLE} --drone 127.0.0.1"))
 
 
 def test_with_a_real_drone_a_simulated_teacher_leaves_the_flying_to_a_person():

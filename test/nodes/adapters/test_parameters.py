@@ -129,6 +129,7 @@ def our_graphs(folder):
 def test_the_real_nodes_take_our_graphs_and_a_section_with_everyones_parameters(processes, probe, tmp_path):
     port = free_port()
     needs = {
+        "arm_bridge": {"scenario": str(LESSON.with_name("lesson_arm.jsonl"))},
         "dispatcher": {"taught": str(LESSON)},
         "sim_drone": {"port": port},
         "mambo_bridge": {"drone": f"127.0.0.1:{port}"},
