@@ -66,12 +66,11 @@ class Chain:
             frames[joint.link] = [*frames.values()][-1] @ joint.transform(values.get(joint.name, 0.0))
         self.corners = [ca.densify(frame[:3, 3]) for frame in frames.values()]  # (3,) each: base to hand
 
-        rods = zip(frames, self.corners, self.corners[1:], joints, strict=False)
-        solids: list[tuple[str, Expression, Expression, float]] = [
-            (link, start, end, radius)
-            for link, start, end, to in rods
-            if any(to.xyz) or to.type == "prismatic"
-        ]
+        solids: list[tuple[str, Expression, Expression, float]] = []
+        for link, start, end, joint in zip(frames, self.corners, self.corners[1:], joints, strict=False):
+            mount = frames[link][:3, :] @ ca.DM([*joint.xyz, 1])  # from which a sliding joint's rod extends
+            solids += [(link, start, mount, radius)] if any(joint.xyz) else []
+            solids += [(joint.link, mount, end, radius)] if joint.type == "prismatic" else []
         for each in capsules:
             start, end = (frames[each.link][:3, :] @ ca.DM([*at, 1]) for at in (each.start, each.end))
             solids.append((each.part, start, end, each.radius or radius))

@@ -71,10 +71,9 @@ def as_stored(written: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]
 
     changes = {"robot": stored["robot"], "start": written["start"], **target(written, stored)}
     if "tasks" in written:
-        olds = [*stored.get("tasks", [stored]), *written["tasks"][len(stored.get("tasks", [stored])) :]]
-        changes["tasks"] = [
-            task | target(task, old) for task, old in zip(written["tasks"], olds, strict=False)
-        ]
+        tasks, olds = written["tasks"], stored.get("tasks", [stored])
+        known = [task | target(task, old) for task, old in zip(tasks, olds, strict=False)]
+        changes["tasks"] = known + tasks[len(known) :]
     return changes
 
 

@@ -205,3 +205,18 @@ def test_an_arms_scenario_is_extended_and_resumed_like_any_other(small, tmp_path
             assert lesson.scenario.world.fence is None and lesson.scenario.own.start[0] == -0.7
             lesson.switch(2)
             assert lesson.plan().path[-1] == pytest.approx([0.3, 0.4, 0.4], abs=1e-3)
+
+
+def test_a_gantry_that_starts_on_its_limits_is_taught_and_its_joints_keep_their_columns(small, tmp_path):
+    rail = {"kind": "prismatic", "more": limit(0, 1, 0.5)}
+    gantry = robot(
+        joint("x", "base", "bridge", axis="1 0 0", xyz="0 0 1", **rail),
+        joint("y", "bridge", "carriage", axis="0 1 0", **rail),
+        joint("z", "carriage", "hand", axis="0 0 -1", **rail),
+    )
+    crate = [{"box": {"lower": [0.4, -0.1, 0], "upper": [0.6, 0.5, 0.4]}}]
+    scenario = small(gantry, steps=40, start=[0, 0, 0.7], target=[1, 0, 0.7], obstacles=crate)
+    with Lesson(scenario, path=tmp_path / "lesson.jsonl") as lesson:
+        assert teach(lesson, Watcher(scenario, 0), 6) == "success" and lesson.history.presses
+    assert main(["plan", str(lesson.path), "--out", str(tmp_path / "way.csv")]) == 0
+    assert "t,x,y,z,joint x,joint y,joint z" in (tmp_path / "way.csv").read_text()

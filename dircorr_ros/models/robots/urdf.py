@@ -25,8 +25,8 @@ _SPARING = 0.5  # the weight of each joint's share of its velocity limit, so tha
 _SHORT = 0.25  # rad, and of the reach: on a way shorter than this those two weights fade
 _AT_END, _AT_SPEED = 3e3, 1e6  # what a step costs at a joint's position limit, and at its velocity limit
 _RIM = 0.03  # of a joint's range: how near its limit that cost sets in
-_THINNEST = 0.003  # rad or m. In a thinner rim that cost is too steep for the planner
 _BRISK = 0.8  # of a joint's velocity limit, likewise
+_THINNEST = 0.003  # rad or m. In a thinner rim that cost is too steep for the planner
 _DAMPING = 0.01  # of the reach: it keeps a key finite where the arm is stretched out
 
 
@@ -48,6 +48,8 @@ class ArmModel(Model):
 
 def urdf(task: Task, chain: Chain, seconds: float) -> ArmModel:
     """``start`` and ``target`` are the positions of the chain's joints, ``seconds`` apart."""
+    if not any(chain.moves):
+        raise InputError("no joint moves its tip, so there is no path to teach. Name a link further on.")
     task.require(len(chain.names), ", ".join(chain.names))
     for name, positions in (("start", task.start), ("target", task.target)):
         if fault := chain.beyond_limits(positions[None], 1.0):
@@ -109,10 +111,6 @@ def _formulas(chain: Chain) -> ArmModel:
 
     jacobian = ca.jacobian(hand, positions)
     by_force = jacobian.T @ ca.inv(jacobian @ jacobian.T + (_DAMPING * chain.reach) ** 2 * ca.SX.eye(3))
-    if not any(chain.moves):
-        raise InputError(
-            "no joint moves its tip, so there is no path to teach. Name a link further on as the tip."
-        )
     return ArmModel(
         state=ca.vertcat(positions, rates),
         inputs=inputs,
