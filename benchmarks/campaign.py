@@ -18,7 +18,7 @@ import numpy as np
 
 from benchmarks.flight_plans import ANY_ROOM, taught
 from benchmarks.tracking import NOMINAL, RANGE
-from dircorr_ros.flight.control.reference import interpolate
+from dircorr_ros.arrays import interpolate
 from dircorr_ros.flight.control.run import PASSABLE
 from dircorr_ros.flight.dynamics import Dynamics
 from dircorr_ros.flight.signals import PERIOD, FlightPlan

@@ -13,9 +13,9 @@ import numpy as np
 
 from dircorr_ros.arms.halting import Halt, halt_on
 from dircorr_ros.arms.move import Move, errors, worst_joint
-from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.arrays import Matrix, Vector, rows_at
 from dircorr_ros.models.chain import Chain
-from dircorr_ros.models.sweep import SAMPLES_PER_STEP, rows_at
+from dircorr_ros.models.sweep import SAMPLES_PER_STEP
 from dircorr_ros.models.world import World
 
 SILENCE = 0.3  # s without a joint's position

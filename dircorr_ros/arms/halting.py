@@ -24,7 +24,7 @@ class Halt:
 def halt_on(positions: Matrix, chain: Chain, world: World) -> Halt | None:
     """For a plan's ``positions`` (steps + 1, n). A plan that succeeds has none."""
     sweep = chain.sweep(resample(positions))
-    gaps = sweep.clearance(world) - ASLANT * max(world.margin - world.radius, 0.0)
+    gaps = sweep.clearance(world) - ASLANT * world.spare
     to_fence = np.full_like(gaps, np.inf) if world.fence is None else -world.fence.distance(sweep.centres)
     room = np.minimum(gaps, to_fence)
     if (tight := np.flatnonzero(room.min(axis=1) < 0)).size == 0:

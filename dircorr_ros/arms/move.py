@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.arrays import Matrix, Vector, rows_at
 from dircorr_ros.models.chain import Chain
-from dircorr_ros.models.sweep import SAMPLES_PER_STEP, resample, rows_at
+from dircorr_ros.models.sweep import SAMPLES_PER_STEP, resample
 
 LEAD_IN = 0.3  # s in which the controller brings the arm to the first waypoint
 _PER_METRE = 4.0  # rad that count as much as a metre of a sliding joint

@@ -12,6 +12,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
 from dircorr_ros.cli import options
+from dircorr_ros.cli.node import ros_arguments
 from dircorr_ros.cli.options import Option, Value
 from dircorr_ros.errors import InputError
 from dircorr_ros.flight.dynamics import Dynamics
@@ -96,7 +97,7 @@ def _for_real_arm(args: Namespace, scenario: Scenario) -> Graph:
     graph = _lesson(args, {}, simulated=False)
     given = {"scenario": graph.nodes["web"]["scenario"], "lesson": args.taught or args.lesson}
     settings = [word for name, value in given.items() if value for word in ("-p", f"{name}:={value}")]
-    where = ["-r", f"__ns:=/{args.namespace.strip('/')}"] if args.namespace else []
+    where = ros_arguments({}, args.namespace)
     print("Nothing moves the arm until you start its bridge, in another terminal:", file=sys.stderr)
     print(f"  dircorr node arm_bridge --ros-args {shlex.join(where + settings)}", file=sys.stderr)
     return graph

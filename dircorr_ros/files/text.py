@@ -62,6 +62,11 @@ def parse_number(text: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def is_ros_name(text: str) -> bool:
+    """Of a topic or a node, with or without its namespace."""
+    return bool(re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", text, re.ASCII))
+
+
 def quote(text: str) -> str:
     """Part of a user's file, short and safe enough for a message."""
     return repr(text if len(text) <= 40 else text[:40] + "…")

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dircorr_ros.arrays import Vector
-from dircorr_ros.flight.control.reference import interpolate
+from dircorr_ros.arrays import Vector, interpolate
 from dircorr_ros.flight.dynamics import Dynamics
 from dircorr_ros.flight.pilot import GOING_DOWN, Phase, Pilot
 from dircorr_ros.flight.safety.alarm import Alarm

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import dataclass, field
 from typing import Any
 
 from dircorr_ros.errors import InputError, suggest
+from dircorr_ros.files.text import is_ros_name
 from dircorr_ros.flight.dynamics import Dynamics
 from dircorr_ros.flight.link.address import parse_address
 from dircorr_ros.flight.safety.pose_checks import MOST_DELAY
@@ -51,5 +51,5 @@ class FlightSettings:
 
 
 def check_topic(name: str) -> None:
-    if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
+    if not is_ros_name(name):
         raise InputError(f"pose_topic {name!r} is not a topic name such as /vrpn_mocap/mambo/pose")

@@ -111,9 +111,7 @@ class Problem:
 
     def first_guess(self) -> tuple[Matrix, Matrix]:
         """States (steps + 1, n_states) and inputs (steps, n_inputs) for a solve to begin with: at rest."""
-        if isinstance(
-            self.model, ArmModel
-        ):  # which may rest on a joint's limit, and is then slow to leave it
+        if isinstance(self.model, ArmModel):  # at rest on a joint's limit, it would be slow to leave it
             return self.model.straight(self.dt, self.steps)
         return np.tile(self.start, (self.steps + 1, 1)), np.tile(self.rest, (self.steps, 1))
 

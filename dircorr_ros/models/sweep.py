@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.arrays import Matrix, Vector, rows_at
 from dircorr_ros.models.world import World
 
 SAMPLES_PER_STEP = 8  # so that a fast path cannot jump over a thin bar
@@ -27,8 +27,3 @@ class Sweep:
 def resample(rows: Matrix) -> Matrix:
     """``rows`` (steps + 1, n), with as many samples between them as a sweep needs."""
     return rows_at(np.arange((len(rows) - 1) * SAMPLES_PER_STEP + 1) / SAMPLES_PER_STEP, rows)
-
-
-def rows_at(steps: Vector, rows: Matrix) -> Matrix:
-    """(count, n): ``rows`` (steps + 1, n), read at ``steps`` (count,) and their fractions."""
-    return np.stack([np.interp(steps, np.arange(len(rows)), column) for column in rows.T], axis=1)

@@ -131,7 +131,7 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str)
             int(before[best]), np.array(ways), float(beyond.max()), f"misses the centre of {label}: {text}"
         )
 
-    gaps, least = gate.distance(body.centres) - body.radii, ASLANT * max(world.margin - world.radius, 0.0)
+    gaps, least = gate.distance(body.centres) - body.radii, ASLANT * world.spare
     worst, ball = divmod(int(gaps.argmin()), len(body.radii))
     if (gap := float(gaps[worst, ball])) < least:
         offset = gate.local(body.centres[worst, ball])[1:]
@@ -142,17 +142,14 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str)
 
 
 def _obstacle_miss(world: World, obstacle: Obstacle, body: Sweep, label: str) -> Miss | None:
-    spare = max(world.margin - world.radius, 0.0)
-    depths = spare + body.radii - obstacle.distance(body.centres)
+    depths = world.spare + body.radii - obstacle.distance(body.centres)
     worst, ball = divmod(int(depths.argmax()), len(body.radii))
     if (depth := float(depths[worst, ball])) <= 0:
         return None
     heading = body.centres[min(worst + 1, len(depths) - 1), ball] - body.centres[max(worst - 1, 0), ball]
     if body.parts[ball]:  # a way that frees the hand may only bring the forearm in, or do so a moment later
-        moments, keeps = (
-            [worst, *np.flatnonzero(depths.max(axis=1) > 0)[::SAMPLES_PER_STEP]],
-            body.radii + spare,
-        )
+        touching = np.flatnonzero(depths.max(axis=1) > 0)
+        moments, keeps = [worst, *touching[::SAMPLES_PER_STEP]], body.radii + world.spare
     else:
         moments, keeps = [worst], np.array([world.margin])
     text = f"is {metres(depth)} too close to" if world.margin else f"reaches {metres(depth)} into"

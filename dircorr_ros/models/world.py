@@ -29,6 +29,11 @@ class World:
     radius: float = 0.0  # m, of a ball that holds the robot
     margin: float = 0.0  # m that a successful path keeps from gate frames and obstacles
 
+    @property
+    def spare(self) -> float:
+        """m of the margin that lie beyond the robot's own radius."""
+        return max(self.margin - self.radius, 0.0)
+
     def clearance(self, points: Matrix) -> Vector:
         """Gap in m between the robot at each of ``points`` (..., 3) and the nearest gate or obstacle.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from contextlib import suppress
 from time import monotonic
 
@@ -18,6 +17,7 @@ from dircorr_ros.arms.follower import Follower, Manner
 from dircorr_ros.arms.move import velocities_of
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.text import is_ros_name
 from dircorr_ros.nodes.adapters.conversions import joint_positions, path_of, to_point
 from dircorr_ros.nodes.adapters.executor import ExecutorNode
 from dircorr_ros.nodes.adapters.runtime import TOPICS, run
@@ -39,7 +39,7 @@ class ArmBridgeNode(ExecutorNode):
             raise InputError(
                 "name a scenario with model: urdf, or a lesson of one, with the parameter scenario"
             )
-        if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", controller, re.ASCII):
+        if not is_ros_name(controller):
             raise InputError(f"parameter controller must be a node's name, not {controller!r}")
         for name, least, most in (("speed", 0.01, 1.0), ("tolerance", 0.001, 0.2)):
             if not least <= (value := getattr(manner, name)) <= most:

@@ -9,14 +9,12 @@ import math
 import sys
 from typing import Any
 
-import numpy as np
 from geometry_msgs.msg import PoseStamped
 
 from dircorr_ros import msg
-from dircorr_ros.arrays import Vector
+from dircorr_ros.arrays import Vector, rows_at
 from dircorr_ros.errors import DircorrError, InputError, SolveError
 from dircorr_ros.files.folders import user_path
-from dircorr_ros.models.sweep import rows_at
 from dircorr_ros.nodes.adapters.conversions import to_vector
 from dircorr_ros.nodes.adapters.lesson_node import LessonNode
 from dircorr_ros.nodes.adapters.runtime import WORLD_FRAME, run
@@ -95,7 +93,7 @@ class DispatcherNode(LessonNode):
         self._kept = max(self._kept, lesson.task)
         if robot.preview or lesson.current is None:
             return
-        (self._reached,) = rows_at(np.array([robot.progress * lesson.current.steps]), lesson.current.states)
+        self._reached = rows_at(robot.progress * lesson.current.steps, lesson.current.states)
         if finished and self._is_planned:
             self._target = None
         self._is_planned = False

@@ -11,8 +11,8 @@ import numpy as np
 from sensor_msgs.msg import JointState
 
 from dircorr_ros import msg
+from dircorr_ros.arrays import rows_at
 from dircorr_ros.errors import InputError
-from dircorr_ros.models.sweep import rows_at
 from dircorr_ros.nodes.adapters.conversions import joint_positions
 from dircorr_ros.nodes.adapters.executor import ExecutorNode
 from dircorr_ros.nodes.adapters.runtime import header_now, run
@@ -64,7 +64,7 @@ class PlaybackNode(ExecutorNode):
         if not (self._arm and (chain := self._arm.chain)):
             return
         if moves:
-            self._positions = rows_at(np.array([self.state.progress * (len(self._plan) - 1)]), self._plan)[0]
+            self._positions = rows_at(self.state.progress * (len(self._plan) - 1), self._plan)
             if self._halt and not self.player:
                 self.report("collision_ahead", self._halt)
         names, positions = [joint.name for joint in chain.moving], chain.every_position(self._positions)

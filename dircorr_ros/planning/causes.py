@@ -25,9 +25,7 @@ def check_derivatives(problem: Problem) -> None:
     """Refuse a model from which no solve could even begin."""
     resting = ca.Function("resting", [problem.state, problem.inputs], [problem.next_state])
     later = resting(problem.start, problem.rest).full().ravel()
-    state = (
-        later if np.isfinite(later).all() else problem.start
-    )  # a robot that drifts may leave a kink behind
+    state = later if np.isfinite(later).all() else problem.start  # drifting may leave a kink behind
     for name, formula in _formulas(problem).items():
         if found := _not_finite(problem, formula, state[None], problem.rest[None]):
             raise InputError(f"at the start, {name} {found[1]}")

@@ -102,7 +102,7 @@ class Scenario:
         """What a person should know of the robot, though it is no error."""
         if self.chain:
             return unread_meshes(self.written["robot"], self.world.radius)
-        if self.maker.substeps or not self.maker.runs_own_code:
+        if self.written.get("substeps") != 0 or not self.maker.runs_own_code:  # what is worked out suits it
             return ""
         from dircorr_ros.models.integration import too_coarse
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.arrays import Matrix, Vector, interpolate, rows_at
 from dircorr_ros.errors import SolveError
-from dircorr_ros.flight.control.reference import distances_along, interpolate
+from dircorr_ros.flight.control.reference import distances_along
 from dircorr_ros.scenarios.keys import facing, key_hints
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.web.scene import describe_world, extent, rounded
@@ -71,9 +71,7 @@ class Figure:
         """Between a plan's ``states`` (steps + 1, n_states); with no plan, the start."""
         if states is None or not progress > 0:
             return self._problem.start if states is None else states[0]
-        place = min(progress, 1.0) * (len(states) - 1)
-        step = min(int(place), len(states) - 2)
-        return states[step] + (place - step) * (states[step + 1] - states[step])
+        return rows_at(progress * (len(states) - 1), states)
 
     def links(self, state: Vector) -> list[list[float]]:
         """The corners of the robot's rods, from its base to its tip; none if it has no rods."""

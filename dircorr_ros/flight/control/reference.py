@@ -6,13 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.arrays import Matrix, Vector, interpolate
 from dircorr_ros.flight.signals import PERIOD
-
-
-def interpolate(at: Vector | float, knots: Vector, points: Matrix) -> Matrix:
-    """``points`` (n, 3), given at ``knots`` (n,), read at ``at`` (...,) and held beyond both ends."""
-    return np.array([np.interp(at, knots, axis) for axis in points.T]).T
 
 
 def distances_along(points: Matrix) -> Vector:

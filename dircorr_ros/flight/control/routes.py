@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.arrays import Matrix, Vector, interpolate
 from dircorr_ros.flight.control.detours import ROOMY, SAMPLES, detour, is_clear
-from dircorr_ros.flight.control.reference import Reference, distances_along, interpolate
+from dircorr_ros.flight.control.reference import Reference, distances_along
 from dircorr_ros.models.world import Limits, World
 
 WAITING_ROOM = 0.35  # m of clearance for hovering as long as the teacher likes

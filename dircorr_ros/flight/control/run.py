@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dircorr_ros.arrays import Vector
-from dircorr_ros.flight.control.reference import Reference, interpolate
+from dircorr_ros.arrays import Vector, rows_at
+from dircorr_ros.flight.control.reference import Reference
 from dircorr_ros.flight.signals import FlightPlan
 from dircorr_ros.models.world import World
 
@@ -56,7 +56,7 @@ class Run:
 def halting_step(plan: FlightPlan, world: World, start: float = 0.0) -> float | None:
     """Where a drone that follows ``plan`` from step ``start`` must halt, if it must."""
     steps = np.linspace(start, plan.steps, 2 + int((plan.steps - start) * plan.dt / 0.01))
-    gaps = world.clearance(interpolate(steps, np.arange(plan.steps + 1.0), plan.path))
+    gaps = world.clearance(rows_at(steps, plan.path))
     tight = np.flatnonzero(gaps < PASSABLE)
     if tight.size == 0:
         return None
@@ -81,7 +81,7 @@ def _pace(plan: FlightPlan, world: World, time: float, step: float, rate: float)
             rate = min(rate, max(_easing(left, ramp), rate - 2 * GRID / RAMP), _easing(left, RAMP))
         step = min(step + rate * GRID / plan.dt, last)
         steps.append(step)
-    points = interpolate(np.array(steps), np.arange(plan.steps + 1.0), plan.path)
+    points = rows_at(np.array(steps), plan.path)
     return Run(
         plan, Reference(time + GRID * np.arange(len(steps)), points), np.array(steps), halt is not None
     )

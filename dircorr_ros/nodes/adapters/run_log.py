@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from dircorr_ros import msg
-from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.models.sweep import SAMPLES_PER_STEP, rows_at
+from dircorr_ros.arrays import Matrix, Vector, rows_at
+from dircorr_ros.models.sweep import SAMPLES_PER_STEP
 from dircorr_ros.nodes.adapters.conversions import to_vector
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.records import Ran, Stopped
