@@ -149,6 +149,8 @@ class _Tree:
             joint = replace(joint, lower=limit.lower or 0.0, upper=limit.upper or 0.0)
         if limit and limit.velocity > 0:
             joint = replace(joint, velocity=limit.velocity)
+        if limit:
+            joint = replace(joint, acceleration=limit.acceleration)
         seen = [written.name]
         while mimic := written.mimic:
             written = self._written.get(mimic.joint)

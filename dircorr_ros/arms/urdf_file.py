@@ -93,7 +93,11 @@ def _parsed(element: Element) -> Any:
         for name in [name for name, _ in each.attributes.items() if ":" in name]:
             each.removeAttribute(name)
     try:
-        return (urdf.Link if element.tagName == "link" else urdf.Joint).from_xml_string(element.toxml())
+        parsed = (urdf.Link if element.tagName == "link" else urdf.Joint).from_xml_string(element.toxml())
+        for limit in element.getElementsByTagName("limit"):
+            both = (float(limit.getAttribute(name) or 0) for name in ("acceleration", "deceleration"))
+            parsed.limit.acceleration = min((each for each in both if each > 0), default=float("inf"))
+        return parsed
     except Exception as error:
         cause = str(error).splitlines()[-1]
         raise InputError(f"{element.tagName} {element.getAttribute('name')}: {cause}") from None

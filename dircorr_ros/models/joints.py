@@ -30,6 +30,7 @@ class Joint:
     mimic: str = ""  # a joint that is no mimic itself
     multiplier: float = 1.0
     offset: float = 0.0
+    acceleration: float = math.inf  # rad/s² or m/s², speeding up or braking. The planner does not use it
 
     @property
     def unit(self) -> str:

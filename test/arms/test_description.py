@@ -164,3 +164,9 @@ def test_what_we_do_not_need_may_be_anything(tmp_path, capfd):
 def test_a_description_that_cannot_be_used_says_why(tmp_path, text, tip, cause):
     with pytest.raises(InputError, match=f"arm.urdf: .*{cause}"):
         described(tmp_path, text, tip)
+
+
+def test_a_joint_keeps_the_lesser_of_its_acceleration_and_deceleration(tmp_path):
+    limit = '<limit lower="-2" upper="2" velocity="1" acceleration="3" deceleration="2.5"/>'
+    chain = chain_of(described(tmp_path, three_joints(elbow=limit)))
+    assert [each.acceleration for each in chain.driven] == [np.inf, np.inf, 2.5]
