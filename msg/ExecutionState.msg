@@ -13,10 +13,11 @@ uint32 step             # the step being run, or the last one reached
 float32 progress        # 0 to 1
 
 geometry_msgs/Point position  # m; NaN if unknown
+float64[] joints        # rad or m: where an arm from a URDF stands, in a preview too. Empty or NaN if unknown
 float32 yaw             # rad
 float32 tracking_error  # m from the plan, while running
 float32 battery         # percent; NaN if there is none or it is unknown
 
 uint32 stops            # counts stops and refusals; the next two fields describe the latest
-string reason           # its name, such as collision_ahead; empty again once the next run is under way
+string reason           # its name, such as collision_ahead; empty again once the robot sets off for the next run
 string detail           # a sentence for the teacher
