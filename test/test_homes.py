@@ -12,10 +12,8 @@ from dircorr_ros.cli.messages import cached_messages
 from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.files.folders import cache_path, data_dir, user_path
 from support import DATA, ROOT
+from support.disks import BOUND
 
-# Root is bound by permissions too, once it has dropped the right to ignore them.
-RIGHTS = "-dac_override,-dac_read_search"
-BOUND = ["setpriv", f"--bounding-set={RIGHTS}", f"--inh-caps={RIGHTS}"] if os.geteuid() == 0 else []
 MOVERS = ("XDG_DATA_HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "ROS_HOME", "ROS_LOG_DIR", "MPLCONFIGDIR")
 LESSON = DATA / "lesson_format_2.jsonl"
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from dircorr_ros.cli.library_folders import place_matplotlib_cache
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.folders import user_path
+from dircorr_ros.files.outputs import write_whole
 from dircorr_ros.files.text import parse_number, quote
 
 if TYPE_CHECKING:
@@ -113,24 +114,24 @@ def _write(
     from dircorr_ros.files.tables import write_table
     from dircorr_ros.scenarios.tasks import Ends
 
-    suffix = out.suffix.lower()
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
-        if suffix == ".csv":
-            times = [round(step * plan.dt, 9) for step in range(plan.steps + 1)]
-            columns = dict(zip("txyz", [times, *(plan.path.T.round(6) + 0.0).tolist()], strict=True))
-            for name, positions in result.get("joints", {}).items():  # a gantry's joints may be x, y and z
-                columns[f"joint {name}" if name in columns else name] = [round(at, 9) for at in positions]
-            write_table(out, list(columns), zip(*columns.values(), strict=True))
-        elif suffix == ".json":
-            out.write_text(json.dumps(result) + "\n")
-        elif suffix in (".png", ".svg"):
-            place_matplotlib_cache()
-            from dircorr_ros.web.report.views import draw_plan
-
-            draw_plan(out, taught.scenario, plan)
-        else:
-            return taught.save(out, Ends(plan.start, plan.target) if is_new_task else None)
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror}") from None
+    suffix = out.suffix.lower()
+    if suffix == ".csv":
+        times = [round(step * plan.dt, 9) for step in range(plan.steps + 1)]
+        columns = dict(zip("txyz", [times, *(plan.path.T.round(6) + 0.0).tolist()], strict=True))
+        for name, positions in result.get("joints", {}).items():  # a gantry's joints may be x, y and z
+            columns[f"joint {name}" if name in columns else name] = [round(at, 9) for at in positions]
+        write_table(out, list(columns), zip(*columns.values(), strict=True))
+    elif suffix == ".json":
+        write_whole(out, json.dumps(result) + "\n")
+    elif suffix in (".png", ".svg"):
+        place_matplotlib_cache()
+        from dircorr_ros.web.report.views import draw_plan
+
+        draw_plan(out, taught.scenario, plan)
+    else:
+        return taught.save(out, Ends(plan.start, plan.target) if is_new_task else None)
     return []

@@ -9,6 +9,9 @@ from pathlib import Path
 from dircorr_ros.cli.library_folders import place_matplotlib_cache
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.folders import user_path
+from dircorr_ros.files.outputs import write_whole
+
+_ADVICE = "--output moves it."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,14 +33,14 @@ def run(args: argparse.Namespace) -> int:
     place_matplotlib_cache()
     try:
         page, weights, trajectory = _outputs(lesson, args.output)
-
-        from dircorr_ros.web.report.document import document
-        from dircorr_ros.web.report.exports import write_trajectory, write_weights
-
-        page.write_text(document(account, scenario), encoding="utf-8", errors="replace")
     except OSError as error:
         place = error.filename or "the report"
-        raise InputError(f"{place}: cannot be written: {error.strerror}. --output moves it.") from None
+        raise InputError(f"{place}: cannot be written: {error.strerror}. {_ADVICE}") from None
+
+    from dircorr_ros.web.report.document import document
+    from dircorr_ros.web.report.exports import write_trajectory, write_weights
+
+    write_whole(page, document(account, scenario), _ADVICE)
     write_weights(weights, account)
     write_trajectory(trajectory, account)
     print(f"Report:     {page}\nWeights:    {weights}\nTrajectory: {trajectory}")

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import io
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.outputs import write_whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,10 +30,10 @@ def new_figure(
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    try:
-        figure.savefig(path, dpi=130)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    """Write it in the format that the file's suffix names."""
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=130)
+    write_whole(path, picture.getvalue())
 
 
 def results_folder(path: Path) -> Path:

@@ -12,6 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.outputs import write_whole
 from dircorr_ros.files.text import fold, parse_number, quote, read_text
 
 MAX_BYTES = 20_000_000
@@ -119,13 +120,11 @@ def _find_header(path: Path, lines: list[str], columns: Sequence[str]) -> tuple[
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write a CSV file in which text stays text: a spreadsheet runs no cell as a formula."""
-    try:
-        with path.open("w", newline="", encoding="utf-8") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(map(_defused, header))
-            writer.writerows(map(_defused, row) for row in rows)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_defused, header))
+    writer.writerows(map(_defused, row) for row in rows)
+    write_whole(path, text.getvalue())
 
 
 def _defused(cell: object) -> object:

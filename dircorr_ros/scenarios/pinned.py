@@ -10,6 +10,7 @@ import yaml
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.outputs import write_whole
 from dircorr_ros.models.features import setting_of
 from dircorr_ros.models.registry import BUILT_IN
 from dircorr_ros.scenarios.scenario import Scenario
@@ -69,11 +70,11 @@ def write_scenario(path: Path, scenario: Scenario) -> None:
         kept, None, _Writer, sort_keys=False, default_flow_style=None, width=math.inf, allow_unicode=True
     )
     try:
-        if path.exists() and not path.read_bytes().startswith(_TITLE.encode()):
+        if path.is_file() and not path.read_bytes().startswith(_TITLE.encode()):
             raise InputError(f"{path}: exists, and was not written by dircorr. Choose another name.")
-        path.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    write_whole(path, text)
 
 
 def _one_number(feature: dict[str, Any] | list[float]) -> object:

@@ -19,6 +19,7 @@ from typing import Any
 import yaml
 
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.outputs import DRAFT_SUFFIX, write_whole
 from dircorr_ros.files.text import quote, read_text
 from dircorr_ros.research.study.design import GAMES, METHODS, ORDERS, Slot, next_order, schedule
 from dircorr_ros.research.study.rules import Result, decide
@@ -133,14 +134,15 @@ class Study:
 
 
 def _create(folder: Path, simulated: bool) -> None:
-    own = {f"{game}.yaml" for game in GAMES} | {"study.json.part"}
-    if folder.exists() and any(path.name not in own for path in folder.iterdir()):
+    own = {f"{game}.yaml" for game in GAMES}
+    found = folder.iterdir() if folder.exists() else ()
+    if any(path.name not in own and path.suffix != DRAFT_SUFFIX for path in found):
         raise InputError(f"{folder}: holds other files and no study. Name a new or empty folder.")
     folder.mkdir(parents=True, exist_ok=True)
     for game in GAMES:
         if not (path := folder / f"{game}.yaml").exists():  # else the laboratory brings its own version
-            path.write_text(
-                yaml.safe_dump(load_scenario(game).data, sort_keys=False, default_flow_style=None)
+            write_whole(
+                path, yaml.safe_dump(load_scenario(game).data, sort_keys=False, default_flow_style=None)
             )
         _load_game(path)
     _write_json(folder / "study.json", {"format": FORMAT, "simulated": simulated})
@@ -164,11 +166,8 @@ def _read_field(path: Path, name: str, kind: type) -> Any:
 
 
 def _write_json(path: Path, fields: dict[str, Any]) -> None:
-    """The file appears whole or not at all."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f"{path.name}.part")
-    draft.write_text(json.dumps(fields) + "\n")
-    draft.replace(path)
+    write_whole(path, json.dumps(fields) + "\n")
 
 
 @contextmanager
