@@ -1,6 +1,8 @@
 """Generates the messages where colcon has not: once, into the user's cache."""
 
+import compileall
 import hashlib
+import json
 import os
 import re
 import shutil
@@ -9,14 +11,17 @@ import sys
 import sysconfig
 import tempfile
 from pathlib import Path
+from py_compile import PycInvalidationMode
 
 from dircorr_ros.errors import DircorrError
+from dircorr_ros.files.cache import read_checked, write_checked
 from dircorr_ros.files.folders import cache_path
 from dircorr_ros.generated import ros_prefixes
 from dircorr_ros.resources import share_dir
 
 # A new version of any of these calls for generating again.
 ROS_PACKAGES = ("rclpy", "rosidl_generator_py", "rosidl_typesupport_fastrtps_c", "geometry_msgs", "std_msgs")
+_CHECKSUMS = "checksums"  # the file in a prefix that lists all the others
 
 
 def interfaces(share: Path) -> dict[str, bytes]:
@@ -26,23 +31,46 @@ def interfaces(share: Path) -> dict[str, bytes]:
 
 
 def cached_messages() -> Path:
-    """A ROS prefix that holds the messages. It exists either whole or not at all."""
+    """A ROS prefix that holds the messages. One that has been damaged is generated again."""
     prefix = cache_path(f"messages-{_fingerprint()}")
     cache = prefix.parent
-    if prefix.is_dir():
+    if _is_whole(prefix):
         return prefix
     _require_build_tools()
     import fcntl
 
     try:
         with (cache / "messages.lock").open("w") as lock:
-            print("Generating the ROS messages; this takes about a minute, once.", file=sys.stderr)
+            why = " again, as the cached ones are damaged" if prefix.exists() else ""
+            print(f"Generating the ROS messages{why}; this takes about a minute, once.", file=sys.stderr)
             fcntl.flock(lock, fcntl.LOCK_EX)
-            if not prefix.is_dir():
+            if not _is_whole(prefix):  # Another process may have done it meanwhile.
                 _generate(prefix)
     except OSError as error:
         raise DircorrError(f"cannot write to {cache}: {error.strerror}. Set XDG_CACHE_HOME.") from None
     return prefix
+
+
+def _is_whole(prefix: Path) -> bool:
+    """Whether every file is as it was generated. Loading a damaged library would kill the process."""
+    listing = read_checked(prefix / _CHECKSUMS)
+    try:
+        return listing is not None and all(
+            _checksum(prefix / name) == checksum for name, checksum in json.loads(listing).items()
+        )
+    except OSError:
+        return False
+
+
+def _record_checksums(prefix: Path) -> None:
+    # Python never rewrites bytecode of this kind, so it can be checked like the rest.
+    compileall.compile_dir(prefix, force=True, quiet=2, invalidation_mode=PycInvalidationMode.UNCHECKED_HASH)
+    files = {str(path.relative_to(prefix)): _checksum(path) for path in prefix.rglob("*") if path.is_file()}
+    write_checked(prefix / _CHECKSUMS, json.dumps(files).encode())
+
+
+def _checksum(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def _fingerprint() -> str:
@@ -53,7 +81,7 @@ def _fingerprint() -> str:
     )
     ros_versions = [manifest.read_bytes() for manifest in manifests if manifest.is_file()]
     parts = [interfaces(share_dir()), ros_versions, sysconfig.get_config_var("SOABI"), version("numpy")]
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+    return hashlib.sha256(repr([*parts, _CHECKSUMS]).encode()).hexdigest()[:16]
 
 
 def _require_build_tools() -> None:
@@ -91,6 +119,9 @@ def _generate(prefix: Path) -> None:
         definitions = [f"-D{key}={value}" for key, value in settings.items()]
         _cmake(["-G", "Unix Makefiles", "-S", str(source), "-B", str(build), *definitions], log)
         _cmake(["--build", str(build), "--parallel", str(os.cpu_count() or 1), "--target", "install"], log)
+        _record_checksums(stage)
+        if os.path.lexists(prefix):
+            prefix.rename(Path(name, "damaged"))
         stage.rename(prefix)
 
 

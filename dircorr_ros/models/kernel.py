@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.errors import DircorrError
+from dircorr_ros.files.cache import read_checked, write_checked
 from dircorr_ros.files.folders import cache_path
 
 # Without fused multiply-adds, compiled code rounds exactly as CasADi's interpreter does.
@@ -73,10 +74,10 @@ def compiled(functions: Sequence[ca.Function]) -> list[ca.Function]:
 def _library(source: str) -> Path:
     digest = hashlib.sha256(f"{platform.machine()}{_FLAGS}{source}".encode()).hexdigest()[:24]
     library = cache_path(f"kernels/{digest}.so")
-    if not library.exists():
+    if read_checked(library) is None:  # Loading a damaged library would kill the process.
         with tempfile.TemporaryDirectory(dir=library.parent) as scratch:
             built = Path(scratch) / "kernels.so"
             command = [shutil.which("cc") or "cc", *_FLAGS, "-x", "c", "-", "-o", str(built), "-lm"]
             subprocess.run(command, input=source.encode(), check=True, capture_output=True, timeout=120)
-            built.replace(library)  # all at once, as other processes may be waiting for the same file
+            write_checked(library, built.read_bytes())
     return library
