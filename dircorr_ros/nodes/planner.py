@@ -9,8 +9,10 @@ from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.nodes.adapters.conversions import rows, to_success, to_trajectory
 from dircorr_ros.nodes.adapters.runtime import GraphNode, header_now, run
 from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.planner import Planner
+from dircorr_ros.scenarios.scenario_file import MAX_TASKS
+from dircorr_ros.scenarios.tasks import Ends
 from dircorr_ros.teaching.loading import load_for_lesson
-from dircorr_ros.teaching.standings import Planners
 from dircorr_ros.teaching.taught import Taught, load_taught
 
 
@@ -21,9 +23,10 @@ class PlannerNode(GraphNode):
         name, lesson = self.setting("scenario", path or "mambo_gate"), self.setting("lesson", "")
         self._taught = load_taught(path, name) if path else None
         self._scenario = self._taught.scenario if self._taught else load_for_lesson(name, lesson)
-        self._planners = Planners(self._scenario)
-        self._planners.of(self._scenario.tasks[0])  # compiled now, and not once the lesson waits for it
-        self._served = self._taught  # without that, the service has the learner's latest weights
+        Planner(self._scenario.problem_for(self._scenario.tasks[0]))  # compiled before a lesson waits
+        self._last: dict[Ends, Plan] = {}  # for a learner that names no plan to begin with
+        self._latest: msg.Weights | None = None  # what the service plans with, if nothing was taught
+        self._served = self._taught
         self._answered: str | None = None
         self._trajectories = self.publisher(msg.Trajectory)
         self.subscribe(msg.Weights, self._answer)
@@ -46,8 +49,7 @@ class PlannerNode(GraphNode):
     def _serve(self, request: srv.PlanTask.Request, response: srv.PlanTask.Response) -> srv.PlanTask.Response:
         began, response.success = perf_counter(), to_success(None)
         try:
-            if self._served is None:
-                raise InputError("there are no weights yet. Start a lesson, or give the parameter taught.")
+            self._served = self._served or self._as_the_lesson_stands()
             plan = self._served.plan(request.start or None, request.target or None)
             trajectory, response.success = to_trajectory(plan), to_success(plan.success)
             response.verdict, response.warnings = plan.verdict, list(plan.warnings)
@@ -55,6 +57,12 @@ class PlannerNode(GraphNode):
             trajectory = msg.Trajectory(failure=str(error))
         response.trajectory = self._stamped(trajectory, began)
         return response
+
+    def _as_the_lesson_stands(self) -> Taught:
+        """The latest weights, with each task's last plan to begin from."""
+        if self._latest is None:
+            raise InputError("there are no weights yet. Start a lesson, or give the parameter taught.")
+        return Taught(self._scenario, np.array(self._latest.values), self._last.get)
 
     def _stamped(self, trajectory: msg.Trajectory, began: float) -> msg.Trajectory:
         trajectory.seconds = perf_counter() - began
@@ -69,13 +77,14 @@ class PlannerNode(GraphNode):
             raise InputError("the weights are for other features. Do all nodes have the same scenario?")
         if self._taught and np.array_equal(values, self._taught.weights):
             return self._taught.solve(ends)
-        self._served = self._taught or Taught(self._scenario, values)
-        count = min(len(weights.kept_inputs) // problem.n_inputs, problem.steps - 1)
-        if not count:
-            return self._planners.of(ends).plan(values)
-        states = rows(weights.kept_states, count + 1, problem.n_states, "the kept states")
-        inputs = rows(weights.kept_inputs, count, problem.n_inputs, "the kept inputs")
-        return self._planners.of(ends).plan(values, (states, inputs))
+        self._latest, self._served = weights, self._taught
+        kept = None
+        if count := min(len(weights.kept_inputs) // problem.n_inputs, problem.steps - 1):
+            states = rows(weights.kept_states, count + 1, problem.n_states, "the kept states")
+            kept = states, rows(weights.kept_inputs, count, problem.n_inputs, "the kept inputs")
+        plan = Planner(problem, like=self._last.get(ends)).plan(values, kept)
+        self._last = dict(list(self._last.items())[-MAX_TASKS:]) | {ends: plan}
+        return plan
 
 
 def main() -> None:

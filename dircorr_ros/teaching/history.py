@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -17,6 +17,14 @@ from dircorr_ros.teaching import records
 from dircorr_ros.teaching.records import Pressed, Record
 
 
+@dataclass(frozen=True)
+class Judged:
+    """What a lesson has recorded of one task's plan from the start."""
+
+    success: bool | None
+    motion: str  # as in the records
+
+
 @dataclass(frozen=True, eq=False)
 class Guess:
     weights: Vector  # (n_weights,)
@@ -24,6 +32,8 @@ class Guess:
     presses: tuple[Pressed, ...] = ()  # those that led to it; none for the first guess and a widening
     log_volume: float = 0.0  # ln of the share of the box still in question
     seconds: float = 0.0
+    motions: dict[Ends, str] = field(default_factory=dict)  # of each task's last plan so far
+    judged: dict[Ends, Judged] = field(default_factory=dict)  # with these very weights
 
 
 class History:
@@ -35,6 +45,7 @@ class History:
         self.tasks = list(scenario.tasks)
         self.task = 1  # the one that is being planned
         self.plans: dict[int, records.Planned] = {}  # by number, without their paths and weights
+        self.without_motion: list[records.Planned] = []  # whole, as they have to be solved again
         self.pending: list[Pressed] = []  # presses that wait for the next update
         self.plan = 1  # the current plan's number. It never repeats, not even after an undo
         self.press_ids: set[str] = set()
@@ -104,11 +115,14 @@ class History:
                 return
             case records.Updated():
                 presses, self.pending = tuple(self.pending), []
-                weights = np.array(record.weights)
-                self.guesses.append(Guess(weights, last.bounds, presses, record.log_volume, record.seconds))
+                weights, motions = np.array(record.weights), dict(last.motions)
+                self.guesses.append(
+                    Guess(weights, last.bounds, presses, record.log_volume, record.seconds, motions)
+                )
             case records.Widened():
                 bounds = Bounds(np.array(record.lower, dtype=float), np.array(record.upper, dtype=float))
-                self.guesses.append(Guess(np.array(record.weights), bounds, (), record.log_volume))
+                weights, motions = np.array(record.weights), dict(last.motions)
+                self.guesses.append(Guess(weights, bounds, (), record.log_volume, motions=motions))
             case records.Undone() | records.Repeated():
                 presses = self.guesses.pop().presses
                 self.task = presses[0].task if presses else self.task  # back to the plan that they corrected
@@ -117,15 +131,31 @@ class History:
                 self.task = record.task
                 self.tasks[self.task - 1 : self.task] = [Ends(tuple(record.start), tuple(record.target))]
             case records.Planned():
-                self.plans[record.plan] = replace(record, weights=[], path=[])
+                self._note_plan(record)
+                return
+            case records.Ended():
+                motions = record.motions or [""] * len(record.successes)
+                for ends, success, motion in zip(self.tasks, record.successes, motions, strict=False):
+                    if success is not None:
+                        last.judged[ends] = Judged(success, motion)
                 return
             case records.Reread():
                 self._reread(record)
             case records.Replanned():
-                self.guesses[-1] = replace(last, weights=np.array(record.weights))
+                if not np.array_equal(record.weights, last.weights):
+                    self.guesses[-1] = replace(last, weights=np.array(record.weights), judged={})
             case _:
                 return
         self.plan += 1
+
+    def _note_plan(self, record: records.Planned) -> None:
+        guess, ends = self.guesses[-1], self.tasks[record.task - 1]
+        self.plans[record.plan] = replace(record, weights=[], path=[], motion="")
+        guess.motions[ends] = record.motion
+        if not record.first_step:
+            guess.judged[ends] = Judged(record.success, record.motion)
+        if not record.motion:
+            self.without_motion.append(record)
 
     def _allows_reread(self, record: records.Reread) -> bool:
         size, rows = len(record.features), iter(record.evidence)
@@ -143,7 +173,7 @@ class History:
         """Widenings were of the old bounds, and so are left out."""
         bounds, rows = Bounds(*np.array(record.box, dtype=float)), iter(record.evidence)
         taught = [guess for guess in self.guesses if guess.presses]
-        self.guesses = [Guess(bounds.center, bounds)]
+        self.guesses, self.without_motion = [Guess(bounds.center, bounds)], []
         for guess, weights, log_volume in zip(taught, record.guesses, record.log_volumes, strict=True):
             presses = tuple(replace(press, evidence=next(rows)) for press in guess.presses)
             self.guesses.append(Guess(np.array(weights), bounds, presses, log_volume, guess.seconds))

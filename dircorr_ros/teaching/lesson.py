@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
@@ -27,8 +26,11 @@ from dircorr_ros.teaching.bursts import Bursts, counts_bursts
 from dircorr_ros.teaching.history import History
 from dircorr_ros.teaching.learner import Learner, Reader
 from dircorr_ros.teaching.lesson_file import LessonFile
+from dircorr_ros.teaching.press_checks import checked_push, checked_step
+from dircorr_ros.teaching.replay import motion_of
 from dircorr_ros.teaching.resume import new_header, resume
 from dircorr_ros.teaching.standings import Standings
+from dircorr_ros.teaching.task_plans import TaskPlans
 
 MAX_PRESSES = 1000  # in one iteration
 NOTHING_TO_TEACH = "every weight is pinned, so there is nothing to teach"
@@ -74,7 +76,8 @@ class Lesson:
             self.header = new_header(self.scenario, learner, seed, teacher)
             self.history = History(self.scenario)
         scenario, learner = self.scenario, self.header.learner
-        self.standings = Standings(scenario)
+        self._plans = TaskPlans(scenario, self.history)
+        self.standings = Standings(scenario, self._plans.solve)
         self._reader = lru_cache(lambda ends: Reader(scenario, learner, ends))
         self._reader(self.ends)  # now, and not at the first press
         self._learner = Learner(self.scenario, self.header.learner, self.header.seed)
@@ -156,9 +159,10 @@ class Lesson:
         self.record(records.Switched(task, **ends.settings))
 
     def verdicts(self) -> list[Verdict]:
-        """On each task's plan for the current guess. The other tasks are solved if need be."""
+        """On each task's plan from the start, for the current guess. Those are solved if need be."""
+        shown = 0 if self.current and self.current.first_step else self.task
         return [
-            self.verdict if task == self.task else self.standings.verdict(ends, self.weights)
+            self.verdict if task == shown else self.standings.verdict(ends, self.weights)
             for task, ends in enumerate(self.history.tasks, start=1)
         ]
 
@@ -179,12 +183,16 @@ class Lesson:
     def plan(self) -> Plan:
         """The plan for the current guess, solved here and now if need be."""
         while self.current is None:
-            planner, began = self.standings.planners.of(self.ends), perf_counter()
+            began = perf_counter()
             try:
-                self.adopt(planner.plan(self.weights, self.kept), perf_counter() - began)
+                self.adopt(self._plans.solve(self.ends, self.kept), perf_counter() - began)
             except SolveError as error:
                 self.retreat(str(error))
         return self.current
+
+    def starting_plan(self) -> Plan | None:
+        """The motion from which a planner elsewhere must begin, to find the plan that ``plan`` would."""
+        return self.standings.plan(self.ends, self.weights) or self._plans.starting_plan(self.ends)
 
     def adopt(self, plan: Plan, seconds: float) -> None:
         """Take the plan for the current guess from a planner elsewhere."""
@@ -199,10 +207,11 @@ class Lesson:
                 success=verdict.success,
                 verdict=verdict.text,
                 task=self.task,
+                motion=motion_of(plan),
             )
         )
         if not plan.first_step:
-            self.standings.note(self.ends, self.weights, verdict)
+            self.standings.note(self.ends, self.weights, plan, verdict)
         self.current, self.verdict, self._retreats = plan, verdict, 0
         self._seconds += seconds
 
@@ -233,19 +242,11 @@ class Lesson:
         plan, problem, began = self.plan(), self.scenario.problem, perf_counter()
         if not self.bounds.free.any():
             raise InputError(NOTHING_TO_TEACH)
-        if not isinstance(step, int | np.integer) or not 0 <= step < plan.steps:
-            raise InputError(f"step {step} is not in the plan, whose steps run from 0 to {plan.steps - 1}")
-        tapped_at, step = int(step), max(int(step), plan.first_step)
+        tapped_at = checked_step(step, plan.steps)
+        step = max(tapped_at, plan.first_step)
         state = plan.states[step]
-        push = problem.direction(key, state) if direction is None else np.array(direction, dtype=float)
-        if push.shape != (problem.n_inputs,):
-            raise InputError(
-                f"a direction needs {problem.n_inputs} numbers, one for each input, not {push.size}"
-            )
-        if not (np.abs(push) < 1e9).all() or not push.any():
-            raise InputError(f"a direction must be finite and not all zero, unlike {push.tolist()}")
-        if not 0 <= held < math.inf:
-            raise InputError(f"held must be a time in seconds, not {held}")
+        direction = problem.direction(key, state) if direction is None else direction
+        push = checked_push(direction, problem.n_inputs, held)
         if len(self.history.pending) >= MAX_PRESSES:
             raise InputError(f"an iteration takes at most {MAX_PRESSES} presses")
         taps_on = counts_bursts(self.header.learner) and self._bursts.continues(tapped_at, key, push)
@@ -313,7 +314,8 @@ class Lesson:
         states, inputs = (plan.states.round(6).tolist(), plan.inputs.round(6).tolist()) if plan else ([], [])
         verdicts = self.verdicts() if len(self.history.tasks) > 1 else []
         successes, texts = [each.success for each in verdicts], [each.text for each in verdicts]
-        self.record(records.Ended(outcome, states, inputs, successes, texts))
+        motions = [motion_of(self.standings.plan(ends, self.weights)) for ends in self.history.tasks]
+        self.record(records.Ended(outcome, states, inputs, successes, texts, motions[: len(verdicts)]))
 
     def record(self, record: records.Record, kept: Motion | None = None) -> None:
         """If the record calls for a new plan, that begins with ``kept``, and so continues the run."""

@@ -107,6 +107,7 @@ def _has_no_scale(lesson: Lesson) -> bool:
 def summary(lesson: Lesson, outcome: str) -> dict[str, Any]:
     """What ``--json`` prints. docs/teaching.md lists the fields."""
     guesses, truth, now = lesson.history.guesses, lesson.scenario.true_weights, progress(lesson)
+    verdict = lesson.verdicts()[lesson.task - 1]
     seconds = [guess.seconds for guess in guesses if guess.presses]
     result = {
         "scenario": lesson.scenario.name,
@@ -116,8 +117,8 @@ def summary(lesson: Lesson, outcome: str) -> dict[str, Any]:
         "weights": [guess.weights.tolist() for guess in guesses],
         "weight_error": None if truth is None else float(np.sum((lesson.weights - truth) ** 2)),
         "presses": len(lesson.history.presses),
-        "success": lesson.verdict.success,
-        "verdict": lesson.verdict.text,
+        "success": verdict.success,
+        "verdict": verdict.text,
         "outcome": outcome,
         "advice": now.advice.text,
         "doubts": now.doubts,

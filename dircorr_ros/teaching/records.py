@@ -1,7 +1,8 @@
 """The lines of a lesson file, format 3. docs/formats.md describes them.
 
 Positions are ``[x, y, z]`` in m in the world frame. ``plan`` is the number of the plan a record concerns.
-Tasks count from 1. A field with a default may be missing, as it is in the earlier formats.
+Tasks count from 1. A field with a default may be missing, as it is in older lessons.
+A ``motion`` is a plan's states and then its inputs, as packing.py writes them.
 """
 
 from __future__ import annotations
@@ -37,6 +38,7 @@ class Planned:
     success: bool | None
     verdict: str
     task: int = 1
+    motion: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True)
@@ -146,6 +148,7 @@ class Ended:
     inputs: list[list[float]]
     successes: list[bool | None] = field(default_factory=list)  # of each task's plan, if there are several
     verdicts: list[str] = field(default_factory=list)
+    motions: list[str] = field(default_factory=list, repr=False)  # likewise; empty for a task with no plan
 
 
 Record = (

@@ -2,47 +2,58 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import SolveError
 from dircorr_ros.models.verdict import Verdict
-from dircorr_ros.planning.planner import Planner
+from dircorr_ros.planning.plan import Plan
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.scenario_file import MAX_TASKS
 from dircorr_ros.scenarios.tasks import Ends
 
 
-class Planners:
-    """One for each task, so that a solve starts from that task's last plan."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self.of = lru_cache(MAX_TASKS)(lambda ends: Planner(scenario.problem_for(ends)))
+@dataclass(frozen=True, eq=False)
+class _Standing:
+    weights: Vector  # (n_weights,)
+    plan: Plan | None  # None if there is none for these weights
+    verdict: Verdict
 
 
 class Standings:
-    def __init__(self, scenario: Scenario) -> None:
-        self.planners = Planners(scenario)
-        self._scenario = scenario
-        self._verdicts: dict[Ends, tuple[Vector, Verdict]] = {}  # with the weights that they are about
+    def __init__(self, scenario: Scenario, solve: Callable[[Ends], Plan]) -> None:
+        """``solve`` gives a task's plan for the current guess."""
+        self._scenario, self._solve = scenario, solve
+        self._latest: dict[Ends, _Standing] = {}
 
-    def note(self, ends: Ends, weights: Vector, verdict: Verdict) -> None:
-        self._verdicts[ends] = weights, verdict
+    def note(self, ends: Ends, weights: Vector, plan: Plan | None, verdict: Verdict) -> None:
+        self._latest[ends] = _Standing(weights, plan, verdict)
 
     def known(self, ends: Ends, weights: Vector) -> Verdict | None:
-        """``None`` if it would take a solve to say."""
+        """The task's verdict, or ``None`` if it would take a solve to say."""
         if not (self._scenario.world.gates or self._scenario.world.obstacles):
             return Verdict(None, (), "")
-        found = self._verdicts.get(ends)
-        return found[1] if found and np.array_equal(found[0], weights) else None
+        standing = self._standing(ends, weights)
+        return standing.verdict if standing else None
 
     def verdict(self, ends: Ends, weights: Vector) -> Verdict:
+        """The task's verdict under the current guess, ``weights``. It is solved if need be."""
         if (verdict := self.known(ends, weights)) is None:
             try:
-                verdict = self._scenario.judge(self.planners.of(ends).plan(weights), ends)
+                plan = self._solve(ends)
+                verdict = self._scenario.judge(plan, ends)
             except SolveError:
-                verdict = Verdict(False, (), "cannot be solved")
-            self.note(ends, weights, verdict)
+                plan, verdict = None, Verdict(False, (), "cannot be solved")
+            self.note(ends, weights, plan, verdict)
         return verdict
+
+    def plan(self, ends: Ends, weights: Vector) -> Plan | None:
+        """The plan that was judged for these weights, if one was."""
+        standing = self._standing(ends, weights)
+        return standing.plan if standing else None
+
+    def _standing(self, ends: Ends, weights: Vector) -> _Standing | None:
+        standing = self._latest.get(ends)
+        return standing if standing and np.array_equal(standing.weights, weights) else None

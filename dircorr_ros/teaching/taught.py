@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,11 +35,13 @@ from dircorr_ros.teaching.loading import (
     stored_history,
     stored_scenario,
 )
-from dircorr_ros.teaching.replay import same_path, with_plans
+from dircorr_ros.teaching.replay import same_path
 from dircorr_ros.teaching.resume import with_its_model
+from dircorr_ros.teaching.task_plans import TaskPlans
 
 FAR = 0.2  # of a taught task's length: how far its start or target may move with no warning
 _SHORTEST = 1.0  # m, the length that a shorter task is taken to have
+_AS_PRINTED = 0.01  # m or rad by which a task's numbers may differ from a taught one's, and still mean it
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,12 +59,19 @@ class Taught:
     """Made by ``load_taught``. A plan depends on its task alone, and not on those asked for before."""
 
     def __init__(
-        self, scenario: Scenario, weights: Vector, past: Sequence[records.Record] = (), caveat: str = ""
+        self,
+        scenario: Scenario,
+        weights: Vector,
+        starting_plan: Callable[[Ends], Plan | None] | None = None,
+        caveat: str = "",
+        passed: Collection[Ends] = (),
     ) -> None:
-        """``past`` is the records that led to ``weights`` (n_weights,), if there are any."""
+        """If a lesson led to ``weights`` (n_weights,), ``starting_plan`` gives the motion with which it began
+        a task's solve, and ``passed`` holds the tasks that it found to succeed.
+        """
         self.scenario, self.weights, self.caveat = scenario, weights, f"{caveat} {scenario.caveat}".strip()
-        self._past = past
-        self._as_taught: dict[int, Plan] = {}  # by task
+        self._starting_plan, self._passed = starting_plan, passed
+        self._as_taught: dict[Ends, Plan] = {}
 
     def plan(self, start: Numbers | None = None, target: Numbers | None = None) -> TaughtPlan:
         """What is left out is the scenario's own. Raises ``InputError`` or ``SolveError``."""
@@ -98,27 +107,30 @@ class Taught:
 
     def solve(self, ends: Ends) -> Plan:
         """Beginning with the taught plan nearby is quicker, and keeps to the same local minimum."""
+        if ends in self.scenario.tasks:
+            return deepcopy(self._taught_plan(ends))
         problem, (task, stray) = self.scenario.problem_for(ends), self._nearest(ends)
-        like = None
-        if stray <= 0 and problem.steps == self.scenario.problem_for(self.scenario.tasks[task - 1]).steps:
+        like, taught = None, self.scenario.tasks[task - 1]
+        if stray <= 0 and problem.steps == self.scenario.problem_for(taught).steps:
             with suppress(SolveError):
-                like = self._taught_plan(task)
+                like = self._taught_plan(taught)
         return Planner(problem, like=like).plan(self.weights)
 
     def warnings(self, ends: Ends, plan: Plan) -> list[str]:
-        return [text for text in (self.caveat, self._far(ends), self._unflyable(plan)) if text]
+        texts = (self.caveat, self._not_as_judged(ends, plan), self._far(ends), self._unflyable(plan))
+        return [text for text in texts if text]
 
-    def _taught_plan(self, task: int) -> Plan:
-        """Solved afresh, or else by way of the lesson's own plans if that leads to another minimum."""
-        if task not in self._as_taught:
-            plan = Planner(self.scenario.problem_for(self.scenario.tasks[task - 1])).plan(self.weights)
-            past = [each for each in self._past if isinstance(each, records.Planned) and each.task == task]
-            while past and (past[-1].first_step or past[-1].weights != self.weights.tolist()):
-                past.pop()
-            if past and not same_path(plan.path, past[-1].path):
-                plan = deque(with_plans(past, self.scenario), maxlen=1)[0][1] or plan
-            self._as_taught[task] = plan
-        return self._as_taught[task]
+    def _taught_plan(self, ends: Ends) -> Plan:
+        """The plan of one of the scenario's tasks, which is the one that the lesson judged."""
+        if ends not in self._as_taught:
+            like = self._starting_plan(ends) if self._starting_plan else None
+            self._as_taught[ends] = Planner(self.scenario.problem_for(ends), like=like).plan(self.weights)
+        return self._as_taught[ends]
+
+    def _not_as_judged(self, ends: Ends, plan: Plan) -> str:
+        if ends in self._passed and not self.scenario.judge(plan, ends).success:
+            return "This task passed in the lesson, but does not now. Resume the lesson to teach it again."
+        return ""
 
     def _shifts(self, ends: Ends, task: int) -> tuple[float, float, float]:
         """In m: how far the start and the target are from those of a taught task, and how far they may be."""
@@ -133,7 +145,11 @@ class Taught:
         """A taught task, and by how many m ``ends`` are too far from it."""
         shifts = np.array([self._shifts(ends, task + 1) for task in range(len(self.scenario.tasks))])
         strays = shifts[:, :2].max(axis=1) - shifts[:, 2]
-        return int(strays.argmin()) + 1, float(strays.min())
+        # Two tasks of an arm may put its hand at the same places, with other joint positions.
+        numbers = np.array([task.start + task.target for task in self.scenario.tasks])
+        gaps = np.abs(numbers - (ends.start + ends.target)).max(axis=1, initial=0.0)
+        nearest = int(gaps.argmin() if gaps.min() <= _AS_PRINTED else strays.argmin())
+        return nearest + 1, float(strays[nearest])
 
     def _far(self, ends: Ends) -> str:
         task, stray = self._nearest(ends)
@@ -184,9 +200,10 @@ def _from_lesson(path: Path, named: str | Path) -> Taught:
             "well: --scenario FILE for plan, and as SCENARIO for sim."
         )
     scenario.check_tasks()
-    reread = max((at for at, record in enumerate(found) if isinstance(record, records.Reread)), default=0)
-    weights = history.guesses[-1].weights.astype(float)
-    return Taught(scenario, weights, found[reread:], _caveat(path, history, found))
+    guess, plans = history.guesses[-1], TaskPlans(scenario, history)
+    passed = [ends for ends, judged in guess.judged.items() if judged.success]
+    caveat = _caveat(path, history, found)
+    return Taught(scenario, guess.weights.astype(float), plans.starting_plan, caveat, passed)
 
 
 def _caveat(path: Path, history: History, found: Sequence[records.Record]) -> str:

@@ -145,7 +145,11 @@ def read_whole(path):
     """The lines, and the records, which hold their every field. Those added since have their defaults."""
     lines = [json.loads(line) for line in path.read_text().splitlines()]
     header, records = read_lesson(path)
-    since = {"plan": {"task": 1}, "press": {"task": 1}, "end": {"successes": [], "verdicts": []}}
+    since = {
+        "plan": {"task": 1, "motion": ""},
+        "press": {"task": 1},
+        "end": {"successes": [], "verdicts": [], "motions": []},
+    }
     read = [{"type": TYPES[type(record)], **vars(record)} for record in (header, *records)]
     assert read == [since.get(line["type"], {}) | line for line in lines]
     return lines, records

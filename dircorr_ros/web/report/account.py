@@ -113,7 +113,9 @@ def _check(path: Path, header: records.Header, found: list[records.Record]) -> N
     """What drawing needs beyond what resuming does."""
     for number, record in enumerate([header, *found], start=1):
         values = vars(record)
-        places = [values[name] for name in ("start", "target", "position") if values.get(name) is not None]
+        # A task record's start and target are as in the scenario, and so may be an arm's joint positions.
+        names = ("start", "target") if record is header else ("position",)
+        places = [values[name] for name in names if values.get(name) is not None]
         has_path = not isinstance(record, records.Planned) or len(record.path) > 1
         if not (has_path and all(len(place) == 3 for place in places) and _moderate(record)):
             raise InputError(f"{path}: record {number} is damaged. The file was left as it is.")

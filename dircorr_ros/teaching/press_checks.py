@@ -1,0 +1,30 @@
+"""What a press must be like for a lesson to take it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dircorr_ros.arrays import Vector
+from dircorr_ros.errors import InputError
+
+
+def checked_step(step: int, steps: int) -> int:
+    """Return the step of a press on a plan with that many ``steps``, or raise ``InputError``."""
+    if not isinstance(step, int | np.integer) or not 0 <= step < steps:
+        raise InputError(f"step {step} is not in the plan, whose steps run from 0 to {steps - 1}")
+    return int(step)
+
+
+def checked_push(direction: Sequence[float] | Vector, n_inputs: int, held: float) -> Vector:
+    """Return the direction (n_inputs,) of a press that lasted ``held`` seconds, or raise ``InputError``."""
+    push = np.array(direction, dtype=float)
+    if push.shape != (n_inputs,):
+        raise InputError(f"a direction needs {n_inputs} numbers, one for each input, not {push.size}")
+    if not (np.abs(push) < 1e9).all() or not push.any():
+        raise InputError(f"a direction must be finite and not all zero, unlike {push.tolist()}")
+    if not 0 <= held < math.inf:
+        raise InputError(f"held must be a time in seconds, not {held}")
+    return push
