@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.errors import InputError
 from dircorr_ros.learning.bounds import Bounds
 
 RECENT = 3  # updates that must agree before the lesson is called stuck
@@ -78,3 +79,14 @@ def _advise_plainly(at_bound: bool, still: bool) -> Advice:
         remedy = "Undo a wrong press, or give it more time to turn with a larger steps setting."
         return Advice("collapsed", f"Presses keep coming, but hardly move the plan any more. {remedy}")
     return Advice()
+
+
+def wider_bounds(weights: Vector, bounds: Bounds) -> Bounds:
+    """Move out the bounds that ``weights`` (n_weights,) press against, or else all of them."""
+    down, up = against_bounds(weights[None], bounds)
+    if not (down.any() or up.any()):
+        down = up = bounds.free
+    wider = bounds.widened(down, up)
+    if wider.within(bounds):
+        raise InputError("a bound of 0 is moved only by editing the scenario and resuming the lesson")
+    return wider

@@ -29,6 +29,17 @@ class Belief(ABC):
     def log_volume(self) -> float:
         """ln of the share of the box that is still in question."""
 
+    @abstractmethod
+    def snapshot(self) -> list[Matrix]:
+        """The numbers from which ``restored`` makes this belief again."""
+
+    @abstractmethod
+    def restored(self, numbers: Vector, evidence: Matrix) -> Belief:
+        """The later belief whose snapshot has these ``numbers``. Raises ``ValueError`` if they do not fit.
+
+        ``evidence`` (presses, n_weights + 1) is all that it had been given.
+        """
+
     def doubted(self) -> list[int]:
         """Which of all presses so far, counted from 0, are more likely wrong than right."""
         return []
@@ -50,3 +61,9 @@ class Certainty(Belief):
 
     def ranges(self) -> Bounds:
         return Bounds(self.guess, self.guess)
+
+    def snapshot(self) -> list[Matrix]:
+        return []
+
+    def restored(self, numbers: Vector, evidence: Matrix) -> Certainty:
+        return self

@@ -9,6 +9,7 @@ from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.centres import Centre
 from dircorr_ros.learning.cuts import average
+from dircorr_ros.learning.ellipsoid import Ellipsoid
 from dircorr_ros.learning.space import SearchSpace
 
 
@@ -27,6 +28,18 @@ class CuttingPlanes(Belief):
         if space is None:
             return CuttingPlanes(self.space, self._centre, self._seed, weights, exhausted=row is not None)
         return CuttingPlanes(space, self._centre, self._seed, self._centre(space, self._seed))
+
+    def snapshot(self) -> list[Matrix]:
+        space, ellipsoid = self.space, self.space.ellipsoid
+        faces = np.column_stack([space.normals, space.limits])
+        return [np.array([self.exhausted]), self.guess, ellipsoid.center, ellipsoid.axes, faces]
+
+    def restored(self, numbers: Vector, evidence: Matrix) -> CuttingPlanes:
+        size = len(self.guess)
+        exhausted, guess, center, axes, faces = np.split(numbers, np.cumsum([1, size, size, size**2]))
+        ellipsoid, faces = Ellipsoid(center, axes.reshape(size, size)), faces.reshape(-1, size + 1)
+        space = SearchSpace(self.space.bounds, faces[:, :-1].copy(), faces[:, -1].copy(), ellipsoid)
+        return CuttingPlanes(space, self._centre, self._seed, guess, bool(exhausted[0]))
 
     def ranges(self) -> Bounds:
         return self.space.ranges()

@@ -93,6 +93,12 @@ class Coactive(Belief):
         margin = 0.01 * bounds.width  # on a bound of 0, effort would be free and the plan unbounded
         return Coactive(bounds, np.clip(stepped, bounds.lower + margin, bounds.upper - margin))
 
+    def snapshot(self) -> list[Matrix]:
+        return [self.guess]
+
+    def restored(self, numbers: Vector, evidence: Matrix) -> Coactive:
+        return Coactive(self._bounds, numbers.reshape(self.guess.shape))
+
     def ranges(self) -> Bounds:
         return self._bounds
 

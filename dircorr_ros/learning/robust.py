@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +17,7 @@ from dircorr_ros.learning.median import spatial_median
 PARTICLES = 1000
 MOVES = 20  # Metropolis steps per update
 _THINNEST = 1e-8  # of the box
+_BLOCK = 64  # presses that are checked at once. So few stay in the processor's cache, and sum within a byte
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,9 @@ class Particles(Belief):
         rng = np.random.default_rng([self._seed, len(cuts)])
         log_likelihoods = self._trust.log_likelihoods(len(cuts))
 
-        broken = _broken(self._points, cuts)
-        before = self._trust.log_likelihoods(len(self._cuts))[_count(broken[: len(self._cuts)])]
-        after = log_likelihoods[_count(broken)]
+        broken = _count_broken(self._points, self._cuts)
+        before = self._trust.log_likelihoods(len(self._cuts))[broken]
+        after = log_likelihoods[broken + _count_broken(self._points, evidence)]
         odds = np.cumsum(np.exp(after - before - (after - before).max()))
         chosen = np.searchsorted(odds, (np.arange(PARTICLES) + rng.random()) / PARTICLES * odds[-1])
         points, scores = self._points[chosen], after[chosen]
@@ -71,7 +73,7 @@ class Particles(Belief):
             outside = (trials <= self._bounds.lower) | (trials >= self._bounds.upper)
             allowed = np.flatnonzero(~outside.any(axis=1))
             trial_scores = np.full(PARTICLES, -np.inf)
-            trial_scores[allowed] = log_likelihoods[_count(_broken(trials.take(allowed, axis=0), cuts))]
+            trial_scores[allowed] = log_likelihoods[_count_broken(trials.take(allowed, axis=0), cuts)]
             moved = np.flatnonzero(trial_scores - scores > -rng.exponential(size=PARTICLES))
             points[moved], scores[moved] = trials[moved], trial_scores[moved]
 
@@ -79,6 +81,15 @@ class Particles(Belief):
         if average(evidence, self._bounds) is None:
             belief.guess = weights
         belief.exhausted = bool((belief.ranges().width < _THINNEST * self._bounds.width).all())
+        return belief
+
+    def snapshot(self) -> list[Matrix]:
+        return [np.array([self.exhausted]), self.guess, self._points]
+
+    def restored(self, numbers: Vector, evidence: Matrix) -> Particles:
+        rows = numbers[1:].reshape(1 + PARTICLES, len(self.guess))
+        belief = Particles(self._bounds, self._seed, self._trust, rows[1:], evidence)
+        belief.exhausted, belief.guess = bool(numbers[0]), rows[0]
         return belief
 
     def ranges(self) -> Bounds:
@@ -93,20 +104,27 @@ class Particles(Belief):
         return float(np.log(np.maximum(np.linalg.eigvalsh(spread), _THINNEST**2)).sum() / 2)
 
     def doubted(self) -> list[int]:
-        return np.flatnonzero(_broken(self._points, self._cuts).mean(axis=1) > 0.5).tolist()
+        shares = (share for block in _broken(self._points, self._cuts) for share in block.mean(axis=1))
+        return [press for press, share in enumerate(shares) if share > 0.5]
 
     def samples(self, count: int) -> Matrix:
         """Those that contradict the fewest presses. The others are only kept in case a press was wrong."""
         order = np.random.default_rng(self._seed).permutation(PARTICLES)  # neighbours share an ancestor
         points = self._points[order]
-        return points[np.argsort(_count(_broken(points, self._cuts)), kind="stable")[:count]]
+        return points[np.argsort(_count_broken(points, self._cuts), kind="stable")[:count]]
 
 
-def _broken(points: Matrix, cuts: Matrix) -> np.ndarray:
-    """(presses, particles): whether the press would be wrong if the particle were the truth."""
-    return cuts[:, :-1] @ points.T > -cuts[:, -1:]
+def _broken(points: Matrix, cuts: Matrix) -> Iterator[np.ndarray]:
+    """Blocks (presses, particles): whether the press would be wrong if the particle were the truth."""
+    columns = np.ones((cuts.shape[1], len(points)))
+    columns[:-1] = points.T
+    for first in range(0, len(cuts), _BLOCK):
+        yield cuts[first : first + _BLOCK] @ columns > 0
 
 
-def _count(broken: np.ndarray) -> np.ndarray:
-    """Per particle. The narrowest integers that will do are several times quicker to add."""
-    return broken.view(np.uint8).sum(axis=0, dtype=np.min_scalar_type(len(broken)))
+def _count_broken(points: Matrix, cuts: Matrix) -> np.ndarray:
+    """(particles,): how many presses would be wrong if the particle were the truth."""
+    counts = np.zeros(len(points), dtype=np.intp)
+    for block in _broken(points, cuts):
+        counts += block.view(np.uint8).sum(axis=0, dtype=np.uint8)
+    return counts

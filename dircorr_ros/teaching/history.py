@@ -32,6 +32,7 @@ class Guess:
     presses: tuple[Pressed, ...] = ()  # those that led to it; none for the first guess and a widening
     log_volume: float = 0.0  # ln of the share of the box still in question
     seconds: float = 0.0
+    belief: str = ""  # as in the records; most guesses have none
     motions: dict[Ends, str] = field(default_factory=dict)  # of each task's last plan so far
     judged: dict[Ends, Judged] = field(default_factory=dict)  # with these very weights
 
@@ -115,14 +116,10 @@ class History:
                 return
             case records.Updated():
                 presses, self.pending = tuple(self.pending), []
-                weights, motions = np.array(record.weights), dict(last.motions)
-                self.guesses.append(
-                    Guess(weights, last.bounds, presses, record.log_volume, record.seconds, motions)
-                )
+                self._add_guess(record, last.bounds, presses, record.seconds)
             case records.Widened():
                 bounds = Bounds(np.array(record.lower, dtype=float), np.array(record.upper, dtype=float))
-                weights, motions = np.array(record.weights), dict(last.motions)
-                self.guesses.append(Guess(weights, bounds, (), record.log_volume, motions=motions))
+                self._add_guess(record, bounds, (), 0.0)
             case records.Undone() | records.Repeated():
                 presses = self.guesses.pop().presses
                 self.task = presses[0].task if presses else self.task  # back to the plan that they corrected
@@ -134,10 +131,7 @@ class History:
                 self._note_plan(record)
                 return
             case records.Ended():
-                motions = record.motions or [""] * len(record.successes)
-                for ends, success, motion in zip(self.tasks, record.successes, motions, strict=False):
-                    if success is not None:
-                        last.judged[ends] = Judged(success, motion)
+                self._note_ending(record)
                 return
             case records.Reread():
                 self._reread(record)
@@ -147,6 +141,25 @@ class History:
             case _:
                 return
         self.plan += 1
+
+    def _add_guess(
+        self,
+        record: records.Updated | records.Widened,
+        bounds: Bounds,
+        presses: tuple[Pressed, ...],
+        seconds: float,
+    ) -> None:
+        weights, motions = np.array(record.weights), dict(self.guesses[-1].motions)
+        self.guesses.append(
+            Guess(weights, bounds, presses, record.log_volume, seconds, record.belief, motions)
+        )
+
+    def _note_ending(self, record: records.Ended) -> None:
+        guess, motions = self.guesses[-1], record.motions or [""] * len(record.successes)
+        for ends, success, motion in zip(self.tasks, record.successes, motions, strict=False):
+            if success is not None:
+                guess.judged[ends] = Judged(success, motion)
+        self.guesses[-1] = replace(guess, belief=record.belief or guess.belief)
 
     def _note_plan(self, record: records.Planned) -> None:
         guess, ends = self.guesses[-1], self.tasks[record.task - 1]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 
-from dircorr_ros.arrays import Vector
+from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.cuts import cut
@@ -19,9 +20,13 @@ from dircorr_ros.planning.press_gradient import PressGradient
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.tasks import Ends
 from dircorr_ros.teaching.history import Guess
+from dircorr_ros.teaching.packing import pack, unpack
 from dircorr_ros.teaching.records import Pressed
 
 _RECENT, _EARLIER = 8, 32  # beliefs that are kept: the latest ones, and at most this many of the others
+SNAPSHOT_EVERY = (
+    20  # updates. A belief is large to store, and resuming makes the updates since the last again
+)
 
 
 class Reader:
@@ -56,8 +61,7 @@ class Learner:
 
     def after(self, belief: Belief, guess: Guess, presses: Sequence[Pressed], bounds: Bounds) -> Belief:
         """``belief`` updated by the presses made on the plan for ``guess``."""
-        rows = bounds.without_pinned(np.array([press.evidence for press in presses if press.evidence]))
-        return belief.updated(rows, guess.weights[bounds.free])
+        return belief.updated(bounds.without_pinned(_evidence(presses)), guess.weights[bounds.free])
 
     def relearn(self, guesses: Sequence[Guess], bounds: Bounds) -> Belief:
         """What all the presses behind ``guesses`` imply within ``bounds``."""
@@ -70,18 +74,62 @@ class Learner:
     def belief(self, guesses: Sequence[Guess]) -> Belief:
         """The belief behind the last of ``guesses``. Those that were kept for later guesses are dropped."""
         self._kept = {index: belief for index, belief in self._kept.items() if index < len(guesses)}
-        for index in range(max(self._kept, default=-1) + 1, len(guesses)):
-            guess = guesses[index]
-            if guess.presses:
-                self.keep(self.after(self._kept[index - 1], guesses[index - 1], guess.presses, guess.bounds))
+        first = len(guesses) - 1
+        while first not in self._kept:
+            if belief := self._without_the_one_before(guesses, first):
+                self.keep(belief, first)
             else:
-                self.keep(self.relearn(guesses[:index], guess.bounds))
+                first -= 1
+        for index in range(first + 1, len(guesses)):
+            guess = guesses[index]
+            self.keep(
+                self.after(self._kept[index - 1], guesses[index - 1], guess.presses, guess.bounds), index
+            )
         return self._kept[len(guesses) - 1]
 
-    def keep(self, belief: Belief) -> None:
-        """Take the belief behind the next guess."""
-        latest = max(self._kept, default=-1) + 1
+    def keep(self, belief: Belief, latest: int) -> None:
+        """Take the belief behind the guess with this index, which is the last so far."""
         stride = 2 ** (latest // _EARLIER).bit_length()
         self._kept = {
             index: old for index, old in self._kept.items() if latest - index < _RECENT or not index % stride
         } | {latest: belief}
+
+    def _without_the_one_before(self, guesses: Sequence[Guess], index: int) -> Belief | None:
+        """The belief behind a guess that has a sound snapshot, or is the first within its bounds."""
+        guess, bounds = guesses[index], guesses[index].bounds
+        if guess.belief:
+            groups = _evidence_behind(guesses[: index + 1])
+            if groups and (numbers := unpack(guess.belief, _about(groups, bounds))) is not None:
+                evidence = np.vstack([bounds.without_pinned(rows) for rows in groups])
+                with suppress(ValueError):
+                    return self.relearn([], bounds).restored(numbers, evidence)
+        return None if guess.presses else self.relearn(guesses[:index], bounds)
+
+
+def snapshot_if_due(belief: Belief, guesses: Sequence[Guess], every: int) -> str:
+    """``belief``, which is behind the last of ``guesses``, as a record keeps it.
+
+    It is left empty in a short lesson, and if one of the last ``every`` guesses has a snapshot.
+    """
+    if len(guesses) <= SNAPSHOT_EVERY:
+        return ""
+    for guess in reversed(guesses[-every:]):
+        if guess.belief:
+            return ""
+        if not guess.presses:  # a widening, after which every update is made again
+            break
+    return pack(*belief.snapshot(), about=_about(_evidence_behind(guesses), guesses[-1].bounds))
+
+
+def _evidence(presses: Sequence[Pressed]) -> Matrix:
+    return np.array([press.evidence for press in presses if press.evidence])
+
+
+def _evidence_behind(guesses: Sequence[Guess]) -> list[Matrix]:
+    """For each update, (presses, n_weights + 1)."""
+    return [_evidence(guess.presses) for guess in guesses if guess.presses]
+
+
+def _about(groups: Sequence[Matrix], bounds: Bounds) -> bytes:
+    """What a snapshot is true of, so that it is not used in a lesson that was edited since."""
+    return b"".join(rows.astype("<f8").tobytes() for rows in (bounds.lower, bounds.upper, *groups))

@@ -12,7 +12,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError, SolveError
 from dircorr_ros.files.folders import user_path
-from dircorr_ros.learning.advice import against_bounds
+from dircorr_ros.learning.advice import wider_bounds
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.models.problem import Problem
@@ -23,8 +23,8 @@ from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.tasks import Ends
 from dircorr_ros.teaching import records
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
-from dircorr_ros.teaching.history import History
-from dircorr_ros.teaching.learner import Learner, Reader
+from dircorr_ros.teaching.history import Guess, History
+from dircorr_ros.teaching.learner import SNAPSHOT_EVERY, Learner, Reader, snapshot_if_due
 from dircorr_ros.teaching.lesson_file import LessonFile
 from dircorr_ros.teaching.press_checks import checked_push, checked_step
 from dircorr_ros.teaching.replay import motion_of
@@ -276,17 +276,18 @@ class Lesson:
         The next plan keeps the current one's steps before ``replan_from``, unless too few would remain.
         """
         if self.history.pending:
-            began, plan = perf_counter(), self.current
-            belief = self._learner.after(
-                self.belief, self.history.guesses[-1], self.history.pending, self.bounds
-            )
-            weights, seconds = self.bounds.with_pinned(belief.guess), self._seconds + perf_counter() - began
+            began, plan, presses = perf_counter(), self.current, tuple(self.history.pending)
+            belief = self._learner.after(self.belief, self.history.guesses[-1], presses, self.bounds)
             kept = None
             if plan and 0 < replan_from < plan.steps - 1:
                 kept = plan.states[: replan_from + 1], plan.inputs[:replan_from]
-            update = records.Updated(self.iteration, weights.tolist(), belief.log_volume, round(seconds, 6))
-            self.record(update, kept)
-            self._learner.keep(belief)
+            weights, seconds = self.bounds.with_pinned(belief.guess), self._seconds + perf_counter() - began
+            stored = self._snapshot(belief, Guess(weights, self.bounds, presses))
+            volume = belief.log_volume
+            self.record(
+                records.Updated(self.iteration, weights.tolist(), volume, round(seconds, 6), stored), kept
+            )
+            self._learner.keep(belief, len(self.history.guesses) - 1)
         return self.weights
 
     def undo(self) -> None:
@@ -301,21 +302,16 @@ class Lesson:
         """Widen the bounds that the guess presses against, or else all of them. Every cut stays."""
         if not self.bounds.free.any():
             raise InputError(NOTHING_TO_TEACH)
-        down, up = against_bounds(self.weights[None], self.bounds)
-        if not (down.any() or up.any()):
-            down = up = self.bounds.free
-        wider = self.bounds.widened(down, up)
-        if wider.within(self.bounds):
-            raise InputError("a bound of 0 is moved only by editing the scenario and resuming the lesson")
-        self._widen_to(wider)
+        self._widen_to(wider_bounds(self.weights, self.bounds))
 
     def end(self, outcome: str) -> None:
         plan = self.current
         states, inputs = (plan.states.round(6).tolist(), plan.inputs.round(6).tolist()) if plan else ([], [])
-        verdicts = self.verdicts() if len(self.history.tasks) > 1 else []
+        tasks, verdicts = (self.history.tasks, self.verdicts()) if len(self.history.tasks) > 1 else ([], [])
         successes, texts = [each.success for each in verdicts], [each.text for each in verdicts]
-        motions = [motion_of(self.standings.plan(ends, self.weights)) for ends in self.history.tasks]
-        self.record(records.Ended(outcome, states, inputs, successes, texts, motions[: len(verdicts)]))
+        motions = [motion_of(self.standings.plan(ends, self.weights)) for ends in tasks]
+        belief = self._snapshot(self.belief, every=1)
+        self.record(records.Ended(outcome, states, inputs, successes, texts, motions, belief))
 
     def record(self, record: records.Record, kept: Motion | None = None) -> None:
         """If the record calls for a new plan, that begins with ``kept``, and so continues the run."""
@@ -343,8 +339,10 @@ class Lesson:
 
     def _widen_to(self, bounds: Bounds) -> None:
         belief = self._learner.relearn(self.history.guesses, bounds)
-        weights = bounds.with_pinned(belief.guess)
-        self.record(
-            records.Widened(bounds.lower.tolist(), bounds.upper.tolist(), weights.tolist(), belief.log_volume)
-        )
-        self._learner.keep(belief)
+        weights, box = bounds.with_pinned(belief.guess), (bounds.lower.tolist(), bounds.upper.tolist())
+        stored = self._snapshot(belief, Guess(weights, bounds))
+        self.record(records.Widened(*box, weights.tolist(), belief.log_volume, stored))
+        self._learner.keep(belief, len(self.history.guesses) - 1)
+
+    def _snapshot(self, belief: Belief, *coming: Guess, every: int = SNAPSHOT_EVERY) -> str:
+        return snapshot_if_due(belief, [*self.history.guesses, *coming], every) if self._file else ""

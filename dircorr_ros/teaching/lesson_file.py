@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import lru_cache
 from inspect import signature
+from itertools import chain
 from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
@@ -90,6 +91,8 @@ class LessonFile:
             + json.dumps(fields, separators=(",", ":"), allow_nan=False).encode()
             + b"\n"
         )
+        if self._size + len(line) > MAX_BYTES:  # or it could not be opened again
+            raise DircorrError(f"{self.path}: is full, at the limit of {MAX_BYTES // 10**6} MB")
         try:
             if self._torn:  # set aside, not thrown away
                 with Path(f"{self.path}.torn").open("ab") as aside:
@@ -190,13 +193,20 @@ def _optional(kind: type) -> set[str]:
 
 
 def _fits(value: Any, hint: Any) -> bool:
-    if hint is float:
-        return abs(value) < 1e100 if type(value) is float else _fits(value, int)
+    return _all_fit([value], hint)
+
+
+def _all_fit(values: list[Any], hint: Any) -> bool:
+    """A long lesson has millions of numbers, so lists are checked whole and not item by item."""
+    kinds, origin = set(map(type, values)), get_origin(hint)
     if hint is int:
-        return type(value) is int and abs(value) < 2**63
-    origin = get_origin(hint)
+        return kinds <= {int} and all(abs(value) < 2**63 for value in values)
+    if hint is float:
+        if kinds != {float}:
+            return all(_fits(value, float if type(value) is float else int) for value in values)
+        return sum(map(abs, values)) < 1e100  # which NaN is not
     if origin is UnionType:
-        return any(_fits(value, option) for option in get_args(hint))
+        return all(any(_fits(value, option) for option in get_args(hint)) for value in values)
     if origin is list:
-        return type(value) is list and all(_fits(item, get_args(hint)[0]) for item in value)
-    return type(value) is (origin or hint)
+        return kinds <= {list} and _all_fit(list(chain.from_iterable(values)), get_args(hint)[0])
+    return kinds <= {origin or hint}

@@ -3,6 +3,7 @@
 Positions are ``[x, y, z]`` in m in the world frame. ``plan`` is the number of the plan a record concerns.
 Tasks count from 1. A field with a default may be missing, as it is in older lessons.
 A ``motion`` is a plan's states and then its inputs, as packing.py writes them.
+A ``belief`` is the learner's snapshot, written likewise now and then, so that resuming need not learn again.
 """
 
 from __future__ import annotations
@@ -64,6 +65,7 @@ class Updated:
     weights: list[float]
     log_volume: float
     seconds: float  # plan, cut and next guess
+    belief: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,7 @@ class Widened:
     upper: list[float]
     weights: list[float]
     log_volume: float
+    belief: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True)
@@ -149,6 +152,7 @@ class Ended:
     successes: list[bool | None] = field(default_factory=list)  # of each task's plan, if there are several
     verdicts: list[str] = field(default_factory=list)
     motions: list[str] = field(default_factory=list, repr=False)  # likewise; empty for a task with no plan
+    belief: str = field(default="", repr=False)
 
 
 Record = (

@@ -148,7 +148,9 @@ def read_whole(path):
     since = {
         "plan": {"task": 1, "motion": ""},
         "press": {"task": 1},
-        "end": {"successes": [], "verdicts": [], "motions": []},
+        "end": {"successes": [], "verdicts": [], "motions": [], "belief": ""},
+        "update": {"belief": ""},
+        "widen": {"belief": ""},
     }
     read = [{"type": TYPES[type(record)], **vars(record)} for record in (header, *records)]
     assert read == [since.get(line["type"], {}) | line for line in lines]
