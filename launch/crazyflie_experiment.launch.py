@@ -9,6 +9,6 @@ from dircorr_ros.cli.launching import describe
 def generate_launch_description():
     options = [
         replace(option, default="crazyflie") if option.name == "vehicle" else option
-        for option in graph.EXPERIMENT_OPTIONS
+        for option in graph.DRONE_OPTIONS
     ]
     return describe(options, graph.experiment)

@@ -5,4 +5,4 @@ from dircorr_ros.cli.launching import describe
 
 
 def generate_launch_description():
-    return describe(graph.EXPERIMENT_OPTIONS, graph.experiment)
+    return describe(graph.DRONE_OPTIONS, graph.experiment)

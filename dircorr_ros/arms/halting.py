@@ -9,10 +9,9 @@ import numpy as np
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.models.chain import Chain
 from dircorr_ros.models.sweep import SAMPLES_PER_STEP, resample
-from dircorr_ros.models.verdict import ASLANT
 from dircorr_ros.models.world import World
 
-STANDOFF = 0.02  # m, beyond the margin, at which it halts
+STANDOFF = 0.02  # m more than it must keep, at which it halts
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,7 @@ class Halt:
 def halt_on(positions: Matrix, chain: Chain, world: World) -> Halt | None:
     """For a plan's ``positions`` (steps + 1, n). A plan that succeeds has none."""
     sweep = chain.sweep(resample(positions))
-    gaps = sweep.clearance(world) - ASLANT * world.spare
+    gaps = sweep.clearance(world) - world.spare
     to_fence = np.full_like(gaps, np.inf) if world.fence is None else -world.fence.distance(sweep.centres)
     room = np.minimum(gaps, to_fence)
     if (tight := np.flatnonzero(room.min(axis=1) < 0)).size == 0:

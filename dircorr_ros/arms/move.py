@@ -1,32 +1,26 @@
-"""A stretch of a plan, timed for a controller, and how far an arm has got along it."""
+"""A stretch of a plan, timed for a controller, and how far an arm has got along it.
+
+A place on the stretch is named by its *trajectory time*: the s after which a controller at full speed is
+there.
+"""
 
 from __future__ import annotations
 
 import math
+from collections import deque
 
 import numpy as np
+from scipy.interpolate import CubicHermiteSpline
 
+from dircorr_ros.arms.limits import JointLimits, errors
+from dircorr_ros.arms.readings import RELAY
 from dircorr_ros.arrays import Matrix, Vector, rows_at
 from dircorr_ros.models.chain import Chain
-from dircorr_ros.models.sweep import SAMPLES_PER_STEP, resample
 
-LEAD_IN = 0.3  # s in which the controller brings the arm to the first waypoint
-_PER_METRE = 4.0  # rad that count as much as a metre of a sliding joint
+CRUISING = 0.7  # share of the acceleration limits that a move may use, so that some is left for braking
 _ALIKE = 0.001  # rad: places on the way that joint states cannot tell apart
+_RATE_DOUBT = 0.1  # share of full speed by which a measured rate may be wrong
 _FEWEST = 6  # intervals in which to speed up and slow down
-
-
-def errors(chain: Chain, measured: Vector, wanted: Matrix) -> Matrix:
-    """Shaped like ``wanted`` (..., n), in rad or as much. A continuous joint's whole turns do not count."""
-    kinds, off = np.array([joint.type for joint in chain.driven]), measured - wanted
-    off = np.where(kinds == "continuous", (off + np.pi) % (2 * np.pi) - np.pi, off)
-    return np.abs(off) * np.where(kinds == "prismatic", _PER_METRE, 1.0)
-
-
-def worst_joint(chain: Chain, measured: Vector, wanted: Vector) -> str:
-    """Its name and both positions."""
-    at = int(errors(chain, measured, wanted).argmax())
-    return f"{chain.names[at]} is at {measured[at]:.3f} {chain.driven[at].unit}, not {wanted[at]:.3f}"
 
 
 def velocities_of(times: Vector, positions: Matrix) -> Matrix:
@@ -36,35 +30,94 @@ def velocities_of(times: Vector, positions: Matrix) -> Matrix:
     return velocities
 
 
+def _spline(times: Vector, positions: Matrix) -> CubicHermiteSpline:
+    return CubicHermiteSpline(times, positions, velocities_of(times, positions))
+
+
 class Move:
     """Along a ``plan`` (steps + 1, n) of joint positions, from one of its steps to another, either way."""
 
-    def __init__(self, plan: Matrix, first: float, last: float, interval: float, began: float) -> None:
-        """``interval`` is in s per step. Anything short of the whole plan eases in and out."""
-        self.plan, self._interval, self._began = plan, interval, began
+    def __init__(self, plan: Matrix, first: float, last: float, interval: float, limits: JointLimits) -> None:
+        """``interval`` is in s per step, and is stretched as far as the ``limits`` need.
+
+        Anything short of the whole plan eases in and out.
+        """
+        self.plan = plan
         if (first, last) == (0, len(plan) - 1):
             self._steps = np.arange(len(plan), dtype=float)
+            self.positions = plan  # (waypoints, n)
         else:  # at its quickest, halfway, this has the plan's own pace
             shares = np.linspace(0, 1, max(math.ceil(1.5 * abs(last - first)), _FEWEST) + 1)
             self._steps = first + (last - first) * shares**2 * (3 - 2 * shares)
-        self.positions = rows_at(self._steps, plan)  # (waypoints, n)
-        self.times = LEAD_IN + interval * np.arange(len(self.positions))  # s from when it began
-        self._way, self._reached = resample(self.positions), 0
-        self.advanced_at = began + LEAD_IN  # when the arm last got any further
+            self.positions = rows_at(self._steps, plan)
+        times: Vector = interval * np.arange(len(self.positions), dtype=np.float64)
+        speed, acceleration = limits.shares_used(_spline(times, self.positions))
+        self.slowing = max(1.0, speed, math.sqrt(acceleration / CRUISING))
+        self.times = self.slowing * times  # (waypoints,), s
+        self._spline = _spline(self.times, self.positions)
+
+    def begin(self, due: float, now: float) -> None:
+        """The arm is to leave the first waypoint at the time ``due``, when trajectory time is zero."""
+        self._due = due
+        self.reached = now - due  # the trajectory time at which the arm was last seen
+        self.seen_at = now
+        self.advanced_at = due  # when the arm last got any further
+        self._sightings = deque([(now, self.reached)])
+
+    def at(self, times: Vector | float, derivative: int = 0) -> Matrix:
+        """(..., n): the positions at those trajectory times, or the velocities at full speed."""
+        return self._spline(np.clip(times, 0, self.times[-1]), derivative)
+
+    def clock(self, now: float) -> float:
+        """The trajectory time of a controller at full speed. One may lag that, but not lead it."""
+        return now - self._due
+
+    def furthest(self, now: float, rate: float = 1.0) -> float:
+        """The arm's trajectory time, if it has gone on at ``rate`` since it was last seen."""
+        return min(self.reached + rate * (now - self.seen_at), self.clock(now))
 
     @property
     def step(self) -> float:
         """Of the plan, with its fraction: where the arm was last seen."""
-        return float(np.interp(self._reached / SAMPLES_PER_STEP, range(len(self._steps)), self._steps))
+        return float(np.interp(self.reached, self.times, self._steps))
 
-    def follow(self, now: float, chain: Chain, measured: Vector) -> Vector:
-        """(n,): the place on the way that is nearest to the arm. That may lag the clock, but not lead it."""
-        due = int(((now - self._began - LEAD_IN) / self._interval + 1) * SAMPLES_PER_STEP)
-        offs = errors(chain, measured, self._way[self._reached : max(due, self._reached) + 1]).max(axis=1)
-        if gained := int(np.flatnonzero(offs <= offs.min() + _ALIKE)[-1]):
-            self._reached, self.advanced_at = self._reached + gained, max(now, self.advanced_at)
-        return self._way[self._reached]
+    @property
+    def has_begun(self) -> bool:
+        """Whether the arm has been seen to leave the first waypoint."""
+        return self._is_past_start(self.reached)
+
+    def _is_past_start(self, time: float) -> bool:
+        return bool(np.abs(self.at(time) - self.positions[0]).max() > 5 * _ALIKE)
+
+    @property
+    def rates(self) -> tuple[float, float]:
+        """The least and the most share of full speed that the arm can have had when it was last seen."""
+        (earlier, before), (later, after) = self._sightings[0], self._sightings[-1]
+        if later == earlier or not self._is_past_start(before):
+            return 0.0, 1.0
+        rate = min((after - before) / (later - earlier), 1.0)
+        return max(rate - _RATE_DOUBT, 0.0), min(rate + _RATE_DOUBT, 1.0)
+
+    def follow(self, now: float, chain: Chain, measured: Vector, measured_at: float, within: float) -> Vector:
+        """(n,): the place on the way nearest to the arm. It has reached that if it is ``within`` rad."""
+        latest = max(min(self.furthest(now) + RELAY, self.clock(now)), self.reached)
+        times = np.linspace(self.reached - RELAY, latest, 128)
+        offs = errors(chain, measured, self.at(times))
+        distances = np.linalg.norm(offs, axis=1)
+        nearest = int(np.flatnonzero(distances <= distances.min() + _ALIKE)[-1])
+        if offs[nearest].max() <= within:
+            if times[nearest] > self.reached and self.reached < self.times[-1]:
+                self.reached, self.advanced_at = float(times[nearest]), max(now, self.advanced_at)
+            if measured_at > self.seen_at:
+                self._sight(measured_at)
+        return self.at(times[nearest])
+
+    def _sight(self, when: float) -> None:
+        self.seen_at = when
+        self._sightings.append((when, self.reached))
+        while when - self._sightings[1][0] >= RELAY:
+            self._sightings.popleft()
 
     def is_due_to_end(self, now: float) -> bool:
         """By the clock, and with the arm on the last stretch rather than on an earlier one nearby."""
-        return now >= self._began + self.times[-1] and self._reached >= 0.8 * (len(self._way) - 1)
+        return self.clock(now) >= self.times[-1] and self.reached >= 0.8 * self.times[-1]

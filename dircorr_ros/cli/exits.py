@@ -2,7 +2,7 @@
 
 import signal
 
-from dircorr_ros.cli.graph import BRIDGES, EXECUTORS, KEEPERS, ends_graph
+from dircorr_ros.cli.graph import ARM_BRIDGE, BRIDGES, EXECUTORS, KEEPERS, ends_graph
 
 # A node that is told to stop before it has its signal handlers has not begun any work.
 _STOPPED = (-signal.SIGINT, -signal.SIGTERM, 128 + signal.SIGINT)
@@ -19,4 +19,6 @@ def failure(node: str, status: int, ending: bool) -> str:
     death = f"{node} died of signal {-status} ({signal.strsignal(-status)})"
     if node in BRIDGES:
         return f"{death}\nNothing commands the drone now. If it is in the air, it has NOT been landed."
+    if node == ARM_BRIDGE:
+        return f"{death}\nThe arm has NOT been braked. Its controller finishes the checked plan that it has."
     return death

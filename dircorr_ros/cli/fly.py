@@ -12,4 +12,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    return supervise(graph.experiment(args))
+    return supervise(graph.resumable(graph.experiment(args), "fly", args, graph.EXPERIMENT_OPTIONS))

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shlex
 import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from dircorr_ros.arms.manner import Manner
 from dircorr_ros.cli import options
-from dircorr_ros.cli.node import ros_arguments
 from dircorr_ros.cli.options import Option, Value
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.folders import user_path
 from dircorr_ros.flight.settings import SIMULATED, FlightSettings
 from dircorr_ros.flight.sim.radio import free_port
 from dircorr_ros.resources import share_dir
@@ -28,7 +30,9 @@ Nodes = dict[str, Mapping[str, Value]]  # each node's parameters
 KEYBOARD = "teleop_keyboard"
 RVIZ = "rviz2"
 BRIDGES = ("mambo_bridge", "drone_bridge")
-EXECUTORS = (*BRIDGES, "playback")
+ARM_BRIDGE = "arm_bridge"
+EXECUTORS = (*BRIDGES, ARM_BRIDGE, "playback")
+STOOD_DOWN = 3  # the exit status of an arm's bridge that has left the arm to one that the user started
 KEEPERS = ("learner", "dispatcher")  # one of them keeps the lesson, and prints its result
 LANDING_TIME = 30.0  # s that a node may take to exit while a drone is in the air
 NODE_ENVIRONMENT = {"PYTHONUNBUFFERED": "1", "RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}"}
@@ -44,7 +48,9 @@ SIMULATION_OPTIONS = [
     *SHARED_OPTIONS,
     *(option for option in options.flight_options() if option.name in SIMULATED),
 ]
-EXPERIMENT_OPTIONS = [*SHARED_OPTIONS, *options.flight_options()]
+DRONE_OPTIONS = [*SHARED_OPTIONS, *options.flight_options()]
+ARM_OPTIONS = [*SHARED_OPTIONS, *options.arm_options()]
+EXPERIMENT_OPTIONS = [*DRONE_OPTIONS, *options.arm_options()]
 
 
 @dataclass(frozen=True)
@@ -55,18 +61,27 @@ class Graph:
     namespace: str = ""
     simulated: bool = False
     rviz_arguments: list[str] = field(default_factory=list)  # empty for no RViz
+    lesson: str = ""  # the file that is being taught
+    resuming: str = ""  # the command that goes on with it
+
+    @property
+    def is_saved(self) -> bool:
+        return bool(self.lesson) and os.path.isfile(user_path(self.lesson))  # noqa: PTH113 (it may raise)
 
 
 def ends_graph(node: str, status: int) -> bool:
-    """Any node's exit ends the lesson, except RViz's, and that of a keyboard which found no terminal."""
-    return node != RVIZ and (node, status) != (KEYBOARD, InputError.exit_status)
+    """Any exit ends the lesson, but that of RViz, a keyboard with no terminal or a bridge that stood down."""
+    return node != RVIZ and (node, status) not in (
+        (KEYBOARD, InputError.exit_status),
+        (ARM_BRIDGE, STOOD_DOWN),
+    )
 
 
 def simulation(args: Namespace) -> Graph:
     """The real bridge flying a simulated drone, or the playback of any other robot."""
-    scenario = _checked_scenario(args)
+    args, scenario = _checked(args)
     if not scenario.flown:
-        _refuse_drone_options(args, f"{scenario.name} has none")
+        _refuse(args, options.flight_options(), f"a drone, and {scenario.name} has none")
         return _lesson(args, {"playback": {"lesson": args.taught or args.lesson}}, simulated=True)
     given, port = {name: getattr(args, name) for name in SIMULATED}, free_port()
     drone = vehicle_named(args.vehicle).sim_address(port)
@@ -79,47 +94,62 @@ def simulation(args: Namespace) -> Graph:
 
 
 def experiment(args: Namespace) -> Graph:
-    """The bridge flying the drone that the options name. An arm's bridge is left for the user to start."""
-    scenario = _checked_scenario(args)
+    """The bridge to a real arm, or to the drone that the options name."""
+    args, scenario = _checked(args)
     if scenario.chain:
-        return _for_real_arm(args, scenario)
+        _refuse(args, options.flight_options(), f"a drone, and {scenario.name} is an arm")
+        manner = Manner(**{name: value for name, value in vars(args).items() if name in asdict(Manner())})
+        manner.check()
+        bridge = asdict(manner) | {"lesson": args.taught or args.lesson, "stands_down": True}
+        return _lesson(args, {ARM_BRIDGE: bridge}, simulated=False)
+    if not hasattr(args, "drone"):  # as in the arm's launch file
+        raise InputError(f"{scenario.name} is not an arm from a URDF. Name one with scenario:=FILE.")
     if not scenario.flown:
         raise InputError(f"{scenario.name} is not a scenario for a drone. Simulate it instead.")
+    _refuse(args, options.arm_options(), f"an arm, and {scenario.name} is for a drone")
     flight = options.flight_settings(args)
     vehicle, _ = find_drone(flight)
     return _lesson(args, {vehicle.bridge: asdict(flight)}, simulated=False)
 
 
-def _refuse_drone_options(args: Namespace, why: str) -> None:
-    for option in options.flight_options():
+def resumable(graph: Graph, command: str, args: Namespace, known: list[Option]) -> Graph:
+    """The graph, with the command line that goes on with its lesson. ``args`` are the ``known`` options."""
+    words = [os.environ.get("DIRCORR_COMMAND", "dircorr"), command]
+    words += [] if isinstance(args.scenario, options.Unnamed) else [args.scenario]
+    for option in known:
+        value = graph.lesson if option.name == "lesson" else getattr(args, option.name)
+        if value != option.default:
+            text = str(value)
+            given = [f"{option.flag}={text}"] if text.startswith("-") else [option.flag, text]
+            words += [option.flag] if value is True else given
+    return replace(graph, resuming=shlex.join(words))
+
+
+def _refuse(args: Namespace, foreign: list[Option], purpose: str) -> None:
+    for option in foreign:
         if getattr(args, option.name, option.default) != option.default:
-            raise InputError(f"{option.flag} is for a drone, and {why}")
+            raise InputError(f"{option.flag} is for {purpose}")
 
 
-def _for_real_arm(args: Namespace, scenario: Scenario) -> Graph:
-    _refuse_drone_options(args, f"{scenario.name} is an arm")
-    graph = _lesson(args, {}, simulated=False)
-    given = {"scenario": graph.nodes["web"]["scenario"], "lesson": args.taught or args.lesson}
-    settings = [word for name, value in given.items() if value for word in ("-p", f"{name}:={value}")]
-    where = ros_arguments({}, args.namespace)
-    print("Nothing moves the arm until you start its bridge, in another terminal:", file=sys.stderr)
-    print(f"  dircorr node arm_bridge --ros-args {shlex.join(where + settings)}", file=sys.stderr)
-    return graph
+def _checked(args: Namespace) -> tuple[Namespace, Scenario]:
+    """The same arguments with the scenario and the lesson's file settled, and that scenario."""
+    from dircorr_ros.teaching.lesson_file import new_lesson_path
 
-
-def _checked_scenario(args: Namespace) -> Scenario:
     settings = options.lesson_settings(args)
     if args.taught:
         from dircorr_ros.teaching.taught import load_taught
 
         settings.check_for_using()
-        taught = load_taught(args.taught, _taught_scenario(args))
+        name, lesson = _taught_scenario(args), ""
+        taught = load_taught(args.taught, name)
         scenario, caveat = taught.scenario, taught.caveat
     else:
-        caveat = (scenario := settings.check()).caveat
+        scenario = settings.check()
+        name, caveat = settings.scenario, scenario.caveat
+        lesson = args.lesson or str(new_lesson_path(scenario.name))
     if caveat:
         print(f"warning: {caveat}", file=sys.stderr)
-    return scenario
+    return Namespace(**vars(args) | {"scenario": name, "lesson": lesson}), scenario
 
 
 def _taught_scenario(args: Namespace) -> str:
@@ -159,11 +189,10 @@ def _lesson(args: Namespace, robot: Nodes, simulated: bool) -> Graph:
         raise InputError(
             "RViz is not installed. It comes with a system ROS: sudo apt install ros-$ROS_DISTRO-rviz2"
         )
-    scenario = _taught_scenario(args) if args.taught else args.scenario
     nodes = (_using if args.taught else _teaching)(args, simulated) | robot
     nodes["web"] = {"lesson": args.taught or args.lesson, "open_browser": not args.no_browser}
-    nodes = {name: {"scenario": scenario, **parameters} for name, parameters in nodes.items()}
+    nodes = {name: {"scenario": args.scenario, **parameters} for name, parameters in nodes.items()}
     if args.teacher == "keyboard" or not simulated:
         nodes[KEYBOARD] = {}
     rviz_arguments = ["-d", str(share_dir() / "config" / "dircorr.rviz")] if args.rviz else []
-    return Graph(nodes, args.namespace, simulated, rviz_arguments)
+    return Graph(nodes, args.namespace, simulated, rviz_arguments, args.lesson)

@@ -1,5 +1,6 @@
 """Turns a graph into a description for ``ros2 launch``."""
 
+import shlex
 import shutil
 import sys
 from argparse import Namespace
@@ -17,6 +18,7 @@ from launch.actions import (
     Shutdown,
     UnsetLaunchConfiguration,
 )
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
 from dircorr_ros.cli.domains import Place, find_place
@@ -50,10 +52,17 @@ def _fail(context: LaunchContext) -> NoReturn:
 
 def describe(options: list[Option], make_graph: Callable[[Namespace], Graph]) -> LaunchDescription:
     options = [SCENARIO, *options]
+    named: list[bool] = []
+
+    def note_scenario(context: LaunchContext) -> None:
+        """Once the arguments are declared, a default looks like something that was given."""
+        named.append(SCENARIO.name in context.launch_configurations)
 
     def start(context: LaunchContext) -> list[Any]:
         try:
-            graph = make_graph(_read(options, context))
+            args = _read(options, context)
+            args.scenario = str(args.scenario) if named.pop() else SCENARIO.default
+            graph = make_graph(args)
             place = find_place(graph.namespace, graph.simulated)
         except (DircorrError, ModuleNotFoundError) as error:
             sys.exit(explain(error))
@@ -71,7 +80,8 @@ def describe(options: list[Option], make_graph: Callable[[Namespace], Graph]) ->
     on_failure = EventHandler(
         matcher=lambda event: isinstance(event, NodeFailed), entities=[OpaqueFunction(function=_fail)]
     )
-    return LaunchDescription([*arguments, RegisterEventHandler(on_failure), OpaqueFunction(function=start)])
+    first, last = OpaqueFunction(function=note_scenario), OpaqueFunction(function=start)
+    return LaunchDescription([first, *arguments, RegisterEventHandler(on_failure), last])
 
 
 def _read(options: list[Option], context: LaunchContext) -> Namespace:
@@ -94,6 +104,10 @@ def _nodes(graph: Graph, place: Place, shared: list[Any]) -> list[Node]:
         def on_exit(event: Any, context: LaunchContext) -> EmitEvent | None:
             if name == KEYBOARD:
                 terminal.restore()
+            if name == "learner" and graph.is_saved:
+                get_logger().info(
+                    f"To go on with this lesson, launch with lesson:={shlex.quote(graph.lesson)}"
+                )
             if cause := failure(name, event.returncode, context.is_shutdown):
                 return EmitEvent(event=NodeFailed(cause))
             over = ends_graph(name, event.returncode) and not context.is_shutdown

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, cast
 
+from dircorr_ros.arms.manner import Manner
 from dircorr_ros.errors import InputError
 
 if TYPE_CHECKING:
@@ -45,7 +47,11 @@ class Option:
             raise InputError(f"{self.name} must be {expected}, not {text!r}") from None
 
 
-SCENARIO = Option("scenario", "mambo_gate", "a built-in scenario's name, or a YAML file")
+class Unnamed(str):
+    """The default scenario, as opposed to the same name typed by the user."""
+
+
+SCENARIO = Option("scenario", Unnamed("mambo_gate"), "a built-in scenario's name, or a YAML file")
 NAMESPACE = Option("namespace", "", "the ROS namespace of the nodes and their topics", "NAME")
 
 
@@ -71,7 +77,15 @@ def lesson_options(default_teacher: str) -> list[Option]:
 def flight_options() -> list[Option]:
     from dircorr_ros.flight.settings import FlightSettings
 
-    return [Option(f.name, cast(Value, f.default), f.metadata["help"]) for f in fields(FlightSettings)]
+    return _options_of(FlightSettings)
+
+
+def arm_options() -> list[Option]:
+    return [replace(option, help=f"for an arm: {option.help}") for option in _options_of(Manner)]
+
+
+def _options_of(settings: type) -> list[Option]:
+    return [Option(each.name, cast(Value, each.default), each.metadata["help"]) for each in fields(settings)]
 
 
 def add_options(parser: argparse._ActionsContainer, options: Iterable[Option]) -> None:
@@ -89,7 +103,7 @@ def add_options(parser: argparse._ActionsContainer, options: Iterable[Option]) -
 
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
-    description = f"{SCENARIO.help} (default: {SCENARIO.default})"
+    description = f"{SCENARIO.help} (default: that of the lesson, or else {SCENARIO.default})"
     parser.add_argument("scenario", nargs="?", default=SCENARIO.default, metavar="SCENARIO", help=description)
 
 
@@ -99,12 +113,24 @@ def add_lesson_options(parser: argparse.ArgumentParser, default_teacher: str) ->
     add_options(parser, lesson_options(default_teacher))
 
 
+def scenario_of(args: argparse.Namespace) -> str:
+    """The scenario that was named. Without one, a lesson that is to be resumed stands for its own."""
+    from dircorr_ros.files.folders import user_path
+    from dircorr_ros.teaching.lesson_file import read_lesson
+
+    if isinstance(args.scenario, Unnamed) and args.lesson:
+        with suppress(InputError):  # the lesson is new, or opening it will say what is wrong
+            if read_lesson(user_path(args.lesson))[0].name != args.scenario:
+                return args.lesson
+    return str(args.scenario)
+
+
 def lesson_settings(args: argparse.Namespace) -> LessonSettings:
     """The settings that those options give. They are not checked yet."""
     from dircorr_ros.teaching.settings import LessonSettings
 
     return LessonSettings(
-        scenario=args.scenario,
+        scenario=scenario_of(args),
         teacher=args.teacher,
         learner=args.learner,
         iterations=args.iterations,

@@ -12,4 +12,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    return supervise(graph.simulation(args))
+    return supervise(graph.resumable(graph.simulation(args), "sim", args, graph.SIMULATION_OPTIONS))

@@ -43,7 +43,10 @@ def supervise(graph: Graph) -> int:
     commands = {name: node_command(name, values, graph.namespace) for name, values in graph.nodes.items()}
     if graph.rviz_arguments:
         commands[RVIZ] = [RVIZ, *graph.rviz_arguments, "--ros-args", *ros_arguments({}, graph.namespace)]
-    return Supervisor().run(commands, NODE_ENVIRONMENT | os.environ | place.environment)
+    status = Supervisor().run(commands, NODE_ENVIRONMENT | os.environ | place.environment)
+    if graph.resuming and graph.is_saved:
+        _write(STDERR, os.fsencode(f"To go on with this lesson: {graph.resuming}\n"))
+    return status
 
 
 class Output:

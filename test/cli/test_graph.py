@@ -1,8 +1,10 @@
 import argparse
 import re
+import shlex
 
 import pytest
 
+from dircorr_ros import Lesson, load_scenario
 from dircorr_ros.cli import fly, graph, sim
 from dircorr_ros.cli.main import main
 from dircorr_ros.cli.node import NODES
@@ -16,7 +18,7 @@ ALWAYS = {"planner", "learner", "web"}
 def parse(command, line):
     parser = argparse.ArgumentParser()
     command.add_arguments(parser)
-    return parser.parse_args(line.split())
+    return parser.parse_args(shlex.split(line))
 
 
 def test_the_mambo_is_simulated_behind_the_real_bridge():
@@ -41,14 +43,28 @@ def test_an_experiment_gives_the_bridge_the_rooms_settings():
     assert (experiment.namespace, experiment.simulated) == ("lab", False)
 
 
-def test_no_command_starts_an_arms_bridge_and_fly_says_how_to(capsys):
+def test_fly_starts_an_arms_bridge_and_sim_never_does():
     assert set(graph.simulation(parse(sim, str(EXAMPLE))).nodes) == ALWAYS | {"playback", "teleop_keyboard"}
-    assert set(graph.experiment(parse(fly, f"{EXAMPLE} --namespace lab")).nodes) == ALWAYS | {
-        "teleop_keyboard"
+    nodes = graph.experiment(parse(fly, f"{EXAMPLE} --controller arm --speed 0.25 --retrace")).nodes
+    assert set(nodes) == ALWAYS | {"arm_bridge", "teleop_keyboard"}
+    given = {"controller": "arm", "speed": 0.25, "retrace": True, "lesson": nodes["learner"]["lesson"]}
+    assert given.items() <= nodes["arm_bridge"].items()
+
+
+def test_a_lesson_alone_resumes_in_its_own_room_and_the_printed_command_does_that(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "hall.yaml").write_text((ROOT / "examples/diagonal.yaml").read_text())
+    Lesson(load_scenario("hall.yaml"), path="my lesson.jsonl").close()
+    (tmp_path / "hall.yaml").unlink()
+    started = []
+    monkeypatch.setattr(sim, "supervise", started.append)
+    sim.run(parse(sim, "--lesson 'my lesson.jsonl' --online --seed 3"))
+    assert {parameters["scenario"] for parameters in started[0].nodes.values() if parameters} == {
+        "my lesson.jsonl"
     }
-    assert f"node arm_bridge --ros-args -r __ns:=/lab -p scenario:={EXAMPLE}\n" in capsys.readouterr().err
-    with pytest.raises(InputError, match="--drone is for a drone"):
-        graph.experiment(parse(fly, f"{EXAMPLE} --drone 127.0.0.1"))
+    assert started[0].resuming == "dircorr sim --seed 3 --online --lesson 'my lesson.jsonl'"
+    with pytest.raises(InputError, match="hall as stored and mambo_gate differ"):
+        sim.run(parse(sim, "mambo_gate --lesson 'my lesson.jsonl'"))
 
 
 def test_with_a_real_drone_a_simulated_teacher_leaves_the_flying_to_a_person():
@@ -69,6 +85,10 @@ def test_what_was_taught_is_flown_with_a_dispatcher_in_the_learners_place(stored
     [
         ("fly", "--drone"),
         ("fly arm_game --drone 127.0.0.1", "not a scenario for a drone"),
+        (f"fly {EXAMPLE} --drone 127.0.0.1", "--drone is for a drone"),
+        (f"fly {EXAMPLE} --speed 25", "speed must be between 0.01 and 1"),
+        (f"fly {EXAMPLE} --acceleration nan", "acceleration must be between"),
+        ("fly --drone 127.0.0.1 --speed 0.5", "--speed is for an arm"),
         ("sim mambo_gat", "mambo_gate"),
         ("sim --learner mev", "mve"),
         ("sim --teacher missing.csv", "missing.csv"),

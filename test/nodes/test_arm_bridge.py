@@ -1,6 +1,8 @@
 """An arm from a URDF in the real graph. A simulated controller stands in for ros2_control's."""
 
+import re
 import signal
+import time
 
 import numpy as np
 import pytest
@@ -8,10 +10,12 @@ from geometry_msgs.msg import Vector3, Wrench, WrenchStamped
 from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory
 
+from benchmarks.arm_controller import Controller
 from dircorr_ros import load_scenario, msg
+from dircorr_ros.arms.follower import SETTLING
 from dircorr_ros.nodes.adapters.runtime import TOPICS
 from dircorr_ros.teaching.records import Pressed, Ran
-from support.arms import EXAMPLE, Controller
+from support.arms import EXAMPLE
 from support.game import Game
 
 pytestmark = pytest.mark.ros
@@ -63,6 +67,7 @@ def test_the_bridge_refuses_follows_holds_and_holds_again_as_it_exits(processes,
 
     controller.positions = np.array(ARM.own.start)
     probe.latest(msg.ExecutionState, lambda state: abs(state.position.z - ARM.problem.origin[2]) < 1e-3)
+    time.sleep(SETTLING)
     game.command("fly")
     probe.latest(msg.ExecutionState, lambda state: state.running and state.step >= 8)
     game.command("stop")
@@ -76,6 +81,38 @@ def test_the_bridge_refuses_follows_holds_and_holds_again_as_it_exits(processes,
     bridge.send_signal(signal.SIGINT)
     assert bridge.wait(30) == 0 and len(sent[-1].points) == 1
     assert ARM.own.start[0] < controller.positions[0] < -0.45
+
+
+def test_fly_starts_the_bridge_which_names_a_stray_publisher_and_makes_way_for_the_users_own(
+    processes, probe
+):
+    controller = Controller(ARM.own.start)
+    sent = connect(probe, controller, "/scaled_controller/joint_trajectory")
+    fly = processes.dircorr("fly", EXAMPLE, "--controller", "scaled_controller", "--no-browser")
+    fly.wait_for("by /scaled_controller/joint_trajectory, and keep every link 2 cm from")
+    probe.beat("console")
+    commands, plan = probe.publisher(msg.Command), probe.latest(msg.Trajectory)
+    stray = probe.node.create_publisher(JointState, "joint_states", 10)
+    probe.node.create_timer(0.1, lambda: stray.publish(JointState(name=ARM.chain.names, position=[0.0] * 6)))
+
+    def refusal():
+        commands.publish(msg.Command(action="fly", plan_id=plan.plan_id))
+        state = probe.latest(msg.ExecutionState)
+        return state.reason == "two_publishers" and state.detail
+
+    probe.latest(msg.ExecutionState, lambda state: np.isfinite(state.position.z))
+    assert "only one may give the arm's joints" in probe.wait_until(refusal) and not sent
+
+    own = processes.node("arm_bridge", scenario=EXAMPLE, controller="scaled_controller")
+    first = fly.node("arm_bridge")
+    fly.wait_for("leaves the arm to it")
+    probe.wait_until(lambda: not first.is_running())
+    assert fly.poll() is None and own.poll() is None
+    fly.send_signal(signal.SIGINT)
+    assert fly.wait(30) == 130
+    assert re.search(
+        r"go on with this lesson: dircorr fly \S+ --lesson \S+ --no-browser --controller sc", fly.err
+    )
 
 
 def test_playback_halts_the_arm_publishes_its_joints_and_takes_a_push(processes, probe, tmp_path):

@@ -1,7 +1,4 @@
-"""Arms for tests: descriptions to order, and a simulated trajectory controller."""
-
-import numpy as np
-from scipy.interpolate import CubicHermiteSpline
+"""Arms for tests, described to order."""
 
 from dircorr_ros import load_scenario
 from support import ROOT
@@ -39,22 +36,3 @@ def scenario_in(folder, text, tip="hand", **settings):
         "start: [-0.8, 0.6, 1.7]\ntarget: [0.8, 0.6, 1.7]\nradius: 0.04\n"
     )
     return load_scenario(folder / "arm.yaml", settings)
-
-
-class Controller:
-    """As ros2_control documents it: cubic splines from the present state, and the last point held."""
-
-    def __init__(self, positions, scaling=1.0):
-        self.positions, self.scaling = np.array(positions, dtype=float), scaling
-        self._spline, self._time = None, 0.0
-
-    def take(self, times, positions, velocities):
-        assert len(times) and times[0] > 0 and (np.diff(times) > 0).all() and not np.any(velocities[-1])
-        pace = self._spline(self._time, 1) if self._spline else 0 * self.positions
-        self._spline = CubicHermiteSpline([0, *times], [self.positions, *positions], [pace, *velocities])
-        self._time = 0.0
-
-    def advance(self, seconds):
-        if spline := self._spline:
-            self._time = min(self._time + self.scaling * seconds, spline.x[-1])
-            self.positions = spline(self._time)
