@@ -4,6 +4,7 @@ import contextlib
 import os
 import socket
 from dataclasses import dataclass
+from pathlib import Path
 
 from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.generated import ros_prefixes
@@ -28,13 +29,16 @@ def find_place(namespace: str, simulated: bool) -> Place:
         raise InputError(f"ROS_DOMAIN_ID must be a number from 0 to 232, not {text!r}")
     wanted = int(text)
     environment = loopback_only() if simulated else {}
-    if claim := _claim(wanted, namespace):
+    if not is_humble() and (node := _humble_node(wanted)):
+        busy = f"{node} runs on ROS Humble in domain {wanted}, and nodes of a newer ROS can crash it."
+        remedy = "Source Humble's setup.bash first, so that ours use that ROS too."
+    elif claim := _claim(wanted, namespace):
         return Place(environment, "", [claim])
-    busy = f"Another lesson is running in ROS domain {wanted}."
+    else:
+        busy = f"Another lesson is running in ROS domain {wanted}."
+        remedy = "Its commands would reach this robot: end it, or set another ROS_DOMAIN_ID."
     if not simulated:
-        raise DircorrError(
-            f"{busy} Its commands would reach this drone: end it, or set another ROS_DOMAIN_ID."
-        )
+        raise DircorrError(f"{busy} {remedy}")
     passed = []
     while True:
         domain, reservation = reserve_domain()
@@ -48,10 +52,10 @@ def loopback_only() -> dict[str, str]:
     """The environment in which nodes neither seek nor answer other computers."""
     environment = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
     # Humble knows only the older variable, which makes every node of Jazzy print warnings.
-    return environment | {"ROS_LOCALHOST_ONLY": "1"} if _is_humble() else environment
+    return environment | {"ROS_LOCALHOST_ONLY": "1"} if is_humble() else environment
 
 
-def _is_humble() -> bool:
+def is_humble() -> bool:
     """ROS_DISTRO is absent where the paths were set by hand, as in a service or a container."""
     if os.environ.get("ROS_DISTRO") == "humble":
         return True
@@ -59,6 +63,18 @@ def _is_humble() -> bool:
         with contextlib.suppress(OSError):
             return b"<version>3." in (prefix / "share" / "rclpy" / "package.xml").read_bytes()
     return False
+
+
+def _humble_node(domain: int) -> str:
+    """The name of a process of this user's that runs Humble's Fast DDS in that domain, if there is one."""
+    for process in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            entries = (process / "environ").read_bytes().split(b"\0")
+            named = next((entry[14:] for entry in entries if entry.startswith(b"ROS_DOMAIN_ID=")), b"")
+            is_there = b"ROS_DISTRO=humble" in entries and (named.strip() or b"0") == b"%d" % domain
+            if is_there and b"librmw_fastrtps" in (process / "maps").read_bytes():
+                return (process / "comm").read_text(errors="replace").strip()
+    return ""
 
 
 def reserve_domain() -> tuple[int, socket.socket]:

@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 
@@ -48,6 +49,18 @@ def test_a_flight_never_shares_its_topics_with_another_lesson(domain):
     assert find_place("other", simulated=False).environment == {}
     simulation.claims[0].close()
     assert find_place("lab", simulated=False).environment == {}
+
+
+@pytest.mark.ros
+def test_a_newer_ros_keeps_away_from_a_humble_node(processes, monkeypatch):
+    monkeypatch.delenv("ROS_DISTRO", raising=False)
+    script = "import rclpy, time; rclpy.init(); print('up'); time.sleep(60)"
+    processes.start(sys.executable, "-c", script, env={"ROS_DISTRO": "humble"}).wait_for("up")
+    with pytest.raises(DircorrError, match=r"runs on ROS Humble in domain .* Source Humble's"):
+        find_place("", simulated=False)
+    assert find_place("", simulated=True).environment["ROS_DOMAIN_ID"] != os.environ["ROS_DOMAIN_ID"]
+    monkeypatch.setenv("ROS_DISTRO", "humble")
+    assert not find_place("", simulated=False).notice
 
 
 @pytest.mark.parametrize("text", ["lab", "-1", "233"])
