@@ -22,7 +22,7 @@ try:
 except ImportError:  # only a sourced ROS has it
     JointTrajectoryControllerState = None
 
-INACTIVE = 1.0  # s without a controller_state, which only an active controller publishes
+INACTIVE = 0.25  # s without a controller_state, which only an active controller publishes
 
 
 class ArmController:
