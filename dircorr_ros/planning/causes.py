@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.models.problem import Problem
+from dircorr_ros.planning.kinks import SMOOTH_DEAD_ZONE, SMOOTH_NORM, kink_met
 from dircorr_ros.planning.newton import Attempt
 
-_SMOOTH_NORM = "ca.sqrt(ca.sumsqr(v) + 1e-4)"
-_KINKS = {
-    ca.OP_SQRT: f"a norm or a root, which has a kink at zero. Write {_SMOOTH_NORM} for a norm of v",
-    ca.OP_FABS: f"fabs, which has a kink at zero. Write {_SMOOTH_NORM} for fabs(v)",
-    ca.OP_SIGN: "sign, which jumps at zero. Write ca.tanh(v / 0.05) for sign(v)",
-    ca.OP_IF_ELSE_ZERO: "if_else, which may jump. Blend its two sides with ca.tanh",
-    ca.OP_FLOOR: "floor, which jumps. Leave it out",
-}
 _RUNAWAY = 1e6  # a state, an input or a fall in cost beyond this has no end
+_FINAL = ("the final", "the feature final")  # how the names of the formulas for the last state begin
+_FLAT = 1e-12  # a state's change in one step, for each unit of an input that has no effect
 
 
 def check_derivatives(problem: Problem) -> None:
@@ -31,6 +28,29 @@ def check_derivatives(problem: Problem) -> None:
             raise InputError(f"at the start, {name} {found[1]}")
 
 
+def dead_inputs(problem: Problem) -> str:
+    """A warning that names the inputs around whose rest the dynamics are flat. Empty if there are none.
+
+    The state and the other inputs are moved a little, as a car's steering works only once the car rolls.
+    """
+    rng, dead = np.random.default_rng(0), []
+    for index, symbol in enumerate(ca.vertsplit(problem.inputs)):
+        states = problem.start + 0.01 * rng.normal(size=(8, problem.n_states))
+        inputs = problem.rest + 0.01 * rng.normal(size=(8, problem.n_inputs))
+        inputs[:, index] = problem.rest[index]
+        effects = _values(problem, states, inputs, ca.jacobian(problem.next_state, symbol))
+        if ca.depends_on(problem.next_state, symbol) and np.abs(effects).max() < _FLAT:
+            dead.append(str(symbol))
+    if not dead:
+        return ""
+    return (
+        f"At the start, a small change of {' or '.join(dead)} from rest has no effect, so plans may never "
+        "use it and presses may teach nothing. Look for a dead zone, sign, floor, a power, or a saturation "
+        f"that holds at rest. Write a form with a slope there, such as {SMOOTH_DEAD_ZONE} for a dead zone, "
+        "or set the model's rest."
+    )
+
+
 def cause(problem: Problem, weights: Vector, attempt: Attempt) -> str:
     """A sentence or two on why ``attempt``, which was made for ``weights`` (n_weights,), has failed."""
     (states, inputs), formulas = attempt.motion, _formulas(problem)
@@ -38,7 +58,7 @@ def cause(problem: Problem, weights: Vector, attempt: Attempt) -> str:
     if attempt.cost < -_RUNAWAY:
         return "Their cost has no minimum: it falls without end."
     for name, formula in formulas.items():
-        is_final = name.startswith(("the final", "the feature final"))
+        is_final = name.startswith(_FINAL)
         steps = np.flatnonzero(sane)[-1 if is_final else 0 :]
         if found := _not_finite(problem, formula, states[steps + is_final], inputs[steps]):
             return f"After {(steps[found[0]] + is_final) * problem.dt:.3g} s, {name} {found[1]}"
@@ -51,8 +71,10 @@ def cause(problem: Problem, weights: Vector, attempt: Attempt) -> str:
     for symbol in ca.vertsplit(problem.inputs):
         if not ca.depends_on(running, symbol):
             return f"Nothing in their cost holds back the input {symbol}. Give effort a weight above 0."
+    ours = {f"the feature {name}" for name, shape in problem.shapes.items() if shape}
     for name, formula in formulas.items():
-        if kink := _kink(_function(problem, [formula])):
+        points = (states[-1:], inputs[-1:]) if name.startswith(_FINAL) else (states[:-1], inputs)
+        if name not in ours and (kink := kink_met(formula, partial(_values, problem, *points))):
             return f"The likely cause is that {name} uses {kink}."
     return "No solver settled. Their cost may have no minimum."
 
@@ -74,6 +96,11 @@ def _function(problem: Problem, results: list[ca.SX]) -> ca.Function:
     return ca.Function("formula", [problem.state, problem.inputs, problem.parameters], results)
 
 
+def _values(problem: Problem, states: Matrix, inputs: Matrix, formulas: ca.SX) -> Matrix:
+    """(rows, count): the column ``formulas`` (count,) at each row of ``states`` and ``inputs``."""
+    return _function(problem, [formulas]).map(len(states))(states.T, inputs.T, problem.values).full().T
+
+
 def _not_finite(problem: Problem, formula: ca.SX, states: Matrix, inputs: Matrix) -> tuple[int, str] | None:
     """The first row of ``states`` and ``inputs`` at which the planner cannot use ``formula``, and why."""
     both = ca.vertcat(problem.state, problem.inputs)
@@ -87,25 +114,7 @@ def _not_finite(problem: Problem, formula: ca.SX, states: Matrix, inputs: Matrix
                 return row, "is not a finite number. Look for a division by zero, or a root or log below it."
             return row, (
                 f"has no finite {'second ' * (order - 1)}derivative by {both[int(finite.argmin())]}. A norm, "
-                f"a root or an angle has none at zero. Write the smooth form, such as {_SMOOTH_NORM} for "
+                f"a root or an angle has none at zero. Write the smooth form, such as {SMOOTH_NORM} for "
                 "ca.norm_2(v)."
             )
     return None
-
-
-def _kink(function: ca.Function) -> str:
-    """The first operation that is not smooth. A root of something plus a constant counts as smoothed."""
-    made_by: dict[int, int] = {}  # register -> operation
-    padded: set[int] = set()
-    for at in range(function.n_instructions()):
-        operation = function.instruction_id(at)
-        if operation == ca.OP_OUTPUT:
-            continue
-        arguments = [] if operation in (ca.OP_INPUT, ca.OP_CONST) else function.instruction_input(at)
-        if operation in _KINKS and not (operation == ca.OP_SQRT and arguments[0] in padded):
-            return _KINKS[operation]
-        (result,) = function.instruction_output(at)
-        adds_constant = operation == ca.OP_ADD and ca.OP_CONST in map(made_by.get, arguments)
-        (padded.add if adds_constant else padded.discard)(result)
-        made_by[result] = operation
-    return ""

@@ -9,6 +9,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from dircorr_ros import InputError, Lesson, Model, SolveError, load_scenario, make_scenario
+from dircorr_ros.planning.causes import dead_inputs
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.teachers import Watcher
 from support import ROOT
@@ -172,6 +173,57 @@ def test_the_suggested_smooth_form_can_be_taught():
 def test_a_failed_solve_gives_its_real_cause(model, features, cause):
     with pytest.raises(SolveError, match=cause):
         Lesson(scenario(model, features=features, steps=25)).plan()
+
+
+def clipped(limit):
+    return ca.fmin(ca.fmax(FORCE, -limit), limit)
+
+
+@pytest.mark.parametrize(
+    ("model", "cause"),
+    [
+        (
+            puck(clipped(2.2)),
+            "dynamics of velocity_0 uses fmin or fmax, and the plan reaches that saturation",
+        ),
+        (puck(ca.if_else(ca.fabs(FORCE) > 2.2, 2.2 * ca.sign(FORCE), FORCE)), "uses if_else.*saturation"),
+        (puck(clipped(50) - 0.1 * V * ca.fabs(V), fixed_cost=20 * ca.fabs(FORCE[0])), "fixed_cost uses fabs"),
+    ],
+    ids=["fmin and fmax", "if_else", "one that is not reached is not blamed"],
+)
+def test_a_saturation_is_named_if_the_plan_reaches_it(model, cause):
+    with pytest.raises(SolveError, match=cause):
+        Lesson(scenario(model, dt=0.25, steps=10)).plan()
+
+
+@pytest.mark.parametrize(
+    "push", [clipped(50), 0.8 * ca.tanh(FORCE / 0.8), FORCE - 0.9 * 0.2 * ca.tanh(FORCE / 0.2)]
+)
+def test_a_loose_saturation_and_the_suggested_forms_can_be_taught(push):
+    lesson = Lesson(scenario(puck(push), gate=GATE))
+    assert not dead_inputs(lesson.scenario.problem)
+    assert teach(lesson, Watcher(lesson.scenario, 0), 8) == "success"
+
+
+@pytest.mark.parametrize(
+    "flat",
+    [
+        ca.sign,
+        lambda force: ca.floor(4 * force + 0.5) / 4,
+        lambda force: ca.fmax(force - 0.2, 0) + ca.fmin(force + 0.2, 0),
+        lambda force: ca.if_else(ca.fabs(force) < 0.2, 0, force),
+        lambda force: 1 + ca.tanh(force - 30),
+        lambda force: force**3,
+    ],
+    ids=["sign", "floor", "a dead zone", "one by if_else", "far along a tanh", "a cube"],
+)
+def test_an_input_that_does_nothing_near_its_rest_is_warned_of(flat):
+    problem = scenario(puck(ca.vertcat(FORCE[0], flat(FORCE[1])))).problem
+    assert "a small change of force_1 from rest has no effect" in dead_inputs(problem)
+
+
+def test_steering_that_works_only_once_a_car_rolls_is_not_warned_of():
+    assert not dead_inputs(scenario(vehicle(True, [3, 0])).problem)
 
 
 def test_euler_steps_that_do_not_suit_a_model_are_warned_of():
