@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-import casadi as ca
+import math
+
+import numpy as np
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.models.kernel import Kernel
@@ -10,21 +12,30 @@ from dircorr_ros.models.problem import Problem
 from dircorr_ros.planning.kernels import stages
 from dircorr_ros.planning.plan import Plan
 
+_LONGEST_BLOCK = 100  # steps in one call. CasADi needs memory for each, and every task has its own gradient.
+
 
 class CostGradient:
     """One backward pass gives ∂J/∂u_t = G_t θ + g_t at every step t."""
 
     def __init__(self, problem: Problem) -> None:
-        self._shape = (problem.steps, problem.n_inputs, problem.n_weights + 1)
         stage = stages(problem)
-        last = ca.MX.sym("last", problem.n_states)
-        states = ca.MX.sym("states", problem.n_states, problem.steps)
-        inputs = ca.MX.sym("inputs", problem.n_inputs, problem.steps)
-        values, sweep = ca.DM(problem.values), stage.costate.mapaccum(problem.steps)
-        _, gradients = sweep(stage.final_costate(last, values), states, inputs, values)
-        self._sweep = Kernel(ca.Function("gradient", [last, states, inputs], [gradients]))
+        self._values = problem.values
+        self._shape = (problem.steps, problem.n_inputs, problem.n_weights + 1)
+        count = math.ceil(problem.steps / _LONGEST_BLOCK)
+        length = math.ceil(problem.steps / count)
+        # Each row holds a block's steps, from the last to the first. Step 0 is repeated to fill the last row.
+        self._blocks = (problem.steps - 1 - np.arange(count * length)).clip(min=0).reshape(count, length)
+        self._final = Kernel(stage.final_costate)
+        self._sweep = Kernel(stage.costate.mapaccum("costate_sweep", length, 1, {"base": -1}))
 
     def __call__(self, plan: Plan) -> Matrix:
         """(steps, n_inputs, n_weights + 1): ``[G_t | g_t]`` for each step."""
-        (backwards,) = self._sweep(plan.states[-1], plan.states[-2::-1], plan.inputs[::-1])
-        return backwards[::-1].reshape(self._shape).copy()
+        (costates,) = self._final(plan.states[-1], self._values)
+        backwards = []
+        for steps in self._blocks:
+            costates, gradients = self._sweep(
+                costates[-1], plan.states[steps], plan.inputs[steps], self._values
+            )
+            backwards.append(gradients.copy())
+        return np.vstack(backwards)[: plan.steps][::-1].reshape(self._shape)

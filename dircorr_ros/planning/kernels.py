@@ -13,6 +13,9 @@ import casadi as ca
 from dircorr_ros.models.kernel import compiled
 from dircorr_ros.models.problem import Problem
 
+# In a function with more instructions, finding the terms that repeat takes longer than it saves.
+_MOST_TO_MERGE = 100_000
+
 
 @dataclass(frozen=True)
 class Stages:
@@ -45,7 +48,11 @@ def stages(problem: Problem) -> Stages:
 
 
 def _function(name: str, arguments: list[ca.SX], results: list[ca.SX]) -> ca.Function:
-    return ca.Function(name, arguments, [ca.densify(result) for result in results], {"cse": True})
+    dense = [ca.densify(result) for result in results]
+    function = ca.Function(name, arguments, dense)
+    if function.n_instructions() > _MOST_TO_MERGE:
+        return function
+    return ca.Function(name, arguments, dense, {"cse": True})
 
 
 def _forward(problem: Problem, given: ca.SX, running: ca.SX) -> ca.Function:

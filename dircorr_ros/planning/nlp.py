@@ -16,7 +16,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "fatrop": {"structure_detection": "auto", "fatrop": {"print_level": 0, "max_iter": 300, "tol": 1e-8}},
     "ipopt": {"ipopt": {"print_level": 0, "sb": "yes", "max_iter": 300, "tol": 1e-9}},
 }
-_SECONDS_PER_VARIABLE = 0.001  # some hundred times what a solve usually takes
+_SECONDS_PER_VARIABLE = 0.002  # some fifty times what a solve usually takes
 
 
 class NlpSolver:
@@ -24,27 +24,25 @@ class NlpSolver:
 
     def __init__(self, problem: Problem, steps: int, plugin: str) -> None:
         self._n_states, self._steps = problem.n_states, steps
-        weights, start = ca.SX.sym("weights", problem.n_weights), ca.SX.sym("start", problem.n_states)
+        n, m = problem.n_states, problem.n_inputs
+        weights = ca.SX.sym("weights", problem.n_weights)
         running = ca.dot(weights, problem.features) + problem.fixed_cost
         final = ca.dot(weights, problem.final_features) + problem.final_cost
-        given = ca.vertcat(weights, problem.parameters)
-        stage = ca.Function("stage", [problem.state, problem.inputs, given], [problem.next_state, running])
+        symbols = ca.vertcat(weights, problem.parameters)
+        stage = ca.Function("stage", [problem.state, problem.inputs, symbols], [problem.next_state, running])
+        ending = ca.Function("ending", [problem.state, symbols], [final])
 
-        state = ca.SX.sym("state", problem.n_states)
-        variables, defects, cost = [state], [], ca.SX(0)
-        for step in range(steps):
-            inputs, following = ca.SX.sym("inputs", problem.n_inputs), ca.SX.sym("state", problem.n_states)
-            reached, step_cost = stage(state, inputs, given)
-            # Fatrop reads the structure from this order: a step's dynamics, then its other constraints.
-            defects += [following - reached] if step else [following - reached, state - start]
-            variables += [inputs, following]
-            state, cost = following, cost + step_cost
-        cost += ca.substitute(final, problem.state, state)
-
+        # One step's formulas are called for every step. Written out for each, they would take gigabytes.
+        given, start = ca.MX.sym("given", symbols.numel()), ca.MX.sym("start", n)
+        variables = ca.MX.sym("variables", steps * (n + m) + n)  # each step's state and inputs, then the end
+        columns, end = ca.reshape(variables[:-n], n + m, steps), variables[-n:]
+        reached, costs = stage.map(steps)(columns[:n, :], columns[n:, :], given)
+        defects = ca.vec(ca.horzcat(columns[:n, 1:], end) - reached)
         program: dict[str, Any] = {
-            "x": ca.vertcat(*variables),
-            "f": cost,
-            "g": ca.vertcat(*defects),
+            "x": variables,
+            "f": ca.sum2(costs) + ending(end, given),
+            # Fatrop reads the structure from this order: a step's dynamics, then its other constraints.
+            "g": ca.vertcat(defects[:n], variables[:n] - start, defects[n:, :]),
             "p": ca.vertcat(given, start),
         }
         quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}

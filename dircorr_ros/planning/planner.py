@@ -30,14 +30,16 @@ class Planner:
     """Warm-starts from its last plan, and falls back from one solver to the next."""
 
     def __init__(self, problem: Problem, solvers: Sequence[str] = SOLVERS, like: Plan | None = None) -> None:
-        """``like`` is a plan of as many steps, for a task nearby, to start from."""
+        """``like`` is a plan of as many steps, for this task or one nearby, to start from."""
         self._problem = problem
         self._order = solvers
         self._solvers = _BUILT.setdefault(problem.original, {})
         self._afresh = problem.first_guess()
         self._last: Motion = self._afresh
         first = self._solver(solvers[0], problem.steps)
-        if like and isinstance(first, NewtonSolver):
+        if like and np.array_equal(like.states[0], problem.start):
+            self._last = like.states, like.inputs
+        elif like and isinstance(first, NewtonSolver):
             given = np.append(like.weights, problem.values)
             self._last = first.steered(given, (like.states, like.inputs), problem.start)
 

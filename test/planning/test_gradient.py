@@ -29,6 +29,7 @@ def roll(problem, inputs, weights):
     ("name", "changes"),
     [
         ("pendulum", {"steps": 12}),
+        ("pendulum", {"steps": 203, "dt": 0.02}),  # in three blocks, of which the last is not full
         ("arm", {}),
         ("arm", WEIGHTED_END),
         ("quadrotor_game", {}),

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -48,6 +51,25 @@ def test_a_cost_with_no_minimum_is_an_error_and_spoils_no_later_plan():
     with pytest.raises(InputError, match="finite"):
         planner.plan([1, 1, 1, 1, np.nan])
     assert planner.plan(np.ones(5)).path == pytest.approx(before.path)
+
+
+@pytest.mark.parametrize(
+    ("name", "built", "megabytes"),
+    [("mambo_gate", "NlpSolver(problem, 1000, 'ipopt')", 70), ("drone_room", "CostGradient(problem)", 20)],
+)
+def test_what_is_built_for_a_long_plan_takes_little_memory(name, built, megabytes):
+    program = f"""
+import psutil
+from dircorr_ros import load_scenario
+from dircorr_ros.planning.gradient import CostGradient
+from dircorr_ros.planning.kernels import stages
+from dircorr_ros.planning.nlp import NlpSolver
+stages(problem := load_scenario("{name}", dict(steps=1000)).problem)
+before = psutil.Process().memory_info().rss
+kept = {built}
+print((psutil.Process().memory_info().rss - before) / 1e6)
+"""
+    assert float(subprocess.check_output([sys.executable, "-c", program])) < megabytes
 
 
 def test_a_solver_that_never_returns_is_given_up():
