@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, fields, replace
 from difflib import get_close_matches
@@ -12,167 +11,219 @@ from typing import Any
 
 import numpy as np
 
-from dircorr_ros.arms.capsules import round_points, round_shape
-from dircorr_ros.arms.urdf_file import read_robot
+from dircorr_ros.arms.capsules import Fit, fit_points, fit_primitive
+from dircorr_ros.arms.joint_limits import further_limits
+from dircorr_ros.arms.meshes import Meshes
+from dircorr_ros.arms.urdf_file import Shape, Urdf, read_urdf
+from dircorr_ros.arms.urdf_xml import Warnings
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.text import fold, quote
 from dircorr_ros.models.joints import Capsule, Joint, placement
 
+MAX_DEPTH = 200  # joints from the root to any link
 _MOVING = ("revolute", "continuous", "prismatic")
 _GRAIN = 1e-4  # m to which a capsule is rounded
+_LONGEST_ARM = 30.0  # m, beyond which its lengths are surely in another unit
+_THICKEST = 100.0  # m, the radius of a capsule that a scenario can hold
+
+JointLimits = Mapping[str, Mapping[str, Any]]  # by the joint's name in lower case
 
 
-def describe(path: Path, tip: str, arguments: Mapping[str, str]) -> dict[str, Any]:
-    """The setting ``robot``, spelt out as docs/formats.md has it."""
-    tree = _Tree(read_robot(path, arguments), path)
-    joints = tree.way_to(tip)
-    base, moves = (
-        tree.parents[joints[0].name] if joints else tip,
-        [each for each in joints if each.type != "fixed"],
-    )
-    if not moves:
-        raise InputError(f"{path}: no joint moves {tip}. Name a link further on: {', '.join(tree.links)}.")
-    for joint in (*moves, *(tree.joints[each.mimic] for each in moves if each.mimic)):
+def describe(
+    path: Path, tip: str, arguments: Mapping[str, str], limits: JointLimits | None = None
+) -> dict[str, Any]:
+    """Return the setting ``robot``, spelt out as docs/formats.md has it. ``limits`` are the scenario's."""
+    warnings = Warnings()
+    urdf = read_urdf(path, arguments, warnings)
+    try:
+        return _describe(urdf, tip, limits or {}, Meshes(path.parent, warnings), warnings)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _describe(urdf: Urdf, tip: str, given: JointLimits, meshes: Meshes, warnings: Warnings) -> dict[str, Any]:
+    every = {name: _with_its_driver(joint, urdf) for name, joint in urdf.joints.items()}
+    joints = [every[name] for name in _way_to(_link_named(tip, urdf), urdf)]
+    if not (moves := [joint for joint in joints if joint.type != "fixed"]):
+        raise InputError(f"no joint moves {tip}. Name a link further on: {', '.join(urdf.links)}.")
+    limits = {}
+    for joint in (*moves, *(every[each.mimic] for each in moves if each.mimic)):
         if fault := _fault(joint):
-            raise InputError(f"{path}: the joint {joint.name} {fault}")
-    capsules = [
-        capsule
-        for link in (base, *(joint.link for joint in joints))
-        for capsule in tree.capsules(link, link, [np.eye(4)], joints)
-    ]
+            raise InputError(f"the joint {joint.name} {fault}")
+        limits[fold(joint.name)] = further_limits(joint, urdf.elements[joint.name], warnings)
+    for name, own in given.items():
+        limits[name] = limits.get(name, {}) | dict(own)
+
+    narrowed = {name: replace(joint, **given.get(fold(name), {})) for name, joint in every.items()}
+    body = _Body(urdf, narrowed, joints, meshes, warnings)
+    capsules = body.capsules()
     branches = [
         replace(joint, xyz=Joint.xyz, rpy=Joint.rpy, axis=Joint.axis)
-        for joint in tree.joints.values()
+        for joint in every.values()
         if joint.type in _MOVING and joint not in joints
     ]
     return {
         "tip": joints[-1].link,
-        "base": base,
+        "base": urdf.parents[joints[0].name],
         "joints": [_plain(joint) for joint in joints],
         "branches": [_plain(joint) for joint in branches],
         "capsules": [_plain(capsule) for capsule in capsules],
-        "unread": tree.unread,
+        "unread": body.unread,
+        "limits": {name: own for name, own in limits.items() if own},
+        "warnings": warnings.sentences(),
     }
+
+
+def _with_its_driver(joint: Joint, urdf: Urdf) -> Joint:
+    """Make a joint that mimics another mimic follow the joint that drives them both."""
+    seen = [joint.name]
+    while joint.mimic:
+        followed = urdf.joints.get(joint.mimic)
+        if followed is None or followed.name in seen or followed.type not in _MOVING:
+            raise InputError(f"the joint {seen[-1]} mimics {joint.mimic}, which nothing drives")
+        if not followed.mimic:
+            break
+        seen.append(followed.name)
+        offset = joint.offset + joint.multiplier * followed.offset
+        multiplier = joint.multiplier * followed.multiplier
+        joint = replace(joint, mimic=followed.mimic, multiplier=multiplier, offset=offset)
+    return joint
+
+
+def _link_named(tip: str, urdf: Urdf) -> str:
+    if not urdf.links:
+        raise InputError("has no links. If it only defines a macro, name the file that calls it.")
+    alike = [tip] if tip in urdf.links else [name for name in urdf.links if fold(name) == fold(tip)]
+    if len(alike) != 1:
+        close = "".join(f" Did you mean {name}?" for name in get_close_matches(tip, urdf.links, n=1))
+        lack = f"has no link {quote(tip)} for the tip.{close}" if tip else "needs a tip: the hand's link."
+        raise InputError(f"{lack} Its links are {', '.join(urdf.links)}.")
+    return alike[0]
+
+
+def _way_to(link: str, urdf: Urdf) -> list[str]:
+    """Return the names of the joints from the root to ``link``."""
+    into = {joint.link: name for name, joint in urdf.joints.items()}
+    way: list[str] = []
+    while link in into:
+        if into[link] in way:
+            raise InputError(f"the joint {into[link]} closes a loop")
+        way.insert(0, into[link])
+        link = urdf.parents[way[0]]
+    return way
 
 
 def _fault(joint: Joint) -> str:
     if joint.type not in _MOVING:
         return f"is {joint.type}, and must be one of {', '.join(_MOVING)} or fixed"
-    if not np.isfinite([*joint.xyz, *joint.rpy, *joint.axis]).all() or not any(joint.axis):
-        return "needs an origin and an axis of finite numbers, and an axis that is not zero"
+    if not any(joint.axis):
+        return "needs an axis that is not zero"
     if not joint.lower < joint.upper:
         return f"has limits from {joint.lower:g} to {joint.upper:g}, so it cannot move. Give it its real ones"
     return ""
 
 
 def _plain(record: Joint | Capsule) -> dict[str, Any]:
-    """Without what is at its default."""
+    """Return its fields, without those that are at their default."""
     pairs = ((field, getattr(record, field.name)) for field in fields(record))
     return {field.name: value for field, value in pairs if field.default is MISSING or value != field.default}
 
 
-class _Tree:
-    def __init__(self, robot: Any, path: Path) -> None:
-        self._path = path
-        self.links = {link.name: link for link in robot.links}
-        self.parents = {joint.name: joint.parent for joint in robot.joints}
-        self.unread: list[str] = []  # links with a mesh that could not be read
-        self._written = {joint.name: joint for joint in robot.joints}
-        for noun, names in (
-            ("link {} is defined", [link.name for link in robot.links]),
-            ("joint {} is defined", [joint.name for joint in robot.joints]),
-            ("link {} is a child", [joint.child for joint in robot.joints]),
-        ):
-            for name, count in Counter(names).items():
-                if count > 1:
-                    raise InputError(f"{path}: the {noun.format(name)} {count} times")
-        for joint in robot.joints:
-            for link in {joint.parent, joint.child} - set(self.links):
-                raise InputError(
-                    f"{path}: the joint {joint.name} names the link {link}, which is not defined"
-                )
-        self.joints = {joint.name: self._joint(joint) for joint in robot.joints}
+class _Body:
+    """Fits capsules round the links of a ``chain``, and round all that branches from them."""
 
-    def way_to(self, tip: str) -> list[Joint]:
-        """From the root."""
-        alike = [tip] if tip in self.links else [name for name in self.links if fold(name) == fold(tip)]
-        if not self.links:
-            raise InputError(
-                f"{self._path}: has no links. If it only defines a macro, name the file that calls it."
-            )
-        if len(alike) != 1:
-            close = "".join(f" Did you mean {name}?" for name in get_close_matches(tip, self.links, n=1))
-            lack = f"has no link {quote(tip)} for the tip.{close}" if tip else "needs a tip: the hand's link."
-            raise InputError(f"{self._path}: {lack} Its links are {', '.join(self.links)}.")
-        into, link = {joint.link: joint for joint in self.joints.values()}, alike[0]
-        way: list[Joint] = []
-        while link in into:
-            if into[link] in way:
-                raise InputError(f"{self._path}: the joint {into[link].name} closes a loop")
-            way.insert(0, into[link])
-            link = self.parents[way[0].name]
-        return way
+    def __init__(
+        self, urdf: Urdf, joints: dict[str, Joint], chain: list[Joint], meshes: Meshes, warnings: Warnings
+    ) -> None:
+        self._urdf, self._joints, self._meshes, self._warnings = urdf, joints, meshes, warnings
+        self._links = [urdf.parents[chain[0].name], *(joint.link for joint in chain)]
+        first = next(at for at, joint in enumerate(chain) if joint.type != "fixed")
+        self._still = self._links[: first + 1]  # the base, which is not judged
+        self._length = sum(joint.reach for joint in chain)  # m
+        self._branches: dict[str, list[Joint]] = {link: [] for link in urdf.links}
+        for joint in joints.values():
+            if joint.link not in self._links:
+                self._branches[urdf.parents[joint.name]].append(joint)
+        self._visited: set[str] = set()
+        self.unread: list[str] = []  # links with a shape that could not be read
 
-    def capsules(self, link: str, part: str, frames: list[Matrix], chain: list[Joint]) -> Iterator[Capsule]:
-        """Round ``part`` and all that branches from it, at any of ``frames`` (4, 4) in ``link``'s."""
-        shapes = self.links[part].collisions or self.links[part].visuals
-        fits = [round_shape(shape.geometry, self._path.parent) for shape in shapes]
-        if any(fit is None for fit in fits):
-            self.unread.append(part)
-        for shape, fit in zip(shapes, fits, strict=True):
-            if fit is not None and fit[1] > 0:
-                ends = np.column_stack([fit[0], [1, 1]]) @ placement(*_origin(shape)).T
+    def capsules(self) -> list[Capsule]:
+        found: list[Capsule] = []
+        for depth, link in enumerate(self._links):
+            found += self._round(link, link, [np.eye(4)], depth)
+        for link, shapes in self._urdf.links.items():
+            if shapes and link not in self._visited:
+                self._warnings.add("No joint attaches {} to the arm, so it is not checked.", link)
+        if self._length > _LONGEST_ARM:
+            self._warnings.add(f"The arm is {self._length:.0f} m long. A URDF's lengths are in metres.")
+        return found
+
+    def _round(self, link: str, part: str, frames: list[Matrix], depth: int) -> Iterator[Capsule]:
+        """Yield capsules round ``part`` and its branches, at all of ``frames`` (4, 4) in ``link``'s frame."""
+        if depth > MAX_DEPTH:
+            raise InputError(f"the link {part} is more than the limit of {MAX_DEPTH} joints from the root")
+        self._visited.add(part)
+        for shape in self._urdf.links[part]:
+            if (fit := self._fit(shape, part, is_judged=link not in self._still)) and fit[1] > 0:
+                ends = np.column_stack([fit[0], [1, 1]]) @ placement(shape.xyz, shape.rpy).T
                 yield _capsule(link, part, np.vstack([(ends @ frame.T)[:, :3] for frame in frames]), fit[1])
-        for joint in self.joints.values():
-            if self.parents[joint.name] == part and joint not in chain:
-                # A finger that slides may be anywhere on its way. Other branches are taken to be at rest.
-                slides = (
-                    joint.type == "prismatic" and math.isfinite(joint.upper - joint.lower) and len(frames) < 8
-                )
-                held = joint if joint.type in _MOVING else replace(joint, type="fixed")
-                places = (joint.lower, joint.upper) if slides else (joint.rest,)
-                later = [frame @ held.transform(at).full() for frame in frames for at in places]
-                yield from self.capsules(link, joint.link, later, chain)
-                child = self.links[joint.link]
-                is_bare = joint.type != "fixed" and not (child.collisions or child.visuals)
-                if is_bare or joint.link in self.unread:
-                    for end in later:
-                        yield _capsule(link, joint.link, np.array([frames[0][:3, 3], end[:3, 3]]), 0.0)
+        for joint in self._branches[part]:
+            held = joint if joint.type in _MOVING else replace(joint, type="fixed")
+            positions = self._positions(joint, len(frames), is_judged=link not in self._still)
+            later = [frame @ held.transform(at).full() for frame in frames for at in positions]
+            yield from self._round(link, joint.link, later, depth + 1)
+            is_bare = joint.type != "fixed" and not self._urdf.links[joint.link]
+            if is_bare or joint.link in self.unread:
+                for end in later:
+                    yield _capsule(link, joint.link, np.array([frames[0][:3, 3], end[:3, 3]]), 0.0)
 
-    def _joint(self, written: Any) -> Joint:
-        joint = Joint(written.name, written.type, written.child, *_origin(written))
-        if joint.type == "fixed":
-            return joint
-        joint, limit = replace(joint, axis=tuple(written.axis or Joint.axis)), written.limit
-        if limit and joint.type != "continuous":
-            joint = replace(joint, lower=limit.lower or 0.0, upper=limit.upper or 0.0)
-        if limit and limit.velocity > 0:
-            joint = replace(joint, velocity=limit.velocity)
-        if limit:
-            joint = replace(joint, acceleration=limit.acceleration)
-        seen = [written.name]
-        while mimic := written.mimic:
-            written = self._written.get(mimic.joint)
-            if written is None or written.name in seen or written.type not in _MOVING:
-                raise InputError(
-                    f"{self._path}: the joint {seen[-1]} mimics {mimic.joint}, which nothing drives"
-                )
-            seen.append(written.name)
-            offset = joint.offset + joint.multiplier * (mimic.offset or 0.0)
-            gear = 1.0 if mimic.multiplier is None else mimic.multiplier
-            joint = replace(joint, mimic=mimic.joint, multiplier=joint.multiplier * gear, offset=offset)
-        return joint
+    def _positions(self, joint: Joint, frames: int, is_judged: bool) -> list[float]:
+        """A joint off the chain is checked at both ends of its travel if it slides, or else at rest."""
+        driver = self._joints[joint.mimic] if joint.mimic else joint
+        lower, upper = sorted(joint.multiplier * end + joint.offset for end in (driver.lower, driver.upper))
+        if joint.type == "fixed" or (joint.type in _MOVING and driver.lower == driver.upper):
+            return [joint.multiplier * driver.rest + joint.offset]
+        if joint.type == "prismatic" and math.isfinite(upper - lower) and frames < 8:
+            return [lower, upper]
+        if is_judged and (driver.link in self._links or joint.type not in _MOVING):
+            self._warnings.add("The links behind {} move, but are checked only at rest.", joint.name)
+        elif is_judged:
+            self._warnings.add(
+                "The links behind {} are off the chain, and are checked only at rest. If such a joint stands "
+                "elsewhere than at zero, give that position as its lower and upper under robot.limits.",
+                driver.name,
+            )
+        return [joint.multiplier * driver.rest + joint.offset]
 
-
-def _origin(element: Any) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """Its xyz and its rpy."""
-    xyz, rpy = (tuple(map(float, getattr(element.origin, name, None) or [0] * 3)) for name in ("xyz", "rpy"))
-    return xyz, rpy
+    def _fit(self, shape: Shape, part: str, is_judged: bool) -> Fit | None:
+        is_mesh = shape.kind == "mesh"
+        fit = (
+            self._meshes.fit(shape.filename, shape.sizes)
+            if is_mesh
+            else fit_primitive(shape.kind, shape.sizes)
+        )
+        if fit is None:
+            self.unread += [] if part in self.unread else [part]
+            return None
+        size = math.dist(*fit[0]) + 2 * fit[1]
+        if is_mesh:
+            scale = " ".join(f"{each:g}" for each in shape.sizes)
+            what = f"mesh {shape.filename} of {part} is {size:.3g} m across at scale {scale}."
+        else:
+            what = f"{shape.kind} of {part} is {size:.3g} m across."
+        unit = 'One in millimetres needs scale="0.001 0.001 0.001".' if is_mesh else "Sizes are in metres."
+        if fit[1] > _THICKEST:
+            raise InputError(f"the {what} {unit}")
+        if is_judged and size > max(3 * self._length, 2.0):
+            self._warnings.add(f"The {what} {unit}")
+        elif is_judged and is_mesh and size < 0.002:
+            self._warnings.add(f"The {what} One in metres needs no scale.")
+        return fit
 
 
 def _capsule(link: str, part: str, points: Matrix, radius: float) -> Capsule:
-    """All within ``radius`` of what lies between ``points`` (count, 3)."""
-    ends, spread = (points, 0.0) if len(points) == 2 else round_points(points)
+    """Return one that holds all within ``radius`` of what lies between ``points`` (count, 3)."""
+    ends, spread = (points, 0.0) if len(points) == 2 else fit_points(points)
     start, end = (ends.round(4) + 0.0).tolist()
     return Capsule(link, part, start, end, round(radius + spread + 1.5 * _GRAIN, 4) if radius else 0.0)

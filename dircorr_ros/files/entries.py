@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -81,9 +81,23 @@ class Entry:
     def numbers(self, count: int | None = None) -> list[float]:
         items = self.items()
         if count is not None and len(items) != count:
-            hint = f" {_COMMA_HINT}" if len(items) > count else ""
+            hint = self.pose_hint() or (f" {_COMMA_HINT}" if len(items) > count else "")
             raise self.error(f"needs {count} numbers, not {len(items)}.{hint}")
         return [item.number() for item in items]
+
+    def pose_hint(self) -> str:
+        """As the function ``pose_hint``, for a list that may hold anything."""
+        words = [item.value for item in self.items() if isinstance(item.value, str)]
+        return pose_hint([parse_number(word) or 0.0 for word in words])
+
+    def angle(self, least: float, most: float) -> float:
+        """A number in rad. One that would be in range as degrees gets a hint."""
+        value = self.number(-math.inf, math.inf)
+        if not least <= value <= most and least <= (radians := math.radians(value)) <= most:
+            raise self.error(
+                f"is in radians, so it cannot be {value:g}. For {value:g}°, write {radians:.4g}."
+            )
+        return self.number(least, most)
 
     def fields(
         self, known: Collection[str] | None = None, required: Collection[str] = ()
@@ -107,6 +121,14 @@ class Entry:
             return self
         changed = {key: entry.over(base.value.get(key)) for key, entry in self.value.items()}
         return replace(self, value=base.value | changed)
+
+
+def pose_hint(numbers: Sequence[float]) -> str:
+    """A sentence, after a space, if ``numbers`` look like a position and a unit quaternion."""
+    if len(numbers) != 7 or abs(math.hypot(*numbers[3:]) - 1) > 0.005:
+        return ""
+    place = ", ".join(f"{number:g}" for number in numbers[:3])
+    return f" These look like a pose. An orientation cannot be given, and the position alone is [{place}]."
 
 
 def join(parent: str, key: str) -> str:

@@ -63,6 +63,10 @@ class _Converter:
             raise InputError(f"{where}: an alias is circular, or nested more than {MAX_DEPTH} deep")
         if self._values > MAX_VALUES:
             raise InputError(f"{where}: the file holds more than {MAX_VALUES:,} values")
+        if not node.tag.startswith("tag:yaml.org,2002:"):  # such as !degrees, which changes the meaning
+            raise InputError(
+                f"{where}: {name} has the tag {node.tag}, which is not read. Write a plain value."
+            )
         if isinstance(node, yaml.SequenceNode):
             return Entry([self.entry(item, name, depth + 1) for item in node.value], where, name)
         if isinstance(node, yaml.MappingNode):

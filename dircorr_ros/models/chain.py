@@ -16,9 +16,12 @@ from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.models.joints import Capsule, Joint
 from dircorr_ros.models.kernel import Kernel
 from dircorr_ros.models.model import Expression
+from dircorr_ros.models.mounting import Mounting
 from dircorr_ros.models.sweep import Sweep
 
 _FINEST = 0.01  # m between the balls that stand for a thin capsule
+_MOST_BALLS = 500  # for one capsule. If it is too long for that, they get thicker
+_HAIR = {"rad": 0.005, "m": 0.001}  # by which an encoder's reading, or its rounding, may pass a limit
 
 
 class Chain:
@@ -64,6 +67,7 @@ class Chain:
         frames = {base: ca.SX.eye(4)}
         for joint in joints:
             frames[joint.link] = [*frames.values()][-1] @ joint.transform(values.get(joint.name, 0.0))
+        self._first, self._first_frame = own[0], frames[own[0].link]
         self.corners = [ca.densify(frame[:3, 3]) for frame in frames.values()]  # (3,) each: base to hand
 
         solids: list[tuple[str, Expression, Expression, float]] = []
@@ -78,7 +82,7 @@ class Chain:
         self._ends = ca.densify(ca.horzcat(*(end for solid in solids for end in solid[1:3])))
         self._function = ca.Function("ends", [self.symbols], [self._ends, self.corners[-1]], {"cse": True})
         self._mapped = lru_cache(8)(lambda count: Kernel(self._function.map(count)))
-        self.reach = sum(math.hypot(*joint.xyz) + _stroke(joint) for joint in joints)  # m, at most
+        self.reach = sum(joint.reach for joint in joints)  # m, at most
 
     def hand(self, positions: Matrix) -> Matrix:
         """(count, 3) in m, for ``positions`` (count, n)."""
@@ -87,7 +91,7 @@ class Chain:
     @cached_property
     def moves(self) -> list[bool]:
         """Whether the hand can move along x, y and z. The formulas alone do not tell, as terms cancel."""
-        hands = self.hand(np.random.default_rng(0).normal(size=(8, len(self.names))))
+        hands = self.hand(self._postures)
         return (np.ptp(hands, axis=0) > 1e-4 * self.reach).tolist()
 
     def capsules(self, positions: Matrix) -> Matrix:
@@ -100,26 +104,74 @@ class Chain:
 
     def sweep(self, positions: Matrix) -> Sweep:
         """What moves of the arm, at each of ``positions`` (count, n). The base may stand on an obstacle."""
-        blend, radii, parts = self._balls
-        ends = self._mapped(len(positions))(positions)[0].reshape(len(positions), -1, 3)
-        by_axis = np.moveaxis(ends, -1, 0).reshape(-1, ends.shape[1]) @ blend.T  # which is quick to work on
-        return Sweep(np.moveaxis(by_axis.reshape(3, len(positions), -1), 0, -1), radii, parts)
+        _, radii, capsules = self._balls
+        return Sweep(self._centres(positions), radii, [self.parts[at] for at in capsules], self._mounting)
 
     @cached_property
-    def _balls(self) -> tuple[Matrix, Vector, list[str]]:
-        """Rows of balls that hold the capsules: each ball's shares of all ends, its radius and its part."""
+    def hand_radius(self) -> float:
+        """The radius in m of a ball about the hand that lies within the arm in every posture."""
+        postures, radii = self._postures, self._balls[1]
+        away = np.linalg.norm(self._centres(postures) - self.hand(postures)[:, None], axis=2)
+        return float((radii - away.max(axis=0)).max(initial=0.0))
+
+    def _centres(self, positions: Matrix) -> Matrix:
+        """(count, balls, 3) in m, for ``positions`` (count, n)."""
+        ends = self._mapped(len(positions))(positions)[0].reshape(len(positions), -1, 3)
+        by_axis = np.moveaxis(ends, -1, 0).reshape(-1, ends.shape[1]) @ self._balls[0].T  # quick to work on
+        return np.moveaxis(by_axis.reshape(3, len(positions), -1), 0, -1)
+
+    @cached_property
+    def _balls(self) -> tuple[Matrix, Vector, list[int]]:
+        """Rows of balls that hold the capsules: each one's shares of all ends, its radius and its capsule."""
         limits = np.array([[joint.lower, joint.upper] for joint in self.driven]).T.clip(-10, 10)
         lengths = np.linalg.norm(np.diff(self.capsules(limits), axis=2), axis=3).max(axis=(0, 2))
-        rows, radii, parts = [], [], []
-        for at, (part, radius, length) in enumerate(zip(self.parts, self.radii, lengths, strict=True)):
+        rows, radii, capsules = [], [], []
+        for at, (radius, length) in enumerate(zip(self.radii, lengths, strict=True)):
             if ca.depends_on(ca.vec(self._ends[:, 2 * at : 2 * at + 2]), self.symbols):
-                gaps = max(math.ceil(length / max(radius / 2, _FINEST)), 1)
+                gaps = min(max(math.ceil(length / max(radius / 2, _FINEST)), 1), _MOST_BALLS)
                 for share in np.linspace(0, 1, gaps + 1):
                     rows.append(np.zeros(self._ends.size2()))
                     rows[-1][2 * at : 2 * at + 2] = 1 - share, share
                     radii.append(math.hypot(radius, length / gaps / 2))
-                    parts.append(part)
-        return np.array(rows), np.array(radii), parts
+                    capsules.append(at)
+        return np.array(rows), np.array(radii), capsules
+
+    @cached_property
+    def _postures(self) -> Matrix:
+        """(8, n): positions with no regard to limits. What is the same in all of them never changes."""
+        return np.random.default_rng(0).normal(size=(8, len(self.names)))
+
+    @cached_property
+    def _mounting(self) -> Mounting:
+        _, radii, capsules = self._balls
+        frame_at = ca.Function("first", [self.symbols], [self._first_frame])
+        pivots_at = ca.Function("pivots", [self.symbols], [ca.horzcat(*self.corners[:-1]).T])
+        frames = np.array([frame_at(posture).full() for posture in self._postures])
+        centres = self._centres(self._postures)
+        # The balls in the frame of the first moving link, where its own do not move.
+        local = (centres - frames[:, None, :3, 3]) @ frames[:, :3, :3]
+        is_its_own = np.ptp(local, axis=0).max(axis=1) < 1e-6
+        home = frame_at(np.zeros(len(self.names))).full()
+        return Mounting(
+            origin=home[:3, 3],
+            axis=home[:3, :3] @ self._first.axis / np.linalg.norm(self._first.axis),
+            slides=self._first.type == "prismatic",
+            centres=centres,
+            pivots=np.array([pivots_at(posture).full() for posture in self._postures]),
+            radii=radii,
+            capsule=np.array(capsules),
+            at_first_joint=is_its_own & (np.linalg.norm(local[0], axis=1) < 3 * radii),
+        )
+
+    def onto_limits(self, positions: Vector) -> Vector:
+        """Return ``positions`` (n,), with each that is only a hair outside a limit moved onto that limit."""
+        moved = np.array(positions, dtype=float)
+        for joint, gears, offset in zip(self.limited, self.gears, self.offsets, strict=True):
+            value = gears @ moved + offset
+            limit = min(max(value, joint.lower), joint.upper)
+            if gears.any() and 1e-9 < abs(value - limit) <= _HAIR[joint.unit]:
+                moved[gears != 0] = (limit - offset) / gears[gears != 0]
+        return moved
 
     def beyond_limits(self, positions: Matrix, dt: float) -> str:
         """How ``positions`` (count, n), ``dt`` s apart, break a joint's limit. Empty if they keep all."""
@@ -127,15 +179,13 @@ class Chain:
         speeds = np.abs(np.diff(values, axis=0)).max(axis=0, initial=0.0) / dt
         for joint, least, most, speed in zip(self.limited, values.min(0), values.max(0), speeds, strict=True):
             if not joint.lower - 1e-9 <= least <= most <= joint.upper + 1e-9:
+                value, limit = (least, joint.lower) if least < joint.lower else (most, joint.upper)
+                form = ".4g" if f"{value:.4g}" != f"{limit:.4g}" else ".10g"
                 return (
-                    f"puts {joint.name} at {least if least < joint.lower else most:.4g} {joint.unit}, "
-                    f"outside its limits of {joint.lower:.4g} to {joint.upper:.4g}"
+                    f"puts {joint.name} at {value:{form}} {joint.unit}, "
+                    f"outside its limits of {joint.lower:{form}} to {joint.upper:{form}}"
                 )
             if speed > joint.velocity:
-                limit = f"over its limit of {joint.velocity:.3g}"
-                return f"moves {joint.name} at {speed:.3g} {joint.unit}/s, {limit}"
+                over = f"over its limit of {joint.velocity:.3g}"
+                return f"moves {joint.name} at {speed:.3g} {joint.unit}/s, {over}"
         return ""
-
-
-def _stroke(joint: Joint) -> float:
-    return min(max(abs(joint.lower), abs(joint.upper)), 10.0) if joint.type == "prismatic" else 0.0

@@ -41,6 +41,12 @@ class Joint:
         """Where it is taken to be if it is off the chain."""
         return min(max(0.0, self.lower), self.upper)
 
+    @property
+    def reach(self) -> float:
+        """How far in m it can put its link from the link before. An endless slide counts as 10 m."""
+        stroke = min(max(abs(self.lower), abs(self.upper)), 10.0) if self.type == "prismatic" else 0.0
+        return math.hypot(*self.xyz) + stroke
+
     def transform(self, position: Expression) -> Expression:
         """(4, 4): from its link's frame to that of the link before."""
         x, y, z = axis = np.divide(self.axis, np.linalg.norm(self.axis) or 1.0)

@@ -17,7 +17,7 @@ from dircorr_ros.models.world import World
 
 SLACK = 0.1  # of the way to its target, which a plan that arrives may still have to go
 _NEAR = 0.05  # m from its target, at which any plan has arrived
-ASLANT = 0.85  # of the margin's spare room, which a path that crosses a gate at a slant must still keep
+ASLANT = 0.85  # of the margin's spare room, which a drone that crosses a gate at a slant must still keep
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +59,11 @@ def judge(
     dense = resample(path)
     body = arm or Sweep(dense[:, None], np.array([world.radius]))
     found = [
-        _gate_miss(world, gate, dense, body, _label("gate", index, len(world.gates)))
+        _gate_miss(world, gate, dense, body, label_of("gate", index, len(world.gates)))
         for index, gate in enumerate(world.gates)
     ]
     found += [
-        _obstacle_miss(world, obstacle, body, _label("obstacle", index, len(world.obstacles)))
+        _obstacle_miss(world, obstacle, body, label_of("obstacle", index, len(world.obstacles)))
         for index, obstacle in enumerate(world.obstacles)
     ]
     if world.fence is not None:
@@ -88,7 +88,33 @@ def arrives(path: Matrix, aim: Vector, slack: float = SLACK) -> bool:
     return bool(distances[-1] <= max(slack * distances.max(), _NEAR))
 
 
-def _label(noun: str, index: int, count: int) -> str:
+def standing_fault(world: World, body: Sweep) -> str:
+    """Say why no plan can succeed that takes the robot through its one posture in ``body``, if none can."""
+
+    def part(ball: int) -> str:
+        return f" with {body.parts[ball]}" if body.parts[ball] else ""
+
+    for noun, solids in (("obstacle", world.obstacles), ("gate", world.gates)):
+        least = _gate_spare(world, body) if noun == "gate" else world.spare
+        for index, solid in enumerate(solids):
+            gaps, label = body.gaps(solid)[0], label_of(noun, index, len(solids))
+            ball, what = int(gaps.argmin()), f"the frame of {label}" if noun == "gate" else label
+            if gaps[ball] < 0:
+                return f"reaches {metres(gaps[ball])} into {what}{part(ball)}"
+            if gaps[ball] < least:
+                return f"is {metres(least - gaps[ball])} too close to {what}{part(ball)} (see margin)"
+    if world.fence is not None and (outside := world.fence.distance(body.centres[0])).max() > 0:
+        return f"is {metres(outside.max())} outside the fence{part(int(outside.argmax()))}"
+    return ""
+
+
+def _gate_spare(world: World, body: Sweep) -> float:
+    """The gap in m that the robot must keep from a gate's frame."""
+    return world.spare if body.mounting else ASLANT * world.spare
+
+
+def label_of(noun: str, index: int, count: int) -> str:
+    """What to call one of ``count`` gates or obstacles."""
     return f"the {noun}" if count == 1 else f"{noun} {index + 1}"
 
 
@@ -131,7 +157,7 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str)
             int(before[best]), np.array(ways), float(beyond.max()), f"misses the centre of {label}: {text}"
         )
 
-    gaps, least = gate.distance(body.centres) - body.radii, ASLANT * world.spare
+    gaps, least = body.gaps(gate), _gate_spare(world, body)
     worst, ball = divmod(int(gaps.argmin()), len(body.radii))
     if (gap := float(gaps[worst, ball])) < least:
         offset = gate.local(body.centres[worst, ball])[1:]
@@ -142,7 +168,7 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str)
 
 
 def _obstacle_miss(world: World, obstacle: Obstacle, body: Sweep, label: str) -> Miss | None:
-    depths = world.spare + body.radii - obstacle.distance(body.centres)
+    depths = world.spare - body.gaps(obstacle)
     worst, ball = divmod(int(depths.argmax()), len(body.radii))
     if (depth := float(depths[worst, ball])) <= 0:
         return None
@@ -153,7 +179,8 @@ def _obstacle_miss(world: World, obstacle: Obstacle, body: Sweep, label: str) ->
     else:
         moments, keeps = [worst], np.array([world.margin])
     text = f"is {metres(depth)} too close to" if world.margin else f"reaches {metres(depth)} into"
-    way = partial(way_out, world, obstacle, body.centres[moments], keeps, heading)
+    movable = np.isfinite(depths).any(axis=0)  # leaves out what stands on the obstacle
+    way = partial(way_out, world, obstacle, body.centres[moments][:, movable], keeps[movable], heading)
     return _miss(worst, way, depth, f"{text} {label}{_with_part(body, ball, depths)}")
 
 
@@ -166,7 +193,7 @@ def _with_part(body: Sweep, ball: int, depths: Matrix) -> str:
 
 
 def _fence_miss(fence: Box, body: Sweep) -> Miss | None:
-    outside = fence.distance(body.centres)
+    outside = body.distances(fence)
     worst, ball = divmod(int(outside.argmax()), len(body.radii))
     if (distance := float(outside[worst, ball])) <= 0:
         return None

@@ -9,13 +9,14 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from dircorr_ros.files.entries import Entry
+from dircorr_ros.files.text import fold
 
 if TYPE_CHECKING:
     from dircorr_ros.models.chain import Chain
 
 MAX_JOINTS = 200
 MAX_CAPSULES = 500
-SPELT_OUT = ("base", "joints", "branches", "capsules", "unread")
+SPELT_OUT = ("base", "joints", "branches", "capsules", "unread", "limits", "warnings")
 _TYPES = ("revolute", "continuous", "prismatic", "fixed")
 
 
@@ -30,12 +31,19 @@ def _chain(text: str, radius: float) -> Chain:
     from dircorr_ros.models.joints import Capsule, Joint
 
     robot = json.loads(text)
-    joints, branches = ([Joint(**joint) for joint in robot[name]] for name in ("joints", "branches"))
+    joints, branches = (
+        [Joint(**_limited(joint, robot)) for joint in robot[name]] for name in ("joints", "branches")
+    )
     return Chain(robot["base"], joints, branches, [Capsule(**each) for each in robot["capsules"]], radius)
 
 
+def _limited(joint: dict[str, Any], robot: dict[str, Any]) -> dict[str, Any]:
+    """The joint, with the robot's ``limits`` in place of its own."""
+    return joint | robot.get("limits", {}).get(fold(joint["name"]), {})
+
+
 def read_chain(entry: Entry) -> dict[str, Any]:
-    """Once it is spelt out."""
+    """Read the setting ``robot``, once its chain is spelt out."""
     fields = entry.fields(("tip", *SPELT_OUT), required=("tip", "base", "joints"))
 
     def each(name: str, read: Callable[[Entry], Any], most: int = MAX_JOINTS) -> list[Any]:
@@ -51,7 +59,44 @@ def read_chain(entry: Entry) -> dict[str, Any]:
     }
     if fault := _misfit(robot):
         raise entry.error(f"{fault}. To read it anew, give its file.")
+    if "limits" in fields and (limits := read_limits(fields["limits"])):
+        _check_limits(fields["limits"], robot)
+        robot["limits"] = limits
+    if warnings := each("warnings", Entry.text):
+        robot["warnings"] = warnings
     return robot
+
+
+def read_limits(entry: Entry) -> dict[str, dict[str, float]]:
+    """Read ``robot.limits``. The joints' names are in lower case, as all names of settings are."""
+    return {
+        joint: {
+            name: field.number(-math.inf if name in ("lower", "upper") else 1e-6, math.inf)
+            for name, field in own.fields(("lower", "upper", "velocity", "acceleration")).items()
+        }
+        for joint, own in entry.fields().items()
+    }
+
+
+def _check_limits(entry: Entry, robot: dict[str, Any]) -> None:
+    """They may only narrow the limits of joints that the arm has."""
+    moving = [joint for joint in robot["joints"] + robot["branches"] if joint["type"] != "fixed"]
+    entries = entry.fields([fold(joint["name"]) for joint in moving])
+    for joint in moving:
+        if (own := entries.get(fold(joint["name"]))) is None:
+            continue
+        lower, upper = joint.get("lower", -math.inf), joint.get("upper", math.inf)
+        ends = {"lower": lower, "upper": upper}
+        for name, field in own.fields().items():
+            if name == "velocity":
+                field.number(0, joint.get("velocity", math.inf))
+            elif name in ends and joint["type"] == "continuous" and joint in robot["joints"]:
+                raise field.error("cannot be set for a continuous joint. Make it revolute in the URDF.")
+            elif name in ends:
+                ends[name] = (field.number if joint["type"] == "prismatic" else field.angle)(lower, upper)
+        lower, upper = ends.values()
+        if lower > upper or (lower == upper and joint in robot["joints"]):
+            raise own.error(f"runs from {lower:g} to {upper:g}, but must have lower below upper")
 
 
 def _misfit(robot: dict[str, Any]) -> str:

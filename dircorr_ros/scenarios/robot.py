@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.folders import user_path
-from dircorr_ros.scenarios.chain_settings import SPELT_OUT, chain_of, read_chain
+from dircorr_ros.scenarios.chain_settings import SPELT_OUT, chain_of, read_chain, read_limits
 
 if TYPE_CHECKING:
     from dircorr_ros.models.chain import Chain
@@ -43,7 +43,7 @@ def spelt_out(settings: Entry, may_read: bool) -> Entry:
         robot.fields(required=["file"])
         if not may_read:
             raise given["file"].error("cannot be read for a lesson, which holds its own chain")
-        robot = Entry.of(_described(found_from(settings, Path()).fields()["robot"]), robot.where, robot.name)
+        robot = _described(found_from(settings, Path()).fields()["robot"])
     settings, chain = _with(settings, robot=robot), chain_of(read_chain(robot))
     if "radius" not in fields:
         settings = _with(settings, radius=Entry.of(round(THICKNESS * chain.reach, 3), robot.where, "radius"))
@@ -54,46 +54,12 @@ def spelt_out(settings: Entry, may_read: bool) -> Entry:
     return _with_joints(settings, fields, chain)
 
 
-def as_stored(written: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
-    """Changes to what was worked out for a lesson: the arm's capsules, and its joints for a hand's place."""
-    from dircorr_ros.arms.reaching import REACHED
-
-    if written["robot"]["joints"] != stored["robot"]["joints"]:
-        return {}
-    chain = chain_of(stored["robot"])
-
-    def target(now: dict[str, Any], before: dict[str, Any]) -> dict[str, Any]:
-        if not len(now["target"]) == len(before["target"]) == len(chain.names):
-            return {"target": now["target"]}
-        pair = np.array([now["target"], before["target"]])
-        is_same = np.ptp(pair, axis=0).max() < 0.01 and np.ptp(chain.hand(pair), axis=0).max() < REACHED / 10
-        return {"target": (before if is_same else now)["target"]}
-
-    changes = {"robot": stored["robot"], "start": written["start"], **target(written, stored)}
-    if "tasks" in written:
-        tasks, olds = written["tasks"], stored.get("tasks", [stored])
-        known = [task | target(task, old) for task, old in zip(tasks, olds, strict=False)]
-        changes["tasks"] = known + tasks[len(known) :]
-    return changes
-
-
-def unread_meshes(robot: dict[str, Any], radius: float) -> str:
-    """A warning, if the arm is judged by less than its shapes."""
-    if not (links := robot["unread"]):
-        return ""
-    more = f" and {len(links) - 3} more" if len(links) > 3 else ""
-    return (
-        f"No mesh was found for {', '.join(links[:3])}{more}. Rods of radius {radius:g} m between the joints "
-        "stand for them, so choose a radius that holds the arm and its hand."
-    )
-
-
 def _with(entry: Entry, **changes: Entry) -> Entry:
     assert isinstance(entry.value, dict)
     return replace(entry, value=entry.value | changes)
 
 
-def _described(robot: Entry) -> dict[str, Any]:
+def _described(robot: Entry) -> Entry:
     from dircorr_ros.arms.description import describe
 
     fields = robot.fields()
@@ -101,8 +67,11 @@ def _described(robot: Entry) -> dict[str, Any]:
         {name: each.text() for name, each in fields["args"].fields().items()} if "args" in fields else {}
     )
     tip = fields["tip"].text() if "tip" in fields else ""
+    limits = read_limits(fields["limits"]) if "limits" in fields else {}
     with robot.blamed():
-        return describe(Path(fields["file"].text()), tip, arguments)
+        return Entry.of(
+            describe(Path(fields["file"].text()), tip, arguments, limits), robot.where, robot.name
+        )
 
 
 def _with_joints(task: Entry, defaults: dict[str, Entry], chain: Chain) -> Entry:
@@ -114,9 +83,11 @@ def _with_joints(task: Entry, defaults: dict[str, Entry], chain: Chain) -> Entry
         sizes = (count, 3) if name == "target" else (count,)
         if name in ("start", "target") and isinstance(entry.value, list) and len(entry.value) not in sizes:
             place = ", or 3 for the hand's place" if name == "target" and count != 3 else ""
-            raise entry.error(
-                f"needs {count} numbers ({', '.join(chain.names)}){place}, not {len(entry.value)}"
-            )
+            wrong = f"needs {count} numbers ({', '.join(chain.names)}){place}, not {len(entry.value)}"
+            raise entry.error(f"{wrong}.{entry.pose_hint()}")
+        if name in ("start", "target") and isinstance(entry.value, list) and len(entry.value) == count:
+            positions = chain.onto_limits(np.array(entry.numbers()))
+            task = _with(task, **{name: Entry.of(positions, entry.where, entry.name)})
     target, start = own.get("target"), (defaults | own).get("start")
     if target is None or start is None:
         return task

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,9 +21,10 @@ from dircorr_ros.models.sweep import resample
 from dircorr_ros.models.verdict import SLACK, Verdict, judge
 from dircorr_ros.models.world import Limits, World
 from dircorr_ros.scenarios.chain_settings import chain_of
+from dircorr_ros.scenarios.doubts import doubts
+from dircorr_ros.scenarios.feasibility import faults, too_large
 from dircorr_ros.scenarios.layers import lay_over
 from dircorr_ros.scenarios.maker import Maker
-from dircorr_ros.scenarios.robot import as_stored, unread_meshes
 from dircorr_ros.scenarios.scenario_file import (
     AUTO,
     ENDS,
@@ -33,6 +36,7 @@ from dircorr_ros.scenarios.scenario_file import (
     ends_entries,
     with_robot,
 )
+from dircorr_ros.scenarios.stored_arm import stored_robot, stored_targets
 from dircorr_ros.scenarios.tasks import Ends, Numbers, arm_task, in_brackets, misplaced, seconds_in_proportion
 
 if TYPE_CHECKING:
@@ -52,6 +56,8 @@ class Scenario:
 
     def __init__(self, name: str, settings: Entry, source: Path | Model | None) -> None:
         """``source`` is the model, the folder that may hold its module, or ``None`` to import nothing."""
+        self._given = settings  # before an arm's file is read
+        self._has_lesson = source is None  # whether a lesson was begun with it, which must stay usable
         self.name, settings = name, with_robot(settings, may_read=source is not None)
         self.written = data = check_settings(settings)  # as ``data``, but the features may be just "auto"
         self._settings, self._source = settings, source
@@ -99,14 +105,29 @@ class Scenario:
 
     @cached_property
     def caveat(self) -> str:
-        """What a person should know of the robot, though it is no error."""
-        if self.chain:
-            return unread_meshes(self.written["robot"], self.world.radius)
-        if self.written.get("substeps") != 0 or not self.maker.runs_own_code:  # what is worked out suits it
-            return ""
-        from dircorr_ros.models.integration import too_coarse
+        """What a person should know of the robot and the room, though it is no error."""
+        sentences = doubts(self, self._settings)
+        if self._has_lesson and self._knows_model and self._fault:
+            sentences.append(f"The lesson cannot succeed: {self._fault[1]}.")
+        if self.maker.runs_own_code:
+            from dircorr_ros.models.integration import too_coarse
+            from dircorr_ros.planning.causes import dead_inputs
 
-        return too_coarse(self.problem)
+            if self.written.get("substeps") == 0:  # or else what is worked out suits it
+                sentences.append(too_coarse(self.problem))
+            sentences.append(dead_inputs(self.problem))
+        return " ".join(filter(None, sentences))
+
+    @cached_property
+    def changes_height(self) -> bool:
+        """Whether the robot's position, or its hand, can move along z."""
+        if self.chain:
+            return self.chain.moves[2]
+        if self.flown or not self._knows_model:
+            return self.flown
+        import casadi as ca
+
+        return bool(ca.depends_on(self.problem.position[2], self.problem.state))
 
     @cached_property
     def feature_names(self) -> tuple[str, ...]:
@@ -136,6 +157,9 @@ class Scenario:
         from dircorr_ros.planning.causes import check_derivatives
         from dircorr_ros.scenarios.anchors import anchored
 
+        is_new = self._is_to_be_taught and not self._has_lesson
+        if self.chain and is_new and (fault := too_large(self.chain, self.steps)):
+            raise self._settings.fields()["robot"].error(fault)
         if self.written["features"] == AUTO:
             return self._recipe.problem
         model = self.maker.own_model()
@@ -192,15 +216,28 @@ class Scenario:
         return ends
 
     def check_tasks(self) -> None:
-        """What only the model can tell about the tasks."""
+        """Refuse what only the model can tell is wrong with the tasks, and a new room that is impossible."""
         entry = self._settings.fields().get("tasks")
         for item, ends in zip(entry.items() if entry else (), self.tasks, strict=False):
             with item.blamed():
                 self.task(ends.start, ends.target)
+        if not self._has_lesson:
+            self.check_teachable()
+
+    def check_teachable(self) -> None:
+        """Refuse to begin a lesson that no press could bring to success."""
+        if self._is_to_be_taught and self._fault:
+            fields, (setting, fault) = self._settings.fields(), self._fault
+            names = (setting, "gate" if setting == "gates" else "tasks", "model")
+            where = next(fields[name].where for name in names if name in fields)
+            causes = " ".join(doubts(self, self._settings))
+            raise InputError(f"{where}: cannot be taught: {fault}. {causes}".strip())
 
     def changed(self, changes: Mapping[str, Any]) -> Scenario:
         """The same model, with ``changes`` laid over the settings."""
-        return Scenario(self.name, lay_over(Entry.of(changes, self.name), self._settings), self._source)
+        changed = Scenario(self.name, lay_over(Entry.of(changes, self.name), self._settings), self._source)
+        changed._has_lesson = self._has_lesson
+        return changed
 
     def as_made_for(self, stored: Scenario) -> Scenario:
         """With what was left to be worked out as a lesson has ``stored`` it, whatever today's recipe is."""
@@ -211,11 +248,36 @@ class Scenario:
             given.pop("features", None)
             made += ["features", *WITH_AUTO]
         changes = {name: stored.data[name] for name in made if name not in given and name in stored.data}
-        if self.chain:
-            changes |= as_stored(self.written, stored.written)
+        scenario = self
+        if self.chain and (
+            robot := stored_robot(self._given, self.written["robot"], stored.written["robot"])
+        ):
+            # With other limits, the joints for a hand's place must be worked out anew.
+            is_alike = robot.get("limits", {}) == self.written["robot"].get("limits", {})
+            settings = self._settings if is_alike else self._given
+            fields = settings.fields() | {"robot": Entry.of(robot, self.name, "robot")}
+            scenario = Scenario(self.name, replace(settings, value=fields), self._source)
+            changes |= stored_targets(scenario.written, stored.written)
         if "substeps" not in given and self.written["model"] not in BUILT_IN:
             changes["substeps"] = stored.data.get("substeps", 0)
-        return self.changed(changes) if changes else self
+        scenario = scenario.changed(changes) if changes else copy(scenario)
+        vars(scenario).pop("caveat", None)
+        scenario._has_lesson = True
+        return scenario
+
+    @property
+    def _is_to_be_taught(self) -> bool:
+        """A scenario with every weight pinned is only for use, where each plan gets its verdict."""
+        return self.written["features"] == AUTO or bool(self.bounds.free.any())
+
+    @property
+    def _knows_model(self) -> bool:
+        """A lesson's own scenario may not import a user's model."""
+        return self._source is not None or self.written["model"] in BUILT_IN
+
+    @cached_property
+    def _fault(self) -> tuple[str, str] | None:
+        return next(faults(self), None)
 
     @cached_property
     def _recipe(self) -> Recipe:

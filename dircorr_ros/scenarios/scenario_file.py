@@ -182,7 +182,7 @@ def _offset(entry: Entry) -> dict[str, Any]:
 def _gate(entry: Entry) -> dict[str, Any]:
     sizes = dict.fromkeys(("width", "height", "bar"), _positive)
     return _group(
-        entry, {"center": _point, **sizes, "yaw": lambda yaw: yaw.number(-6.3, 6.3)}, bar=0.04, yaw=0.0
+        entry, {"center": _point, **sizes, "yaw": lambda yaw: yaw.angle(-6.3, 6.3)}, bar=0.04, yaw=0.0
     )
 
 
@@ -228,8 +228,10 @@ def _learner(entry: Entry) -> str:
 
 
 def _limits(entry: Entry) -> dict[str, float]:
-    most = {"speed": 100.0, "tilt": 1.5, "climb": 100.0}
-    return {name: field.number(0.01, most[name]) for name, field in entry.fields(most).items()}
+    return {
+        name: field.angle(0.01, 1.5) if name == "tilt" else field.number(0.01, 100.0)
+        for name, field in entry.fields(("speed", "tilt", "climb")).items()
+    }
 
 
 SETTINGS: dict[str, Reader] = {

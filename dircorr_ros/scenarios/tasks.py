@@ -11,6 +11,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.entries import pose_hint
 from dircorr_ros.models.sweep import Sweep
 from dircorr_ros.models.world import Limits, World
 
@@ -62,7 +63,7 @@ def _checked(name: str, given: Numbers | None, own: tuple[float, ...]) -> tuple[
     if numbers.size != len(own):
         like = f", like the scenario's own {in_brackets(own)}," if own else ", as the scenario has none,"
         count = f"{len(own)} number{'' if len(own) == 1 else 's'}"
-        raise InputError(f"the {name} needs {count}{like} not {numbers.size}")
+        raise InputError(f"the {name} needs {count}{like} not {numbers.size}.{pose_hint(numbers.tolist())}")
     if not (np.abs(numbers) <= 1e9).all():
         raise InputError(f"the {name} must be finite and at most 1e9, unlike {numbers.tolist()}")
     return tuple(numbers.tolist())
@@ -73,7 +74,8 @@ def arm_task(chain: Chain, own: Ends, start: Numbers | None, target: Numbers | N
     ends = own.replaced(start, None)
     if len(chain.names) != 3 and isinstance(target, Sequence | np.ndarray) and len(target) == 3:
         target = joints_for(chain, np.array(_checked("target", target, (0.0,) * 3)), ends.start)
-    return ends.replaced(None, target)
+    ends = ends.replaced(None, target)
+    return ends.replaced(*(chain.onto_limits(np.array(each)) for each in (ends.start, ends.target)))
 
 
 def joints_for(chain: Chain, place: Vector, start: Numbers) -> tuple[float, ...]:

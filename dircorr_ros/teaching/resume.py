@@ -5,6 +5,7 @@ from __future__ import annotations
 import secrets
 from dataclasses import dataclass
 from datetime import datetime, timezone
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.scenario_file import AUTO
+from dircorr_ros.scenarios.stored_arm import as_planned
 from dircorr_ros.teaching.history import History
 from dircorr_ros.teaching.loading import latest_header, load_for_lesson, stored_history, stored_scenario
 from dircorr_ros.teaching.records import FORMAT, Header, Record, Reread
@@ -24,6 +26,7 @@ _OF_THE_FEATURES = ("features", "detour", "trust", "true_weights")
 
 def new_header(scenario: Scenario, learner: str, seed: int, teacher: str) -> Header:
     problem = scenario.problem
+    scenario.check_teachable()
     return Header(
         format=FORMAT,
         id=secrets.token_hex(3),
@@ -63,7 +66,7 @@ def resume(first: Header, found: list[Record], path: Path, scenario: Scenario, l
         raise InputError(
             f"{path}: was taught on a different scenario. {header.name} as stored and {scenario.name} "
             f"differ in {', '.join(changed)}. Name the same scenario, or another lesson file. "
-            "A lesson file can also stand for its own scenario."
+            f"A lesson file can also stand for its own scenario.{_other_arm(stored, scenario)}"
         )
     if header.learner not in LEARNERS or header.seed < 0:
         raise InputError(f"{path}:1: the learner or its seed is damaged. The file was left as it is.")
@@ -96,10 +99,28 @@ def differences(stored: Scenario, scenario: Scenario, any_features: bool = False
     return sorted(name for name in before | now if before.get(name) != now.get(name))
 
 
+def _other_arm(stored: Scenario, scenario: Scenario) -> str:
+    """Sentences, after a space, on where two arms' joints differ. Empty if they do not."""
+    if not (stored.chain and scenario.chain):
+        return ""
+    before, now = (as_planned(each.written["robot"])["joints"] for each in (stored, scenario))
+    absent: dict[str, Any] = {}
+    for old, new in zip_longest(before, now, fillvalue=absent):
+        if names := sorted(name for name in old | new if old.get(name) != new.get(name)):
+            return (
+                f" The joint {(new or old)['name']} differs in {', '.join(names)}. If the robot's file has "
+                "not changed, it was misread when the lesson was made. Then the lesson's plans were checked "
+                "for an arm of another shape, and are not safe to run: teach a new lesson."
+            )
+    return ""
+
+
 def _subject(scenario: Scenario, any_features: bool) -> dict[str, Any]:
     ignored = _FREE_TO_CHANGE + (_OF_THE_FEATURES if any_features else ())
     data = {name: value for name, value in scenario.written.items() if name not in ignored}
     data.setdefault("substeps", 0)
+    if "robot" in data:
+        data["robot"] = as_planned(data["robot"])
     if data.get("features", AUTO) != AUTO:
         data["features"] = [
             (name, value | {"bounds": None} if isinstance(value, dict) else None)

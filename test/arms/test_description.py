@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from dircorr_ros import InputError
-from dircorr_ros.arms.capsules import round_points
+from dircorr_ros.arms.capsules import fit_points
 from dircorr_ros.arms.description import describe
 from dircorr_ros.scenarios.chain_settings import chain_of
 from support.arms import LIMIT, joint, robot, scenario_in, three_joints
@@ -75,7 +75,7 @@ def test_a_tip_that_mimics_a_branch_is_driven_by_that_branch(tmp_path):
 def test_a_capsule_holds_its_points_and_little_else(seed, sizes):
     rng = np.random.default_rng(seed)
     points = Rotation.random(random_state=rng).apply(rng.uniform(-1, 1, (60, 3)) * sizes) + 5
-    ends, radius = round_points(points)
+    ends, radius = fit_points(points)
     assert -1e-7 < outside(points, ends, radius).max() < 1e-7
     assert radius <= 1.6 * np.hypot(*sorted(sizes)[:2]) + 1e-9
 
@@ -129,7 +129,7 @@ def test_xacro_finds_its_includes_and_takes_arguments(tmp_path):
 
 
 def test_what_we_do_not_need_may_be_anything(tmp_path, capfd):
-    clutter = '<inertial><mass/></inertial><collision><geometry><capsule radius="1"/></geometry></collision>'
+    clutter = '<inertial><mass/></inertial><collision><geometry><cone radius="1"/></geometry></collision>'
     text = three_joints(waist='<limit lower="-1" upper="1" velocity="0" made="up"/>', forearm=clutter)
     text = text.replace(
         "</robot>", '<transmission name="t"/><ros2_control><joint name="elbow"/></ros2_control></robot>'
@@ -164,9 +164,3 @@ def test_what_we_do_not_need_may_be_anything(tmp_path, capfd):
 def test_a_description_that_cannot_be_used_says_why(tmp_path, text, tip, cause):
     with pytest.raises(InputError, match=f"arm.urdf: .*{cause}"):
         described(tmp_path, text, tip)
-
-
-def test_a_joint_keeps_the_lesser_of_its_acceleration_and_deceleration(tmp_path):
-    limit = '<limit lower="-2" upper="2" velocity="1" acceleration="3" deceleration="2.5"/>'
-    chain = chain_of(described(tmp_path, three_joints(elbow=limit)))
-    assert [each.acceleration for each in chain.driven] == [np.inf, np.inf, 2.5]

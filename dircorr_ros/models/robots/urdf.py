@@ -9,8 +9,9 @@ from functools import lru_cache
 import casadi as ca
 import numpy as np
 
-from dircorr_ros.arrays import Matrix
+from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.entries import pose_hint
 from dircorr_ros.models.chain import Chain
 from dircorr_ros.models.features import excess
 from dircorr_ros.models.model import Model, Task
@@ -53,13 +54,15 @@ def urdf(task: Task, chain: Chain, seconds: float) -> ArmModel:
     task.require(len(chain.names), ", ".join(chain.names))
     for name, positions in (("start", task.start), ("target", task.target)):
         if fault := chain.beyond_limits(positions[None], 1.0):
-            raise InputError(f"the {name} {fault}")
+            hint = pose_hint(positions.tolist()) or degrees_hint(chain, positions)
+            raise InputError(f"the {name} {fault}.{hint}")
     ends = np.array([task.start, task.target]) @ chain.gears.T + chain.offsets
     for joint, travel in zip(chain.limited, np.ptp(ends, axis=0), strict=True):
         if (needed := travel / (_BRISK * joint.velocity)) > seconds:
+            hint = degrees_hint(chain, task.start) or degrees_hint(chain, task.target) or " Raise steps."
             raise InputError(
                 f"{joint.name} needs {needed:.3g} s for its way, at {_BRISK:g} of its velocity "
-                f"limit of {joint.velocity:.3g} {joint.unit}/s, and a plan has {seconds:.3g} s. Raise steps."
+                f"limit of {joint.velocity:.3g} {joint.unit}/s, and a plan has {seconds:.3g} s.{hint}"
             )
     origin, goal = chain.hand(np.array([task.start, task.target]))
     length, distance = math.dist(task.start, task.target), math.dist(origin, goal)
@@ -74,6 +77,16 @@ def urdf(task: Task, chain: Chain, seconds: float) -> ArmModel:
         goal=goal,
         values=np.concatenate([task.target, *pacing, _rims(chain, ends).ravel()]),
     )
+
+
+def degrees_hint(chain: Chain, positions: Vector) -> str:
+    """A sentence, after a space, if ``positions`` (n,) have an angle beyond a turn, and suit as degrees."""
+    turns = np.array([joint.unit == "rad" for joint in chain.driven])
+    radians = chain.onto_limits(np.where(turns, np.radians(positions), positions))
+    if np.abs(positions * turns).max() <= 6.3 or chain.beyond_limits(radians[None], 1.0):
+        return ""
+    numbers = ", ".join(f"{number:.5g}" for number in radians)
+    return f" Angles are in radians. If these are degrees, write [{numbers}]."
 
 
 def _rims(chain: Chain, ends: Matrix) -> Matrix:
