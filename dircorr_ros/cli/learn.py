@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from dircorr_ros.cli.options import add_lesson_options, lesson_settings
+from dircorr_ros.cli.options import add_lesson_options, lesson_settings, scenario_of
 from dircorr_ros.errors import InputError
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ def _settings(args: argparse.Namespace) -> LessonSettings:
         )
     if args.no_save and args.lesson:
         raise InputError("--no-save and --lesson contradict each other")
-    scenario = load_scenario(args.scenario)
+    scenario = load_scenario(scenario_of(args))
     return replace(
         lesson_settings(args),
         teacher=args.teacher or ("watcher" if scenario.true_weights is None else "gradient"),

@@ -15,8 +15,8 @@ from dircorr_ros.learning.cuts import cut
 from dircorr_ros.learning.learners import first_belief
 from dircorr_ros.learning.magnitude import Deformation, magnitude
 from dircorr_ros.learning.robust import Trust
+from dircorr_ros.planning.arm_press_gradient import press_gradient
 from dircorr_ros.planning.plan import Plan
-from dircorr_ros.planning.press_gradient import PressGradient
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.tasks import Ends
 from dircorr_ros.teaching.history import Guess
@@ -35,7 +35,7 @@ class Reader:
     def __init__(self, scenario: Scenario, learner: str, ends: Ends) -> None:
         self._gains, problem = scenario.data["magnitude"], scenario.problem_for(ends)
         self._deformation = Deformation(problem) if learner == "magnitude" else None
-        self._gradient = PressGradient(problem, scenario.data["detour"])
+        self._gradient = press_gradient(problem, scenario.data["detour"])
 
     def evidence(
         self, plan: Plan, step: int, direction: Vector, held: float, bounds: Bounds | None

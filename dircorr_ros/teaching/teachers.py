@@ -11,8 +11,8 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.models.problem import Problem
+from dircorr_ros.planning.arm_press_gradient import press_gradient
 from dircorr_ros.planning.plan import Plan
-from dircorr_ros.planning.press_gradient import PressGradient
 from dircorr_ros.scenarios.scenario import Scenario
 
 HELD = (0.1, 0.5)  # s that a simulated teacher holds a key, drawn uniformly
@@ -48,7 +48,7 @@ class GradientTeacher(Teacher):
             raise InputError(f"the gradient teacher needs true_weights, which {scenario.name} does not have")
         self._truth = np.append(scenario.true_weights, 1.0)
         problems = map(scenario.problem_for, scenario.tasks)
-        self._gradients = [PressGradient(problem, scenario.data["detour"]) for problem in problems]
+        self._gradients = [press_gradient(problem, scenario.data["detour"]) for problem in problems]
         self._seed = seed
 
     def task(self, updates: int) -> int:
