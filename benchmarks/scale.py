@@ -1,10 +1,17 @@
-"""How time and memory grow with steps, weights and cuts.
+"""How time and memory grow with weights and cuts, with steps, and with an arm's joints.
 
-python -m benchmarks.scale
+python -m benchmarks.scale [--only updates | steps | joints]
 """
 
+import argparse
 import itertools
+import json
 import multiprocessing
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
 from time import perf_counter
 
 import numpy as np
@@ -13,6 +20,7 @@ import psutil
 from dircorr_ros.arrays import Vector
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.learners import first_belief
+from dircorr_ros.planning.kernels import stages
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
@@ -25,6 +33,17 @@ HALL = {  # long enough for 40 free weights
     "fence": {"lower": [-13, -1.5, 0.4], "upper": [13, 1.5, 2]},
     "gates": [{"center": [3 * n, 0.6 * (-1) ** n, 1.2], "width": 0.7, "height": 0.7} for n in range(-3, 4)],
 }
+EXAMPLES = Path(__file__).parents[1] / "examples"
+STEPS = (500, 1000, 2000)
+LONG = (("slalom.yaml", 20.0), ("arm/arm.yaml", 5.0), ("rover/rover.yaml", 8.0))  # with a plan's seconds
+JOINTS = (7, 16, 32)
+FALLBACK = """
+import sys
+from dircorr_ros import load_scenario
+from dircorr_ros.planning.planner import Planner
+scenario = load_scenario(sys.argv[1])
+Planner(scenario.problem, [sys.argv[2]]).plan(scenario.bounds.center)
+"""
 
 
 def bumps(count: int) -> dict:
@@ -79,7 +98,79 @@ def cuts_row(size: int, cuts: int) -> str:
     return row(f"{size} weights, random cuts, centre only", np.array(times), "", outcome, held)
 
 
-def main() -> None:
+def cost(*arguments: object) -> str:
+    """The peak memory and the processor time of ``python ARGUMENTS``, with the processes that it starts."""
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, used = os.wait4(process.pid, 0)
+    return f"{used.ru_maxrss * 1024 / 1e6:.0f} MB, {used.ru_utime + used.ru_stime:.1f} s" + " FAILED" * bool(
+        status
+    )
+
+
+def compile_kernels(scenario: Path) -> None:
+    stages(load_scenario(scenario).problem)
+
+
+def commands_row(title: str, settings: dict, folder: Path) -> str:
+    """What it costs to teach three updates, to plan with that lesson, and to report on it."""
+    scenario, lesson = folder / "scenario.yaml", folder / "lesson.jsonl"
+    scenario.write_text(json.dumps(settings))
+    lesson.unlink(missing_ok=True)
+    with multiprocessing.Pool(1) as pool:
+        pool.apply(compile_kernels, [scenario])
+    cells = [
+        cost("-m", "dircorr_ros", "learn", scenario, "--iterations", 3, "--lesson", lesson),
+        *(cost("-m", "dircorr_ros", name, lesson, "--scenario", scenario) for name in ("plan", "report")),
+    ]
+    return f"| {title} | {' | '.join(cells)} |"
+
+
+def snake(joints: int, folder: Path) -> dict:
+    """An arm of 1.2 m that is bent into an arc, and swings past a crate."""
+    length = 1.2 / joints
+    shape = (
+        f'<origin xyz="0 0 {length / 2}"/><geometry><cylinder radius="0.02" length="{length}"/></geometry>'
+    )
+    axes = ["0 0 1", *itertools.islice(itertools.cycle(["0 1 0", "1 0 0"]), joints - 1)]
+    parts = [
+        f'<link name="link{n + 1}"><collision>{shape}</collision></link><joint name="joint{n}" type="revolute">'
+        f'<parent link="link{n}"/><child link="link{n + 1}"/><origin xyz="0 0 {length}"/><axis xyz="{axis}"/>'
+        '<limit lower="-2" upper="2" velocity="2" effort="1"/></joint>'
+        for n, axis in enumerate(axes)
+    ]
+    (folder / "snake.urdf").write_text(f'<robot name="snake"><link name="link0"/>{"".join(parts)}</robot>')
+    bends = [3.6 / joints * (axis == "0 1 0") for axis in axes[1:]]
+    return {
+        "extends": str(EXAMPLES / "arm/arm.yaml"),
+        "robot": {"file": "snake.urdf", "tip": f"link{joints}"},
+        "start": [-0.9, *bends],
+        "target": [0.9, *bends],
+        "obstacles": [{"box": {"lower": [0.6, -0.1, 0], "upper": [0.9, 0.1, 0.8]}}],
+    }
+
+
+def steps_table(folder: Path) -> None:
+    print("| Case | `learn` | `plan` | `report` |\n" + "|---" * 4 + "|")
+    for (name, seconds), steps in itertools.product(LONG, STEPS):
+        settings = {"extends": str(EXAMPLES / name), "steps": steps, "dt": seconds / steps}
+        print(commands_row(f"`{Path(name).name}`, {steps:,} steps", settings, folder), flush=True)
+
+    print("\n| One plan by a fallback solver | Fatrop | IPOPT |\n" + "|---" * 3 + "|")
+    for steps in STEPS:
+        scenario = folder / "scenario.yaml"
+        scenario.write_text(json.dumps({"extends": "mambo_gate", "steps": steps, "dt": 20 / steps}))
+        cells = [cost("-c", FALLBACK, scenario, solver) for solver in ("fatrop", "ipopt")]
+        print(f"| `mambo_gate`, {steps:,} steps | {' | '.join(cells)} |", flush=True)
+
+
+def joints_table(folder: Path) -> None:
+    print("| Case | `learn` | `plan` | `report` |\n" + "|---" * 4 + "|")
+    for joints in JOINTS:
+        print(commands_row(f"An arm of {joints} joints, 50 steps", snake(joints, folder), folder), flush=True)
+
+
+def updates_table(_: Path) -> None:
     print("| Case | Updates | Median ms | Longest ms | Added MB | Ending | θ* kept |\n" + "|---" * 7 + "|")
     rows = [
         ("`arm`, 50 steps", "arm", {}, "mve", 20),
@@ -96,6 +187,18 @@ def main() -> None:
         with multiprocessing.Pool(1) as pool:
             print(pool.apply(lesson_row, case), flush=True)
     print(cuts_row(30, 830))
+
+
+def main() -> None:
+    # A command's peak memory counts what this process held as it started it, so the updates come last.
+    tables = {"steps": steps_table, "joints": joints_table, "updates": updates_table}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=tables)
+    only = parser.parse_args().only
+    with tempfile.TemporaryDirectory() as folder:
+        for name in [only] if only else tables:
+            tables[name](Path(folder))
+            print()
 
 
 if __name__ == "__main__":
