@@ -18,3 +18,5 @@ string TASK=task        # go on with another task
 string action
 string plan_id          # the plan the teacher was looking at
 uint32 task             # for TASK: its number from 1, or 0 for the one that the lesson offers
+bool by_hand            # a person's key. ACCEPT then asks before it takes a failing plan, and UNDO and WIDEN are refused under way
+string cause            # for a LAND that no person asked for: why, such as "the terminal was closed"

@@ -15,6 +15,7 @@ uint32 iteration        # from 1
 uint32 limit            # most updates
 uint32 presses          # presses that count, over the whole lesson
 string plan_id          # the current plan
+string open_plan        # the plan that the robot is on, if a press on it counts. It may be an earlier one than plan_id
 uint32 steps
 bool settled            # that plan is solved, the learner hears the robot, and no press waits to replace it
 int8 success            # whether it clears the gates and obstacles
@@ -35,6 +36,8 @@ float64[] log_volumes   # per guess so far: ln of the search space's volume over
 
 string[] doubts         # earlier presses that the learner now doubts, in words
 string advice           # the learner's view of how the lesson is going; often empty
-string notice           # its answer to the last command; often empty
+string notice           # its answer to the last command, until the plan changes or a run begins or ends; often empty
+bool confirming         # that notice is a question, which a second ACCEPT answers
+uint32 refusals         # counts the commands and targets that it has refused
 string outcome          # why the lesson ended; empty while it runs
 bool accepted           # it ended with the teacher accepting plan_id

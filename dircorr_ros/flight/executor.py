@@ -167,6 +167,7 @@ class Executor:
             obstacle = unfit
         else:
             self._request = None
+            self.status.reason = self.status.detail = ""
             self.pilot.fly(now, plan)
             return
         if now - request.time >= PATIENCE:

@@ -9,22 +9,26 @@ import math
 import sys
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import PoseStamped
 
 from dircorr_ros import msg
-from dircorr_ros.arrays import Vector, rows_at
+from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import DircorrError, InputError, SolveError
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.nodes.adapters.conversions import to_vector
 from dircorr_ros.nodes.adapters.lesson_node import LessonNode
 from dircorr_ros.nodes.adapters.runtime import WORLD_FRAME, run
+from dircorr_ros.nodes.adapters.whereabouts import Whereabouts
 from dircorr_ros.scenarios.pinned import pinned
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.places import drone_start, start_in, target_at
 from dircorr_ros.teaching.progress import describe_tasks
+from dircorr_ros.teaching.standings import Standings
 from dircorr_ros.teaching.taught import load_taught
 
 MOVED = 0.15  # m that a drone may be from a plan's start before it gets a plan from where it is
+TURNED = 0.01  # rad or m: the same for each joint of an arm, or each state of any other robot
 NOT_TEACHING = "nothing is taught here. Resume the lesson with --lesson to teach it more"
 
 
@@ -37,26 +41,38 @@ class DispatcherNode(LessonNode):
             raise InputError("name a lesson with the parameter taught")
         self._taught = load_taught(path, scenario)
         lesson = Lesson(pinned(self._taught.scenario, self._taught.weights))
+        lesson.standings = Standings(lesson.scenario, self._taught.solve)  # as the planner node solves them
         tasks, own = lesson.history.tasks, lesson.scenario.own
         lesson.set_task(tasks.index(own) + 1 if own in tasks else len(tasks) + 1, own)
         self._kept = len(tasks)  # those after these were never run, and give way to the next
         self._target: tuple[float, ...] | None = None  # one that was given, until it is reached
         self._is_planned = False  # the current task leads to that target
-        self._reached: Vector | None = None  # the plan's state where the last run ended
+        self._whereabouts = Whereabouts(lesson.problem.n_states)
+        self._planned_from: Vector | None = None  # the robot's state when that task was set
         self.subscribe(PoseStamped, self._take_goal)  # first, so a console that found `command` has this too
         self.begin(lesson, 0, prints_json)
         self.state.taught, self.state.path = True, str(user_path(path).absolute())
         print(f"using what was taught in {self.state.path}", file=sys.stderr, flush=True)
 
+    def take_trajectory(self, trajectory: msg.Trajectory) -> None:
+        super().take_trajectory(trajectory)
+        if self.lesson.current and trajectory.plan_id == self.lesson.plan_id:
+            self._whereabouts.add_plan(trajectory.plan_id, self.lesson.current.states)
+
+    def take_execution(self, state: msg.ExecutionState) -> None:
+        self._whereabouts.see(state)
+        super().take_execution(state)
+
     def _take_goal(self, pose: PoseStamped) -> None:
         if self.state.outcome:
             return
+        self.unsettle()  # an arm's inverse kinematics can take seconds
         try:
             if (frame := pose.header.frame_id.lstrip("/")) not in ("", WORLD_FRAME):
                 raise InputError(f"it is in frame {frame[:40]!r}, not {WORLD_FRAME!r}")
             self._target = target_at(self.lesson.scenario, to_vector(pose.pose.position), self.lesson.ends)
             self._is_planned = False
-            self.state.notice = "The new target is planned once the robot is at rest. Space stops it."
+            self.tell("The new target is planned once the robot is at rest. Space stops it.")
             self.at_rest(0.0)
         except DircorrError as error:
             self._refuse(error)
@@ -64,28 +80,35 @@ class DispatcherNode(LessonNode):
 
     def at_rest(self, now: float) -> None:
         """Keep the plan to a given target beginning where the robot is, after a stop or a landing too."""
-        lesson, robot, scenario = self.lesson, self.log.state, self.lesson.scenario
-        if self._target is None or not robot.ready or (self._is_planned and not scenario.flown):
+        if self._target is None or not self.log.state.ready:
             return
         try:
-            start = self._whereabouts()
-            if self._is_planned and math.dist(start, lesson.ends.start) < MOVED:
+            if self._is_planned and not self._has_moved():
                 return
-            lesson.set_task(self._kept + 1, scenario.task(start, self._target))
-            self._is_planned, self.state.notice = True, ""
+            self.lesson.set_task(self._kept + 1, self.lesson.scenario.task(self._start(), self._target))
+            self._is_planned, self._planned_from = True, self._whereabouts.state
         except DircorrError as error:
             self._target = None
             self._refuse(error)
         self.changed()
 
-    def _whereabouts(self) -> tuple[float, ...]:
-        scenario, ends = self.lesson.scenario, self.lesson.ends
+    def _start(self) -> tuple[float, ...]:
+        """The start of a plan from where the robot is."""
+        scenario, ends, state = self.lesson.scenario, self.lesson.ends, self._whereabouts.state
         if scenario.flown:
             return drone_start(scenario, to_vector(self.log.state.position))
-        return ends.start if self._reached is None else start_in(scenario, self._reached, ends)
+        return ends.start if state is None else start_in(scenario, state, ends)
+
+    def _has_moved(self) -> bool:
+        if self.lesson.scenario.flown:
+            return math.dist(self._start(), self.lesson.ends.start) >= MOVED
+        state, before = self._whereabouts.state, self._planned_from
+        if state is None or before is None:
+            return state is not None
+        return bool(np.abs(state - before).max() > TURNED)
 
     def _refuse(self, error: DircorrError) -> None:
-        self.state.notice = f"Cannot go there: {error}."
+        self.refuse("go there", error)
         self.get_logger().warning(f"ignored a target: {error}")
 
     def run_ended(self, finished: bool) -> None:
@@ -93,7 +116,6 @@ class DispatcherNode(LessonNode):
         self._kept = max(self._kept, lesson.task)
         if robot.preview or lesson.current is None:
             return
-        self._reached = rows_at(robot.progress * lesson.current.steps, lesson.current.states)
         if finished and self._is_planned:
             self._target = None
         self._is_planned = False
@@ -111,12 +133,12 @@ class DispatcherNode(LessonNode):
     def plan_failed(self, failure: str) -> None:
         if self._once:
             raise SolveError(failure)
-        self.state.notice = f"Give another target, as {failure}"
+        self.tell(f"Give another target, as {failure}")
 
     def take_correction(self, correction: msg.Correction) -> None:
         self.receipts.publish(msg.Receipt(id=correction.id, key=correction.key, refusal=NOT_TEACHING))
 
-    def obey(self, action: str) -> str:
+    def obey(self, command: msg.Command) -> None:
         raise InputError(NOT_TEACHING)
 
     def advice(self) -> str:

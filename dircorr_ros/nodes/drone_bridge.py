@@ -33,6 +33,11 @@ from dircorr_ros.vehicles.registry import find_drone
 DIAGNOSTICS_PERIOD = 1.0  # s
 RIVAL_MEMORY = 2.0  # s
 FAREWELL = 0.25  # s that it stays once it is done, or the others might never hear so
+UNASKED_ENDINGS = {"interrupted": "the lesson was interrupted", "unsolvable": "no plan could be found"}
+
+
+def _shutdown(cause: str) -> Alarm:
+    return Alarm("shutdown", f"landing, because {cause}")
 
 
 class DroneBridge(runtime.GraphNode):
@@ -74,8 +79,7 @@ class DroneBridge(runtime.GraphNode):
 
     def interrupted(self, signal_name: str) -> None:
         self._leaving = True
-        cause = "the terminal was closed" if signal_name == "SIGHUP" else f"the bridge received {signal_name}"
-        self._flight.shut_down(time.monotonic(), Alarm("shutdown", f"landing, because {cause}"))
+        self._flight.shut_down(time.monotonic(), _shutdown(runtime.signal_cause(signal_name, "the bridge")))
         self._decide()
 
     def close(self) -> None:
@@ -102,7 +106,9 @@ class DroneBridge(runtime.GraphNode):
                 self.get_logger().fatal("the drone has not confirmed its landing: IT MAY BE FLYING")
 
     def _on_command(self, command: msg.Command) -> None:
-        if command.action in self._actions:
+        if command.action == msg.Command.LAND and command.cause:
+            self._flight.land(time.monotonic(), _shutdown(command.cause))
+        elif command.action in self._actions:
             self._actions[command.action](time.monotonic())
         elif command.action in (msg.Command.FLY, msg.Command.PREVIEW):
             self._flight.start(time.monotonic(), command.plan_id, command.action == msg.Command.PREVIEW)
@@ -126,7 +132,9 @@ class DroneBridge(runtime.GraphNode):
         )
 
     def _on_lesson(self, lesson: msg.LessonState) -> None:
-        if lesson.outcome:
+        if lesson.outcome in UNASKED_ENDINGS:
+            self._flight.shut_down(time.monotonic(), _shutdown(UNASKED_ENDINGS[lesson.outcome]))
+        elif lesson.outcome:
             self._flight.end_lesson(time.monotonic(), lesson.plan_id if lesson.accepted else "")
 
     def _on_state(self, state: msg.ExecutionState) -> None:

@@ -6,6 +6,7 @@ An arm from a URDF also halts short of what it would hit, and publishes its join
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from sensor_msgs.msg import JointState
@@ -15,7 +16,7 @@ from dircorr_ros.arrays import rows_at
 from dircorr_ros.errors import InputError
 from dircorr_ros.nodes.adapters.conversions import joint_positions
 from dircorr_ros.nodes.adapters.executor import ExecutorNode
-from dircorr_ros.nodes.adapters.runtime import header_now, run
+from dircorr_ros.nodes.adapters.runtime import header_now, run, signal_cause
 from dircorr_ros.teaching.loading import load_for_lesson
 
 
@@ -43,6 +44,12 @@ class PlaybackNode(ExecutorNode):
         if not self.state.preview:
             self._look_ahead(trajectory)
 
+    def wait_at_start(self, trajectory: msg.Trajectory) -> None:
+        super().wait_at_start(trajectory)
+        if self._arm and (chain := self._arm.chain):
+            with suppress(InputError):  # such a plan is refused, with the cause, when it is to be run
+                self._positions = joint_positions(trajectory, len(chain.names))[0]
+
     def _look_ahead(self, trajectory: msg.Trajectory) -> None:
         if not (self._arm and (chain := self._arm.chain) and self.player):
             return
@@ -67,8 +74,16 @@ class PlaybackNode(ExecutorNode):
             self._positions = rows_at(self.state.progress * (len(self._plan) - 1), self._plan)
             if self._halt and not self.player:
                 self.report("collision_ahead", self._halt)
+        self.state.joints = self._positions.tolist()
         names, positions = [joint.name for joint in chain.moving], chain.every_position(self._positions)
         self._joints.publish(JointState(header=header_now(self), name=names, position=positions.tolist()))
+
+    def interrupted(self, signal_name: str) -> None:
+        """Say that the robot is at rest, or the others would take it for one that has gone missing."""
+        if self.player:
+            self.stop("interrupted", f"Stopped, because {signal_cause(signal_name, 'playback')}.")
+        self._ended = self.finished = True
+        self._tick()
 
 
 def main() -> None:

@@ -20,6 +20,12 @@ class JoyNode(ConsoleNode):
         self.create_subscription(Joy, "joy", self._take_joy, qos_profile_sensor_data)
         self.beat(msg.Heartbeat.CONSOLE, alive=lambda: self._pad.live(monotonic()))
 
+    def take_lesson(self, lesson: msg.LessonState) -> None:
+        """A gamepad has no screen, so the learner's question about a Y is logged."""
+        if lesson.confirming and not self.lesson.confirming:
+            self.get_logger().warning(lesson.notice)
+        super().take_lesson(lesson)
+
     def _take_joy(self, joy: Joy) -> None:
         pad = self._pad
         said = pad.status, pad.warning

@@ -50,24 +50,27 @@ class KeyboardNode(ConsoleNode):
         now = monotonic()
         robot = self.execution if now - self.execution_at < SILENCE else msg.ExecutionState()
         terminal = self._terminal
-        terminal.show(
-            panel(self.lesson, robot, self.receipts, self.hint, terminal.capitals, terminal.size[0])
-        )
+        capitals, width = terminal.capitals, terminal.size[0]
+        terminal.show(panel(self.lesson, robot, self.receipts, self.hint, capitals, width, self.stop_is_past))
         waited = now - self._leaving_since
         if waited > LONGEST_LANDING or (waited > 0.3 and (robot.done or robot.phase in AT_REST)):
             self.finished = True
         if self.lesson.outcome and (robot.done or not robot.phase):
             self.finished = True
 
-    def _leave(self) -> None:
+    def _leave(self, signal_name: str = "") -> None:
         """Land, and stay until it is done: the teacher may yet need the kill key."""
         if self._leaving_since == math.inf:
             self._leaving_since = monotonic()
-            if self.execution.phase not in AT_REST:
+            if self.execution.phase in AT_REST:
+                return
+            if signal_name:
+                self.land_for_signal(signal_name)
+            else:
                 self.act(msg.Command.LAND)
 
     def interrupted(self, signal_name: str) -> None:
-        self._leave()
+        self._leave(signal_name)
 
     def close(self) -> None:
         self._terminal.close()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os.path
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 from time import monotonic
 
@@ -20,6 +19,7 @@ from dircorr_ros.nodes.adapters.conversions import path_of, rows, to_point, to_v
 from dircorr_ros.nodes.adapters.displays import Displays
 from dircorr_ros.nodes.adapters.page_messages import learner_view, lesson_view, plans_view, robot_view
 from dircorr_ros.nodes.adapters.runtime import HEARTBEAT_PERIOD, header_now, run
+from dircorr_ros.nodes.adapters.whereabouts import Whereabouts
 from dircorr_ros.scenarios.keys import COMMAND_KEYS, TEACHING_ACTIONS
 from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.web.access import Door, open_browser
@@ -47,9 +47,9 @@ class WebNode(ConsoleNode):
         self._problem, self._figure = scenario.problem, Figure(scenario)
         self._story = Story(spacing=self._figure.size / 250)
         self._displays = Displays(self, scenario.world, self._figure, self._story)
-        self._posed: tuple[str, float] | None = None  # the plan and progress that the robot was drawn at
+        self._whereabouts = Whereabouts(self._problem.n_states)
+        self._posed: list[float] = []  # the state that the robot was drawn in
         self._links: list[list[float]] = []
-        self._stopped_at = ""  # the plan that was current at the latest stop
         self._event = Event("alive")  # the one being handled
         self._answered, self._leaving_since = -math.inf, math.inf
 
@@ -88,14 +88,13 @@ class WebNode(ConsoleNode):
         self._server.show(lesson=lesson_view(lesson, self._blind))
         if not self._blind:
             self._server.show(learner=learner_view(lesson))
+        self._show_robot()
         self._show_story()
 
     def take_receipt(self, receipt: msg.Receipt) -> None:
         super().take_receipt(receipt)
         place, arrow = ([part.x, part.y, part.z] for part in (receipt.position, receipt.arrow))
-        if receipt.refusal:
-            self.hint = f"{receipt.key} did not count: {receipt.refusal}."
-        elif receipt.iteration and np.isfinite([place, arrow]).all():
+        if not receipt.refusal and receipt.iteration and np.isfinite([place, arrow]).all():
             self._story.add_press(
                 ShownPress(
                     receipt.id, receipt.iteration, receipt.step, receipt.key, place, arrow, receipt.task or 1
@@ -106,23 +105,24 @@ class WebNode(ConsoleNode):
     def take_execution(self, execution: msg.ExecutionState) -> None:
         before = self.execution
         super().take_execution(execution)
-        robot = robot_view(execution)
+        position = robot_view(execution)["position"]
+        self._whereabouts.see(execution)
         self._show_pose()
-        if execution.stops != before.stops:
-            self._stopped_at = self.lesson.plan_id
         if execution.run != before.run:
             self._story.begin_run()
-            self.hint = ""
-        if (
-            robot["position"]
-            and not execution.preview
-            and (execution.running or execution.phase == "braking")
-        ):
-            self._story.visit(self._links[-1] if self._links else robot["position"])
+        if position and not execution.preview and (execution.running or execution.phase == "braking"):
+            self._story.visit(self._links[-1] if self._links else position)
         if (execution.running, execution.plan_id) != (before.running, before.plan_id):
             self._show_story()
-        self._server.show(robot=robot | {"stopped_at": self._stopped_at}, trail=self._story.trail)
-        self._displays.show_robot(robot["position"], self._links)
+        self._show_robot()
+        self._displays.show_robot(position, self._links)
+
+    def _show_robot(self) -> None:
+        if self.execution_at > -math.inf:
+            more = {"stop_is_past": self.stop_is_past, "plan_to_correct": self.plan_to_correct()}
+            self._server.show(
+                robot=robot_view(self.execution) | more, trail=self._story.trail, hint=self.hint
+            )
 
     def _take_trajectory(self, trajectory: msg.Trajectory) -> None:
         if trajectory.failure:
@@ -140,15 +140,15 @@ class WebNode(ConsoleNode):
                 trajectory.plan_id, rounded(path), trajectory.first_step, states, curve, trajectory.task or 1
             )
         )
-        self._posed = None
+        self._whereabouts.add_plan(trajectory.plan_id, states)
         self._show_story()
 
     def _show_story(self) -> None:
         story = self._story
-        if plan := self._plan_on_screen():
+        if plan := self._shown_plan():
             self._server.show(plans=plans_view(story, plan), presses=[vars(press) for press in story.presses])
 
-    def _plan_on_screen(self) -> ShownPlan | None:
+    def _shown_plan(self) -> ShownPlan | None:
         """The one being run, or else the newest."""
         story, robot = self._story, self.execution
         if not story.plans:
@@ -161,12 +161,18 @@ class WebNode(ConsoleNode):
             return to_vector(task.start), to_vector(task.goal) if math.isfinite(task.goal.x) else None
         return self._figure.start, self._figure.target
 
+    def _state_to_draw(self) -> Vector:
+        """(n_states,): that of a preview while it plays, else the robot's own, else the plan's start."""
+        robot, plan = self.execution, self._shown_plan()
+        previewing = robot.running and robot.preview
+        if not previewing and self._whereabouts.state is not None:
+            return self._whereabouts.state
+        return self._figure.state_at(plan.states if plan else None, robot.progress if previewing else 0.0)
+
     def _show_pose(self) -> None:
-        robot = self.execution
-        if self._posed != (robot.plan_id, robot.progress):
-            self._posed, plan = (robot.plan_id, robot.progress), self._story.plan(robot.plan_id)
-            first = None if robot.run else self._plan_on_screen()
-            state = self._figure.state_at(shown.states if (shown := plan or first) else None, robot.progress)
+        state = self._state_to_draw()
+        if (posed := state.round(3).tolist()) != self._posed:  # rounded, as a real arm's readings tremble
+            self._posed = posed
             self._links = self._figure.links(state)
             capsules, pushes = self._figure.capsules(state), self._figure.pushes(state)
             self._server.show(pose={"links": self._links, "capsules": capsules, "pushes": pushes})
@@ -199,18 +205,18 @@ class WebNode(ConsoleNode):
         else:
             self.key_down(event.key)
 
-    def correction(self, key: str, direction: Sequence[float] = ()) -> msg.Correction | None:
-        """The press belongs to what the page was showing, which may be a little behind the robot."""
-        correction = super().correction(key, direction)
-        if correction and self._event.plan:
-            correction.plan_id, correction.step = self._event.plan, self._event.step
-        return correction
+    def moment_of_press(self) -> tuple[str, int]:
+        """A press belongs to what the page showed as the key or finger went down, which was a while ago."""
+        return self._event.plan, self._event.step
+
+    def plan_on_screen(self) -> str:
+        return self._event.shown
 
     def _keep_time(self) -> None:
         now = monotonic()
         missing = now - self.execution_at > SILENCE
         self._server.show(clock=math.floor(now * 1000) / 1000, hint=self.hint, missing=missing)
-        if plan := self._plan_on_screen():  # markers are slow to build, so not at the moment of a press
+        if plan := self._shown_plan():  # markers are slow to build, so not at the moment of a press
             self._displays.show_story(plan, self._ends_of(plan))
         self._displays.show_trail()
         if self._server.watched and not self._blind:
@@ -230,9 +236,11 @@ class WebNode(ConsoleNode):
             self.finished = True
         elif self._leaving_since == math.inf:
             self._leaving_since = monotonic()
-            self.act(msg.Command.LAND)
+            self.land_for_signal(signal_name)
 
     def close(self) -> None:
+        """The page raises an alarm when it loses this node, unless it is told that the robot is at rest."""
+        self._server.show(closed=self.finished and (self.execution.done or self.execution.phase in AT_REST))
         self._server.close()
         self._fan.close()
 

@@ -22,8 +22,9 @@ class Event:
     clock: float = 0.0  # s: the node's latest clock reading that the page had
     key: str = ""
     held: float = 0.0  # s, when a key comes up
-    plan: str = ""  # the plan and step on screen
+    plan: str = ""  # the plan and step that a press would correct; no plan if there was none
     step: int = 0
+    shown: str = ""  # the plan on screen
     task: int = 0
     x: float = 0.0  # m, world frame: the place that was clicked
     y: float = 0.0
@@ -50,7 +51,7 @@ def parse_event(text: str) -> Event | None:
         return None
     in_range = 0 <= event.clock < 1e12 and 0 <= event.held < 1e6 and 0 <= event.step < 1e6
     in_range &= 0 <= event.task < 1e6 and all(abs(value) < 1e9 for value in (event.x, event.y, event.z))
-    printable = (event.key + event.plan).isprintable()
+    printable = (event.key + event.plan + event.shown).isprintable()
     return event if in_range and printable and event.type in ("down", "up", "alive", "task", "goal") else None
 
 

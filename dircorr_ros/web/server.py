@@ -21,6 +21,7 @@ MAX_MESSAGE = 512  # bytes
 MAX_PAGES = 16
 PING_PERIOD = 20.0  # s; a connection that leaves a ping unanswered is closed
 CLOSING_TIME = 0.5  # s
+LAST_WORDS = 0.05  # s in which the pages are sent what was shown last
 
 _FILES = {path.name: path for path in (Path(__file__).parent / "static").iterdir()}
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -82,6 +83,7 @@ class PageServer:
         return runner
 
     async def _finish(self) -> None:
+        await asyncio.sleep(LAST_WORDS)
         with contextlib.suppress(asyncio.TimeoutError):
             await asyncio.wait_for(asyncio.gather(*(page.close() for page in self._pages)), CLOSING_TIME)
         await self._runner.cleanup()

@@ -18,11 +18,13 @@ def test_every_flight_gets_a_file_with_the_published_columns(tmp_path):
     for _ in range(2):
         flown(rig, INTO_THE_FRAME)
         land(rig)
-    first, _ = sorted(tmp_path.iterdir())
+    first, second = sorted(tmp_path.iterdir(), key=lambda path: path == rig.log.path)
     header, *rows = csv.reader(first.read_text().splitlines())
     assert ",".join(header).startswith("t,x,y,z,yaw,roll_cmd,pitch_cmd,yaw_cmd,vertical_cmd,")
     assert {len(row) for row in rows} == {len(header)}
     assert (rows[0][-2], rows[-1][-2:]) == ("taking_off", ["landed", "teacher_land"])
+    _, *rows = csv.reader(second.read_text().splitlines())
+    assert {reason for *_, phase, reason in rows if phase in ("taking_off", "returning")} == {""}
 
 
 def test_a_log_that_cannot_be_written_does_not_end_the_flight(tmp_path):

@@ -3,6 +3,7 @@
 import json
 import math
 
+import numpy as np
 import pytest
 from geometry_msgs.msg import Point, Pose, PoseStamped
 from std_msgs.msg import Header
@@ -66,6 +67,32 @@ def test_a_drone_goes_on_from_where_it_is_to_the_target_that_it_is_given(process
     assert sim.wait(60) == 0
     assert [run["task"] for run in json.loads(sim.out)["runs"]] == [1, 2]
     assert path.read_bytes() == before
+
+
+def test_an_arms_new_plan_begins_where_it_stands_whatever_it_ran_or_previewed(processes, probe):
+    lesson = DATA / "lesson_arm.jsonl"
+    states, plans = probe.watch(msg.LessonState), probe.watch(msg.Trajectory)
+    processes.node("planner", taught=lesson)
+    processes.node("dispatcher", taught=lesson)
+    probe.publish(msg.ExecutionState(phase="idle", ready=True))
+    own = probe.latest(msg.LessonState, lambda lesson: lesson.settled, 60)
+    rows = np.reshape(probe.wait_until(lambda: plans)[0].states, (own.steps + 1, -1))
+    joints = rows[:, : rows.shape[1] // 2]
+
+    def plan_begins_at(wanted):
+        probe.latest(msg.Trajectory, lambda plan: np.allclose(plan.states[: len(wanted)], wanted, atol=1e-3))
+
+    count, goal = len(states), own.tasks[0].goal
+    give_target(probe, goal.x, goal.y, goal.z + 0.05)
+    answer = probe.wait_until(lambda: states[count:])[0]
+    assert (answer.plan_id, answer.settled) == (own.plan_id, False)  # before the inverse kinematics
+    probe.latest(msg.LessonState, lambda lesson: lesson.settled and lesson.task == 2)
+
+    at_rest = {"phase": "idle", "ready": True, "plan_id": own.plan_id}
+    probe.publish(msg.ExecutionState(run=1, progress=10 / own.steps, **at_rest))
+    plan_begins_at(joints[10])
+    probe.publish(msg.ExecutionState(run=2, progress=1.0, preview=True, joints=joints[5].tolist(), **at_rest))
+    plan_begins_at(joints[5])
 
 
 def test_the_service_plans_with_what_was_taught_and_says_why_it_cannot(processes, probe):

@@ -93,9 +93,13 @@ def test_it_flies_with_simulated_time_and_no_clock_and_outlasts_a_pause(processe
     flight.bridge.send_signal(signal.SIGCONT)
     state = flight.state(ready=True)
     assert (state.phase, state.reason, state.stops) == ("hovering", "bridge_paused", 1)
-    flight.command("land")
-    flight.state(phase="landed", reason="teacher_land")
+    probe.publish(msg.Command(action="land", cause="a console received SIGINT"))
+    flight.state(phase="landed", reason="shutdown", detail="landing, because a console received SIGINT")
     assert_on_floor(flight)
+
+    flight.fly(BESIDE.path, until="taking_off")
+    probe.publish(msg.LessonState(outcome="interrupted"))
+    flight.state(reason="shutdown", detail="landing, because the lesson was interrupted")
 
 
 def test_a_closed_terminal_lands(processes, probe):

@@ -19,9 +19,9 @@ def stream(probe, topic, message):
     probe.node.create_timer(0.05, lambda: publisher.publish(message))
 
 
-def test_a_gamepad_flies_presses_once_and_stops(processes, probe, tmp_path):
+def test_a_gamepad_flies_presses_once_stops_and_is_asked_about_a_failing_plan(processes, probe, tmp_path):
     game, beats = Game(processes, probe, tmp_path, speed=0.5), probe.watch(msg.Heartbeat)
-    processes.node("teleop_joy")
+    node = processes.node("teleop_joy")
     game.lesson()
     stream(probe, "joy", joy := Joy(axes=[0.0] * 8, buttons=[0] * 6))
     probe.wait_until(lambda: sum(beat.role == "console" for beat in beats) > 5)
@@ -35,6 +35,14 @@ def test_a_gamepad_flies_presses_once_and_stops(processes, probe, tmp_path):
     game.robot(reason="stop_requested")
     game.lesson(iteration=2)
     assert [press.key for press in game.records(Pressed)] == ["left"]
+
+    joy.buttons[3] = 1
+    node.wait_for("This plan fails. Press Y again")
+    assert not game.lesson().outcome
+    joy.buttons[3], count = 0, len(beats)
+    probe.wait_until(lambda: len(beats) > count + 6)  # so the release has been sent
+    joy.buttons[3] = 1
+    game.state(accepted=True)
 
 
 @pytest.mark.parametrize(("button", "action"), [(1, "stop"), (3, "land")])

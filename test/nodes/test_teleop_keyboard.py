@@ -69,7 +69,9 @@ def test_a_lesson_from_the_keyboard(processes, probe, tmp_path):
     keyboard.process.send(LEFT * 20)  # held
     keyboard.shows("playing", "left at step")
     keyboard.process.send(" ")
-    keyboard.shows("iteration 2", "1 press ", "stop_requested", "Enter flies this plan")
+    keyboard.shows(
+        "iteration 2", "1 press ", "Stop on an earlier plan: stop_requested", "Enter flies this plan"
+    )
     assert [press.key for press in game.records(Pressed)] == ["left"]
     assert game.records(Ran)[0].last_step < 49
     assert game.records(Stopped)[0].reason == "stop_requested"
@@ -81,9 +83,15 @@ def test_a_lesson_from_the_keyboard(processes, probe, tmp_path):
     keyboard.process.send(" ")
     keyboard.shows("iteration 2", "2 presses")
     keyboard.process.send("u")
-    keyboard.shows("iteration 1", "0 presses", "Took back the last update")
+    keyboard.shows("iteration 1", "0 presses", "Took back the last update", "none yet")
+    keyboard.process.send("y")
+    keyboard.shows("This plan fails. Press Y again")
+    stood_at = game.robot(running=False).position
     keyboard.process.send("p")
     game.robot(run=3, preview=True)
+    wait_until(lambda: "preview" in keyboard.text().split("plan")[0] and "Y again" not in keyboard.text())
+    keyboard.process.send(" ")
+    assert game.robot(running=False).position == stood_at
     keyboard.process.send("q")
     keyboard.ends_with_the_terminal_restored()
     assert game.result()["outcome"] == "quit"
@@ -106,10 +114,16 @@ def test_a_russian_layout_lands_and_kills_and_caps_lock_is_warned_of(processes, 
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
-def test_a_signal_restores_the_terminal(processes, number):
-    keyboard = Keyboard(processes)
-    keyboard.shows("waiting for the learner")
+def test_a_signal_lands_in_its_own_name_and_restores_the_terminal(processes, probe, number):
+    commands, keyboard = probe.watch(msg.Command), Keyboard(processes)
+    states, robot = probe.publisher(msg.ExecutionState), msg.ExecutionState(phase="hovering")
+    probe.node.create_timer(0.1, lambda: states.publish(robot))
+    keyboard.shows("waiting for the learner", "hovering")
     keyboard.process.kill(number)
+    land = wait_until(lambda: commands)[0]
+    cause = "the terminal was closed" if number == signal.SIGHUP else f"a console received {number.name}"
+    assert (land.action, land.cause) == ("land", cause)
+    robot.phase = "landed"
     keyboard.ends_with_the_terminal_restored()
 
 

@@ -10,12 +10,16 @@ import time
 
 import aiohttp
 import pytest
+from geometry_msgs.msg import PoseStamped
 from yarl import URL
 
-from dircorr_ros import msg
+from dircorr_ros import load_scenario, msg
+from dircorr_ros.nodes.adapters.conversions import to_trajectory
 from dircorr_ros.nodes.adapters.runtime import LATCHED
 from dircorr_ros.nodes.web import LIVE, STALE
-from support.browser import ADDRESS, chromium, expect, mirror, visit
+from dircorr_ros.planning.planner import Planner
+from support import wait_until
+from support.browser import ADDRESS, PHONE, chromium, expect, mirror, pixels, visit
 
 pytestmark = pytest.mark.ros
 
@@ -101,11 +105,113 @@ def test_keys_and_buttons_reach_the_graph(processes, probe):
 
         console.process.send_signal(signal.SIGINT)
         probe.wait_until(lambda: console.actions[-1] == "land")
+        assert [command.cause for command in console.commands if command.cause] == [
+            "a console received SIGINT"
+        ]
         page.keyboard.press("Shift+K")  # it stays for the landing
         probe.wait_until(lambda: console.actions[-1] == "kill")
         console.robot.phase = "killed"
         assert console.process.wait(30) == 0
-        expect(page.locator("#next")).to_contain_text("cannot stop the robot")
+        expect(page.locator("#next:not(.alarm)")).to_have_text("dircorr has closed this page.")
+
+
+def test_a_swipe_is_no_press_and_a_touch_counts_for_the_moment_it_began(processes, probe):
+    processes.expect_kills()
+    console = Console(processes, probe)
+    with visit(console.address, PHONE) as page:
+        screen = page.context.new_cdp_session(page)
+
+        def touch(kind, selector=None, right=0, up=0):
+            box = selector and page.locator(selector).bounding_box()
+            points = [{"x": box["x"] + 20 + right, "y": box["y"] + 20 - up}] if box else []
+            screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+
+        expect(page.locator("#phase")).to_have_text("tracking")
+        page.clock.install()  # so that a slow computer does not turn these touches into long ones
+        page.clock.pause_at(time.time() + 0.5)
+        left, up = '#pad [data-key="left"]', '#pad [data-key="up"]'
+        touch("Start", left)
+        console.robot.step, console.robot.phase, console.robot.running = 79, "hovering", False
+        expect(page.locator("#phase")).to_have_text("hovering")
+        assert not console.presses
+        touch("End")
+        (press,) = probe.wait_until(lambda: console.presses)
+        assert (press.key, press.plan_id, press.step) == ("left", "a-1", 12)
+
+        console.robot.phase, console.robot.running = "tracking", True
+        expect(page.locator("#phase")).to_have_text("tracking")
+        for way in ({"right": 40}, {"up": 40}):
+            touch("Start", up)
+            for _ in range(3):
+                touch("Move", up, **way)
+                way = {name: 2 * pixels for name, pixels in way.items()}
+            touch("End")
+        page.wait_for_function("() => scrollY > 0")
+        touch("Start", "#stop")
+        probe.wait_until(lambda: console.actions == ["stop"])  # with the finger still down
+        assert len(console.presses) == 1
+
+        console.process.kill()
+        expect(page.locator("#next.alarm")).to_contain_text("cannot stop the robot")
+
+
+def test_clicks_y_and_stops_are_about_the_plan_on_screen(processes, probe):
+    console, goals = Console(processes, probe), probe.watch(PoseStamped)
+    lesson, robot = console.lesson, console.robot
+    problem = load_scenario("mambo_gate").problem
+    plan = to_trajectory(Planner(problem).plan(load_scenario("mambo_gate").bounds.center))
+    plan.plan_id = "a-1"
+    probe.publish(plan)
+
+    def publish(**fields):
+        for name, value in fields.items():
+            setattr(lesson, name, value)
+        probe.publish(lesson)
+
+    with visit(console.address, reduced_motion="reduce") as page:
+        wait_until(lambda: pixels(page, "plan") > 100)
+        publish(plan_id="a-2", settled=False)
+        expect(page.locator("#next")).to_contain_text("This plan has been replaced")
+        page.keyboard.press("y")
+        (accept,) = probe.wait_until(lambda: console.commands)
+        assert (accept.action, accept.plan_id, accept.by_hand) == ("accept", "a-1", True)
+
+        publish(plan_id="a-1", settled=True, taught=True)
+        robot.reason, robot.detail, robot.stops = "collision_ahead", "Halted.", 1
+        robot.phase, robot.running, robot.ready = "hovering", False, True
+        expect(page.locator("#remark")).to_have_text("Collision ahead: Halted.")
+        publish(plan_id="a-2", success=lesson.SUCCEEDS)
+        expect(page.locator("#remark")).not_to_contain_text("ollision")
+        robot.reason, robot.detail, robot.stops = "joints_frozen", "The readings stand still.", 2
+        expect(page.locator("#remark")).to_have_text("Joints frozen: The readings stand still.")
+        publish(plan_id="a-3", iteration=3)
+        expect(page.locator("#iteration")).to_have_text("3")
+        assert "Joints frozen" in page.inner_text("#remark")
+
+        probe.wait_until(lambda: probe.node.count_publishers("goal_pose"))
+        page.dblclick("#main-view canvas")
+        page.click("#main-view canvas", position={"x": 300, "y": 350})
+        probe.wait_until(lambda: goals)
+        page.wait_for_timeout(1200)  # the target is still being worked out
+        page.keyboard.press("Enter")
+        page.keyboard.press("k")
+        expect(page.locator("#remark")).to_contain_text("typed with Shift")
+        publish(plan_id="a-4")
+        probe.wait_until(lambda: console.commands[1:])
+        assert ([(command.action, command.plan_id) for command in console.commands[1:]], len(goals)) == (
+            [("fly", "a-4")],
+            1,
+        )
+
+        page.click("#main-view canvas", position={"x": 320, "y": 350})
+        page.keyboard.press("Enter")
+        page.keyboard.press("k")
+        probe.wait_until(lambda: goals[1:])
+        publish(refusals=1, notice="Cannot go there.")
+        expect(page.locator("#remark")).to_contain_text("Cannot go there.")
+        page.keyboard.press("Space")
+        probe.wait_until(lambda: console.commands[2:])
+        assert console.actions[2:] == ["stop"]
 
 
 def test_safety_keys_work_in_any_layout_and_kill_takes_shift(processes, probe):

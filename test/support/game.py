@@ -25,6 +25,10 @@ class Game:
         """Wait until the lesson has settled with these values."""
         return self._latest(msg.LessonState, {"settled": True} | fields)
 
+    def state(self, **fields):
+        """Wait until the lesson has these values, settled or not."""
+        return self._latest(msg.LessonState, fields)
+
     def robot(self, **fields):
         return self._latest(msg.ExecutionState, fields)
 

@@ -168,6 +168,14 @@ def test_a_resumed_lesson_shows_its_past_and_goes_on_by_touch_on_a_phone(process
 def test_an_arm_from_a_urdf_is_drawn_and_taught_over_its_crate(processes):
     graph, address = start(processes, EXAMPLE)
     with visit(address, **CALM) as page:
+        state = mirror(page)
+        page.reload()
+        ready_for(page, 1)
+        stood = state["pose"]["links"]
+        page.keyboard.press("p")
+        press_at(page, 15, ["Space"])
+        expect(page.locator("#next")).to_contain_text("where the preview stopped")
+        assert state["pose"]["links"] == stood
         iteration = 1
         while not ready_for(page, iteration):
             assert iteration <= 6
@@ -175,5 +183,6 @@ def test_an_arm_from_a_urdf_is_drawn_and_taught_over_its_crate(processes):
             press_at(page, 28, ["ArrowUp"])
             iteration += 1
         wait_until(lambda: pixels(page, "arm") > 2000 and pixels(page, "good") > 100)
+        assert "ollision" not in page.inner_text("#coach")
         result = accept(page, graph)
     assert result["success"] and "collision_ahead" in result["stops"]

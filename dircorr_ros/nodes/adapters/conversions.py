@@ -50,6 +50,16 @@ def ran_to_end(robot: msg.ExecutionState) -> bool:
     return robot.progress >= 0.99 and not robot.reason
 
 
+def under_way(robot: msg.ExecutionState) -> bool:
+    """Whether the robot is running a plan, or is going to the start of one."""
+    return robot.running or robot.phase in ("taking_off", "returning")
+
+
+def stopped_partway(robot: msg.ExecutionState) -> bool:
+    """Whether the last run was cut short, and the robot has not set off again."""
+    return 0 < robot.progress < 1 and not under_way(robot)
+
+
 def to_plan(trajectory: msg.Trajectory, problem: Problem, steps: int = 0) -> Plan:
     """Raises ``InputError`` if the trajectory is not for this model, or not of ``steps`` if given."""
     steps = steps or trajectory.steps

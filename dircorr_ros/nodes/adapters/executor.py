@@ -6,6 +6,7 @@ import math
 from time import monotonic
 
 import numpy as np
+from geometry_msgs.msg import Point
 
 from dircorr_ros import msg
 from dircorr_ros.nodes.adapters.conversions import path_of, to_point
@@ -27,7 +28,8 @@ class ExecutorNode(GraphNode):
         self._speed = speed
         self._hears_planner = False  # discovery can take seconds longer here than at a console
         self._request: tuple[msg.Command, float] | None = None  # with its deadline
-        self._ended = False
+        self._ended = self._has_run = False
+        self._before_preview: Point | None = None  # where the robot stands while a preview plays
 
         self._states = self.publisher(msg.ExecutionState)
         self.subscribe(msg.Trajectory, self._take_trajectory)
@@ -47,6 +49,10 @@ class ExecutorNode(GraphNode):
         assert self.player
         self.player.path, self.state.plan_id = path_of(trajectory), trajectory.plan_id
 
+    def wait_at_start(self, trajectory: msg.Trajectory) -> None:
+        """Until it first runs, a robot that is only played stands at the start of the newest plan."""
+        self.state.position = trajectory.path[0]
+
     def advance(self, now: float) -> None:
         """Bring the state's step, progress and position up to date."""
         state = self.state
@@ -55,18 +61,22 @@ class ExecutorNode(GraphNode):
             state.position = to_point(player.position(now))
             if player.progress(now) == player.last:
                 self.player = None
+        if self._before_preview and not self.player:
+            state.position, self._before_preview = self._before_preview, None
 
     def come_to_rest(self) -> None:
         self.player = self._request = None
 
     def play(self, trajectory: msg.Trajectory, now: float, preview: bool) -> None:
         self.player = Player(path_of(trajectory), trajectory.dt / self._speed, now)
+        self._before_preview = self.state.position if preview else None
         self.count_run(trajectory.plan_id, preview)
 
     def count_run(self, plan_id: str, preview: bool) -> None:
         state = self.state
         state.plan_id, state.preview, state.run = plan_id, preview, state.run + 1
         state.reason = state.detail = ""
+        self._has_run |= not preview
 
     def report(self, reason: str, detail: str) -> None:
         self.state.stops += 1
@@ -91,15 +101,18 @@ class ExecutorNode(GraphNode):
         self.offered = trajectory
         if self.player and trajectory.first_step:
             self.take_over(trajectory)
-        elif not self.state.run:
-            self.state.position = trajectory.path[0]
+        elif not (self._has_run or self.player):
+            self.wait_at_start(trajectory)
         self._tick()
 
     def _take_command(self, command: msg.Command) -> None:
         if command.action in (command.FLY, command.PREVIEW) and not (self._busy or self._ended):
             self._request = command, monotonic() + PATIENCE
         elif command.action in (command.STOP, command.LAND, command.KILL) and self._busy:
-            self.stop("stop_requested", "Stopped, as the teacher asked.")
+            if command.cause:
+                self.stop("interrupted", f"Stopped, because {command.cause}.")
+            else:
+                self.stop("stop_requested", "Stopped, as the teacher asked.")
         self._tick()
 
     def _take_lesson(self, lesson: msg.LessonState) -> None:
@@ -121,6 +134,7 @@ class ExecutorNode(GraphNode):
     def _grant(self, command: msg.Command, deadline: float, now: float) -> None:
         if self.offered and self.offered.plan_id == command.plan_id:
             self._request = None
+            self.state.reason = self.state.detail = ""
             if command.action == command.PREVIEW:
                 self.play(self.offered, now, preview=True)
             else:

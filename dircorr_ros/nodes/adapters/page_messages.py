@@ -31,7 +31,8 @@ def _success(code: int) -> bool | None:
 
 def lesson_view(lesson: msg.LessonState, blind: bool) -> dict[str, Any]:
     """What a study's participant may see too."""
-    fields = ("iteration", "limit", "presses", "plan_id", "settled", "verdict", "notice", "accepted")
+    fields = ("iteration", "limit", "presses", "plan_id", "open_plan", "settled", "verdict", "notice")
+    more = ("confirming", "accepted", "steps", "taught", "task", "next_task")
     tasks = [
         {
             "start": _place(task.start),
@@ -41,7 +42,7 @@ def lesson_view(lesson: msg.LessonState, blind: bool) -> dict[str, Any]:
         }
         for task in lesson.tasks
     ]
-    return {name: getattr(lesson, name) for name in (*fields, "steps", "taught", "task", "next_task")} | {
+    return {name: getattr(lesson, name) for name in (*fields, *more)} | {
         "success": _success(lesson.success),
         "tasks": tasks,
         "task_keys": task_keys(len(tasks), lesson.keys),

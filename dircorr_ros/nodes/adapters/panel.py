@@ -27,6 +27,7 @@ def panel(
     hint: str,
     capitals: bool,
     width: int,
+    stop_is_past: bool = False,
 ) -> list[str]:
     """Always the same number of lines for one width and scenario, so that nothing jumps about."""
     title = "── dircorr · waiting for the learner "
@@ -50,7 +51,7 @@ def panel(
         *_section("task", [_tasks(lesson, room)] * (len(lesson.tasks) > 1)),
         *_section("plan", _plan(lesson, room)),
         *_section("presses", [] if lesson.taught else [_presses(lesson, receipts, room)]),
-        *_section("", _messages(lesson, robot, receipts, hint, room)),
+        *_section("", _messages(lesson, robot, stop_is_past, hint, room)),
         *_section("correct", [] if lesson.taught else _key_lines(_directions(lesson), room)),
         *_section("command", _key_lines(commands, room)),
         *_section("", [_CAPITALS if capitals else _CAPS_LOCK]),
@@ -110,14 +111,14 @@ def _presses(lesson: msg.LessonState, receipts: Iterable[msg.Receipt], room: int
 
 
 def _messages(
-    lesson: msg.LessonState, robot: msg.ExecutionState, receipts: Iterable[msg.Receipt], hint: str, room: int
+    lesson: msg.LessonState, robot: msg.ExecutionState, stop_is_past: bool, hint: str, room: int
 ) -> list[str]:
-    refusals = [f"{last.key} did not count: {last.refusal}" for last in list(receipts)[-1:] if last.refusal]
     messages = [
-        (YELLOW, f"{robot.reason}: {robot.detail}" if robot.reason else ""),
-        (YELLOW, hint or "".join(refusals)),
-        (BOLD, _next_step(lesson, robot)),
-        (PLAIN, lesson.notice),
+        (BOLD + YELLOW, lesson.notice if lesson.confirming else ""),
+        _stop(lesson, robot, stop_is_past),
+        (YELLOW, hint),
+        (BOLD, "" if lesson.confirming else _next_step(lesson, robot)),
+        (PLAIN, "" if lesson.confirming else lesson.notice),
         (YELLOW, lesson.advice),
         (PLAIN, f"Now doubting: {'; '.join(lesson.doubts)}" if lesson.doubts else ""),
     ]
@@ -125,9 +126,19 @@ def _messages(
     return (lines + [""] * _MESSAGE_LINES)[:_MESSAGE_LINES]
 
 
+def _stop(lesson: msg.LessonState, robot: msg.ExecutionState, is_past: bool) -> tuple[str, str]:
+    """The latest stop, with its colour. That of an earlier plan is not shown beside a plan that passes."""
+    if not is_past:
+        return YELLOW, f"{robot.reason}: {robot.detail}" if robot.reason else ""
+    passes = lesson.success == lesson.SUCCEEDS
+    return DIM, "" if passes or not robot.reason else f"Stop on an earlier plan: {robot.reason}."
+
+
 def _next_step(lesson: msg.LessonState, robot: msg.ExecutionState) -> str:
     if lesson.outcome:
         return f"{'Ended' if lesson.taught else 'The lesson has ended'}: {lesson.outcome}."
+    if robot.running and robot.plan_id not in (lesson.plan_id, lesson.open_plan):
+        return "This plan has been replaced, and takes no presses. Space stops it."
     if robot.running:
         return (
             ""

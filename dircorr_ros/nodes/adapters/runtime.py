@@ -111,6 +111,11 @@ def header_now(node: Node) -> Header:
     return Header(stamp=node.get_clock().now().to_msg(), frame_id=WORLD_FRAME)
 
 
+def signal_cause(signal_name: str, receiver: str) -> str:
+    """Why a node is leaving, in words that can follow "because"."""
+    return "the terminal was closed" if signal_name == "SIGHUP" else f"{receiver} received {signal_name}"
+
+
 def run(make_node: Callable[[], GraphNode]) -> NoReturn:
     """Spin a node until it has finished, then exit the process."""
     signals: list[str] = []

@@ -1,18 +1,43 @@
 // Giving the robot a target by clicking on a view.
 
 const SLOP = 5; // px that a pointer may move in a click; more is a drag
+const DOUBLE_CLICK = 500; // ms within which most systems take a second click for a double one
 
-/** `present()` is the target that is replaced, or null if a click means nothing now. */
-export function makeAimable(view, present, aim, send) {
-  const placeOf = (event) => (present() && view.camera?.unproject([event.offsetX, event.offsetY], present())) ?? null;
-  let down = null;
-  view.canvas.addEventListener("pointerdown", (event) => (down = event));
-  view.canvas.addEventListener("pointermove", (event) => aim(event.buttons ? null : placeOf(event)));
-  view.canvas.addEventListener("pointerleave", () => aim(null));
-  view.canvas.addEventListener("click", (event) => {
-    const dragged = down && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > SLOP;
-    const place = dragged ? null : placeOf(event);
-    if (place) send(place);
+/**
+ * `present()` is the target that is replaced, or null if a click means nothing now.
+ * Where a double-click has a meaning of its own, a click waits to see whether it is one.
+ * Returns a function that ends the wait, so that a key never overtakes the click before it.
+ */
+export function makeAimable(views, present, aim, send) {
+  let down, dragged, waiting, timer;
+  const forget = () => {
+    clearTimeout(timer);
+    waiting = null;
     aim(null);
-  });
+  };
+  const settle = () => {
+    if (!waiting) return;
+    send(waiting);
+    forget();
+  };
+
+  for (const view of views) {
+    const { canvas } = view;
+    const placeOf = (event) => (present() && view.camera?.unproject([event.offsetX, event.offsetY], present())) ?? null;
+    canvas.addEventListener("pointerdown", (event) => ([down, dragged] = [event, false]));
+    canvas.addEventListener("pointermove", (event) => {
+      if (event.buttons && down) dragged ||= Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > SLOP;
+      aim(waiting ?? (event.buttons ? null : placeOf(event)));
+    });
+    canvas.addEventListener("pointerleave", () => aim(waiting ?? null));
+    canvas.addEventListener("mousedown", (event) => event.detail > 1 && forget());
+    canvas.addEventListener("click", (event) => {
+      if (dragged || event.detail > 1) return;
+      forget();
+      aim((waiting = placeOf(event)));
+      if (canvas.ondblclick) timer = setTimeout(settle, DOUBLE_CLICK);
+      else settle();
+    });
+  }
+  return settle;
 }

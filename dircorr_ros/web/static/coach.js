@@ -20,17 +20,23 @@ const UNDER_WAY = {
   killed: "The motors are cut. Start dircorr again to fly.",
 };
 
+/** Whether the robot runs a plan that the lesson has left behind. */
+export const isReplaced = (lesson, robot) => robot.running && ![lesson.plan_id, lesson.open_plan].includes(robot.plan_id);
+
 /** Each returns a text and its tone. */
-function nextStep({ connected, scene, lesson, robot, missing }) {
+function nextStep({ connected, closed, scene, lesson, robot, missing }) {
   if (lesson?.outcome) {
     const why = OUTCOMES[lesson.outcome] ? `${OUTCOMES[lesson.outcome]}. ` : "";
     const moving = connected && !missing && robot && !robot.done;
     const over = lesson.taught ? "Ended." : "The lesson has ended.";
     return [why + (moving ? "The robot is finishing…" : over), lesson.success ? "good" : ""];
   }
+  if (closed) return ["dircorr has closed this page."];
   if (!connected) return ["No connection: this page cannot stop the robot.", "alarm"];
   if (!lesson) return ["Waiting for the learner…"];
   if (!robot || missing) return robot ? ["No word from the robot.", "alarm"] : ["Waiting for the robot…"];
+  if (lesson.confirming) return [lesson.notice, "warning"];
+  if (isReplaced(lesson, robot)) return ["This plan has been replaced, and takes no presses. Space stops it.", "warning"];
   const spent = lesson.iteration > lesson.limit;
   const flies = scene.kind === "drone" ? "flies" : "runs";
   if (robot.running && (lesson.success || lesson.taught)) return ["Watch it go.", "good"];
@@ -48,27 +54,31 @@ function nextStep({ connected, scene, lesson, robot, missing }) {
     return [`Task ${lesson.task} passes. Enter ${flies} it, and task ${lesson.next_task} comes next.`, "good"];
   }
   if (lesson.success) return [`You did it! Enter ${flies} the plan${accepts}.`, "good"];
-  if (robot.plan_id === lesson.plan_id) {
-    return [`${robot.progress < 1 ? "A press still counts, where it stopped. " : ""}Enter ${flies} the plan again.`];
-  }
+  const stillCounts = robot.plan_to_correct ? `A press still counts, where ${robot.preview ? "the preview" : "it"} stopped. ` : "";
+  if (robot.plan_id === lesson.plan_id) return [`${stillCounts}Enter ${flies} the plan again.`];
+  if (stillCounts) return [`${stillCounts}Enter ${flies} the new plan.`];
   if (lesson.tasks.length > 1) return [`Enter ${flies} the plan for task ${lesson.task}.`];
   return [lesson.presses ? `Enter ${flies} the new plan.` : `Enter ${flies} the robot's first guess.`];
 }
 
-function remarks({ connected, scene, lesson, robot, hint }) {
+function remarks({ connected, closed, scene, lesson, robot, hint }) {
+  if (closed && !lesson?.outcome) return ["The robot was at rest, and this page cannot stop it any more. A new lesson has a new address."];
   if (!connected && !lesson?.outcome) {
     const drone = scene?.flown ? " With no other console, the drone stops and lands by itself." : "";
     return [`Trying again. A new lesson has a new address.${drone}`];
   }
-  const fresh = robot?.reason && (lesson?.taught || robot.stopped_at === (lesson?.plan_id ?? ""));
+  const fresh = robot?.reason && !robot.stop_is_past;
   const reason = robot?.reason.replaceAll("_", " ");
-  const said = [fresh && `${sentence(reason)}: ${robot.detail}`, hint, lesson?.notice].filter(Boolean);
+  const said = [fresh && `${sentence(reason)}: ${robot.detail}`, hint, !lesson?.confirming && lesson?.notice].filter(Boolean);
   if (said.length) return [said.join(" · "), fresh || hint ? "warning" : ""];
+  const earlier = reason && lesson && !lesson.success && `Stop on an earlier plan: ${reason}.`;
+  if (lesson?.taught && earlier) return [earlier];
+  if (lesson?.taught && lesson.outcome) return [""];
   if (lesson?.taught) return [scene.planar ? "" : "A click keeps the target's height, and one in the side view changes it."];
   if (robot?.running && robot.preview) return ["This is a preview: nothing moves, and your presses count."];
   if (!lesson) return [""];
   if (lesson.presses || lesson.outcome) {
-    return [[lesson.verdict && `This plan ${lesson.verdict}.`, reason && `Last stop: ${reason}.`].filter(Boolean).join(" ")];
+    return [[lesson.verdict && `This plan ${lesson.verdict}.`, earlier].filter(Boolean).join(" ")];
   }
   return ["While it moves, correct it with the yellow keys. It learns from them and plans again."];
 }

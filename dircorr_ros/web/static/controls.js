@@ -1,5 +1,6 @@
 // Buttons for mouse and touch. Each presses the key that it shows.
 
+import { isReplaced } from "./coach.js";
 import { find, make, sentence, write } from "./dom.js";
 import { cap } from "./keys.js";
 
@@ -13,6 +14,8 @@ const TOOLS = {
   quit: "End the lesson; it is saved and can be resumed",
 };
 const CONFIRMATION = 2000; // ms within which the kill button must be pressed again
+const SWIPE = 15; // px that a finger may slide in a press
+const LONGEST_TOUCH = 800; // ms after which a finger that has not slid is a press, lifted or not
 const KILL = "Cut motors";
 
 export function buildControls(scene, keys) {
@@ -43,7 +46,7 @@ function buildPad(scene, keys) {
     const meanings = scene.planar ? names : [hint, ...names];
     const element = button(hint, names, keys);
     element.dataset.slot = meanings.find((meaning) => free.delete(meaning)) ?? "";
-    whileHeld(element, names[0], keys);
+    whileHeld(element, names[0], keys, { maySwipe: true });
     find("#pad").append(element);
   }
 }
@@ -62,13 +65,24 @@ function tap(key, keys, event) {
   keys.up("click", event.timeStamp);
 }
 
-/** Acts as the finger lands, not as it lifts. */
-function whileHeld(element, key, keys) {
+/** Acts as the pointer goes down. But a finger that may be starting a swipe counts only once it is sure not to be. */
+function whileHeld(element, key, keys, { maySwipe = false } = {}) {
+  let down, timer;
   element.onpointerdown = (event) => {
+    if (maySwipe && event.button !== 0) return;
+    const tentative = maySwipe && event.pointerType !== "mouse";
     element.setPointerCapture(event.pointerId);
-    keys.down(event.pointerId, key, event.timeStamp);
+    keys.down(event.pointerId, key, event.timeStamp, tentative);
+    clearTimeout(timer);
+    down = tentative ? event : null;
+    if (tentative) timer = setTimeout(() => keys.up(event.pointerId, performance.now()), LONGEST_TOUCH);
   };
-  element.onpointerup = element.onpointercancel = (event) => keys.up(event.pointerId, event.timeStamp);
+  element.onpointermove = (event) => {
+    if (event.pointerId !== down?.pointerId) return;
+    if (Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > SWIPE) keys.cancel(event.pointerId, event.timeStamp);
+  };
+  element.onpointerup = (event) => keys.up(event.pointerId, event.timeStamp);
+  element.onpointercancel = (event) => keys.cancel(event.pointerId, event.timeStamp);
   element.oncontextmenu = (event) => event.preventDefault();
   element.onclick = (event) => {
     if (!event.pointerType && event.detail === 0) tap(key, keys, event); // by keyboard or screen reader
@@ -94,11 +108,13 @@ function onSecondClick(element, key, keys) {
 export function showControls({ connected, lesson, robot }) {
   const open = connected && lesson && robot && !lesson.outcome;
   const idle = open && robot.ready && lesson.settled;
-  const halted = open && robot.plan_id === lesson.plan_id && robot.progress > 0 && robot.progress < 1;
+  const correctable = open && robot.plan_to_correct && !isReplaced(lesson, robot);
+  find("#accept")?.classList.toggle("armed", Boolean(open && lesson.confirming));
   const usable = {
-    "#pad button": open && (robot.running || halted),
+    "#pad button": correctable,
     "#fly, #preview, #repeat": idle,
-    "#undo, #widen, #accept, #quit": open,
+    "#widen": open && !robot.running,
+    "#undo, #accept, #quit": open,
     "#stop, #land, #kill": connected,
   };
   for (const [selector, yes] of Object.entries(usable)) {

@@ -9,16 +9,18 @@ export const cap = (key) => (Object.hasOwn(CAPS, key) ? CAPS[key] : key.toUpperC
 export class Keys extends EventTarget {
   #held = new Map(); // by physical key or pointer, as Shift may change a key's name while it is down
 
-  constructor(send) {
+  /** `onScreen()` is what the page shows, which is what a key that goes down is about. */
+  constructor(send, onScreen) {
     super();
-    this.send = send;
+    Object.assign(this, { send, onScreen });
   }
 
-  /** Times are the events' own, in ms. */
-  down(source, key, time) {
+  /** Times are the events' own, in ms. A `tentative` key is sent only when it comes up, as of when it went down. */
+  down(source, key, time, tentative = false) {
     this.up(source, time);
-    this.#held.set(source, { key, time });
-    this.send({ type: "down", key });
+    const event = { type: "down", key, ...this.onScreen() };
+    this.#held.set(source, { key, time, unsent: tentative && event });
+    if (!tentative) this.send(event);
     this.dispatchEvent(new Event("change"));
   }
 
@@ -26,12 +28,20 @@ export class Keys extends EventTarget {
     const held = this.#held.get(source);
     if (!held) return;
     this.#held.delete(source);
+    if (held.unsent) this.send(held.unsent);
     this.send({ type: "up", key: held.key, held: Math.max(0, time - held.time) / 1000 });
     this.dispatchEvent(new Event("change"));
   }
 
+  /** The key turned out to be none. One that was sent can only come up. */
+  cancel(source, time) {
+    if (!this.#held.get(source)?.unsent) return this.up(source, time);
+    this.#held.delete(source);
+    this.dispatchEvent(new Event("change"));
+  }
+
   releaseAll(time) {
-    for (const source of [...this.#held.keys()]) this.up(source, time);
+    for (const source of [...this.#held.keys()]) this.cancel(source, time);
   }
 
   isDown(name) {

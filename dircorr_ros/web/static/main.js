@@ -8,7 +8,7 @@ import { showPanel } from "./panel.js";
 import { Stage } from "./stage.js";
 import { showTasks } from "./tasks.js";
 
-// Also scene, lesson, learner, robot, pose, plans, hint, missing and clock, once the node has sent them.
+// Also scene, lesson, learner, robot, pose, plans, hint, missing, clock and closed, once the node has sent them.
 const state = { connected: null, fan: [], presses: [], trail: [] };
 let stage = null;
 
@@ -23,11 +23,16 @@ const link = new Link((news) => {
     if (stage) {
       showPanel(state, news);
       showControls(state);
-      if (news.lesson) showTasks(state.lesson, (task) => link.send({ type: "task", task }));
+      if (news.lesson) showTasks(state.lesson, (task) => send({ type: "task", task }));
       stage.redraw();
     }
   }
 });
 
-const keys = new Keys((event) => link.send({ ...event, plan: state.robot?.plan_id, step: state.robot?.step }));
+function send(event) {
+  if (event.type !== "up") stage?.settleClick();
+  link.send(event);
+}
+
+const keys = new Keys(send, () => ({ plan: state.robot?.plan_to_correct, step: state.robot?.step, shown: state.plans?.id }));
 listenToKeys(keys);

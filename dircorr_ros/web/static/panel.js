@@ -15,7 +15,7 @@ export function showPanel(state, news) {
     flown: scene.flown,
     running: connected && robot?.running,
     success: lesson?.success,
-    ended: lesson?.outcome,
+    ended: lesson?.outcome || state.closed,
     taught: lesson?.taught,
   };
   for (const [name, value] of Object.entries(flags)) {
@@ -36,8 +36,8 @@ function showScene({ name, banner }) {
   find("#weights summary").onmousedown = (event) => event.preventDefault(); // it takes no focus, so Enter still flies
 }
 
-function showRobot({ robot, lesson, connected, missing }) {
-  const absent = connected ? "no robot" : lesson?.outcome ? "ended" : "offline";
+function showRobot({ robot, lesson, connected, closed, missing }) {
+  const absent = connected ? "no robot" : lesson?.outcome || closed ? "ended" : "offline";
   write(find("#phase"), connected && robot && !missing ? robot.phase.replaceAll("_", " ") : absent);
   if (!robot) return;
   find("#timeline > i").style.width = percent(robot.progress);

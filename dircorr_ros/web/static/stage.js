@@ -48,6 +48,7 @@ export class Stage {
   #plan = new Glide(600, (share) => 1 - (1 - share) ** 3);
   #robot;
   #heading = 0;
+  #ownHeading = null; // the robot's, while a preview plays
   #press = { count: 0, at: -Infinity };
   #aimed = null; // the place that a click would choose
 
@@ -64,7 +65,7 @@ export class Stage {
       makeTurnable(this.views[0], find("#home"), () => this.redraw());
     }
     const present = () => (state.lesson?.taught && !state.lesson.outcome ? this.#task().target : null);
-    for (const view of this.views) makeAimable(view, present, (place) => this.#aim(place), send);
+    this.settleClick = makeAimable(this.views, present, (place) => this.#aim(place), send);
     this.#press.count = state.presses.length;
     new ResizeObserver(() => this.redraw()).observe(find("#main-view"));
   }
@@ -129,10 +130,13 @@ export class Stage {
     if (!place) return null;
     const [position, ...links] = this.#robot.toward([place, ...pose.links, ...pose.capsules], now);
     const capsules = links.splice(pose.links.length);
+    const ghost = robot?.running && robot.preview;
+    if (ghost) this.#ownHeading ??= this.#heading;
+    else [this.#heading, this.#ownHeading] = [this.#ownHeading ?? this.#heading, null];
     if (scene.kind !== "rover" || robot?.yaw) this.#heading = robot?.yaw ?? 0;
     else if (plans && (robot?.running || !robot?.run)) this.#heading = course(plans.path, robot?.step ?? 0) ?? this.#heading;
     const resting = !robot || ["landed", "killed", "idle", "connecting"].includes(robot.phase);
-    return { position, links, capsules, heading: this.#heading, spin: resting ? 0 : now / 35, ghost: robot?.running && robot.preview };
+    return { position, links, capsules, heading: this.#heading, spin: resting ? 0 : now / 35, ghost };
   }
 }
 
