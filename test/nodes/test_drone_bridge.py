@@ -127,7 +127,6 @@ def test_an_exception_lands_even_if_it_recurs(failures, processes, probe):
 
 
 def test_a_hung_planner_stops_the_drone_and_dead_peers_land_it(processes, probe, tmp_path):
-    processes.expect_kills()
     lesson = tmp_path / "lesson.jsonl"
     planner, learner = processes.node("planner"), processes.node("learner", lesson=lesson)
     flight = Flight(processes, probe, roles=["console"])
@@ -145,7 +144,6 @@ def test_a_hung_planner_stops_the_drone_and_dead_peers_land_it(processes, probe,
 
 
 def test_a_dead_console_lands(processes, probe):
-    processes.expect_kills()
     flight = Flight(processes, probe, roles=["planner", "learner"])
     console = pexpect.spawn(
         (command := node_command("teleop_keyboard", {}))[0], command[1:], env=processes.environment
@@ -172,7 +170,6 @@ def test_it_does_not_share_its_commands_or_its_drone(processes, probe):
 
 
 def test_a_second_bridge_is_refused_until_the_first_is_dead(processes, probe):
-    processes.expect_kills()
     flight = Flight(processes, probe)
     flight.fly(BESIDE.path, until="returning")
     command = node_command("mambo_bridge", {"drone": f"localhost:{flight.port}"})
@@ -188,7 +185,6 @@ def test_a_second_bridge_is_refused_until_the_first_is_dead(processes, probe):
 
 
 def test_a_hovering_crazyflie_lands_by_itself_when_its_bridge_is_killed(processes, probe):
-    processes.expect_kills()
     flight = Flight(processes, probe, vehicle="crazyflie")
     poses = probe.watch(PoseStamped, "pose", qos_profile_sensor_data)
     flight.fly(BESIDE.path)

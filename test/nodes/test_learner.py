@@ -76,7 +76,6 @@ def test_bad_corrections_change_nothing_and_commands_are_recorded(processes, pro
 def test_a_learner_killed_again_and_again_ends_with_the_weights_of_an_unbroken_lesson(
     processes, probe, tmp_path
 ):
-    processes.expect_kills()
     game = Game(processes, probe, tmp_path, "pendulum", learner="robust", iterations=4)
     processes.node("sim_teacher", scenario="pendulum", teacher="gradient")
     game.lesson()
@@ -97,7 +96,6 @@ def test_a_learner_killed_again_and_again_ends_with_the_weights_of_an_unbroken_l
 
 
 def test_a_press_that_reaches_a_restarted_learner_before_its_plan_still_counts(processes, probe, tmp_path):
-    processes.expect_kills()
     game = Game(processes, probe, tmp_path)
     plan_id = game.lesson().plan_id
     for node in (game.learner, game.planner):

@@ -116,7 +116,6 @@ def test_keys_and_buttons_reach_the_graph(processes, probe):
 
 
 def test_a_swipe_is_no_press_and_a_touch_counts_for_the_moment_it_began(processes, probe):
-    processes.expect_kills()
     console = Console(processes, probe)
     with visit(console.address, PHONE) as page:
         screen = page.context.new_cdp_session(page)

@@ -10,9 +10,8 @@ import uuid
 
 import psutil
 
-from dircorr_ros.cli import dds
 from dircorr_ros.cli.node import node_command
-from support import ROOT, wait_until
+from support import wait_until
 
 TAG = "DIRCORR_TEST_PROCESSES"  # inherited by every descendant, so that even orphans are found
 
@@ -63,18 +62,11 @@ class Processes(contextlib.AbstractContextManager):
         self._folder = folder
         self._tag = uuid.uuid4().hex
         self._started = []
-        self._transport = {}
 
     @property
     def environment(self):
         """Give this to a process started in another way, such as by pexpect, to have it cleaned up too."""
-        return os.environ | self._transport | {TAG: self._tag, "PYTHONUNBUFFERED": "1"}
-
-    def expect_kills(self):
-        """Use UDP alone. With Fast DDS's shared memory, a node can go deaf after another is killed."""
-        if "fastrtps" in os.environ.get("RMW_IMPLEMENTATION", "fastrtps"):
-            profile = str(ROOT / "test/support/without_shared_memory.xml")
-            self._transport = {dds.VARIABLE: profile, "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT"}
+        return os.environ | {TAG: self._tag, "PYTHONUNBUFFERED": "1"}
 
     def start(self, *command, env=None, **options):
         stem = self._folder / str(len(self._started))

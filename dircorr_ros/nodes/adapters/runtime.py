@@ -19,10 +19,11 @@ from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 from rclpy.timer import Timer
+from rclpy.utilities import get_rmw_implementation_identifier
 from std_msgs.msg import Header
 
 from dircorr_ros import msg
-from dircorr_ros.cli.dds import use_dds_profile
+from dircorr_ros.cli.dds import avoid_shared_memory, use_dds_profile
 from dircorr_ros.cli.library_folders import place_ros_logs
 from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.nodes.adapters.deadline import exit_within
@@ -138,6 +139,8 @@ def run(make_node: Callable[[], GraphNode]) -> NoReturn:
 
 def _start_ros() -> None:
     use_dds_profile()
+    if "fastrtps" in get_rmw_implementation_identifier():
+        avoid_shared_memory()
     place_ros_logs()
     try:
         # rclpy's own handlers would close the context before a drone could land.
