@@ -103,9 +103,8 @@ def cost(*arguments: object) -> str:
     command = [sys.executable, *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         _, status, used = os.wait4(process.pid, 0)
-    return f"{used.ru_maxrss * 1024 / 1e6:.0f} MB, {used.ru_utime + used.ru_stime:.1f} s" + " FAILED" * bool(
-        status
-    )
+    figures = f"{used.ru_maxrss * 1024 / 1e6:.0f} MB, {used.ru_utime + used.ru_stime:.1f} s"
+    return f"{figures} FAILED" if status else figures
 
 
 def compile_kernels(scenario: Path) -> None:
@@ -134,7 +133,8 @@ def snake(joints: int, folder: Path) -> dict:
     )
     axes = ["0 0 1", *itertools.islice(itertools.cycle(["0 1 0", "1 0 0"]), joints - 1)]
     parts = [
-        f'<link name="link{n + 1}"><collision>{shape}</collision></link><joint name="joint{n}" type="revolute">'
+        f'<link name="link{n + 1}"><collision>{shape}</collision></link>'
+        f'<joint name="joint{n}" type="revolute">'
         f'<parent link="link{n}"/><child link="link{n + 1}"/><origin xyz="0 0 {length}"/><axis xyz="{axis}"/>'
         '<limit lower="-2" upper="2" velocity="2" effort="1"/></joint>'
         for n, axis in enumerate(axes)

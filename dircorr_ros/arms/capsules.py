@@ -38,7 +38,8 @@ def fit_points(points: Matrix) -> Fit:
         distances = np.linalg.norm(across - centre, axis=1)
         for radius in distances.max() * np.array([1.0, 1.03, 1.1, 1.2, 1.3]):  # a thicker one can be shorter
             caps = np.sqrt((radius**2 - distances**2).clip(min=0.0))
-            ends = np.sort([(along + caps).min(), (along - caps).max()])
+            first, last = (along + caps).min(), (along - caps).max()
+            ends = np.array([min(first, last), last])  # if they cross, a ball holds all the points
             volume = radius**2 * (ends[1] - ends[0] + 4 / 3 * radius)
             fits.append((float(f"{volume:.6g}"), centre @ axes[1:] + ends[:, None] * axes[0], float(radius)))
     return min(fits, key=lambda fit: fit[0])[1:]

@@ -22,7 +22,7 @@ MAX_BYTES = 50_000_000  # of one mesh
 MAX_TOTAL_BYTES = 300_000_000  # of all of a robot's
 MAX_VERTICES = 3_000_000
 _FORMATS = (".stl", ".dae", ".obj", ".ply", ".off", ".glb", ".gltf")  # no archives, whose size says nothing
-_RECIPE = 1  # raise it when the fit changes, as fits are cached
+_RECIPE = 2  # raise it when the fit changes, as fits are cached
 
 
 class Meshes:

@@ -4,18 +4,21 @@ Over shared memory, a subscriber can go deaf once another process has been kille
 could be the one which waits for the stop key.
 """
 
+import hashlib
 import os
 import socket
-import sys
 from pathlib import Path
 
-from dircorr_ros.cli.domains import is_humble
+from dircorr_ros.cli.domains import is_humble, rclpy_release
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.folders import cache_path
+from dircorr_ros.files.outputs import write_whole
 from dircorr_ros.resources import share_dir
 
 VARIABLE, OLD_VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
 LOCAL_PROFILES = Path("DEFAULT_FASTDDS_PROFILES.xml")  # Fast DDS reads this from the working directory
 _LOOPBACK = "127.0.0.1"
+_KILTED = 9  # its release of rclpy
 
 
 def use_dds_profile() -> None:
@@ -32,11 +35,15 @@ def avoid_shared_memory() -> None:
     """
     os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
     peers = _confined_to()
-    if not peers or _has_own_profile() or os.environ.get("ROS_DISCOVERY_SERVER") or sys.platform != "linux":
+    if not peers or _has_own_profile() or os.environ.get("ROS_DISCOVERY_SERVER"):
         return
-    profile = os.memfd_create("fastdds.xml")  # which needs no folder, and is gone however the process ends
-    os.write(profile, _confining_profile(peers).encode())
-    os.environ[VARIABLE] = os.environ[OLD_VARIABLE] = f"/proc/self/fd/{profile}"  # the old one is Jazzy's
+    profile = _confining_profile(peers)
+    path = cache_path(f"dds/{hashlib.sha256(profile.encode()).hexdigest()[:24]}.xml")
+    if not path.is_file() or path.read_text(errors="replace") != profile:
+        write_whole(path, profile)
+    os.environ[VARIABLE] = str(path)
+    if rclpy_release() < _KILTED:  # which warns of the variable that the earlier ones read
+        os.environ[OLD_VARIABLE] = str(path)
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SYSTEM_DEFAULT"
     for name in ("ROS_LOCALHOST_ONLY", "ROS_STATIC_PEERS"):
         os.environ.pop(name, None)

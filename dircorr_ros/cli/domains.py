@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import socket
 from dataclasses import dataclass
 from pathlib import Path
@@ -57,12 +58,16 @@ def loopback_only() -> dict[str, str]:
 
 def is_humble() -> bool:
     """ROS_DISTRO is absent where the paths were set by hand, as in a service or a container."""
-    if os.environ.get("ROS_DISTRO") == "humble":
-        return True
+    return os.environ.get("ROS_DISTRO") == "humble" or rclpy_release() == 3
+
+
+def rclpy_release() -> int:
+    """The major version of rclpy: 3 in Humble, 7 in Jazzy and 9 in Kilted. It is 0 if none is found."""
     for prefix in ros_prefixes():
         with contextlib.suppress(OSError):
-            return b"<version>3." in (prefix / "share" / "rclpy" / "package.xml").read_bytes()
-    return False
+            version = re.search(rb"<version>(\d+)", (prefix / "share" / "rclpy" / "package.xml").read_bytes())
+            return int(version[1]) if version else 0
+    return 0
 
 
 def _humble_node(domain: int) -> str:

@@ -62,7 +62,7 @@ class Deformation:
         bend[first_step:] = np.outer(spread(len(inputs) - first_step, step - first_step), push)
         for share in _SHARES:
             after = self.features(inputs + share * bend)
-            if np.abs(after).max() < _DIVERGED * (1 + np.abs(before).max()):
+            if np.abs(after).max() < _DIVERGED * (1 + np.abs(before).max()) < np.inf:
                 return (after - before) / share
         return np.zeros_like(before)  # not even the plan itself can be rolled out
 

@@ -1,18 +1,22 @@
 """The planner node: a Trajectory for every Weights, and for every request to its service."""
 
+from contextlib import suppress
 from time import perf_counter
 
 import numpy as np
 
 from dircorr_ros import msg, srv
 from dircorr_ros.errors import DircorrError, InputError
+from dircorr_ros.files.folders import user_path
 from dircorr_ros.nodes.adapters.conversions import rows, to_success, to_trajectory
 from dircorr_ros.nodes.adapters.runtime import GraphNode, header_now, run
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario_file import MAX_TASKS
 from dircorr_ros.scenarios.tasks import Ends
-from dircorr_ros.teaching.loading import load_for_lesson
+from dircorr_ros.teaching.lesson_file import read_lesson
+from dircorr_ros.teaching.loading import load_for_lesson, stored_history
+from dircorr_ros.teaching.task_plans import TaskPlans
 from dircorr_ros.teaching.taught import Taught, load_taught
 
 
@@ -20,9 +24,9 @@ class PlannerNode(GraphNode):
     def __init__(self) -> None:
         super().__init__("planner")
         path = self.setting("taught", "")
-        name, lesson = self.setting("scenario", path or "mambo_gate"), self.setting("lesson", "")
+        name, self._lesson = self.setting("scenario", path or "mambo_gate"), self.setting("lesson", "")
         self._taught = load_taught(path, name) if path else None
-        self._scenario = self._taught.scenario if self._taught else load_for_lesson(name, lesson)
+        self._scenario = self._taught.scenario if self._taught else load_for_lesson(name, self._lesson)
         Planner(self._scenario.problem_for(self._scenario.tasks[0]))  # compiled before a lesson waits
         self._last: dict[Ends, Plan] = {}  # for a learner that names no plan to begin with
         self._latest: msg.Weights | None = None  # what the service plans with, if nothing was taught
@@ -59,10 +63,17 @@ class PlannerNode(GraphNode):
         return response
 
     def _as_the_lesson_stands(self) -> Taught:
-        """The latest weights, with each task's last plan to begin from."""
+        """The latest weights. Each task's solve begins where the lesson's does, if its file can be read."""
         if self._latest is None:
             raise InputError("there are no weights yet. Start a lesson, or give the parameter taught.")
-        return Taught(self._scenario, np.array(self._latest.values), self._last.get)
+        weights = np.array(self._latest.values)
+        if self._lesson:
+            with suppress(DircorrError):
+                path = user_path(self._lesson)
+                history = stored_history(*read_lesson(path), path)
+                if np.array_equal(history.guesses[-1].weights, weights):
+                    return Taught(self._scenario, weights, TaskPlans(self._scenario, history).starting_plan)
+        return Taught(self._scenario, weights, self._last.get)
 
     def _stamped(self, trajectory: msg.Trajectory, began: float) -> msg.Trajectory:
         trajectory.seconds = perf_counter() - began
@@ -82,7 +93,12 @@ class PlannerNode(GraphNode):
         if count := min(len(weights.kept_inputs) // problem.n_inputs, problem.steps - 1):
             states = rows(weights.kept_states, count + 1, problem.n_states, "the kept states")
             kept = states, rows(weights.kept_inputs, count, problem.n_inputs, "the kept inputs")
-        plan = Planner(problem, like=self._last.get(ends)).plan(values, kept)
+        like = self._last.get(ends)
+        if weights.like_states:
+            states = rows(weights.like_states, problem.steps + 1, problem.n_states, "the like states")
+            inputs = rows(weights.like_inputs, problem.steps, problem.n_inputs, "the like inputs")
+            like = Plan(values, problem.dt, states, inputs, problem.path(states))
+        plan = Planner(problem, like=like).plan(values, kept)
         self._last = dict(list(self._last.items())[-MAX_TASKS:]) | {ends: plan}
         return plan
 

@@ -44,3 +44,4 @@ def test_a_confined_node_talks_over_loopback_with_no_shared_memory(confinement, 
     assert shared_memory_of(os.getpid()), "the probe is a plain ROS node, and shows what is looked for"
     assert not shared_memory_of(node.pid)
     assert {each.laddr.ip for each in psutil.Process(node.pid).net_connections("udp")} == {"127.0.0.1"}
+    assert "XMLPARSER" not in node.out + node.err

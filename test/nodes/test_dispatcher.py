@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 
 import numpy as np
 import pytest
@@ -120,3 +121,22 @@ def test_a_lesson_moves_between_its_tasks_and_the_service_has_its_latest_weights
     second = game.lesson(iteration=2)
     assert [task.presses for task in second.tasks] == [0, 0, 1]
     assert ask(probe).trajectory.weights == second.weights != first.weights
+
+
+def test_the_planner_node_and_its_service_give_the_minimum_that_the_lesson_judged(processes, probe, tmp_path):
+    """Solved afresh, this lesson's second task goes through the crate."""
+    lesson = shutil.copy(DATA / "lesson_arm_tasks.jsonl", tmp_path / "lesson.jsonl")
+    taught = load_taught(lesson)
+    task = taught.scenario.tasks[1]
+    judged = taught.plan(task.start, task.target)
+    processes.node("planner", scenario=lesson, lesson=lesson)
+    processes.node("learner", scenario=lesson, lesson=lesson)
+    probe.publish(msg.ExecutionState(phase="idle", ready=True))
+    probe.latest(msg.LessonState, lambda state: state.settled, 60)
+
+    answer = ask(probe, start=task.start, target=task.target)
+    assert list(answer.trajectory.states) == pytest.approx(judged.states.ravel().tolist(), abs=1e-5)
+    probe.publish(msg.Command(action=msg.Command.TASK, task=2))
+    shown = probe.latest(msg.Trajectory, lambda plan: plan.task == 2)
+    assert list(shown.states) == pytest.approx(judged.states.ravel().tolist(), abs=1e-5)
+    assert judged.success

@@ -7,6 +7,7 @@ from dircorr_ros import Lesson, load_scenario
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.teachers import Habits, Person, Watcher
 from support import DATA
+from support.arms import EXAMPLE
 
 CRATE = load_scenario(DATA / "lesson_arm_tasks.jsonl")
 
@@ -14,9 +15,10 @@ CRATE = load_scenario(DATA / "lesson_arm_tasks.jsonl")
 @pytest.mark.parametrize("step", [5, 20, 35])
 @pytest.mark.parametrize(("key", "pressed", "other"), [("up", "up", "left"), ("s", "left", "up")])
 def test_a_press_says_next_to_nothing_of_the_other_axis(key, pressed, other, step):
-    says = np.abs(Lesson(CRATE).press(step, key).evidence[:-1]) * CRATE.bounds.width
+    arm = load_scenario(EXAMPLE)  # its way is level, so that up is at right angles to it
+    says = np.abs(Lesson(arm).press(step, key).evidence[:-1]) * arm.bounds.width
     by_axis = {
-        axis: says[[name.startswith(axis) for name in CRATE.feature_names]].sum() for axis in ("up", "left")
+        axis: says[[name.startswith(axis) for name in arm.feature_names]].sum() for axis in ("up", "left")
     }
     assert by_axis[other] < 0.2 * by_axis[pressed]
 

@@ -51,7 +51,11 @@ def test_wrong_presses_at_a_gate_that_can_be_passed_raise_no_alarm(seed):
 
 
 def test_automatic_features_are_never_told_to_become_automatic():
-    lesson = Lesson(AUTOMATIC.changed({"obstacles": [{"box": {"lower": [0, -3, 0], "upper": [0.2, 3, 3]}}]}))
+    walls = [  # their gaps are on opposite sides, and too close together for any plan to take both
+        {"box": {"lower": [-1.0, -3, 0], "upper": [-0.95, 0.6, 3]}},
+        {"box": {"lower": [-0.45, -0.6, 0], "upper": [-0.4, 3, 3]}},
+    ]
+    lesson = Lesson(AUTOMATIC.changed({"obstacles": walls}))
     said = []
     teach(lesson, Watcher(lesson.scenario, 0), 20, observe=lambda now, _: said.append(progress(now).advice))
     assert not lesson.verdict.success

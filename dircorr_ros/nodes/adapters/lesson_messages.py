@@ -28,7 +28,6 @@ def weights_message(lesson: Lesson) -> msg.Weights:
         message.kept_states, message.kept_inputs = (part.ravel().tolist() for part in lesson.kept)
     if like := lesson.starting_plan():
         message.like_states, message.like_inputs = like.states.ravel().tolist(), like.inputs.ravel().tolist()
-    message.lesson = str(lesson.path or "")
     return message
 
 
