@@ -70,7 +70,7 @@ class ArmBridgeNode(ExecutorNode):
     def _explain(self, reason: str, detail: str) -> None:
         """Report the follower's fault, with the likely cause where the ROS graph shows one."""
         publishers = self._controller.joint_publishers()
-        if reason in ("joints_jumped", "off_course") and len(publishers) > 1:
+        if reason in ("joints_jumped", "off_course", "not_holding") and len(publishers) > 1:
             reason = "two_publishers" if reason == "joints_jumped" else reason
             detail += (
                 f" joint_states comes from {' and '.join(publishers)}: only one may give the arm's joints."

@@ -49,6 +49,13 @@ def test_a_press_that_would_make_the_arm_diverge_still_counts():
     assert change[-1] > 0
 
 
+def test_a_plan_that_overflows_when_rolled_out_gives_no_change():
+    deformation, still = Deformation(load_scenario("pendulum").problem), np.zeros((30, 1))
+    overflowing = still + 1e160 * spread(30, 15)[:, None]
+    assert np.isinf(deformation.features(overflowing)).any()
+    assert not deformation.feature_change(overflowing, 15, np.array([-1e160])).any()
+
+
 def test_a_press_that_lowers_the_true_cost_brings_the_weights_nearer_and_the_printed_plus_does_not():
     scenario = load_scenario("arm", {"magnitude": {"rate": 1.0, "scale": 1e-6}})
     truth, first = scenario.true_weights, scenario.bounds.center
