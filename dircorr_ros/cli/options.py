@@ -116,11 +116,11 @@ def add_lesson_options(parser: argparse.ArgumentParser, default_teacher: str) ->
 def scenario_of(args: argparse.Namespace) -> str:
     """The scenario that was named. Without one, a lesson that is to be resumed stands for its own."""
     from dircorr_ros.files.folders import user_path
-    from dircorr_ros.teaching.lesson_file import read_lesson
+    from dircorr_ros.teaching.loading import read_header
 
     if isinstance(args.scenario, Unnamed) and args.lesson:
         with suppress(InputError):  # the lesson is new, or opening it will say what is wrong
-            if read_lesson(user_path(args.lesson))[0].name != args.scenario:
+            if read_header(user_path(args.lesson)).name != args.scenario:
                 return args.lesson
     return str(args.scenario)
 

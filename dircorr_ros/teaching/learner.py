@@ -24,9 +24,7 @@ from dircorr_ros.teaching.packing import pack, unpack
 from dircorr_ros.teaching.records import Pressed
 
 _RECENT, _EARLIER = 8, 32  # beliefs that are kept: the latest ones, and at most this many of the others
-SNAPSHOT_EVERY = (
-    20  # updates. A belief is large to store, and resuming makes the updates since the last again
-)
+SNAPSHOT_EVERY = 10  # updates. A belief is large to store, and resuming repeats those since the last
 
 
 class Reader:

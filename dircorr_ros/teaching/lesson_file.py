@@ -6,7 +6,7 @@ import fcntl
 import json
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import lru_cache
@@ -51,10 +51,14 @@ def is_lesson(path: Path) -> bool:
     return False
 
 
-def read_lesson(path: Path) -> tuple[Header, list[Record]]:
-    """Every whole record. A last line that was cut off is left out. No code is imported."""
+def read_lesson(path: Path, without: Collection[type] = ()) -> tuple[Header, list[Record]]:
+    """Every whole record. A last line that was cut off is left out. No code is imported.
+
+    To save time, records of the kinds in ``without`` may be left out too, and are then not checked.
+    """
+    skipped = tuple(f'{{"type":"{TYPES[kind]}",'.encode() for kind in without)
     with _reading(path), path.open("rb") as file:
-        header, records, _ = _parse(path, file.read(MAX_BYTES + 1))
+        header, records, _ = _parse(path, file.read(MAX_BYTES + 1), skipped)
     if header is None:
         raise InputError(f"{path}: is empty, so there is no lesson to open")
     return header, records
@@ -129,8 +133,10 @@ def _reading(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: cannot be opened as a lesson: {error.strerror}") from None
 
 
-def _parse(path: Path, raw: bytes) -> tuple[Header | None, list[Record], bytes]:
-    """The header, the records, and the bytes of a last line that was cut off."""
+def _parse(
+    path: Path, raw: bytes, skipped: tuple[bytes, ...] = ()
+) -> tuple[Header | None, list[Record], bytes]:
+    """The header, the records, and a last line that was cut off. ``skipped`` are beginnings of lines."""
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 10**6} MB")
     if raw.startswith((b"\xff\xfe", b"\xfe\xff")):
@@ -138,7 +144,7 @@ def _parse(path: Path, raw: bytes) -> tuple[Header | None, list[Record], bytes]:
     lines = raw.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").replace(b"\r", b"\n").split(b"\n")
     parsed: list[Any] = []
     for number, line in enumerate(lines, start=1):
-        if not line.strip():
+        if not line.strip() or (parsed and line.startswith(skipped)):
             continue
         try:
             fields = json.loads(line)

@@ -15,14 +15,25 @@ from dircorr_ros.scenarios.layers import find_scenario, lay_over, read_settings
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.history import History
 from dircorr_ros.teaching.lesson_file import is_lesson, read_lesson
-from dircorr_ros.teaching.records import Ended, Header, Ran, Record, Reread, Stopped, Switched
+from dircorr_ros.teaching.records import (
+    Ended,
+    Header,
+    Planned,
+    Pressed,
+    Ran,
+    Record,
+    Reread,
+    Stopped,
+    Switched,
+    Updated,
+)
 
 
 def load_scenario(name: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario:
     """A built-in scenario, a YAML file or a lesson file's scenario, with ``changes`` laid over it."""
     path = find_scenario(str(name))
     if is_lesson(path):
-        header = latest_header(*read_lesson(path))
+        header = read_header(path)
         title, settings, folder = header.name, Entry.of(header.scenario, f"{path}:1"), None
     else:
         title, (settings, folder) = path.stem, read_settings(path)
@@ -37,10 +48,15 @@ def load_for_lesson(name: str | Path, lesson: str) -> Scenario:
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises in a folder that we may not read)
         return scenario
     try:
-        stored = stored_scenario(latest_header(*read_lesson(path)), path)
+        stored = stored_scenario(read_header(path), path)
     except InputError:  # the learner is just beginning the file, or will say what is wrong with it
         return scenario
     return scenario.as_made_for(stored)
+
+
+def read_header(path: Path) -> Header:
+    """The ``latest_header`` of the lesson at ``path``, for which most of a long file need not be decoded."""
+    return latest_header(*read_lesson(path, without=(Planned, Pressed, Updated, Ran)))
 
 
 def latest_header(header: Header, found: Iterable[Record]) -> Header:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from time import process_time
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -88,12 +90,17 @@ class Figure:
             return None
         return [self.links(self.state_at(states, share))[-1] for share in np.linspace(0, 1, CURVE_POINTS)]
 
-    def fan(self, samples: Matrix, task: int = 1) -> list[Matrix]:
-        """A path (points, 3) for each row of weights. One that is hard to solve is left out."""
+    def fan(self, samples: Matrix, task: int = 1, deadline: float = math.inf) -> list[Matrix]:
+        """A path (points, 3) for each row of weights, until the processor time reaches ``deadline``.
+
+        One that is hard to solve is left out.
+        """
         from dircorr_ros.planning.planner import Planner
 
         planner, paths = Planner(self._scenario.problem_for(self._scenario.tasks[task - 1]), ["newton"]), []
         for weights in samples:
+            if process_time() > deadline:
+                break
             try:
                 plan = planner.plan(weights)
             except SolveError:

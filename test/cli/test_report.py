@@ -13,7 +13,7 @@ from dircorr_ros.teaching import records
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.lesson_file import new_lesson_path
 from dircorr_ros.teaching.loading import load_scenario
-from dircorr_ros.web.report import views
+from dircorr_ros.web.report import fans, views
 from dircorr_ros.web.report.account import Account
 from support import ROOT
 
@@ -115,6 +115,13 @@ def test_the_report_says_which_task_each_plan_and_press_is_for(stored, tmp_path)
 def has_fan(path):
     pictures = [base64.b64decode(link.partition(",")[2]).decode() for link in Page(path).links]
     return pictures[0].count(views.FAN) >= 20
+
+
+def test_a_report_that_runs_out_of_time_leaves_out_fans_and_says_so(lesson, tmp_path, monkeypatch):
+    monkeypatch.setattr(fans, "PATIENCE", 0)
+    assert main(["report", str(lesson.path), "-o", str(tmp_path)]) == 0
+    assert "only those solved in 0 s" in Page(tmp_path / "gate.html").text
+    assert not has_fan(tmp_path / "gate.html")
 
 
 def test_the_fan_of_a_users_own_robot_needs_its_scenario_file(lesson, tmp_path, capsys):
