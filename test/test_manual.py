@@ -145,8 +145,9 @@ def test_the_launch_commands_name_real_files_and_arguments():
     """No registry has ``ros2 launch``, so these commands themselves are tried by hand."""
     known = {
         "simulation.launch.py": graph.SIMULATION_OPTIONS,
-        "mambo_experiment.launch.py": graph.EXPERIMENT_OPTIONS,
-        "crazyflie_experiment.launch.py": graph.EXPERIMENT_OPTIONS,
+        "arm_experiment.launch.py": graph.ARM_OPTIONS,
+        "mambo_experiment.launch.py": graph.DRONE_OPTIONS,
+        "crazyflie_experiment.launch.py": graph.DRONE_OPTIONS,
     }
     for _, _, package, file, *arguments in commands("ros2", "launch"):
         assert (package, (ROOT / "launch" / file).exists()) == ("dircorr_ros", True)
