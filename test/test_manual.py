@@ -151,7 +151,8 @@ def test_the_launch_commands_name_real_files_and_arguments():
     }
     for _, _, package, file, *arguments in commands("ros2", "launch"):
         assert (package, (ROOT / "launch" / file).exists()) == ("dircorr_ros", True)
-        assert {argument.split(":=")[0] for argument in arguments} <= {option.name for option in known[file]}
+        declared = {option.name for option in (graph.options.SCENARIO, *known[file])}
+        assert {argument.split(":=")[0] for argument in arguments} <= declared
 
 
 def test_every_link_in_the_manual_leads_somewhere():
