@@ -25,18 +25,15 @@ class ArmPressGradient(PressGradient):
         super().__init__(problem, detour)
         self._chain = chain
 
-    def __call__(self, plan: Plan, step: int) -> Matrix:
-        """(n_inputs, n_weights + 1): ``[G | g]`` for a press at ``step``."""
-        joints, window = len(self._chain.names), min(self._window, plan.steps - step)
-        if 2 * window <= self._window or not window:
-            return super().__call__(plan, step)
+    def _with_detour(self, plan: Plan, gradient: Matrix, step: int, window: int) -> Matrix:
+        joints = len(self._chain.names)
         # The joints are alike and independent, so all of them stray from the plan by the same profile.
         accelerations = np.append(1.0, self._way_back(plan, step, window)[::joints, 0])
         profile = np.concatenate([[0.0, 0.0], accelerations.cumsum().cumsum()])  # (window + 2,)
         steps = np.minimum(step + np.arange(window + 2), plan.steps)
         strays = profile[:, None, None] * self._same_way(plan.states[steps, :joints])
         inputs = np.diff(strays, 2, axis=0)  # (window, n_inputs, n_inputs): by each input of the press
-        return np.einsum("tij,tik->jk", inputs, self._gradient(plan)[step : step + window])
+        return np.einsum("tij,tik->jk", inputs, gradient[step : step + window])
 
     def _same_way(self, positions: Matrix) -> Matrix:
         """(count, n, n): turns a joint motion at the first of ``positions`` (count, n) into one at each.

@@ -35,6 +35,10 @@ class PressGradient:
         window = min(self._window, plan.steps - step)
         if 2 * window <= self._window or not window:  # no detour, or no time left for one
             return gradient[step]
+        return self._with_detour(plan, gradient, step, window)
+
+    def _with_detour(self, plan: Plan, gradient: Matrix, step: int, window: int) -> Matrix:
+        """Sum the cost's ``gradient`` (steps, n_inputs, n_weights + 1) over a detour of ``window`` steps."""
         following = gradient[step + 1 : step + window].reshape(-1, gradient.shape[2])
         return gradient[step] + self._way_back(plan, step, window).T @ following
 
