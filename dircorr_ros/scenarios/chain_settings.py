@@ -123,8 +123,7 @@ def _record(entry: Entry, texts: str, points: str, numbers: str) -> dict[str, An
 def _joint(entry: Entry) -> dict[str, Any]:
     if (kind := entry.fields(required=("name", "type", "link"))["type"]).text() not in _TYPES:
         raise kind.error(f"must be one of {', '.join(_TYPES)}")
-    numbers = "lower upper velocity acceleration multiplier offset"
-    return _record(entry, "name type link mimic", "xyz rpy axis", numbers)
+    return _record(entry, "name type link mimic", "xyz rpy axis", "lower upper velocity multiplier offset")
 
 
 def _capsule(entry: Entry) -> dict[str, Any]:

@@ -15,16 +15,11 @@ _SAME_SHAPE = 0.002  # m by which a capsule may stick out of the stored one
 
 def as_planned(robot: Robot) -> Robot:
     """Return the robot without what has no bearing on a plan or its verdict: warnings and accelerations."""
-    limits = {name: _but_acceleration(own) for name, own in robot.get("limits", {}).items()}
-    return robot | {
-        "joints": [_but_acceleration(joint) for joint in robot["joints"]],
-        "limits": {name: own for name, own in limits.items() if own},
-        "warnings": [],
+    limits = {
+        name: {key: value for key, value in own.items() if key != "acceleration"}
+        for name, own in robot.get("limits", {}).items()
     }
-
-
-def _but_acceleration(settings: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in settings.items() if name != "acceleration"}
+    return robot | {"limits": {name: own for name, own in limits.items() if own}, "warnings": []}
 
 
 def stored_robot(given: Entry, now: Robot, stored: Robot) -> Robot | None:
@@ -33,8 +28,7 @@ def stored_robot(given: Entry, now: Robot, stored: Robot) -> Robot | None:
     ``given`` is the scenario as it was typed, whose own limits are never set aside. If the joints differ, it
     is another arm, and the result is ``None``.
     """
-    planned, before = as_planned(now), as_planned(stored)
-    if planned["joints"] != before["joints"]:
+    if now["joints"] != stored["joints"]:
         return None
     fields = given.fields()["robot"].fields()
     typed = read_limits(fields["limits"]) if "limits" in fields else {}
@@ -43,12 +37,11 @@ def stored_robot(given: Entry, now: Robot, stored: Robot) -> Robot | None:
         taken = {key: value for key, value in own.items() if key == "acceleration"} | typed.get(name, {})
         if taken:
             limits[name] = limits.get(name, {}) | taken
-    robot = stored | {"joints": now["joints"], "limits": limits}
+    robot = stored | {"limits": limits}
 
-    warnings, kept = [*stored.get("warnings", []), *now.get("warnings", [])], as_planned(robot)["limits"]
-    if other := sorted(
-        name for name in kept | planned["limits"] if kept.get(name) != planned["limits"].get(name)
-    ):
+    warnings = [*stored.get("warnings", []), *now.get("warnings", [])]
+    kept, read = as_planned(robot)["limits"], as_planned(now)["limits"]
+    if other := sorted(name for name in kept | read if kept.get(name) != read.get(name)):
         warnings.append(
             f"The lesson keeps the limits that it began with, and the robot's file gives others for "
             f"{', '.join(other)}. Teach a new lesson to keep those."

@@ -103,7 +103,7 @@ def _other_arm(stored: Scenario, scenario: Scenario) -> str:
     """Sentences, after a space, on where two arms' joints differ. Empty if they do not."""
     if not (stored.chain and scenario.chain):
         return ""
-    before, now = (as_planned(each.written["robot"])["joints"] for each in (stored, scenario))
+    before, now = (each.written["robot"]["joints"] for each in (stored, scenario))
     absent: dict[str, Any] = {}
     for old, new in zip_longest(before, now, fillvalue=absent):
         if names := sorted(name for name in old | new if old.get(name) != new.get(name)):
