@@ -16,7 +16,6 @@ from dircorr_ros.models.world import World
 
 STEP = 0.02  # s, of the physics and between poses
 LOSS = 0.2  # share of datagrams, each way
-STALL = 1.4  # s, the longest in the Mambo's real flights
 FETCHING = 2.0  # s after a crash at which the drone is put back where it began
 
 
@@ -62,7 +61,7 @@ class SimulatedDrone:
         if "low_battery" in faults:
             self.firmware.battery = 10.0
         if "stall" in faults:
-            self._stalled_until = now + STALL
+            self._stalled_until = now + faults["stall"]
         if "shove" in faults and not self.body.on_floor:
             self.body.velocity -= 1.3j
 

@@ -11,7 +11,6 @@ Amount = tuple[float, float, float] | None  # the default, the least and the mos
 
 PLAIN = (
     "packet_loss",
-    "stall",
     "link_lost",
     "malformed_frames",
     "low_battery",
@@ -25,6 +24,7 @@ PLAIN = (
     "stamps_on_arrival",
 )
 AMOUNTS = {
+    "stall": (1.4, 0.0, 60.0),  # s; the default is the longest in the Mambo's real flights
     "pose_noisy": (0.01, 0.0, 1.0),  # m, on each axis
     "pose_late": (0.15, 0.0, 60.0),  # s
     "pose_uneven": (0.15, 0.0, 10.0),  # s, the longest wait between arrivals

@@ -1,8 +1,8 @@
-"""Slices of the tracking benchmark, the halts, the faults and the campaign."""
+"""Slices of the tracking benchmark, the halts, the faults, the take-offs and the campaign."""
 
 import pytest
 
-from benchmarks import campaign, faults, halts, poses, tracking
+from benchmarks import campaign, faults, halts, poses, take_offs, tracking
 from benchmarks.flight_plans import ANY_ROOM
 from dircorr_ros.vehicles.mambo.dynamics import Dynamics
 
@@ -37,6 +37,13 @@ def test_a_laboratorys_poses_are_flown_by(fault):
     flights = [poses.fly(fault, seed) for seed in range(20_000, 20_004)]
     assert [(flight.contacts, flight.reason) for flight in flights] == [([], "")] * 4
     assert max(flight.error for flight in flights) <= 0.05
+
+
+@pytest.mark.parametrize("link", take_offs.LINKS)
+def test_a_take_off_over_a_poor_link_tells_a_right_heading_from_a_reversed_one(link):
+    for seed in range(20_000, 20_004):
+        assert take_offs.take_off("right", link, seed) == ("flown", False)
+        assert take_offs.take_off("reversed", link, seed)[0] == "wrong_heading"
 
 
 def test_a_slice_of_the_campaign():

@@ -17,6 +17,7 @@ from dircorr_ros.vehicles.mambo.signals import Sticks
 
 PUSH, PACE, OUT = 1.8, 0.42, 0.035  # m/s² towards this many m/s, until this many m are flown; then it brakes
 EASING = 0.17  # s over which a change of speed is made, so that a late decision overshoots little
+AT_REST = 0.05  # m/s, below which the braking is over
 HOLDING = 100.0  # % of vertical per m, against the drone's trim
 DURATION = 0.6  # s that a nudge takes
 ASTRAY = 0.35  # m from its origin, beyond which something else moves the drone
@@ -31,12 +32,23 @@ class Nudge:
         self.origin, self.way = origin, way
         self.pushes: list[tuple[float, complex]] = []  # s and m/s², each held until the next
         self._dynamics = dynamics
+        self._over = False  # the sticks have been levelled
 
-    def steer(self, now: float, estimate: Motion, strength: float) -> Sticks:
+    @property
+    def braking_half(self) -> list[tuple[float, complex]]:
+        """The pushes as they reach a drone that misses the first ones."""
+        return [(time, push if (push / self.way).real < 0 else 0j) for time, push in self.pushes]
+
+    def steer(self, now: float, estimate: Motion, strength: float) -> Sticks | None:
+        """None once it is over, so that the firmware soon stops a drone that missed a part and coasts."""
+        if self._over:
+            return None
         times = np.array([*(time for time, _ in self.pushes), now])
         gains = np.diff(times) * [(push / self.way).real for _, push in self.pushes]
         flown = gains @ (now - (times[1:] + times[:-1]) / 2)
-        amount = np.clip(((PACE if flown < OUT else 0.0) - gains.sum()) / EASING, -PUSH, PUSH)
+        self._over = flown >= OUT and abs(gains.sum()) < AT_REST
+        shortfall = 0.0 if self._over else (PACE if flown < OUT else 0.0) - gains.sum()
+        amount = np.clip(shortfall / EASING, -PUSH, PUSH)
         amount /= max(1.0, abs(amount) / (self._dynamics.gain * strength))
         self.pushes.append((now, float(amount) * self.way))
         vertical = np.clip(HOLDING * (self.origin[2] - estimate.position[2]), -MOST_TRIM, MOST_TRIM)

@@ -16,6 +16,7 @@ DELAYS = np.arange(-0.1, 1.1, 0.02)  # s; stamps from a slow clock can make it n
 DRIFT, TRIM = 0.05, 0.12  # m/s and m/s², spreads of the first velocity and of the sticks' offset
 SLACK = 0.004  # m by which the model may be off, beyond the noise
 UNLIKELY_DELAY, UNLIKELY_TURN = 3.0, 9.0  # squared spreads by which either must fit worse, to be ruled out
+UNLIKELY_PUSHES = 3.0  # likewise for other pushes than those that were sent
 GUSTS = math.radians(8)  # by which the air alone can turn a brief motion
 
 
@@ -76,6 +77,10 @@ class Evidence:
     def misfit(self) -> float:
         """RMS on each axis, in spreads; at most about 1 if nothing else moved the drone."""
         return math.sqrt(max(self._squares.min(), 0.0) / (2 * self.samples))
+
+    def fits_better_than(self, other: Evidence) -> bool:
+        """Whether these pushes explain the same poses clearly better than the other's do."""
+        return bool(self._squares.min() + UNLIKELY_PUSHES < other._squares.min())
 
     def response(self) -> Response:
         weights, squares = self.forms[:, 0, 0].real, self._squares

@@ -99,16 +99,21 @@ class TakeOff:
         if self._senses.is_blind(now) or math.dist(estimate.position, nudge.origin) > ASTRAY:
             self.interrupt(now)
         elif watched > DURATION:
-            evidence = Evidence.of(nudge.pushes, poses, self._dynamics, self._senses.poses.noise.worst)
+            noise = self._senses.poses.noise.worst
+            evidence = Evidence.of(nudge.pushes, poses, self._dynamics, noise)
             if not evidence.misfit < MISFIT or self._senses.is_silent(now, "link"):
                 self.interrupt(now)
                 return
-            evidence = evidence + self._evidence if self._evidence else evidence
-            response = evidence.response()
-            if SIZES[0] < response.size < SIZES[1] and watched > DURATION + response.delays[0]:
-                self._conclude(now, response)
+            # If the link drops either half of a nudge, the drone coasts. That looks like the beginning of a
+            # late nudge, and for the braking half like a reversed one. So both halves must have been seen.
+            if evidence.fits_better_than(Evidence.of(nudge.braking_half, poses, self._dynamics, noise)):
+                evidence = evidence + self._evidence if self._evidence else evidence
+                response = evidence.response()
+                if SIZES[0] < response.size < SIZES[1] and watched > DURATION + response.delays[0]:
+                    self._conclude(now, response)
+                if watched > LONGEST:
+                    self._evidence = evidence
             if watched > LONGEST:
-                self._evidence = evidence
                 self.interrupt(now)
 
     def _conclude(self, now: float, response: Response) -> None:

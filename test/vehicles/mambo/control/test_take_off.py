@@ -6,7 +6,8 @@ import re
 import numpy as np
 import pytest
 
-from dircorr_ros.flight.signals import FlyingState, Pose, wrap
+from dircorr_ros.flight.signals import PERIOD, FlyingState, Pose, wrap
+from dircorr_ros.vehicles.mambo.control.nudge import DURATION
 from support.flights import BESIDE, START, THROUGH, ended, flown, make_rig
 
 
@@ -88,6 +89,36 @@ def test_an_upset_nudge_is_not_taken_for_a_wrong_heading(upset, seed):
     rig.wait_until(lambda: rig.status.phase != "taking_off")
     assert rig.status.phase in ("returning", "braking")
     assert rig.status.reason in ("", "link_lost")
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("error", "reason"), [(0.0, ""), (math.pi, "wrong_heading")])
+@pytest.mark.parametrize(("first", "count"), [(0, 2), (0, 3), (0, 4), (1, 3), (2, 4), (3, 3)])
+def test_a_nudge_that_arrives_in_part_does_not_mislead_about_the_heading(first, count, error, reason, seed):
+    """The link drops ``count`` decisions' sticks. With only the braking half, the drone goes backwards."""
+    rig = make_rig(seed=seed, start=np.array([-1.0, 0.0, 0.0]))
+    rig.befall(f"pose_turned={error}")
+    receive, steered = rig.drone.receive, set()
+
+    def lossy(now, datagram):
+        if rig.demand is not None and rig.demand.steering is not None:
+            steered.add(rig.demand.time)
+        if not first < len(steered) <= first + count or now > max(steered) + PERIOD:
+            receive(now, datagram)
+
+    rig.drone.receive = lossy
+    rig.fly(THROUGH)
+    rig.wait_until(lambda: rig.status.phase != "taking_off")
+    assert (rig.status.reason, rig.drone.contacts) == (reason, [])
+
+
+def test_the_sticks_end_with_the_nudge_so_that_the_firmware_stops_a_drone_that_coasts():
+    rig = faulty("pose_late=0.3,stamps_zero")
+    rig.fly(THROUGH)
+    rig.wait_until(lambda: rig.demand.steering is not None)
+    rig.wait(DURATION + 2 * PERIOD)
+    assert (rig.status.phase, rig.demand.steering) == ("taking_off", None)
+    assert (rig.drone.firmware.sticks.roll, rig.drone.firmware.sticks.pitch) == (0, 0)
 
 
 def test_tracking_the_wrong_body_ends_the_take_off():
