@@ -49,7 +49,7 @@ def take_off(heading: str, link: str, seed: int) -> tuple[str, bool]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--flights", type=int, default=1000)
-    parser.add_argument("--first-seed", type=int, default=10_000)
+    parser.add_argument("--first-seed", type=int, default=40_000)
     args = parser.parse_args()
     seeds = range(args.first_seed, args.first_seed + args.flights)
     print(f"| Heading | Link | Endings of {len(seeds)} take-offs | Contacts |\n|---|---|---|---|")

@@ -26,6 +26,7 @@ HEARD = 0.25  # s of silence on the link, after which the drone may have missed 
 SIZES, MISFIT = (0.4, 2.5), 1.6  # of an answer that can be believed
 MOST_TURN = math.radians(25)  # of error in the heading; the tracker allows for less
 HARMLESS, HARMFUL = math.radians(8), math.radians(40)  # which the doubt must not reach, to land and to fly
+LEAST_DELAY = 0.1  # s; a move that begins sooner after the braking is not its effect
 MOST_DELAY = 0.62  # s from a command until we know its effect
 
 
@@ -95,26 +96,35 @@ class TakeOff:
     def _judge(self, now: float, estimate: Motion, nudge: Nudge) -> None:
         began = nudge.pushes[0][0]
         watched = estimate.time - began
-        poses = [pose for pose in self._senses.poses.samples if pose.time >= began - BEFORE]
         if self._senses.is_blind(now) or math.dist(estimate.position, nudge.origin) > ASTRAY:
             self.interrupt(now)
-        elif watched > DURATION:
-            noise = self._senses.poses.noise.worst
-            evidence = Evidence.of(nudge.pushes, poses, self._dynamics, noise)
-            if not evidence.misfit < MISFIT or self._senses.is_silent(now, "link"):
-                self.interrupt(now)
-                return
-            # If the link drops either half of a nudge, the drone coasts. That looks like the beginning of a
-            # late nudge, and for the braking half like a reversed one. So both halves must have been seen.
-            if evidence.fits_better_than(Evidence.of(nudge.braking_half, poses, self._dynamics, noise)):
-                evidence = evidence + self._evidence if self._evidence else evidence
-                response = evidence.response()
-                if SIZES[0] < response.size < SIZES[1] and watched > DURATION + response.delays[0]:
-                    self._conclude(now, response)
-                if watched > LONGEST:
-                    self._evidence = evidence
-            if watched > LONGEST:
-                self.interrupt(now)
+            return
+        if watched <= DURATION:
+            return
+        poses = [pose for pose in self._senses.poses.samples if pose.time >= began - BEFORE]
+        noise = self._senses.poses.noise.worst
+        whole = Evidence.of(nudge.pushes, poses, self._dynamics, noise)
+        # If the link drops either half of a nudge, the drone coasts. That looks like the beginning of a late
+        # nudge, and for the braking half like a reversed one. So nothing is believed until both are seen.
+        half = Evidence.of(nudge.braking_half, poses, self._dynamics, noise)
+        if half.fits_better_than(whole) and half.response().delays[0] > LEAST_DELAY:
+            self._way = -nudge.way  # only the braking arrived, so the drone went backwards
+        if not whole.misfit < MISFIT or self._senses.is_silent(now, "link"):
+            self.interrupt(now)
+        elif whole.fits_better_than(half):
+            self._way = nudge.way
+            self._weigh(now, whole, watched)
+        if watched > LONGEST:
+            self.interrupt(now)
+
+    def _weigh(self, now: float, latest: Evidence, watched: float) -> None:
+        """Add a nudge, ``watched`` for so many s, to the earlier ones, and conclude if they suffice."""
+        evidence = latest + self._evidence if self._evidence else latest
+        response = evidence.response()
+        if SIZES[0] < response.size < SIZES[1] and watched > DURATION + response.delays[0]:
+            self._conclude(now, response)
+        if watched > LONGEST:
+            self._evidence = evidence
 
     def _conclude(self, now: float, response: Response) -> None:
         """Unless there is still doubt."""

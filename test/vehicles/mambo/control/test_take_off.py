@@ -22,6 +22,22 @@ def moved(rig):
     return math.dist(rig.drone.body.position[:2], START[:2])
 
 
+def take_off_missing_sticks(rig, first, count):
+    """The link drops ``count`` decisions' sticks, after the ``first``. Gives the places that were passed."""
+    receive, steered, places = rig.drone.receive, set(), []
+
+    def lossy(now, datagram):
+        if rig.demand is not None and rig.demand.steering is not None:
+            steered.add(rig.demand.time)
+        if not first < len(steered) <= first + count or now > max(steered) + PERIOD:
+            receive(now, datagram)
+
+    rig.drone.receive = lossy
+    rig.fly(THROUGH)
+    rig.wait_until(lambda: places.append(rig.drone.body.position) or rig.status.phase != "taking_off")
+    return places
+
+
 @pytest.mark.parametrize("fault", ["", "packet_loss"])
 def test_each_take_off_has_a_flat_trim_on_the_floor_and_none_follows_in_the_air(fault):
     rig = faulty(fault)
@@ -95,21 +111,18 @@ def test_an_upset_nudge_is_not_taken_for_a_wrong_heading(upset, seed):
 @pytest.mark.parametrize(("error", "reason"), [(0.0, ""), (math.pi, "wrong_heading")])
 @pytest.mark.parametrize(("first", "count"), [(0, 2), (0, 3), (0, 4), (1, 3), (2, 4), (3, 3)])
 def test_a_nudge_that_arrives_in_part_does_not_mislead_about_the_heading(first, count, error, reason, seed):
-    """The link drops ``count`` decisions' sticks. With only the braking half, the drone goes backwards."""
     rig = make_rig(seed=seed, start=np.array([-1.0, 0.0, 0.0]))
     rig.befall(f"pose_turned={error}")
-    receive, steered = rig.drone.receive, set()
-
-    def lossy(now, datagram):
-        if rig.demand is not None and rig.demand.steering is not None:
-            steered.add(rig.demand.time)
-        if not first < len(steered) <= first + count or now > max(steered) + PERIOD:
-            receive(now, datagram)
-
-    rig.drone.receive = lossy
-    rig.fly(THROUGH)
-    rig.wait_until(lambda: rig.status.phase != "taking_off")
+    take_off_missing_sticks(rig, first, count)
     assert (rig.status.reason, rig.drone.contacts) == (reason, [])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_drone_that_got_only_the_braking_is_not_nudged_further_back(seed):
+    rig = make_rig(seed=seed)
+    places = take_off_missing_sticks(rig, 0, 3)
+    assert places[-1][0] > min(place[0] for place in places) + 0.03
+    assert (rig.status.phase, rig.drone.contacts) == ("returning", [])
 
 
 def test_the_sticks_end_with_the_nudge_so_that_the_firmware_stops_a_drone_that_coasts():
