@@ -67,6 +67,7 @@ def test_services_faults_and_diagnostics(processes, probe):
     flight.fly(BESIDE.path, until="taking_off")
     probe.call(Trigger, "mambo_bridge/land")
     flight.state(phase="landed", reason="teacher_land")
+    flight.inject("")  # which packets are lost depends on timing here; test_take_off.py seeds them
     flight.fly(BESIDE.path, until="tracking")
     assert probe.call(Trigger, "mambo_bridge/kill").message == "killed"
     flight.bridge.terminate()
