@@ -86,7 +86,7 @@ def test_the_bridge_refuses_follows_holds_and_holds_again_as_it_exits(processes,
 def test_fly_starts_the_bridge_which_names_a_stray_publisher_and_makes_way_for_the_users_own(
     processes, probe
 ):
-    controller = Controller(ARM.own.start)
+    controller = Controller(np.add(ARM.own.start, [0, 0.1, 0, 0, 0, 0]))
     sent = connect(probe, controller, "/scaled_controller/joint_trajectory")
     fly = processes.dircorr("fly", EXAMPLE, "--controller", "scaled_controller", "--no-browser")
     fly.wait_for("by /scaled_controller/joint_trajectory, and keep every link 2 cm from")
@@ -95,13 +95,18 @@ def test_fly_starts_the_bridge_which_names_a_stray_publisher_and_makes_way_for_t
     stray = probe.node.create_publisher(JointState, "joint_states", 10)
     probe.node.create_timer(0.1, lambda: stray.publish(JointState(name=ARM.chain.names, position=[0.0] * 6)))
 
-    def refusal():
+    def refusal(after_stops=0):
         commands.publish(msg.Command(action="fly", plan_id=plan.plan_id))
         state = probe.latest(msg.ExecutionState)
-        return state.reason == "two_publishers" and state.detail
+        return state.stops > after_stops and state.reason == "two_publishers" and state.detail
 
-    probe.latest(msg.ExecutionState, lambda state: np.isfinite(state.position.z))
-    assert "only one may give the arm's joints" in probe.wait_until(refusal) and not sent
+    # Until the bridge has discovered the stray publisher, only the arm's posture keeps it from starting.
+    probe.wait_until(refusal)
+    controller.positions = np.array(ARM.own.start)
+    probe.latest(msg.ExecutionState, lambda state: list(state.joints) == pytest.approx(ARM.own.start))
+    time.sleep(SETTLING)
+    stops = probe.latest(msg.ExecutionState).stops
+    assert "only one may give the arm's joints" in probe.wait_until(lambda: refusal(stops)) and not sent
 
     own = processes.node("arm_bridge", scenario=EXAMPLE, controller="scaled_controller")
     first = fly.node("arm_bridge")
