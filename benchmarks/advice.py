@@ -17,14 +17,14 @@ from scipy.optimize import differential_evolution
 from benchmarks.room_kinds import KINDS, room
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import SolveError
-from dircorr_ros.models.verdict import judge
+from dircorr_ros.geometry.verdict import judge
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.progress import progress
-from dircorr_ros.teaching.teachers import Habits, Person, Teacher, Watcher
+from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.teaching.teachers.simulated import Habits, Person, Teacher, Watcher
 
 MOST_UPDATES, SOON = 20, 10
 TEACHERS = ("`watcher`", "`person`", "`person`, 10 % reversed")

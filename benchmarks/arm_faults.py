@@ -19,12 +19,12 @@ from scipy.spatial import cKDTree
 
 from benchmarks.arm_controller import Controller
 from dircorr_ros import load_scenario
-from dircorr_ros.arms.follower import Follower
-from dircorr_ros.arms.manner import Manner
-from dircorr_ros.arms.move import velocities_of
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.models.chain import Chain
-from dircorr_ros.models.world import World
+from dircorr_ros.execution.arm.follower import Follower
+from dircorr_ros.execution.arm.move import velocities_of
+from dircorr_ros.execution.arm.settings import ArmSettings
+from dircorr_ros.geometry.world import World
+from dircorr_ros.robots.arm.chain import Chain
 
 STEP, STEPS_PER_TICK, DT = 0.01, 3, 0.1  # s of the simulation; the bridge's period; s per step of a plan
 REASONS = {  # those that are right for each fault
@@ -98,7 +98,7 @@ class Run:
         self.now, self.struck, self.reading = 0.0, False, self.controller.reading
         self.reasons: list[str] = []
         self.underway: deque[tuple[float, Vector, Matrix]] = deque()
-        manner = Manner(angle_wraparound=bool(wraparound))
+        manner = ArmSettings(angle_wraparound=bool(wraparound))
         self.follower = Follower(self.chain, World(), manner, self._send, self._report)
 
     def _send(self, times: Vector, positions: Matrix) -> None:

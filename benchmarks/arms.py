@@ -15,13 +15,13 @@ from typing import Any
 import numpy as np
 
 from benchmarks.published_arms import ROBOTS, mujoco_follows, pinocchio_hands, robot_of
-from dircorr_ros.arms.description import describe
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.resources import share_dir
-from dircorr_ros.scenarios.chain_settings import chain_of
+from dircorr_ros.robots.arm.chain_settings import chain_of
+from dircorr_ros.robots.arm.urdf.description import describe
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.teachers import Fallible, Watcher, at_random
+from dircorr_ros.teaching.teachers.simulated import Fallible, Watcher, at_random
 
 MOST_UPDATES = 14
 POSTURES = {  # halfway through a sweep of the first joint

@@ -19,9 +19,9 @@ import numpy as np
 from benchmarks.drones import DRONES, add_drone
 from benchmarks.flight_plans import ANY_ROOM, taught
 from dircorr_ros.arrays import interpolate
-from dircorr_ros.flight.control.run import PASSABLE
-from dircorr_ros.flight.signals import PERIOD, FlightPlan
-from dircorr_ros.models.verdict import judge
+from dircorr_ros.execution.flight.control.run import PASSABLE
+from dircorr_ros.execution.flight.signals import PERIOD, FlightPlan
+from dircorr_ros.geometry.verdict import judge
 
 FIRST_SEED = 10_000
 REFUSALS = ("preflight", "unsafe_plan")

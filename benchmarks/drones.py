@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from dircorr_ros.flight.sim.rig import Rig
-from dircorr_ros.vehicles.crazyflie.sim.body import Airframe
-from dircorr_ros.vehicles.mambo.dynamics import REAL_FLIGHTS, Dynamics
-from dircorr_ros.vehicles.mambo.sim.rig import MamboRig
+from dircorr_ros.execution.flight.sim.rig import Rig
+from dircorr_ros.execution.vehicles.crazyflie.sim.body import Airframe
+from dircorr_ros.execution.vehicles.mambo.dynamics import REAL_FLIGHTS, Dynamics
+from dircorr_ros.execution.vehicles.mambo.sim.rig import MamboRig
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Drone:
 
 
 def _crazyflie_rig(*arguments: Any, onboard: bool = False) -> Rig:
-    from dircorr_ros.vehicles.crazyflie.sim.rig import CrazyflieRig  # only this needs cflib
+    from dircorr_ros.execution.vehicles.crazyflie.sim.rig import CrazyflieRig  # only this needs cflib
 
     return CrazyflieRig(*arguments, onboard=onboard)
 

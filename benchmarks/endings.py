@@ -16,9 +16,9 @@ import numpy as np
 
 from benchmarks.drones import DRONES
 from benchmarks.flight_plans import GATE_RANGE, smooth_path
-from dircorr_ros.flight.signals import PERIOD, FlightPlan
-from dircorr_ros.flight.sim.rig import Rig
-from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.execution.flight.signals import PERIOD, FlightPlan
+from dircorr_ros.execution.flight.sim.rig import Rig
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 STEPS, DT = 80, 0.1
 LATEST = 17.0  # s after the request; the plan ends after about 14

@@ -13,10 +13,10 @@ import numpy as np
 
 from benchmarks.flight_plans import smooth_path
 from benchmarks.tracking import CORNERS
-from dircorr_ros.flight.signals import FlightPlan
-from dircorr_ros.teaching.loading import load_scenario
-from dircorr_ros.vehicles.mambo.dynamics import Dynamics
-from dircorr_ros.vehicles.mambo.sim.rig import MamboRig
+from dircorr_ros.execution.flight.signals import FlightPlan
+from dircorr_ros.execution.vehicles.mambo.dynamics import Dynamics
+from dircorr_ros.execution.vehicles.mambo.sim.rig import MamboRig
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 FAULTS = ("pose_silent", "pose_jumps", "link_lost", "stall", "packet_loss", "low_battery", "console")
 STEPS, DT = 80, 0.1

@@ -8,12 +8,12 @@ import numpy as np
 
 from benchmarks import room_kinds
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.flight.signals import FlightPlan
+from dircorr_ros.execution.flight.signals import FlightPlan
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.settings import LessonSettings
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 GATE_RANGE = ((0.0, -0.7, 0.8), (0.0, 0.7, 1.6))  # m, of its centre
 MOST_UPDATES = 7

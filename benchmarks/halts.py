@@ -14,10 +14,10 @@ import numpy as np
 from benchmarks.campaign import uneven_period
 from benchmarks.drones import MAMBO
 from benchmarks.flight_plans import smooth_path
-from dircorr_ros.flight.signals import FlightPlan
-from dircorr_ros.models.shapes import Box
-from dircorr_ros.teaching.loading import load_scenario
-from dircorr_ros.vehicles.mambo.sim.rig import MamboRig
+from dircorr_ros.execution.flight.signals import FlightPlan
+from dircorr_ros.execution.vehicles.mambo.sim.rig import MamboRig
+from dircorr_ros.geometry.shapes import Box
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 SLOW = [corner for corner in MAMBO.corners if corner.delay == max(MAMBO.spans["delay"])]
 STEPS, DT = 56, 0.1  # for a top speed of 1.12 m/s

@@ -17,9 +17,9 @@ from dircorr_ros.errors import SolveError
 from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.teachers import Fallible, GradientTeacher, Watcher, at_random
+from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.teaching.teachers.simulated import Fallible, GradientTeacher, Watcher, at_random
 
 LEARNED = 0.01  # ‖θ − θ*‖²
 GATE_PRESSES = 15

@@ -22,11 +22,11 @@ import rclpy
 
 from dircorr_ros import msg
 from dircorr_ros.cli.domains import loopback_only, reserve_domain
-from dircorr_ros.flight.signals import PERIOD
-from dircorr_ros.models.verdict import judge
+from dircorr_ros.execution.flight.signals import PERIOD
+from dircorr_ros.geometry.verdict import judge
 from dircorr_ros.nodes.adapters.console import ConsoleNode
 from dircorr_ros.nodes.adapters.conversions import path_of
-from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 KEYS = {"left": [0, 1, 0], "right": [0, -1, 0], "up": [0, 0, 1], "down": [0, 0, -1]}
 QUIET = (

@@ -18,8 +18,8 @@ from numpy.typing import ArrayLike
 
 from benchmarks.drones import DRONES, add_drone
 from benchmarks.flight_plans import GATE_RANGE, smooth_path
-from dircorr_ros.flight.signals import FlightPlan
-from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.execution.flight.signals import FlightPlan
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 WRONG_HEADING = "pose_turned"  # by a random angle of 30° to 180°, either way
 FAULTS = (

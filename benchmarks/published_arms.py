@@ -12,7 +12,7 @@ import pinocchio
 from scipy.interpolate import CubicHermiteSpline
 
 from dircorr_ros.arrays import Matrix
-from dircorr_ros.models.shapes import Box, Obstacle
+from dircorr_ros.geometry.shapes import Box, Obstacle
 
 SHARE = Path(str(distribution("example-robot-data").locate_file("cmeel.prefix/share")))
 ROBOTS = {  # the file, and the tip

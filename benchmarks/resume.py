@@ -18,8 +18,8 @@ from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.learner import SNAPSHOT_EVERY
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.progress import progress
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

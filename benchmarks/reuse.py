@@ -20,10 +20,10 @@ from benchmarks.room_kinds import KINDS, pillar, room, two_gates
 from dircorr_ros.errors import InputError
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
+from dircorr_ros.teaching.storage.loading import load_scenario
 from dircorr_ros.teaching.taught import Taught, load_taught
-from dircorr_ros.teaching.teachers import GradientTeacher, Habits, Person, Teacher, Watcher
+from dircorr_ros.teaching.teachers.simulated import GradientTeacher, Habits, Person, Teacher, Watcher
 
 MOST_UPDATES = 30
 SIDES, HEIGHTS = (-0.5, 0.5), (0.6, 1.2)  # m

@@ -13,13 +13,13 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.room_kinds import KINDS, STANDARD, room
-from dircorr_ros.flight.safety.plan_check import plan_hazard
-from dircorr_ros.flight.signals import FlightPlan
+from dircorr_ros.execution.flight.safety.plan_check import plan_hazard
+from dircorr_ros.execution.flight.signals import FlightPlan
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.teachers import Habits, Person
+from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.teaching.teachers.simulated import Habits, Person
 
 MOST_UPDATES = 14  # so that the plan which passes is at most the fifteenth
 EARLY = (0.3, 1.0)  # s

@@ -20,11 +20,11 @@ import psutil
 from dircorr_ros.arrays import Vector
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.learners import first_belief
-from dircorr_ros.planning.kernels import stages
+from dircorr_ros.planning.codegen import stages
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.teachers import Fallible, GradientTeacher, Watcher, at_random
+from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.teaching.teachers.simulated import Fallible, GradientTeacher, Watcher, at_random
 
 QUADROTOR = {"true_weights": [0.45, -3.11, 0.55, 4.89, 0.65, -2.67, 0.2]}
 HALL = {  # long enough for 40 free weights

@@ -21,8 +21,8 @@ from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.loading import load_scenario
-from dircorr_ros.teaching.teachers import GradientTeacher
+from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.teaching.teachers.simulated import GradientTeacher
 
 ITERATIONS = 20
 COMPARED, SAME_WEIGHTS = 5, 0.001  # two lessons agree if that many guesses are that close

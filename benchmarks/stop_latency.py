@@ -25,10 +25,10 @@ from dircorr_ros.cli.domains import loopback_only, reserve_domain
 from dircorr_ros.cli.main import use_one_blas_thread
 from dircorr_ros.cli.node import node_command
 from dircorr_ros.cli.ros_setup import use_ros
-from dircorr_ros.flight.link import LOOPBACK
-from dircorr_ros.flight.signals import PERIOD
-from dircorr_ros.flight.sim.radio import free_port
-from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.execution.flight.link import LOOPBACK
+from dircorr_ros.execution.flight.signals import PERIOD
+from dircorr_ros.execution.flight.sim.radio import free_port
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 TRIALS = 16
 STOP_AT = 18  # step, by which the drone cruises

@@ -17,8 +17,8 @@ import numpy as np
 
 from benchmarks.drones import MAMBO
 from benchmarks.flight_plans import smooth_path
-from dircorr_ros.flight.signals import FlightPlan, FlyingState
-from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.execution.flight.signals import FlightPlan, FlyingState
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 HEADINGS = {"right": 0.0, "reversed": math.pi}  # rad of error
 LINKS = ("packet_loss", "stall")

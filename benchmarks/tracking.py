@@ -14,15 +14,15 @@ import numpy as np
 from benchmarks.drones import MAMBO
 from benchmarks.flight_plans import taught
 from dircorr_ros.arrays import Vector
-from dircorr_ros.flight.control.pose_filter import PoseFilter
-from dircorr_ros.flight.control.reference import Reference
-from dircorr_ros.flight.signals import PERIOD, FlightPlan, Motion, wrap
-from dircorr_ros.flight.sim.drone import STEP
-from dircorr_ros.models.world import World
-from dircorr_ros.vehicles.mambo.control.tracker import Tracker
-from dircorr_ros.vehicles.mambo.dynamics import MAX_CLIMB, REAL_FLIGHTS, Dynamics
-from dircorr_ros.vehicles.mambo.signals import Sticks
-from dircorr_ros.vehicles.mambo.sim.drone import SimulatedMambo
+from dircorr_ros.execution.flight.control.pose_filter import PoseFilter
+from dircorr_ros.execution.flight.control.reference import Reference
+from dircorr_ros.execution.flight.signals import PERIOD, FlightPlan, Motion, wrap
+from dircorr_ros.execution.flight.sim.drone import STEP
+from dircorr_ros.execution.vehicles.mambo.control.tracker import Tracker
+from dircorr_ros.execution.vehicles.mambo.dynamics import MAX_CLIMB, REAL_FLIGHTS, Dynamics
+from dircorr_ros.execution.vehicles.mambo.signals import Sticks
+from dircorr_ros.execution.vehicles.mambo.sim.drone import SimulatedMambo
+from dircorr_ros.geometry.world import World
 
 NOMINAL, CORNERS = MAMBO.usual[0], MAMBO.corners
 HOVER = 2.0  # s at the start before the plan begins

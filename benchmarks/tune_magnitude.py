@@ -23,9 +23,9 @@ from dircorr_ros.learning.magnitude import Deformation, coactive_step  # noqa: E
 from dircorr_ros.planning.planner import Planner  # noqa: E402
 from dircorr_ros.scenarios.scenario import Scenario  # noqa: E402
 from dircorr_ros.teaching.lesson import Lesson  # noqa: E402
-from dircorr_ros.teaching.loading import load_scenario  # noqa: E402
 from dircorr_ros.teaching.loop import teach  # noqa: E402
-from dircorr_ros.teaching.teachers import Fallible, GradientTeacher, Watcher, at_random  # noqa: E402
+from dircorr_ros.teaching.storage.loading import load_scenario  # noqa: E402
+from dircorr_ros.teaching.teachers.simulated import Fallible, GradientTeacher, Watcher, at_random  # noqa: E402
 
 SCENARIOS = ("pendulum", "arm", "arm_game", "quadrotor_game", "mambo_gate")
 SCALES = (1e-5, 1e-3, 0.01, 0.1, 0.3)

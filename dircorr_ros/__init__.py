@@ -11,11 +11,11 @@ from dircorr_ros.errors import DircorrError, InputError, SolveError
 from dircorr_ros.generated import generated_folders
 
 if TYPE_CHECKING:
-    from dircorr_ros.models.model import Model, Task
     from dircorr_ros.planning.plan import Plan
+    from dircorr_ros.robots.model import Model, Task
     from dircorr_ros.scenarios.scenario import Scenario, make_scenario
     from dircorr_ros.teaching.lesson import Lesson
-    from dircorr_ros.teaching.loading import load_scenario
+    from dircorr_ros.teaching.storage.loading import load_scenario
     from dircorr_ros.teaching.taught import Taught, TaughtPlan, load_taught
 
 __all__ = [
@@ -38,10 +38,10 @@ __path__ += generated_folders()
 # Imported on first use, so that `dircorr --help` does not wait for NumPy and CasADi.
 _MODULES = {
     "Lesson": "teaching.lesson",
-    "load_scenario": "teaching.loading",
+    "load_scenario": "teaching.storage.loading",
     "Plan": "planning.plan",
     **dict.fromkeys(("Taught", "TaughtPlan", "load_taught"), "teaching.taught"),
-    **dict.fromkeys(("Model", "Task"), "models.model"),
+    **dict.fromkeys(("Model", "Task"), "robots.model"),
     **dict.fromkeys(("Scenario", "make_scenario"), "scenarios.scenario"),
 }
 

@@ -7,13 +7,12 @@ import sys
 from support import ROOT
 
 LAYERS = [
-    {"errors", "arrays", "locks", "resources", "generated"},
+    {"errors", "arrays", "locks", "resources", "generated", "plugins", "protocol", "keys"},
     {"files"},
-    {"models"},
-    {"arms", "learning", "planning"},
-    {"scenarios", "flight"},
-    {"teaching", "vehicles"},
-    {"consoles", "web"},
+    {"geometry", "symbolic"},
+    {"costs", "robots", "learning", "planning", "scenarios"},
+    {"teaching", "execution"},
+    {"ui"},
     {"research"},
     {"cli", "nodes", "msg", "srv", "__init__", "__main__"},
 ]
@@ -71,7 +70,7 @@ def test_a_drones_library_stays_in_its_folder_and_no_other_layer_knows_a_make():
 
 def test_naming_a_drone_loads_no_vendors_library():
     program = (
-        "import sys; from dircorr_ros.vehicles.registry import *; find_drone(FlightSettings('radio://0/80/2M'));"
+        "import sys; from dircorr_ros.execution.vehicles.registry import *; find_drone(FlightSettings('radio://0/80/2M'));"
         "print(*{'cflib', 'pyparrot'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True, cwd=ROOT).strip() == ""

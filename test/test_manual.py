@@ -15,7 +15,7 @@ from dircorr_ros.cli import graph
 from dircorr_ros.cli.main import main
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.teachers import Watcher
+from dircorr_ros.teaching.teachers.simulated import Watcher
 from support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "docs/own-robot.md", ROOT / "docs/taught.md"]

@@ -10,7 +10,7 @@ import pytest
 from geometry_msgs.msg import Twist
 
 from dircorr_ros import msg
-from dircorr_ros.flight.log import default_folder
+from dircorr_ros.execution.flight.log import default_folder
 from support import ROOT
 from support.game import Game
 

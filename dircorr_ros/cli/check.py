@@ -7,7 +7,7 @@ from dataclasses import asdict
 from dircorr_ros.cli import options
 from dircorr_ros.cli.node import node_command
 from dircorr_ros.cli.ros_setup import use_ros
-from dircorr_ros.vehicles.registry import find_drone
+from dircorr_ros.execution.vehicles.registry import find_drone
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,15 +12,15 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from dircorr_ros.arms.manner import Manner
 from dircorr_ros.cli import options
 from dircorr_ros.cli.options import Option, Value
 from dircorr_ros.errors import InputError
+from dircorr_ros.execution.arm.settings import ArmSettings
+from dircorr_ros.execution.flight.settings import SIMULATED, FlightSettings
+from dircorr_ros.execution.flight.sim.radio import free_port
+from dircorr_ros.execution.vehicles.registry import find_drone, vehicle_named
 from dircorr_ros.files.folders import user_path
-from dircorr_ros.flight.settings import SIMULATED, FlightSettings
-from dircorr_ros.flight.sim.radio import free_port
 from dircorr_ros.resources import share_dir
-from dircorr_ros.vehicles.registry import find_drone, vehicle_named
 
 if TYPE_CHECKING:
     from dircorr_ros.scenarios.scenario import Scenario
@@ -98,7 +98,9 @@ def experiment(args: Namespace) -> Graph:
     args, scenario = _checked(args)
     if scenario.chain:
         _refuse(args, options.flight_options(), f"a drone, and {scenario.name} is an arm")
-        manner = Manner(**{name: value for name, value in vars(args).items() if name in asdict(Manner())})
+        manner = ArmSettings(
+            **{name: value for name, value in vars(args).items() if name in asdict(ArmSettings())}
+        )
         manner.check()
         bridge = asdict(manner) | {"lesson": args.taught or args.lesson, "stands_down": True}
         return _lesson(args, {ARM_BRIDGE: bridge}, simulated=False)
@@ -133,7 +135,7 @@ def _refuse(args: Namespace, foreign: list[Option], purpose: str) -> None:
 
 def _checked(args: Namespace) -> tuple[Namespace, Scenario]:
     """The same arguments with the scenario and the lesson's file settled, and that scenario."""
-    from dircorr_ros.teaching.lesson_file import new_lesson_path
+    from dircorr_ros.teaching.storage.lesson_file import new_lesson_path
 
     settings = options.lesson_settings(args)
     if args.taught:

@@ -13,10 +13,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dircorr_ros.flight.log import default_folder
-    from dircorr_ros.vehicles.mambo.dynamics import Dynamics
-    from dircorr_ros.vehicles.mambo.identify.fit import HORIZON, cross_validate, fit
-    from dircorr_ros.vehicles.mambo.identify.stretches import GRID, SHORTEST, find_logs, read_stretches
+    from dircorr_ros.execution.flight.log import default_folder
+    from dircorr_ros.execution.vehicles.mambo.dynamics import Dynamics
+    from dircorr_ros.execution.vehicles.mambo.identify.fit import HORIZON, cross_validate, fit
+    from dircorr_ros.execution.vehicles.mambo.identify.stretches import (
+        GRID,
+        SHORTEST,
+        find_logs,
+        read_stretches,
+    )
 
     logs = args.logs or stored_files(default_folder(), ".csv")
     if not logs:

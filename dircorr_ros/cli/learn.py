@@ -16,7 +16,7 @@ from dircorr_ros.errors import InputError
 if TYPE_CHECKING:
     from dircorr_ros.teaching.lesson import Lesson
     from dircorr_ros.teaching.settings import LessonSettings
-    from dircorr_ros.teaching.teachers import Press
+    from dircorr_ros.teaching.teachers.simulated import Press
 
 MAX_RUNS = 100_000
 
@@ -57,8 +57,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _settings(args: argparse.Namespace) -> LessonSettings:
-    from dircorr_ros.teaching.lesson_file import new_lesson_path
-    from dircorr_ros.teaching.loading import load_scenario
+    from dircorr_ros.teaching.storage.lesson_file import new_lesson_path
+    from dircorr_ros.teaching.storage.loading import load_scenario
 
     if not 1 <= args.runs <= MAX_RUNS:
         raise InputError(f"--runs must be between 1 and {MAX_RUNS}, not {args.runs}")

@@ -8,11 +8,11 @@ from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, cast
 
-from dircorr_ros.arms.manner import Manner
 from dircorr_ros.errors import InputError
+from dircorr_ros.execution.arm.settings import ArmSettings
 
 if TYPE_CHECKING:
-    from dircorr_ros.flight.settings import FlightSettings
+    from dircorr_ros.execution.flight.settings import FlightSettings
     from dircorr_ros.teaching.settings import LessonSettings
 
 Value = str | int | float | bool
@@ -75,13 +75,13 @@ def lesson_options(default_teacher: str) -> list[Option]:
 
 
 def flight_options() -> list[Option]:
-    from dircorr_ros.flight.settings import FlightSettings
+    from dircorr_ros.execution.flight.settings import FlightSettings
 
     return _options_of(FlightSettings)
 
 
 def arm_options() -> list[Option]:
-    return [replace(option, help=f"for an arm: {option.help}") for option in _options_of(Manner)]
+    return [replace(option, help=f"for an arm: {option.help}") for option in _options_of(ArmSettings)]
 
 
 def _options_of(settings: type) -> list[Option]:
@@ -116,7 +116,7 @@ def add_lesson_options(parser: argparse.ArgumentParser, default_teacher: str) ->
 def scenario_of(args: argparse.Namespace) -> str:
     """The scenario that was named. Without one, a lesson that is to be resumed stands for its own."""
     from dircorr_ros.files.folders import user_path
-    from dircorr_ros.teaching.loading import read_header
+    from dircorr_ros.teaching.storage.loading import read_header
 
     if isinstance(args.scenario, Unnamed) and args.lesson:
         with suppress(InputError):  # the lesson is new, or opening it will say what is wrong
@@ -143,6 +143,6 @@ def lesson_settings(args: argparse.Namespace) -> LessonSettings:
 
 def flight_settings(args: argparse.Namespace) -> FlightSettings:
     """The settings that ``flight_options`` give. They are not checked yet."""
-    from dircorr_ros.flight.settings import FlightSettings
+    from dircorr_ros.execution.flight.settings import FlightSettings
 
     return FlightSettings(**{option.name: getattr(args, option.name) for option in flight_options()})

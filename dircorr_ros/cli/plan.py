@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dircorr_ros.teaching.lesson_file import latest_lesson
+    from dircorr_ros.teaching.storage.lesson_file import latest_lesson
     from dircorr_ros.teaching.taught import load_taught
 
     start, target = _numbers("--start", args.start), _numbers("--target", args.target)
@@ -72,7 +72,7 @@ def _numbers(flag: str, text: str | None) -> list[float] | None:
 
 
 def _destination(out: Path, lesson: Path, scenario: str) -> Path:
-    from dircorr_ros.teaching.lesson_file import is_lesson
+    from dircorr_ros.teaching.storage.lesson_file import is_lesson
 
     for source, noun in ((lesson, "the lesson"), (user_path(scenario), "the scenario")):
         if out.is_file() and source.is_file() and out.samefile(source):
@@ -98,9 +98,9 @@ def _as_json(taught: Taught, plan: TaughtPlan) -> dict[str, Any]:
 
 
 def _in_words(taught: Taught, plan: TaughtPlan, lesson: Path) -> str:
-    from dircorr_ros.scenarios.tasks import Ends
+    from dircorr_ros.robots.task import TaskEndpoints
 
-    ends = Ends(plan.start, plan.target)
+    ends = TaskEndpoints(plan.start, plan.target)
     goal = taught.scenario.problem_for(ends).goal
     ending = "" if goal is None else f", and ends {math.dist(plan.path[-1], goal):.2f} m from the target"
     verdict = f"The plan {plan.verdict}." if plan.verdict else "There is no gate or obstacle to judge it by."
@@ -112,7 +112,7 @@ def _write(
 ) -> list[str]:
     """Returns warnings about the file."""
     from dircorr_ros.files.tables import write_table
-    from dircorr_ros.scenarios.tasks import Ends
+    from dircorr_ros.robots.task import TaskEndpoints
 
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
@@ -129,9 +129,9 @@ def _write(
         write_whole(out, json.dumps(result) + "\n")
     elif suffix in (".png", ".svg"):
         place_matplotlib_cache()
-        from dircorr_ros.web.report.views import draw_plan
+        from dircorr_ros.ui.report.views import draw_plan
 
         draw_plan(out, taught.scenario, plan)
     else:
-        return taught.save(out, Ends(plan.start, plan.target) if is_new_task else None)
+        return taught.save(out, TaskEndpoints(plan.start, plan.target) if is_new_task else None)
     return []

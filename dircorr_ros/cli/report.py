@@ -23,9 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dircorr_ros.teaching.lesson_file import latest_lesson
     from dircorr_ros.teaching.resume import with_its_model
-    from dircorr_ros.web.report.account import Account
+    from dircorr_ros.teaching.storage.lesson_file import latest_lesson
+    from dircorr_ros.ui.report.account import Account
 
     lesson = latest_lesson() if args.lesson is None else user_path(args.lesson)
     account = Account(lesson)
@@ -37,8 +37,8 @@ def run(args: argparse.Namespace) -> int:
         place = error.filename or "the report"
         raise InputError(f"{place}: cannot be written: {error.strerror}. {_ADVICE}") from None
 
-    from dircorr_ros.web.report.document import document
-    from dircorr_ros.web.report.exports import write_trajectory, write_weights
+    from dircorr_ros.ui.report.document import document
+    from dircorr_ros.ui.report.exports import write_trajectory, write_weights
 
     write_whole(page, document(account, scenario), _ADVICE)
     write_weights(weights, account)

@@ -15,7 +15,7 @@ from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
 
 if TYPE_CHECKING:
-    from dircorr_ros.models.problem import Problem
+    from dircorr_ros.planning.problem import Problem
 
 TAP = 0.1  # s, taken as the length of a press whose length is unknown
 

@@ -10,16 +10,16 @@ from time import monotonic, sleep
 import numpy as np
 
 from dircorr_ros import msg
-from dircorr_ros.arms.braking import REPEATING
-from dircorr_ros.arms.follower import Fault, Follower
-from dircorr_ros.arms.manner import Manner
 from dircorr_ros.cli.graph import STOOD_DOWN
 from dircorr_ros.errors import InputError
+from dircorr_ros.execution.arm.braking import REPEATING
+from dircorr_ros.execution.arm.follower import Fault, Follower
+from dircorr_ros.execution.arm.settings import ArmSettings
 from dircorr_ros.nodes.adapters.arm_controller import ArmController
 from dircorr_ros.nodes.adapters.conversions import joint_positions, path_of, to_point
 from dircorr_ros.nodes.adapters.executor import PERIOD, ExecutorNode
 from dircorr_ros.nodes.adapters.runtime import TOPICS, run
-from dircorr_ros.teaching.loading import load_for_lesson
+from dircorr_ros.teaching.storage.loading import load_for_lesson
 
 UNWATCHED = 2.0  # s without a console's heartbeat
 LAST_WORDS = 6.0  # s that it stays to see a hold through, once it is told to exit
@@ -31,7 +31,9 @@ class ArmBridgeNode(ExecutorNode):
     def __init__(self) -> None:
         super().__init__("arm_bridge")
         name, lesson = self.setting("scenario", ""), self.setting("lesson", "")
-        manner = Manner(**{name: self.setting(name, default) for name, default in vars(Manner()).items()})
+        manner = ArmSettings(
+            **{name: self.setting(name, default) for name, default in vars(ArmSettings()).items()}
+        )
         self._stands_down = self.setting("stands_down", False)
         scenario = load_for_lesson(name, lesson) if name else None
         if scenario is None or scenario.chain is None:

@@ -6,14 +6,14 @@ import time
 
 from dircorr_ros import msg
 from dircorr_ros.errors import DircorrError
-from dircorr_ros.flight.control.pose_timing import MEMORY
-from dircorr_ros.flight.link import Link, claim
-from dircorr_ros.flight.safety.preflight import drone_checks
-from dircorr_ros.flight.signals import PERIOD
+from dircorr_ros.execution.flight.control.pose_timing import MEMORY
+from dircorr_ros.execution.flight.link import Link, claim
+from dircorr_ros.execution.flight.safety.preflight import drone_checks
+from dircorr_ros.execution.flight.signals import PERIOD
+from dircorr_ros.execution.vehicles.registry import find_drone
 from dircorr_ros.nodes.adapters import runtime
 from dircorr_ros.nodes.adapters.flight_setup import flight_settings, flown_scenario
 from dircorr_ros.nodes.adapters.mocap import PoseSubscriber
-from dircorr_ros.vehicles.registry import find_drone
 
 LISTENING = 1.5  # s for a lesson on another computer to be heard, before the drone is called
 STEADY = 1.0  # s for which everything must pass

@@ -19,16 +19,16 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from dircorr_ros import msg
-from dircorr_ros.flight.executor import LAST_LANDING, Executor
-from dircorr_ros.flight.link import Link, claim
-from dircorr_ros.flight.log import FlightLog, default_folder
-from dircorr_ros.flight.safety.alarm import Alarm
-from dircorr_ros.flight.signals import PERIOD, FlightPlan
+from dircorr_ros.execution.flight.executor import LAST_LANDING, Executor
+from dircorr_ros.execution.flight.link import Link, claim
+from dircorr_ros.execution.flight.log import FlightLog, default_folder
+from dircorr_ros.execution.flight.safety.alarm import Alarm
+from dircorr_ros.execution.flight.signals import PERIOD, FlightPlan
+from dircorr_ros.execution.vehicles.registry import find_drone
 from dircorr_ros.nodes.adapters import runtime
 from dircorr_ros.nodes.adapters.diagnostics import diagnose
 from dircorr_ros.nodes.adapters.flight_setup import flight_settings, flown_scenario
 from dircorr_ros.nodes.adapters.mocap import PoseSubscriber
-from dircorr_ros.vehicles.registry import find_drone
 
 DIAGNOSTICS_PERIOD = 1.0  # s
 RIVAL_MEMORY = 2.0  # s

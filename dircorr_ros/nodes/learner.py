@@ -20,10 +20,10 @@ from dircorr_ros.nodes.adapters.lesson_node import UNDER_WAY, LessonNode
 from dircorr_ros.nodes.adapters.runtime import run
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.lesson_file import new_lesson_path
 from dircorr_ros.teaching.loop import ending
 from dircorr_ros.teaching.progress import describe, of_task
 from dircorr_ros.teaching.settings import LessonSettings
+from dircorr_ros.teaching.storage.lesson_file import new_lesson_path
 
 LEAD = 0.3  # s ahead of the robot at which a plan made on the fly takes over
 LATE = 4.0  # s after a halted plan was replaced in which a press on it still counts

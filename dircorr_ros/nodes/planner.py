@@ -12,10 +12,10 @@ from dircorr_ros.nodes.adapters.conversions import rows, to_success, to_trajecto
 from dircorr_ros.nodes.adapters.runtime import GraphNode, header_now, run
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
-from dircorr_ros.scenarios.scenario_file import MAX_TASKS
-from dircorr_ros.scenarios.tasks import Ends
-from dircorr_ros.teaching.lesson_file import read_lesson
-from dircorr_ros.teaching.loading import load_for_lesson, stored_history
+from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.scenarios.parsing import MAX_TASKS
+from dircorr_ros.teaching.storage.lesson_file import read_lesson
+from dircorr_ros.teaching.storage.loading import load_for_lesson, stored_history
 from dircorr_ros.teaching.task_plans import TaskPlans
 from dircorr_ros.teaching.taught import Taught, load_taught
 
@@ -28,7 +28,7 @@ class PlannerNode(GraphNode):
         self._taught = load_taught(path, name) if path else None
         self._scenario = self._taught.scenario if self._taught else load_for_lesson(name, self._lesson)
         Planner(self._scenario.problem_for(self._scenario.tasks[0]))  # compiled before a lesson waits
-        self._last: dict[Ends, Plan] = {}  # for a learner that names no plan to begin with
+        self._last: dict[TaskEndpoints, Plan] = {}  # for a learner that names no plan to begin with
         self._latest: msg.Weights | None = None  # what the service plans with, if nothing was taught
         self._served = self._taught
         self._answered: str | None = None

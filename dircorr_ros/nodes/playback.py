@@ -17,7 +17,7 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.nodes.adapters.conversions import joint_positions
 from dircorr_ros.nodes.adapters.executor import ExecutorNode
 from dircorr_ros.nodes.adapters.runtime import header_now, run, signal_cause
-from dircorr_ros.teaching.loading import load_for_lesson
+from dircorr_ros.teaching.storage.loading import load_for_lesson
 
 
 class PlaybackNode(ExecutorNode):
@@ -53,7 +53,7 @@ class PlaybackNode(ExecutorNode):
     def _look_ahead(self, trajectory: msg.Trajectory) -> None:
         if not (self._arm and (chain := self._arm.chain) and self.player):
             return
-        from dircorr_ros.arms.halting import halt_on
+        from dircorr_ros.geometry.halting import halt_on
 
         try:
             self._plan = joint_positions(trajectory, len(chain.names))

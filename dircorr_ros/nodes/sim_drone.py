@@ -13,12 +13,12 @@ from rclpy.time import Time
 from transforms3d.euler import euler2quat
 
 from dircorr_ros.errors import InputError
-from dircorr_ros.flight.settings import SIMULATED, FlightSettings
-from dircorr_ros.flight.signals import Pose
-from dircorr_ros.flight.sim.drone import STEP
+from dircorr_ros.execution.flight.settings import SIMULATED, FlightSettings
+from dircorr_ros.execution.flight.signals import Pose
+from dircorr_ros.execution.flight.sim.drone import STEP
+from dircorr_ros.execution.vehicles.registry import vehicle_named
 from dircorr_ros.nodes.adapters import runtime
 from dircorr_ros.nodes.adapters.flight_setup import flown_scenario
-from dircorr_ros.vehicles.registry import vehicle_named
 
 LAST_LANDING = 15.0  # s that it stays after a signal, for the bridge to land it
 FAREWELL = 0.5  # s that it stays after the signal, the landing and each call-off, for the bridge to be sure

@@ -11,9 +11,9 @@ from dircorr_ros.errors import DircorrError
 from dircorr_ros.nodes.adapters.console import ConsoleNode
 from dircorr_ros.nodes.adapters.conversions import ran_to_end, to_plan
 from dircorr_ros.nodes.adapters.runtime import run
-from dircorr_ros.teaching.loading import load_for_lesson
 from dircorr_ros.teaching.settings import LessonSettings
-from dircorr_ros.teaching.teachers import Press, Teacher
+from dircorr_ros.teaching.storage.loading import load_for_lesson
+from dircorr_ros.teaching.teachers.simulated import Press, Teacher
 
 RETRY = 1.0  # s between requests to start
 MOST_REFUSALS = 20

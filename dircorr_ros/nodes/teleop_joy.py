@@ -8,9 +8,9 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Joy
 
 from dircorr_ros import msg
-from dircorr_ros.consoles.gamepad import Gamepad
 from dircorr_ros.nodes.adapters.console import ConsoleNode
 from dircorr_ros.nodes.adapters.runtime import run
+from dircorr_ros.ui.gamepad.pad import Gamepad
 
 
 class JoyNode(ConsoleNode):

@@ -6,12 +6,12 @@ import math
 from time import monotonic
 
 from dircorr_ros import msg
-from dircorr_ros.consoles.held_keys import HeldKeys, KeyEvent
-from dircorr_ros.consoles.terminal import Terminal
+from dircorr_ros.keys import action_of, urgency
 from dircorr_ros.nodes.adapters.console import AT_REST, LONGEST_LANDING, SILENCE, ConsoleNode
 from dircorr_ros.nodes.adapters.panel import panel
 from dircorr_ros.nodes.adapters.runtime import run
-from dircorr_ros.scenarios.keys import action_of, urgency
+from dircorr_ros.ui.terminal.held_keys import HeldKeys, KeyEvent
+from dircorr_ros.ui.terminal.screen import Terminal
 
 
 class KeyboardNode(ConsoleNode):

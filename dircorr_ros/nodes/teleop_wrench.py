@@ -8,12 +8,12 @@ from rclpy.qos import qos_profile_sensor_data
 
 from dircorr_ros import msg
 from dircorr_ros.arrays import Vector
-from dircorr_ros.consoles.pushes import Pushes
 from dircorr_ros.errors import InputError
 from dircorr_ros.nodes.adapters.console import ConsoleNode
 from dircorr_ros.nodes.adapters.conversions import to_plan, to_vector
 from dircorr_ros.nodes.adapters.runtime import WORLD_FRAME, run
-from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.ui.pushes import Pushes
 
 
 class WrenchNode(ConsoleNode):

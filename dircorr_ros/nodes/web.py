@@ -14,21 +14,21 @@ from geometry_msgs.msg import Pose, PoseStamped
 from dircorr_ros import msg
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
+from dircorr_ros.keys import COMMAND_KEYS, TEACHING_ACTIONS
 from dircorr_ros.nodes.adapters.console import AT_REST, LONGEST_LANDING, SILENCE, ConsoleNode
 from dircorr_ros.nodes.adapters.conversions import path_of, rows, to_point, to_vector
 from dircorr_ros.nodes.adapters.displays import Displays
 from dircorr_ros.nodes.adapters.page_messages import learner_view, lesson_view, plans_view, robot_view
 from dircorr_ros.nodes.adapters.runtime import HEARTBEAT_PERIOD, header_now, run
 from dircorr_ros.nodes.adapters.whereabouts import Whereabouts
-from dircorr_ros.scenarios.keys import COMMAND_KEYS, TEACHING_ACTIONS
-from dircorr_ros.teaching.loading import load_for_lesson
-from dircorr_ros.web.access import Door, open_browser
-from dircorr_ros.web.fan_worker import FanWorker
-from dircorr_ros.web.figure import Figure
-from dircorr_ros.web.inbox import Event, Inbox
-from dircorr_ros.web.scene import rounded
-from dircorr_ros.web.server import PageServer
-from dircorr_ros.web.story import ShownPlan, ShownPress, Story
+from dircorr_ros.teaching.storage.loading import load_for_lesson
+from dircorr_ros.ui.figure import Figure
+from dircorr_ros.ui.page.access import Door, open_browser
+from dircorr_ros.ui.page.fan_worker import FanWorker
+from dircorr_ros.ui.page.inbox import Event, Inbox
+from dircorr_ros.ui.page.server import PageServer
+from dircorr_ros.ui.page.story import ShownPlan, ShownPress, Story
+from dircorr_ros.ui.scene import rounded
 
 DEFAULT_PORT = 8642
 LIVE = 1.0  # s: a page is live while it has answered a clock reading no older than this

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from dircorr_ros.arrays import Matrix
-from dircorr_ros.models.chain import Chain
-from dircorr_ros.models.problem import Problem
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.press_gradient import PressGradient
+from dircorr_ros.planning.problem import Problem
+from dircorr_ros.robots.arm.chain import Chain
 
 _NUDGE = 1e-6  # rad or m, for the finite differences of the hand's position
 _DAMPING = 0.01  # of the reach: it keeps the joints' motion finite where the arm is stretched out

@@ -9,9 +9,9 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import InputError
-from dircorr_ros.models.problem import Problem
+from dircorr_ros.planning.ddp import Attempt
 from dircorr_ros.planning.kinks import SMOOTH_DEAD_ZONE, SMOOTH_NORM, kink_met
-from dircorr_ros.planning.newton import Attempt
+from dircorr_ros.planning.problem import Problem
 
 _RUNAWAY = 1e6  # a state, an input or a fall in cost beyond this has no end
 _FINAL = ("the final", "the feature final")  # how the names of the formulas for the last state begin

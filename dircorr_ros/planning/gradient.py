@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from dircorr_ros.arrays import Matrix
-from dircorr_ros.models.kernel import Kernel
-from dircorr_ros.models.problem import Problem
-from dircorr_ros.planning.kernels import stages
+from dircorr_ros.planning.codegen import stages
 from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.problem import Problem
+from dircorr_ros.symbolic.kernel import Kernel
 
 _LONGEST_BLOCK = 100  # steps in one call. CasADi needs memory for each, and every task has its own gradient.
 

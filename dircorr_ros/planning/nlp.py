@@ -8,8 +8,8 @@ import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.models.problem import Problem
-from dircorr_ros.planning.newton import Motion
+from dircorr_ros.planning.ddp import Motion
+from dircorr_ros.planning.problem import Problem
 from dircorr_ros.planning.time_limit import within
 
 _OPTIONS: dict[str, dict[str, Any]] = {
@@ -50,7 +50,7 @@ class NlpSolver:
         self._solver = ca.nlpsol("planner", plugin, program, _OPTIONS[plugin] | quiet | equalities)
 
     def solve(self, given: Vector, guess: Motion) -> Motion | None:
-        """As ``NewtonSolver.solve``."""
+        """As ``DdpSolver.solve``."""
         states, inputs = guess
         packed = np.append(np.hstack([states[:-1], inputs]), states[-1])
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError, SolveError
-from dircorr_ros.models.problem import Problem
 from dircorr_ros.planning.causes import cause
-from dircorr_ros.planning.newton import Motion, NewtonSolver
+from dircorr_ros.planning.ddp import DdpSolver, Motion
 from dircorr_ros.planning.nlp import NlpSolver
 from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.problem import Problem
 
 SOLVERS = ("newton", "fatrop", "ipopt")
 _SHAKES = (0.03, 0.1, 0.3, 0.3, 1.0, 1.0)  # in the inputs' own units
@@ -23,7 +23,7 @@ _STALLED = 0.95  # share of the way to the target that a stalled plan still has 
 _CHEAPER = 1e-6  # share by which another minimum must cost less, to be preferred
 _KEPT_SOLVERS = 16  # each length needs one: that of a task, and on the fly that of what remains
 # By name and steps. They keep nothing from one solve to the next, so all of a problem's tasks share them.
-_BUILT: WeakKeyDictionary[Problem, dict[tuple[str, int], NewtonSolver | NlpSolver]] = WeakKeyDictionary()
+_BUILT: WeakKeyDictionary[Problem, dict[tuple[str, int], DdpSolver | NlpSolver]] = WeakKeyDictionary()
 
 
 class Planner:
@@ -39,7 +39,7 @@ class Planner:
         first = self._solver(solvers[0], problem.steps)
         if like and np.array_equal(like.states[0], problem.start):
             self._last = like.states, like.inputs
-        elif like and isinstance(first, NewtonSolver):
+        elif like and isinstance(first, DdpSolver):
             given = np.append(like.weights, problem.values)
             self._last = first.steered(given, (like.states, like.inputs), problem.start)
 
@@ -101,16 +101,14 @@ class Planner:
         why = cause(self._problem, weights, min(attempts, key=lambda attempt: attempt.cost))
         return f"no plan was found for {which}. {why}"
 
-    def _newton(self, steps: int) -> NewtonSolver:
-        return cast(NewtonSolver, self._solver("newton", steps))
+    def _newton(self, steps: int) -> DdpSolver:
+        return cast(DdpSolver, self._solver("newton", steps))
 
-    def _solver(self, name: str, steps: int) -> NewtonSolver | NlpSolver:
+    def _solver(self, name: str, steps: int) -> DdpSolver | NlpSolver:
         solver = self._solvers.pop((name, steps), None)
         if solver is None:
             solver = (
-                NewtonSolver(self._problem, steps)
-                if name == "newton"
-                else NlpSolver(self._problem, steps, name)
+                DdpSolver(self._problem, steps) if name == "newton" else NlpSolver(self._problem, steps, name)
             )
         self._solvers[name, steps] = solver  # now the most recently used
         if len(self._solvers) > _KEPT_SOLVERS:

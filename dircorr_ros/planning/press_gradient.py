@@ -8,10 +8,10 @@ import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Matrix
-from dircorr_ros.models.kernel import Kernel
-from dircorr_ros.models.problem import Problem
 from dircorr_ros.planning.gradient import CostGradient
 from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.problem import Problem
+from dircorr_ros.symbolic.kernel import Kernel
 
 
 class PressGradient:

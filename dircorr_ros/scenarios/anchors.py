@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from dircorr_ros.models.features import FINAL, Offset, Shape
-from dircorr_ros.models.model import Model
+from dircorr_ros.costs.features import FINAL, Offset, Shape
+from dircorr_ros.robots.model import Model
 from dircorr_ros.scenarios.automatic import with_goal
 
 _ON_GOAL = 1e-3  # m

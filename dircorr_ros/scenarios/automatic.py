@@ -14,14 +14,14 @@ import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.costs.features import Shape
 from dircorr_ros.errors import InputError, SolveError
-from dircorr_ros.models.features import Shape
-from dircorr_ros.models.model import Model
-from dircorr_ros.models.problem import Problem
-from dircorr_ros.models.shapes import Box
-from dircorr_ros.models.verdict import arrives
+from dircorr_ros.geometry.shapes import Box
+from dircorr_ros.geometry.verdict import arrives
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
+from dircorr_ros.planning.problem import Problem
+from dircorr_ros.robots.model import Model
 from dircorr_ros.scenarios.course import Course
 
 STIFFNESS = 0.4  # of the spring, over the robot's own stiffness against a zigzag through the stations

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.models.features import FINAL, Offset
-from dircorr_ros.models.shapes import Box
+from dircorr_ros.costs.features import FINAL, Offset
+from dircorr_ros.geometry.shapes import Box
 
 PACE = 2.3  # s of the plan from one station to the next: about as finely as a person can time a press
 FEWEST_GAPS, MOST_GAPS = 4, 23  # between the stations of a task of full size

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dircorr_ros.arms.urdf_xml import some_of
 from dircorr_ros.files.entries import Entry, pose_hint
-from dircorr_ros.models.registry import PAPERS, URDF
-from dircorr_ros.models.shapes import Box, Obstacle
-from dircorr_ros.models.verdict import label_of
-from dircorr_ros.models.world import Limits
-from dircorr_ros.scenarios.tasks import Ends, in_brackets
+from dircorr_ros.geometry.shapes import Box, Obstacle
+from dircorr_ros.geometry.verdict import label_of
+from dircorr_ros.geometry.world import Limits
+from dircorr_ros.robots.arm.urdf.elements import some_of
+from dircorr_ros.robots.registry import PAPERS, URDF
+from dircorr_ros.robots.task import TaskEndpoints, in_brackets
 
 if TYPE_CHECKING:
-    from dircorr_ros.models.chain import Chain
+    from dircorr_ros.robots.arm.chain import Chain
     from dircorr_ros.scenarios.scenario import Scenario
 
 
@@ -48,9 +48,9 @@ def _of_the_robot(robot: dict[str, Any], radius: float) -> Iterator[str]:
     yield from robot.get("warnings", [])
 
 
-def of_an_arms_task(chain: Chain, ends: Ends) -> Iterator[str]:
+def of_an_arms_task(chain: Chain, ends: TaskEndpoints) -> Iterator[str]:
     """Yield warnings of a start or target that is within the limits, but may be meant otherwise."""
-    from dircorr_ros.models.robots.urdf import degrees_hint
+    from dircorr_ros.robots.arm.model import degrees_hint
 
     for name, numbers in ends.settings.items():
         hint = degrees_hint(chain, np.array(numbers)) or (pose_hint(numbers) if name == "target" else "")

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.models.shapes import Gate
-from dircorr_ros.models.sweep import Sweep
-from dircorr_ros.models.verdict import label_of, metres, standing_fault
-from dircorr_ros.models.world import World
-from dircorr_ros.scenarios.tasks import Ends, in_brackets
+from dircorr_ros.geometry.shapes import Gate
+from dircorr_ros.geometry.sweep import Sweep
+from dircorr_ros.geometry.verdict import label_of, metres, standing_fault
+from dircorr_ros.geometry.world import World
+from dircorr_ros.robots.task import TaskEndpoints, in_brackets
 
 if TYPE_CHECKING:
-    from dircorr_ros.models.chain import Chain
+    from dircorr_ros.robots.arm.chain import Chain
     from dircorr_ros.scenarios.scenario import Scenario
 
 MAX_DRIVEN = 32  # joints that a new lesson may plan for. The time of a plan grows with nearly their cube
@@ -69,7 +69,7 @@ def faults(scenario: Scenario) -> Iterator[tuple[str, str]]:
                 yield "obstacles", f"the obstacles leave no way inside the fence from the start to {label}"
 
 
-def _places(scenario: Scenario, ends: Ends) -> dict[str, Vector]:
+def _places(scenario: Scenario, ends: TaskEndpoints) -> dict[str, Vector]:
     """Where the robot, or its hand, starts and should end: (3,) each, in m. A model need not have a goal."""
     if scenario.chain:
         return {name: scenario.chain.hand(np.array([each]))[0] for name, each in ends.settings.items()}

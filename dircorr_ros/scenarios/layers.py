@@ -11,8 +11,8 @@ from dircorr_ros.files.folders import user_path
 from dircorr_ros.files.text import fold, quote
 from dircorr_ros.files.yaml_files import read_yaml
 from dircorr_ros.resources import share_dir
-from dircorr_ros.scenarios.robot import found_from
-from dircorr_ros.scenarios.scenario_file import ENDS, SETTINGS, is_auto, task_fields
+from dircorr_ros.robots.arm.resolving import found_from
+from dircorr_ros.scenarios.parsing import ENDS, SETTINGS, is_auto, task_fields
 
 MAX_EXTENDS = 10
 

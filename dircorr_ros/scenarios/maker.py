@@ -11,10 +11,10 @@ import numpy as np
 
 from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.entries import Entry
-from dircorr_ros.models.model import Model, Task
-from dircorr_ros.models.registry import BUILT_IN, build_model
-from dircorr_ros.scenarios.keys import check_key
-from dircorr_ros.scenarios.tasks import Ends
+from dircorr_ros.keys import check_key
+from dircorr_ros.robots.model import Model, Task
+from dircorr_ros.robots.registry import BUILT_IN, build_model
+from dircorr_ros.robots.task import TaskEndpoints
 
 if TYPE_CHECKING:
     from dircorr_ros.scenarios.scenario import Scenario
@@ -31,9 +31,9 @@ class Maker:
         """A user's model is looked at here. Ours keep their Euler steps, as do lessons that name no other."""
         if not self.runs_own_code:
             return self._written.get("substeps", 0)
-        from dircorr_ros.models.integration import substeps_needed
-        from dircorr_ros.models.problem import Problem
         from dircorr_ros.planning.causes import check_derivatives
+        from dircorr_ros.planning.integration import substeps_needed
+        from dircorr_ros.planning.problem import Problem
 
         scenario = self._scenario
         with self._fields["model"].blamed():
@@ -50,14 +50,14 @@ class Maker:
                 check_key(key.lower())
         return replace(model, keys=self._keys(model)) if "keys" in self._written else model
 
-    def model_for(self, ends: Ends) -> Model:
+    def model_for(self, ends: TaskEndpoints) -> Model:
         """With steps that suit it. Nothing is compiled."""
-        from dircorr_ros.models.integration import integrated
+        from dircorr_ros.planning.integration import integrated
 
         model = self._as_written(ends)
         return integrated(model, self._scenario.dt, self.substeps) if self.substeps else model
 
-    def _as_written(self, ends: Ends) -> Model:
+    def _as_written(self, ends: TaskEndpoints) -> Model:
         scenario, source, name = self._scenario, self._source, self._written["model"]
         if source is None and name not in BUILT_IN:
             raise InputError(
@@ -72,7 +72,7 @@ class Maker:
 
     def _keys(self, model: Model) -> dict[str, Any]:
         """The scenario's key map, which replaces the model's."""
-        from dircorr_ros.models.features import column
+        from dircorr_ros.costs.features import column
 
         keys = {}
         for key, entry in self._fields["keys"].fields().items():

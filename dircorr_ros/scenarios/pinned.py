@@ -9,12 +9,12 @@ from typing import Any
 import yaml
 
 from dircorr_ros.arrays import Vector
+from dircorr_ros.costs.features import setting_of
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.outputs import write_whole
-from dircorr_ros.models.features import setting_of
-from dircorr_ros.models.registry import BUILT_IN
+from dircorr_ros.robots.registry import BUILT_IN
+from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.tasks import Ends
 
 _TITLE = "# Taught with dircorr. Every weight is pinned.\n"
 _FIRST = ("model", "dt", "steps", "start", "target", "tasks", "fence", "gates", "obstacles")
@@ -35,7 +35,7 @@ _Writer.add_representer(
 )
 
 
-def pinned(scenario: Scenario, weights: Vector, task: Ends | None = None) -> Scenario:
+def pinned(scenario: Scenario, weights: Vector, task: TaskEndpoints | None = None) -> Scenario:
     """With ``weights`` (n_weights,) for bounds, and with ``task`` in place of all others."""
     shapes = scenario.problem.shapes.items()
     features = {

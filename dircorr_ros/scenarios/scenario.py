@@ -13,19 +13,28 @@ import numpy as np
 
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
+from dircorr_ros.geometry.shapes import Box, Cylinder, Gate, Obstacle
+from dircorr_ros.geometry.sweep import resample
+from dircorr_ros.geometry.verdict import SLACK, Verdict, judge
+from dircorr_ros.geometry.world import Limits, World
 from dircorr_ros.learning.bounds import Bounds
-from dircorr_ros.models.model import Model
-from dircorr_ros.models.registry import BUILT_IN, FLOWN, PAPERS
-from dircorr_ros.models.shapes import Box, Cylinder, Gate, Obstacle
-from dircorr_ros.models.sweep import resample
-from dircorr_ros.models.verdict import SLACK, Verdict, judge
-from dircorr_ros.models.world import Limits, World
-from dircorr_ros.scenarios.chain_settings import chain_of
+from dircorr_ros.robots.arm.chain_settings import chain_of
+from dircorr_ros.robots.arm.resuming import stored_robot, stored_targets
+from dircorr_ros.robots.model import Model
+from dircorr_ros.robots.registry import BUILT_IN, FLOWN, PAPERS
+from dircorr_ros.robots.task import (
+    Numbers,
+    TaskEndpoints,
+    arm_task,
+    in_brackets,
+    misplaced,
+    seconds_in_proportion,
+)
 from dircorr_ros.scenarios.doubts import doubts
 from dircorr_ros.scenarios.feasibility import faults, too_large
 from dircorr_ros.scenarios.layers import lay_over
 from dircorr_ros.scenarios.maker import Maker
-from dircorr_ros.scenarios.scenario_file import (
+from dircorr_ros.scenarios.parsing import (
     AUTO,
     ENDS,
     MAX_STEPS,
@@ -36,13 +45,11 @@ from dircorr_ros.scenarios.scenario_file import (
     ends_entries,
     with_robot,
 )
-from dircorr_ros.scenarios.stored_arm import stored_robot, stored_targets
-from dircorr_ros.scenarios.tasks import Ends, Numbers, arm_task, in_brackets, misplaced, seconds_in_proportion
 
 if TYPE_CHECKING:
-    from dircorr_ros.models.chain import Chain
-    from dircorr_ros.models.problem import Problem
     from dircorr_ros.planning.plan import Plan
+    from dircorr_ros.planning.problem import Problem
+    from dircorr_ros.robots.arm.chain import Chain
     from dircorr_ros.scenarios.automatic import Recipe
 
 _PAPERS_SLACK = 1 / 3  # the paper's final costs are soft: its quadrotor wins a fifth of the way short
@@ -65,8 +72,8 @@ class Scenario:
         self.dt: float = data["dt"]  # s
         self.steps: int = data["steps"]
         self.flown: bool = data["model"] in FLOWN
-        self.own = Ends.of(data)  # the task that the features, the keys and the views go by
-        self.tasks = [Ends.of(task) for task in data.get("tasks", [data])]
+        self.own = TaskEndpoints.of(data)  # the task that the features, the keys and the views go by
+        self.tasks = [TaskEndpoints.of(task) for task in data.get("tasks", [data])]
         self.true_weights = np.array(data["true_weights"]) if "true_weights" in data else None
         self.limits = Limits(**data["limits"])
         self.world = World(
@@ -80,7 +87,7 @@ class Scenario:
         self.maker = Maker(self, settings, source)
         if self.flown:
             self._check_ends()
-        self._others: dict[Ends, Problem] = {}  # the most recently made
+        self._others: dict[TaskEndpoints, Problem] = {}  # the most recently made
 
     @cached_property
     def data(self) -> dict[str, Any]:
@@ -88,7 +95,7 @@ class Scenario:
         data = self.written | ({"substeps": self.maker.substeps} if self.maker.substeps else {})
         if self.written["features"] != AUTO:
             return data
-        from dircorr_ros.models.features import setting_of
+        from dircorr_ros.costs.features import setting_of
 
         recipe = self._recipe
         with self._settings.fields()["model"].blamed():
@@ -110,8 +117,8 @@ class Scenario:
         if self._has_lesson and self._knows_model and self._fault:
             sentences.append(f"The lesson cannot succeed: {self._fault[1]}.")
         if self.maker.runs_own_code:
-            from dircorr_ros.models.integration import too_coarse
             from dircorr_ros.planning.causes import dead_inputs
+            from dircorr_ros.planning.integration import too_coarse
 
             if self.written.get("substeps") == 0:  # or else what is worked out suits it
                 sentences.append(too_coarse(self.problem))
@@ -152,9 +159,9 @@ class Scenario:
     @cached_property
     def problem(self) -> Problem:
         """What the planner and the learner get to see of the scenario's own task."""
-        from dircorr_ros.models.features import shape_of
-        from dircorr_ros.models.problem import FeatureError, Problem
+        from dircorr_ros.costs.features import shape_of
         from dircorr_ros.planning.causes import check_derivatives
+        from dircorr_ros.planning.problem import FeatureError, Problem
         from dircorr_ros.scenarios.anchors import anchored
 
         is_new = self._is_to_be_taught and not self._has_lesson
@@ -176,7 +183,7 @@ class Scenario:
             entry = features[error.index] if isinstance(error, FeatureError) else fields["model"]
             raise entry.error(f"cannot be used: {error}") from None
 
-    def problem_for(self, ends: Ends) -> Problem:
+    def problem_for(self, ends: TaskEndpoints) -> Problem:
         """For any task. The features stay where they are in the room, and the keys keep their meaning."""
         from dircorr_ros.scenarios.anchors import anchored
 
@@ -194,14 +201,14 @@ class Scenario:
             self._others[ends] = self.problem.for_task(model, steps)
         return self._others[ends]
 
-    def judge(self, plan: Plan, ends: Ends | None = None) -> Verdict:
+    def judge(self, plan: Plan, ends: TaskEndpoints | None = None) -> Verdict:
         """With the ``ends`` that it was made for, a plan must also arrive."""
         aim = self.problem_for(ends).aim(plan.states[-1]) if ends else None
         slack = _PAPERS_SLACK if self.written["model"] in PAPERS else SLACK
         arm = self.chain.sweep(resample(plan.states[:, : len(self.chain.names)])) if self.chain else None
         return judge(self.world, plan.path, aim, slack, arm)
 
-    def task(self, start: Numbers | None = None, target: Numbers | None = None) -> Ends:
+    def task(self, start: Numbers | None = None, target: Numbers | None = None) -> TaskEndpoints:
         """The task that someone asks for, if it can be done here. What is left out is the scenario's own."""
         own, chain = self.own, self.chain
         ends = arm_task(chain, own, start, target) if chain else own.replaced(start, target)
@@ -287,7 +294,7 @@ class Scenario:
         with self._settings.fields()["model"].blamed():
             return Recipe(model, self.dt, self.steps, self.world.fence)
 
-    def _steps_for(self, ends: Ends) -> int:
+    def _steps_for(self, ends: TaskEndpoints) -> int:
         if not self.flown:
             return self.steps
         seconds = seconds_in_proportion(ends, self.own, self.steps * self.dt, self.limits)

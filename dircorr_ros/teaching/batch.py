@@ -13,10 +13,10 @@ from typing import Any
 from dircorr_ros.errors import SolveError
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import Observer, teach
 from dircorr_ros.teaching.progress import summary
 from dircorr_ros.teaching.settings import LessonSettings
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 
 def run_lesson(

@@ -17,11 +17,11 @@ from dircorr_ros.learning.magnitude import Deformation, magnitude
 from dircorr_ros.learning.robust import Trust
 from dircorr_ros.planning.arm_press_gradient import press_gradient
 from dircorr_ros.planning.plan import Plan
+from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.tasks import Ends
-from dircorr_ros.teaching.history import Guess
-from dircorr_ros.teaching.packing import pack, unpack
-from dircorr_ros.teaching.records import Pressed
+from dircorr_ros.teaching.storage.history import Guess
+from dircorr_ros.teaching.storage.packing import pack, unpack
+from dircorr_ros.teaching.storage.records import Pressed
 
 _RECENT, _EARLIER = 8, 32  # beliefs that are kept: the latest ones, and at most this many of the others
 SNAPSHOT_EVERY = 10  # updates. A belief is large to store, and resuming repeats those since the last
@@ -30,7 +30,7 @@ SNAPSHOT_EVERY = 10  # updates. A belief is large to store, and resuming repeats
 class Reader:
     """From presses on one task to evidence."""
 
-    def __init__(self, scenario: Scenario, learner: str, ends: Ends) -> None:
+    def __init__(self, scenario: Scenario, learner: str, ends: TaskEndpoints) -> None:
         self._gains, problem = scenario.data["magnitude"], scenario.problem_for(ends)
         self._deformation = Deformation(problem) if learner == "magnitude" else None
         self._gradient = press_gradient(problem, scenario.data["detour"])

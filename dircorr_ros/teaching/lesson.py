@@ -12,24 +12,24 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError, SolveError
 from dircorr_ros.files.folders import user_path
+from dircorr_ros.geometry.verdict import Verdict
 from dircorr_ros.learning.advice import wider_bounds
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
-from dircorr_ros.models.problem import Problem
-from dircorr_ros.models.verdict import Verdict
-from dircorr_ros.planning.newton import Motion
+from dircorr_ros.planning.ddp import Motion
 from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.problem import Problem
+from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.tasks import Ends
-from dircorr_ros.teaching import records
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
-from dircorr_ros.teaching.history import Guess, History
 from dircorr_ros.teaching.learner import SNAPSHOT_EVERY, Learner, Reader, snapshot_if_due
-from dircorr_ros.teaching.lesson_file import LessonFile
 from dircorr_ros.teaching.press_checks import checked_push, checked_step
-from dircorr_ros.teaching.replay import motion_of
 from dircorr_ros.teaching.resume import new_header, resume
 from dircorr_ros.teaching.standings import Standings
+from dircorr_ros.teaching.storage import records
+from dircorr_ros.teaching.storage.history import Guess, History
+from dircorr_ros.teaching.storage.lesson_file import LessonFile
+from dircorr_ros.teaching.storage.replay import motion_of
 from dircorr_ros.teaching.task_plans import TaskPlans
 
 MAX_PRESSES = 1000  # in one iteration
@@ -140,7 +140,7 @@ class Lesson:
         return self.history.task
 
     @property
-    def ends(self) -> Ends:
+    def ends(self) -> TaskEndpoints:
         return self.history.tasks[self.task - 1]
 
     @property
@@ -155,7 +155,7 @@ class Lesson:
         if task != self.task:
             self.set_task(int(task), self.history.tasks[task - 1])
 
-    def set_task(self, task: int, ends: Ends) -> None:
+    def set_task(self, task: int, ends: TaskEndpoints) -> None:
         self.record(records.Switched(task, **ends.settings))
 
     def verdicts(self) -> list[Verdict]:
@@ -166,7 +166,7 @@ class Lesson:
             for task, ends in enumerate(self.history.tasks, start=1)
         ]
 
-    def unjudged(self) -> list[Ends]:
+    def unjudged(self) -> list[TaskEndpoints]:
         """The other tasks that would have to be solved."""
         others = (ends for ends in self.history.tasks if ends != self.ends)
         return [ends for ends in others if self.standings.known(ends, self.weights) is None]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from dircorr_ros.errors import SolveError
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.teachers import Press, Teacher
+from dircorr_ros.teaching.teachers.simulated import Press, Teacher
 
 Observer = Callable[[Lesson, Sequence[Press]], None]
 

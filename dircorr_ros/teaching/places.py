@@ -9,15 +9,15 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
-from dircorr_ros.flight.safety.plan_check import FENCE_ROOM, FLOOR_ROOM
-from dircorr_ros.flight.safety.preflight import ON_FLOOR
+from dircorr_ros.execution.flight.safety.plan_check import FENCE_ROOM, FLOOR_ROOM
+from dircorr_ros.execution.flight.safety.preflight import ON_FLOOR
+from dircorr_ros.robots.task import Numbers, TaskEndpoints, joints_for
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.tasks import Ends, Numbers, joints_for
 
 _OFF_SADDLE = 0.05  # a search begins so far aside, as no small turn brings a stretched arm's tip nearer
 
 
-def target_at(scenario: Scenario, point: Vector, present: Ends) -> tuple[float, ...]:
+def target_at(scenario: Scenario, point: Vector, present: TaskEndpoints) -> tuple[float, ...]:
     """The target, like the ``present`` one, that brings the robot nearest to ``point`` (3,), in m.
 
     A height of 0, which is all that RViz sends, stands for the present target's.
@@ -37,7 +37,7 @@ def target_at(scenario: Scenario, point: Vector, present: Ends) -> tuple[float, 
     return scenario.task(target=found).target
 
 
-def start_in(scenario: Scenario, state: Vector, present: Ends) -> tuple[float, ...]:
+def start_in(scenario: Scenario, state: Vector, present: TaskEndpoints) -> tuple[float, ...]:
     """The start, like the ``present`` one, that comes nearest to ``state`` (n_states,)."""
     if not present.start:
         return ()

@@ -13,10 +13,10 @@ from dircorr_ros.learning.advice import Advice, advise
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.deadlock import Corrections, deadlock
+from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.tasks import Ends
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.records import Pressed
+from dircorr_ros.teaching.storage.records import Pressed
 
 _LOOK_BACK = 80  # corrections
 FAN = 24  # plans that show what a lesson is still unsure of
@@ -164,7 +164,7 @@ _OUTCOMES = {
 
 def describe_tasks(result: dict[str, Any]) -> list[str]:
     return [
-        f"Task {number}, {Ends.of(task)}{task['verdict'] and ': '}{task['verdict']}."
+        f"Task {number}, {TaskEndpoints.of(task)}{task['verdict'] and ': '}{task['verdict']}."
         for number, task in enumerate(result.get("tasks", []), start=1)
     ]
 

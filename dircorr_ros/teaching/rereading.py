@@ -9,11 +9,11 @@ import numpy as np
 
 from dircorr_ros.errors import InputError
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching import records
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
-from dircorr_ros.teaching.history import Guess, History
 from dircorr_ros.teaching.learner import Learner, Reader
-from dircorr_ros.teaching.replay import with_plans
+from dircorr_ros.teaching.storage import records
+from dircorr_ros.teaching.storage.history import Guess, History
+from dircorr_ros.teaching.storage.replay import with_plans
 
 
 def reread(

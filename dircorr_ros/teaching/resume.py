@@ -11,13 +11,18 @@ from typing import Any
 
 from dircorr_ros.errors import InputError
 from dircorr_ros.learning.learners import LEARNERS
+from dircorr_ros.robots.arm.resuming import as_planned
+from dircorr_ros.scenarios.parsing import AUTO
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.scenario_file import AUTO
-from dircorr_ros.scenarios.stored_arm import as_planned
-from dircorr_ros.teaching.history import History
-from dircorr_ros.teaching.loading import latest_header, load_for_lesson, stored_history, stored_scenario
-from dircorr_ros.teaching.records import FORMAT, Header, Record, Reread
 from dircorr_ros.teaching.rereading import reread
+from dircorr_ros.teaching.storage.history import History
+from dircorr_ros.teaching.storage.loading import (
+    latest_header,
+    load_for_lesson,
+    stored_history,
+    stored_scenario,
+)
+from dircorr_ros.teaching.storage.records import FORMAT, Header, Record, Reread
 
 # These say how to run a lesson, not what its weights mean, so they may change between sittings.
 _FREE_TO_CHANGE = ("learner", "iterations", "tolerance", "magnitude", "tasks")

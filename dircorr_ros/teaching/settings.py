@@ -10,13 +10,13 @@ from pathlib import Path
 from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.learning.learners import LEARNERS
+from dircorr_ros.scenarios.parsing import MAX_UPDATES
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.scenario_file import MAX_UPDATES
-from dircorr_ros.teaching.lesson_file import LessonFile
-from dircorr_ros.teaching.loading import load_for_lesson
-from dircorr_ros.teaching.press_file import FileTeacher
 from dircorr_ros.teaching.resume import resume
-from dircorr_ros.teaching.teachers import (
+from dircorr_ros.teaching.storage.lesson_file import LessonFile
+from dircorr_ros.teaching.storage.loading import load_for_lesson
+from dircorr_ros.teaching.teachers.press_file import FileTeacher
+from dircorr_ros.teaching.teachers.simulated import (
     Fallible,
     GradientTeacher,
     Habits,

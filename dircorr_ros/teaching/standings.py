@@ -9,10 +9,10 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import SolveError
-from dircorr_ros.models.verdict import Verdict
+from dircorr_ros.geometry.verdict import Verdict
 from dircorr_ros.planning.plan import Plan
+from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.tasks import Ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,22 +23,22 @@ class _Standing:
 
 
 class Standings:
-    def __init__(self, scenario: Scenario, solve: Callable[[Ends], Plan]) -> None:
+    def __init__(self, scenario: Scenario, solve: Callable[[TaskEndpoints], Plan]) -> None:
         """``solve`` gives a task's plan for the current guess."""
         self._scenario, self._solve = scenario, solve
-        self._latest: dict[Ends, _Standing] = {}
+        self._latest: dict[TaskEndpoints, _Standing] = {}
 
-    def note(self, ends: Ends, weights: Vector, plan: Plan | None, verdict: Verdict) -> None:
+    def note(self, ends: TaskEndpoints, weights: Vector, plan: Plan | None, verdict: Verdict) -> None:
         self._latest[ends] = _Standing(weights, plan, verdict)
 
-    def known(self, ends: Ends, weights: Vector) -> Verdict | None:
+    def known(self, ends: TaskEndpoints, weights: Vector) -> Verdict | None:
         """The task's verdict, or ``None`` if it would take a solve to say."""
         if not (self._scenario.world.gates or self._scenario.world.obstacles):
             return Verdict(None, (), "")
         standing = self._standing(ends, weights)
         return standing.verdict if standing else None
 
-    def verdict(self, ends: Ends, weights: Vector) -> Verdict:
+    def verdict(self, ends: TaskEndpoints, weights: Vector) -> Verdict:
         """The task's verdict under the current guess, ``weights``. It is solved if need be."""
         if (verdict := self.known(ends, weights)) is None:
             try:
@@ -49,11 +49,11 @@ class Standings:
             self.note(ends, weights, plan, verdict)
         return verdict
 
-    def plan(self, ends: Ends, weights: Vector) -> Plan | None:
+    def plan(self, ends: TaskEndpoints, weights: Vector) -> Plan | None:
         """The plan that was judged for these weights, if one was."""
         standing = self._standing(ends, weights)
         return standing.plan if standing else None
 
-    def _standing(self, ends: Ends, weights: Vector) -> _Standing | None:
+    def _standing(self, ends: TaskEndpoints, weights: Vector) -> _Standing | None:
         standing = self._latest.get(ends)
         return standing if standing and np.array_equal(standing.weights, weights) else None

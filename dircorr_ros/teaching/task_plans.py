@@ -7,27 +7,27 @@ with the last plan that the lesson recorded for it and has not undone. A task wi
 from __future__ import annotations
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.planning.newton import Motion
+from dircorr_ros.planning.ddp import Motion
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
+from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.tasks import Ends
-from dircorr_ros.teaching.history import History
-from dircorr_ros.teaching.recovery import recover
-from dircorr_ros.teaching.replay import stored_plan
+from dircorr_ros.teaching.storage.history import History
+from dircorr_ros.teaching.storage.recovery import recover
+from dircorr_ros.teaching.storage.replay import stored_plan
 
 
 class TaskPlans:
     def __init__(self, scenario: Scenario, history: History) -> None:
         self._scenario, self._history = scenario, history
-        self._recovered: dict[tuple[Ends, bytes], Plan | None] = {}  # by task and weights
+        self._recovered: dict[tuple[TaskEndpoints, bytes], Plan | None] = {}  # by task and weights
 
-    def solve(self, ends: Ends, kept: Motion | None = None) -> Plan:
+    def solve(self, ends: TaskEndpoints, kept: Motion | None = None) -> Plan:
         """The plan that begins with the steps in ``kept``. Raises ``SolveError``."""
         planner = Planner(self._scenario.problem_for(ends), like=self.starting_plan(ends))
         return planner.plan(self._weights, kept)
 
-    def starting_plan(self, ends: Ends) -> Plan | None:
+    def starting_plan(self, ends: TaskEndpoints) -> Plan | None:
         """The motion with which a solve of this task begins, if any."""
         guess, problem = self._history.guesses[-1], self._scenario.problem_for(ends)
         judged = guess.judged.get(ends)

@@ -13,30 +13,30 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError, SolveError
+from dircorr_ros.execution.flight.control.run import halting_step
+from dircorr_ros.execution.flight.safety.plan_check import plan_hazard
+from dircorr_ros.execution.flight.signals import FlightPlan
 from dircorr_ros.files.folders import user_path
-from dircorr_ros.flight.control.run import halting_step
-from dircorr_ros.flight.safety.plan_check import plan_hazard
-from dircorr_ros.flight.signals import FlightPlan
-from dircorr_ros.models.registry import BUILT_IN
-from dircorr_ros.models.verdict import metres
+from dircorr_ros.geometry.verdict import metres
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
+from dircorr_ros.robots.registry import BUILT_IN
+from dircorr_ros.robots.task import Numbers, TaskEndpoints
 from dircorr_ros.scenarios.layers import built_in_scenarios
 from dircorr_ros.scenarios.pinned import pinned, write_scenario
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.tasks import Ends, Numbers
-from dircorr_ros.teaching import records
-from dircorr_ros.teaching.history import History
-from dircorr_ros.teaching.lesson_file import is_lesson, read_lesson
-from dircorr_ros.teaching.loading import (
+from dircorr_ros.teaching.resume import with_its_model
+from dircorr_ros.teaching.storage import records
+from dircorr_ros.teaching.storage.history import History
+from dircorr_ros.teaching.storage.lesson_file import is_lesson, read_lesson
+from dircorr_ros.teaching.storage.loading import (
     ending_of,
     latest_header,
     load_scenario,
     stored_history,
     stored_scenario,
 )
-from dircorr_ros.teaching.replay import same_path
-from dircorr_ros.teaching.resume import with_its_model
+from dircorr_ros.teaching.storage.replay import same_path
 from dircorr_ros.teaching.task_plans import TaskPlans
 
 FAR = 0.2  # of a taught task's length: how far its start or target may move with no warning
@@ -62,16 +62,16 @@ class Taught:
         self,
         scenario: Scenario,
         weights: Vector,
-        starting_plan: Callable[[Ends], Plan | None] | None = None,
+        starting_plan: Callable[[TaskEndpoints], Plan | None] | None = None,
         caveat: str = "",
-        passed: Collection[Ends] = (),
+        passed: Collection[TaskEndpoints] = (),
     ) -> None:
         """If a lesson led to ``weights`` (n_weights,), ``starting_plan`` gives the motion with which it began
         a task's solve, and ``passed`` holds the tasks that it found to succeed.
         """
         self.scenario, self.weights, self.caveat = scenario, weights, f"{caveat} {scenario.caveat}".strip()
         self._starting_plan, self._passed = starting_plan, passed
-        self._as_taught: dict[Ends, Plan] = {}
+        self._as_taught: dict[TaskEndpoints, Plan] = {}
 
     def plan(self, start: Numbers | None = None, target: Numbers | None = None) -> TaughtPlan:
         """What is left out is the scenario's own. Raises ``InputError`` or ``SolveError``."""
@@ -86,7 +86,7 @@ class Taught:
             warnings=tuple(self.warnings(ends, plan)),
         )
 
-    def save(self, path: str | Path, task: Ends | None = None) -> list[str]:
+    def save(self, path: str | Path, task: TaskEndpoints | None = None) -> list[str]:
         """Write a scenario with every weight pinned, for the lesson's tasks or else for ``task``.
 
         Returns a warning for each task in which the weights alone lead to another local minimum.
@@ -99,13 +99,13 @@ class Taught:
             if not self._agrees(kept, ends)
         ]
 
-    def _agrees(self, other: Taught, ends: Ends) -> bool:
+    def _agrees(self, other: Taught, ends: TaskEndpoints) -> bool:
         try:
             return same_path(other.solve(ends).path, self.solve(ends).path)
         except SolveError:
             return False
 
-    def solve(self, ends: Ends) -> Plan:
+    def solve(self, ends: TaskEndpoints) -> Plan:
         """Beginning with the taught plan nearby is quicker, and keeps to the same local minimum."""
         if ends in self.scenario.tasks:
             return deepcopy(self._taught_plan(ends))
@@ -116,23 +116,23 @@ class Taught:
                 like = self._taught_plan(taught)
         return Planner(problem, like=like).plan(self.weights)
 
-    def warnings(self, ends: Ends, plan: Plan) -> list[str]:
+    def warnings(self, ends: TaskEndpoints, plan: Plan) -> list[str]:
         texts = (self.caveat, self._not_as_judged(ends, plan), self._far(ends), self._unflyable(plan))
         return [text for text in texts if text]
 
-    def _taught_plan(self, ends: Ends) -> Plan:
+    def _taught_plan(self, ends: TaskEndpoints) -> Plan:
         """The plan of one of the scenario's tasks, which is the one that the lesson judged."""
         if ends not in self._as_taught:
             like = self._starting_plan(ends) if self._starting_plan else None
             self._as_taught[ends] = Planner(self.scenario.problem_for(ends), like=like).plan(self.weights)
         return self._as_taught[ends]
 
-    def _not_as_judged(self, ends: Ends, plan: Plan) -> str:
+    def _not_as_judged(self, ends: TaskEndpoints, plan: Plan) -> str:
         if ends in self._passed and not self.scenario.judge(plan, ends).success:
             return "This task passed in the lesson, but does not now. Resume the lesson to teach it again."
         return ""
 
-    def _shifts(self, ends: Ends, task: int) -> tuple[float, float, float]:
+    def _shifts(self, ends: TaskEndpoints, task: int) -> tuple[float, float, float]:
         """In m: how far the start and the target are from those of a taught task, and how far they may be."""
         new, old = map(self.scenario.problem_for, (ends, self.scenario.tasks[task - 1]))
         if new.goal is None or old.goal is None:  # the target's own coordinates will have to do
@@ -141,7 +141,7 @@ class Taught:
         length = max(math.dist(old.origin, old.goal), _SHORTEST)
         return math.dist(new.origin, old.origin), math.dist(new.goal, old.goal), FAR * length
 
-    def _nearest(self, ends: Ends) -> tuple[int, float]:
+    def _nearest(self, ends: TaskEndpoints) -> tuple[int, float]:
         """A taught task, and by how many m ``ends`` are too far from it."""
         shifts = np.array([self._shifts(ends, task + 1) for task in range(len(self.scenario.tasks))])
         strays = shifts[:, :2].max(axis=1) - shifts[:, 2]
@@ -151,7 +151,7 @@ class Taught:
         nearest = int(gaps.argmin() if gaps.min() <= _AS_PRINTED else strays.argmin())
         return nearest + 1, float(strays[nearest])
 
-    def _far(self, ends: Ends) -> str:
+    def _far(self, ends: TaskEndpoints) -> str:
         task, stray = self._nearest(ends)
         if stray <= 0:
             return ""

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from dircorr_ros.cli.main import main
-from dircorr_ros.flight.log import FlightLog, default_folder
-from dircorr_ros.vehicles.mambo.dynamics import REAL_FLIGHTS, Dynamics
+from dircorr_ros.execution.flight.log import FlightLog, default_folder
+from dircorr_ros.execution.vehicles.mambo.dynamics import REAL_FLIGHTS, Dynamics
 from support.flights import BESIDE, THROUGH, flown, make_rig
 
 HEADER = "t,x,y,z,yaw,roll_cmd,pitch_cmd,yaw_cmd,vertical_cmd"

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 from dircorr_ros.cli.main import main
-from dircorr_ros.teaching import records
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.lesson_file import new_lesson_path
-from dircorr_ros.teaching.loading import load_scenario
-from dircorr_ros.web.report import fans, views
-from dircorr_ros.web.report.account import Account
+from dircorr_ros.teaching.storage import records
+from dircorr_ros.teaching.storage.lesson_file import new_lesson_path
+from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.ui.report import fans, views
+from dircorr_ros.ui.report.account import Account
 from support import ROOT
 
 MARKUP = "=1+1<script>alert(1)</script>\"'&$\\frac$"

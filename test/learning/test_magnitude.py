@@ -7,9 +7,9 @@ from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.magnitude import Coactive, Deformation, magnitude, spread
 from dircorr_ros.planning.gradient import CostGradient
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.teachers import Watcher
+from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.teaching.teachers.simulated import Watcher
 
 
 @pytest.mark.parametrize(("held", "expected"), [(0.05, 0.1), (0.25, 0.5), (0.5, 1), (3, 1), (0, 0.2)])

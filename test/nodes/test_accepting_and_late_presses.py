@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from dircorr_ros import Lesson, load_scenario, load_taught, msg
-from dircorr_ros.teaching.records import Pressed
-from dircorr_ros.teaching.teachers import Watcher
+from dircorr_ros.teaching.storage.records import Pressed
+from dircorr_ros.teaching.teachers.simulated import Watcher
 from support import DATA
 from support.game import Game
 

@@ -12,9 +12,9 @@ from trajectory_msgs.msg import JointTrajectory
 
 from benchmarks.arm_controller import Controller
 from dircorr_ros import load_scenario, msg
-from dircorr_ros.arms.follower import SETTLING
+from dircorr_ros.execution.arm.follower import SETTLING
 from dircorr_ros.nodes.adapters.runtime import TOPICS
-from dircorr_ros.teaching.records import Pressed, Ran
+from dircorr_ros.teaching.storage.records import Pressed, Ran
 from support.arms import EXAMPLE
 from support.game import Game
 

@@ -9,7 +9,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 
 from dircorr_ros import msg
-from dircorr_ros.flight.sim.radio import free_port
+from dircorr_ros.execution.flight.sim.radio import free_port
 
 pytestmark = pytest.mark.ros
 

@@ -13,7 +13,7 @@ from std_srvs.srv import Trigger
 
 from dircorr_ros import msg
 from dircorr_ros.cli.node import node_command
-from dircorr_ros.flight.log import default_folder
+from dircorr_ros.execution.flight.log import default_folder
 from support.bridge import Flight
 from support.flights import BESIDE
 
@@ -21,7 +21,7 @@ pytestmark = pytest.mark.ros
 
 # A bridge in which a method begins to fail once a plan is being tracked.
 FAILING_BRIDGE = """
-from dircorr_ros.flight.pilot import Phase, Pilot
+from dircorr_ros.execution.flight.pilot import Phase, Pilot
 from dircorr_ros.nodes.mambo_bridge import main
 
 decide, failures = Pilot.decide, 0

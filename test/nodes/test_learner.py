@@ -5,8 +5,8 @@ import pytest
 
 from dircorr_ros import Lesson, load_scenario, msg
 from dircorr_ros.teaching.batch import run_lesson
-from dircorr_ros.teaching.records import Planned, Pressed, Ran, Undone, Updated
 from dircorr_ros.teaching.settings import LessonSettings
+from dircorr_ros.teaching.storage.records import Planned, Pressed, Ran, Undone, Updated
 from support.game import Game
 from support.published import PUBLISHED
 

@@ -7,7 +7,7 @@ from sensor_msgs.msg import Joy
 
 from dircorr_ros import msg
 from dircorr_ros.nodes.adapters.runtime import HEARTBEAT_PERIOD
-from dircorr_ros.teaching.records import Pressed
+from dircorr_ros.teaching.storage.records import Pressed
 from support.game import Game
 
 pytestmark = pytest.mark.ros

@@ -7,7 +7,7 @@ import pytest
 
 from dircorr_ros import msg
 from dircorr_ros.cli.node import node_command
-from dircorr_ros.teaching.records import Pressed, Ran, Stopped
+from dircorr_ros.teaching.storage.records import Pressed, Ran, Stopped
 from support import wait_until
 from support.game import Game
 

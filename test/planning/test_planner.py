@@ -6,7 +6,7 @@ import pytest
 
 from dircorr_ros import InputError, SolveError, load_scenario
 from dircorr_ros.files.folders import cache_path
-from dircorr_ros.planning.newton import NewtonSolver
+from dircorr_ros.planning.ddp import DdpSolver
 from dircorr_ros.planning.nlp import NlpSolver
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.planning.time_limit import within
@@ -38,7 +38,7 @@ def test_each_solver_falls_back_to_the_next(monkeypatch, failing, used):
 
     monkeypatch.setattr(NlpSolver, "solve", nlp)
     if failing:
-        monkeypatch.setattr(NewtonSolver, "solve", lambda *_: None)
+        monkeypatch.setattr(DdpSolver, "solve", lambda *_: None)
     assert planner.plan(WEIGHTS).path == pytest.approx(expected.path, abs=1e-5)
     assert tried == used
 
@@ -62,7 +62,7 @@ def test_what_is_built_for_a_long_plan_takes_little_memory(name, built, megabyte
 import psutil
 from dircorr_ros import load_scenario
 from dircorr_ros.planning.gradient import CostGradient
-from dircorr_ros.planning.kernels import stages
+from dircorr_ros.planning.codegen import stages
 from dircorr_ros.planning.nlp import NlpSolver
 stages(problem := load_scenario("{name}", dict(steps=1000)).problem)
 before = psutil.Process().memory_info().rss

@@ -8,10 +8,10 @@ import pytest
 from benchmarks import rooms
 from benchmarks.room_kinds import KINDS
 from dircorr_ros import InputError, Lesson, Model, load_scenario, make_scenario
-from dircorr_ros.flight.safety.plan_check import plan_hazard
-from dircorr_ros.flight.signals import FlightPlan
+from dircorr_ros.execution.flight.safety.plan_check import plan_hazard
+from dircorr_ros.execution.flight.signals import FlightPlan
+from dircorr_ros.keys import facing, key_hints
 from dircorr_ros.scenarios import automatic, course
-from dircorr_ros.scenarios.keys import facing, key_hints
 from dircorr_ros.teaching.progress import describe, summary
 from support import ROOT
 

@@ -7,11 +7,11 @@ import pytest
 
 from dircorr_ros import InputError, Lesson, load_scenario, load_taught
 from dircorr_ros.cli.main import main
-from dircorr_ros.models.sweep import resample
+from dircorr_ros.geometry.sweep import resample
 from dircorr_ros.scenarios import feasibility
 from dircorr_ros.scenarios.layers import built_in_scenarios
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.loading import load_for_lesson
+from dircorr_ros.teaching.storage.loading import load_for_lesson
 from support import ROOT
 from support.arms import EXAMPLE, LIMIT, joint, robot, scenario_in, three_joints
 

@@ -122,7 +122,7 @@ def test_circular_and_missing_scenarios(tmp_path):
 
 
 def test_a_model_may_come_from_an_entry_point(tmp_path, monkeypatch):
-    (tmp_path / "lab_robots.py").write_text("from dircorr_ros.models.robots.arm import arm as make")
+    (tmp_path / "lab_robots.py").write_text("from dircorr_ros.robots.paper.two_link_arm import arm as make")
     (info := tmp_path / "lab_robots-1.0.dist-info").mkdir()
     (info / "METADATA").write_text("Name: lab_robots\nVersion: 1.0")
     (info / "entry_points.txt").write_text("[dircorr_ros.models]\nlab_arm = lab_robots:make")

@@ -5,7 +5,7 @@ import pytest
 
 from dircorr_ros import InputError, load_scenario, make_scenario
 from dircorr_ros.planning.planner import Planner
-from dircorr_ros.scenarios.tasks import Ends
+from dircorr_ros.robots.task import TaskEndpoints
 from support import DATA, ROOT
 
 ROVER = ROOT / "examples/rover"
@@ -19,7 +19,10 @@ OTHER_TASKS = {
 
 def test_a_task_takes_what_it_leaves_out_from_the_scenario():
     scenario = load_scenario(DATA / "three_tasks.yaml")
-    assert scenario.tasks[1:] == [Ends((-2.2, -0.5, 0.8), (2, 0, 0.8)), Ends((-2, 0.6, 1.4), (2.2, -0.7, 1))]
+    assert scenario.tasks[1:] == [
+        TaskEndpoints((-2.2, -0.5, 0.8), (2, 0, 0.8)),
+        TaskEndpoints((-2, 0.6, 1.4), (2.2, -0.7, 1)),
+    ]
 
 
 @pytest.mark.parametrize(

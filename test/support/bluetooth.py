@@ -4,7 +4,7 @@ import threading
 import time
 from types import SimpleNamespace
 
-from dircorr_ros.vehicles.mambo.link.frames import Frame, Kind, split_frames
+from dircorr_ros.execution.vehicles.mambo.link.frames import Frame, Kind, split_frames
 
 SERVICES = {
     "fa00": ("fa0a", "fa0b", "fa0c", "fa1e"),

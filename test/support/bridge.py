@@ -7,9 +7,9 @@ from rclpy.parameter import Parameter
 
 from dircorr_ros import msg
 from dircorr_ros.cli.node import node_command
-from dircorr_ros.flight.safety.senses import ROLES
-from dircorr_ros.flight.sim.radio import free_port
-from dircorr_ros.vehicles.registry import vehicle_named
+from dircorr_ros.execution.flight.safety.senses import ROLES
+from dircorr_ros.execution.flight.sim.radio import free_port
+from dircorr_ros.execution.vehicles.registry import vehicle_named
 
 
 class Flight:

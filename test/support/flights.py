@@ -3,10 +3,10 @@
 import numpy as np
 
 from benchmarks.flight_plans import smooth_path
-from dircorr_ros.flight.signals import FlightPlan
-from dircorr_ros.teaching.loading import load_scenario
-from dircorr_ros.vehicles.mambo.dynamics import Dynamics
-from dircorr_ros.vehicles.mambo.sim.rig import MamboRig
+from dircorr_ros.execution.flight.signals import FlightPlan
+from dircorr_ros.execution.vehicles.mambo.dynamics import Dynamics
+from dircorr_ros.execution.vehicles.mambo.sim.rig import MamboRig
+from dircorr_ros.teaching.storage.loading import load_scenario
 from support import ROOT
 
 SCENARIO = load_scenario("mambo_gate")

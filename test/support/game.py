@@ -3,7 +3,7 @@
 import json
 
 from dircorr_ros import msg
-from dircorr_ros.teaching.lesson_file import read_lesson
+from dircorr_ros.teaching.storage.lesson_file import read_lesson
 
 
 class Game:

@@ -5,7 +5,7 @@ import pytest
 
 from dircorr_ros import Lesson, load_scenario
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.teachers import Habits, Person, Watcher
+from dircorr_ros.teaching.teachers.simulated import Habits, Person, Watcher
 from support import DATA
 from support.arms import EXAMPLE
 

@@ -5,7 +5,7 @@ from dircorr_ros import Lesson, load_scenario
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.progress import progress
 from dircorr_ros.teaching.settings import LessonSettings
-from dircorr_ros.teaching.teachers import Habits, Person
+from dircorr_ros.teaching.teachers.simulated import Habits, Person
 from support import ROOT
 
 GATE, SLALOM = load_scenario("mambo_gate"), load_scenario(ROOT / "examples/slalom.yaml")

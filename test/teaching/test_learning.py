@@ -12,7 +12,7 @@ from dircorr_ros.planning.gradient import CostGradient
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.progress import progress
-from dircorr_ros.teaching.teachers import Fallible, GradientTeacher, Watcher, at_random
+from dircorr_ros.teaching.teachers.simulated import Fallible, GradientTeacher, Watcher, at_random
 
 built_in = cache(load_scenario)
 # These true weights pull the path against the fence's soft limit.

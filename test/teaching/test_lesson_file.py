@@ -5,10 +5,10 @@ import sys
 import pytest
 
 from dircorr_ros import InputError, Lesson, load_scenario
-from dircorr_ros.teaching.lesson_file import read_lesson
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.records import TYPES, Header, Pressed, Reread, Switched
-from dircorr_ros.teaching.teachers import GradientTeacher
+from dircorr_ros.teaching.storage.lesson_file import read_lesson
+from dircorr_ros.teaching.storage.records import TYPES, Header, Pressed, Reread, Switched
+from dircorr_ros.teaching.teachers.simulated import GradientTeacher
 
 PENDULUM = load_scenario("pendulum")
 

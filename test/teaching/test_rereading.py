@@ -7,11 +7,11 @@ import pytest
 
 from dircorr_ros import InputError, Lesson, load_scenario
 from dircorr_ros.cli.main import main
-from dircorr_ros.teaching.lesson_file import read_lesson
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.progress import progress
-from dircorr_ros.teaching.records import Reread
-from dircorr_ros.teaching.teachers import Fallible, Habits, Person, Watcher, at_random
+from dircorr_ros.teaching.storage.lesson_file import read_lesson
+from dircorr_ros.teaching.storage.records import Reread
+from dircorr_ros.teaching.teachers.simulated import Fallible, Habits, Person, Watcher, at_random
 
 PILLAR = load_scenario(
     "mambo_gate",

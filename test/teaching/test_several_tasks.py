@@ -8,7 +8,7 @@ import pytest
 from dircorr_ros import InputError, Lesson, load_scenario
 from dircorr_ros.cli.main import main
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.teachers import Habits, Person, Watcher
+from dircorr_ros.teaching.teachers.simulated import Habits, Person, Watcher
 from support import DATA
 
 FILE = DATA / "three_tasks.yaml"

@@ -8,8 +8,8 @@ import pytest
 
 from dircorr_ros import DircorrError, Lesson, load_scenario
 from dircorr_ros.learning.learners import LEARNERS
-from dircorr_ros.teaching import lesson_file
 from dircorr_ros.teaching.learner import SNAPSHOT_EVERY, Learner
+from dircorr_ros.teaching.storage import lesson_file
 
 PENDULUM = load_scenario("pendulum")
 

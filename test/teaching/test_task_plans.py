@@ -9,8 +9,8 @@ import pytest
 from dircorr_ros import Lesson, load_scenario, load_taught
 from dircorr_ros.cli.main import main
 from dircorr_ros.planning.planner import Planner
-from dircorr_ros.teaching import records
-from dircorr_ros.teaching.lesson_file import read_lesson
+from dircorr_ros.teaching.storage import records
+from dircorr_ros.teaching.storage.lesson_file import read_lesson
 from support import DATA
 
 # It was taught on task 1 alone, and holds no motions. Never regenerate it.

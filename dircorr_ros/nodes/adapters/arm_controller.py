@@ -14,8 +14,8 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from dircorr_ros.arms.move import velocities_of
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.execution.arm.move import velocities_of
 
 try:
     from control_msgs.msg import JointTrajectoryControllerState

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from time import monotonic
 
 from dircorr_ros import msg
-from dircorr_ros.consoles.early_stop import EarlyStop
+from dircorr_ros.keys import SAFETY_ACTIONS, action_of, task_keys
 from dircorr_ros.nodes.adapters.audience import Audience
 from dircorr_ros.nodes.adapters.conversions import stopped_partway, under_way
 from dircorr_ros.nodes.adapters.runtime import GraphNode, signal_cause
-from dircorr_ros.scenarios.keys import SAFETY_ACTIONS, action_of, task_keys
+from dircorr_ros.ui.early_stop import EarlyStop
 
 RESEND = 0.5  # s between copies of a press that has no receipt
 GIVE_UP = 10.0  # s

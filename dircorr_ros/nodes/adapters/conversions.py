@@ -13,7 +13,7 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.planning.plan import Plan
 
 if TYPE_CHECKING:
-    from dircorr_ros.models.problem import Problem
+    from dircorr_ros.planning.problem import Problem
 
 
 def to_point(position: Vector | list[float]) -> Point:

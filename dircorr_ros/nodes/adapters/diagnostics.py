@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
-from dircorr_ros.flight.executor import Executor
+from dircorr_ros.execution.flight.executor import Executor
 
 ROUTINE = ("", "teacher_stop", "teacher_land", "collision_ahead", "unsafe_plan", "shutdown")
 

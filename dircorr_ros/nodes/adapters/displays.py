@@ -13,13 +13,13 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.models.shapes import Box
-from dircorr_ros.models.world import World
+from dircorr_ros.geometry.shapes import Box
+from dircorr_ros.geometry.world import World
 from dircorr_ros.nodes.adapters.conversions import to_point
 from dircorr_ros.nodes.adapters.runtime import LATCHED, WORLD_FRAME, header_now
-from dircorr_ros.web.figure import Figure
-from dircorr_ros.web.scene import bars, prism
-from dircorr_ros.web.story import ShownPlan, Story
+from dircorr_ros.ui.figure import Figure
+from dircorr_ros.ui.page.story import ShownPlan, Story
+from dircorr_ros.ui.scene import bars, prism
 
 Points = Sequence[list[float]]  # (n, 3), m
 

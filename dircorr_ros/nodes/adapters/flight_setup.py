@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import asdict
 
 from dircorr_ros.errors import InputError
-from dircorr_ros.flight.settings import FlightSettings
+from dircorr_ros.execution.flight.settings import FlightSettings
 from dircorr_ros.nodes.adapters.runtime import GraphNode
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 
 def flown_scenario(node: GraphNode) -> Scenario:

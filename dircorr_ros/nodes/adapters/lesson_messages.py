@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from geometry_msgs.msg import Vector3
 
 from dircorr_ros import msg
+from dircorr_ros.keys import key_hints
 from dircorr_ros.nodes.adapters.conversions import to_point, to_success
-from dircorr_ros.scenarios.keys import key_hints
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.progress import Progress
-from dircorr_ros.teaching.records import Pressed
+from dircorr_ros.teaching.storage.records import Pressed
 
 
 def weights_message(lesson: Lesson) -> msg.Weights:

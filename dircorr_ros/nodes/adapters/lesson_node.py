@@ -10,11 +10,11 @@ from typing import Any
 
 from dircorr_ros import msg
 from dircorr_ros.errors import DircorrError, InputError, SolveError
+from dircorr_ros.keys import TEACHING_ACTIONS
 from dircorr_ros.nodes.adapters import lesson_messages
 from dircorr_ros.nodes.adapters.conversions import ran_to_end, to_plan, under_way
 from dircorr_ros.nodes.adapters.run_log import RunLog
 from dircorr_ros.nodes.adapters.runtime import GraphNode
-from dircorr_ros.scenarios.keys import TEACHING_ACTIONS
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.progress import progress, summary
 

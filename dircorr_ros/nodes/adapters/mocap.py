@@ -11,10 +11,10 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from dircorr_ros.flight.control.pose_filter import NOT_TRACKED
-from dircorr_ros.flight.mocap import world_pose
-from dircorr_ros.flight.safety.senses import Senses
-from dircorr_ros.flight.settings import FlightSettings
+from dircorr_ros.execution.flight.control.pose_filter import NOT_TRACKED
+from dircorr_ros.execution.flight.mocap import world_pose
+from dircorr_ros.execution.flight.safety.senses import Senses
+from dircorr_ros.execution.flight.settings import FlightSettings
 
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # matches any publisher
 SEARCH_PERIOD = 0.25  # s

@@ -10,8 +10,8 @@ from typing import Any
 from geometry_msgs.msg import Point
 
 from dircorr_ros import msg
-from dircorr_ros.scenarios.keys import task_keys
-from dircorr_ros.web.story import ShownPlan, Story
+from dircorr_ros.keys import task_keys
+from dircorr_ros.ui.page.story import ShownPlan, Story
 
 _TELLING_OUTCOMES = ("converged",)  # only some learners end like this
 

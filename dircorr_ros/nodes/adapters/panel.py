@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from dircorr_ros import msg
-from dircorr_ros.scenarios.keys import ARROWS, COMMAND_KEYS, NEXT_TASK, TEACHING_ACTIONS, task_keys
+from dircorr_ros.keys import ARROWS, COMMAND_KEYS, NEXT_TASK, TEACHING_ACTIONS, task_keys
 
 BOLD, DIM, RED, GREEN, YELLOW, CYAN, INVERSE, PLAIN = (
     f"\x1b[{code}m" for code in (1, 2, 31, 32, 33, 36, 7, 0)

@@ -10,10 +10,10 @@ import numpy as np
 
 from dircorr_ros import msg
 from dircorr_ros.arrays import Matrix, Vector, rows_at
-from dircorr_ros.models.sweep import SAMPLES_PER_STEP
+from dircorr_ros.geometry.sweep import SAMPLES_PER_STEP
 from dircorr_ros.nodes.adapters.conversions import to_vector
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.records import Ran, Stopped
+from dircorr_ros.teaching.storage.records import Ran, Stopped
 
 
 class RunLog:

@@ -19,8 +19,8 @@ from dircorr_ros.research.paper import published
 from dircorr_ros.research.paper.convergence import LEARNED
 from dircorr_ros.research.paper.findings import Finding
 from dircorr_ros.research.paper.traces import SETTLED, Tick, Traces, draw_curves, settling, trace
-from dircorr_ros.teaching.loading import load_scenario
-from dircorr_ros.teaching.teachers import HELD
+from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.teaching.teachers.simulated import HELD
 
 LESSONS_PER_SEED = 3 * len(published.MAGNITUDES)
 ABOUT = (0.1, 0.001)  # the paper reads "converged" off a plot: somewhere between these shares of the start

@@ -12,7 +12,7 @@ from dircorr_ros.files.figures import COLOURS, new_figure, save_figure
 from dircorr_ros.research.paper import published
 from dircorr_ros.research.paper.findings import Finding
 from dircorr_ros.research.paper.traces import Tick, Traces, draw_curves, trace, updates_until
-from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,9 +14,9 @@ from dircorr_ros.learning.cutting import CuttingPlanes
 from dircorr_ros.learning.space import SearchSpace
 from dircorr_ros.research.paper.findings import Finding
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.loading import load_scenario
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.teachers import GradientTeacher
+from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.teaching.teachers.simulated import GradientTeacher
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,13 +9,13 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.files.figures import new_figure, save_figure
-from dircorr_ros.models.shapes import Box
-from dircorr_ros.models.verdict import judge
+from dircorr_ros.geometry.shapes import Box
+from dircorr_ros.geometry.verdict import judge
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.research.paper import published
 from dircorr_ros.research.paper.findings import Finding
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.loading import load_scenario
+from dircorr_ros.teaching.storage.loading import load_scenario
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,7 +14,7 @@ from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.teachers import GradientTeacher, Press
+from dircorr_ros.teaching.teachers.simulated import GradientTeacher, Press
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

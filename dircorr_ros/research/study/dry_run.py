@@ -8,7 +8,7 @@ from random import Random
 from dircorr_ros.errors import SolveError
 from dircorr_ros.research.study.folder import Study
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.teachers import Fallible, Watcher, at_random
+from dircorr_ros.teaching.teachers.simulated import Fallible, Watcher, at_random
 
 MOST_WRONG = 0.15  # each simulated participant reverses a share of presses, drawn between 0 and this
 

@@ -25,9 +25,9 @@ from dircorr_ros.research.study.design import GAMES, METHODS, ORDERS, Slot, next
 from dircorr_ros.research.study.rules import Result, decide
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.lesson import Lesson
-from dircorr_ros.teaching.lesson_file import read_lesson
-from dircorr_ros.teaching.loading import load_scenario, stored_scenario
-from dircorr_ros.teaching.records import Header, Pressed, Record
+from dircorr_ros.teaching.storage.lesson_file import read_lesson
+from dircorr_ros.teaching.storage.loading import load_scenario, stored_scenario
+from dircorr_ros.teaching.storage.records import Header, Pressed, Record
 
 FORMAT = 1
 _TEACHERS = {False: "study participant", True: "simulated study participant"}  # as lesson files name them

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from dircorr_ros.teaching.records import Ended, Planned, Pressed, Record
+from dircorr_ros.teaching.storage.records import Ended, Planned, Pressed, Record
 
 DEAD_ENDS = ("converged", "unsolvable")  # outcomes after which the learner takes no more presses
 

@@ -6,8 +6,8 @@ import pytest
 from geometry_msgs.msg import Point, Pose
 from std_msgs.msg import Header
 
-from dircorr_ros.flight.safety.senses import Senses
-from dircorr_ros.flight.settings import FlightSettings
+from dircorr_ros.execution.flight.safety.senses import Senses
+from dircorr_ros.execution.flight.settings import FlightSettings
 from dircorr_ros.nodes.adapters.mocap import BODIES, PoseSubscriber
 
 pytestmark = pytest.mark.ros

@@ -8,8 +8,8 @@ from dircorr_ros.cli import fly, graph, sim
 from dircorr_ros.cli.node import NODES, node_command, ros_arguments
 from dircorr_ros.cli.study import lesson_graph
 from dircorr_ros.errors import InputError
+from dircorr_ros.execution.flight.sim.radio import free_port
 from dircorr_ros.files.folders import data_dir
-from dircorr_ros.flight.sim.radio import free_port
 from dircorr_ros.nodes.adapters.parameters import ROS_OWN, GivenParameters, one_slip_apart
 from support import DATA
 

@@ -11,8 +11,8 @@ from dircorr_ros.research.paper.cuts import area
 from dircorr_ros.research.paper.lessons import compare_weights, replay
 from dircorr_ros.research.paper.traces import Traces, settling
 from dircorr_ros.research.paper.user_study import user_study
-from dircorr_ros.teaching.loading import load_scenario
-from dircorr_ros.teaching.press_file import read_presses
+from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.teaching.teachers.press_file import read_presses
 
 
 @pytest.mark.parametrize("game", published.LESSONS)

@@ -8,7 +8,7 @@ from dircorr_ros.research.study.folder import Study, participant_id
 from dircorr_ros.research.study.rules import Result
 from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.teachers import Watcher
+from dircorr_ros.teaching.teachers.simulated import Watcher
 
 
 def begin(folder, simulated=False):

@@ -1,7 +1,7 @@
 import pytest
 
 from dircorr_ros.research.study.rules import Result, decide
-from dircorr_ros.teaching.records import Ended, Planned, Pressed
+from dircorr_ros.teaching.storage.records import Ended, Planned, Pressed
 
 PRESS = Pressed("", 1, 1, 0, "up", [], 0.0, [], [], [])
 

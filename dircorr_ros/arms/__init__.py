@@ -1,1 +1,0 @@
-"""Arms: reading a URDF, and following a plan in joint space."""

@@ -1,1 +1,0 @@
-"""Terminals, keys and gamepads, with no ROS."""

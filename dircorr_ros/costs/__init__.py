@@ -1,0 +1,1 @@
+"""The ``CostTerm`` interface in term.py, and a file for each term."""

@@ -1,0 +1,1 @@
+"""Following a plan with a real arm, through its trajectory controller."""

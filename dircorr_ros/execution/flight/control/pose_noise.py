@@ -1,0 +1,46 @@
+"""How noisy motion capture is, from how far each sample lies off the line through its neighbours."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from itertools import islice
+from statistics import median
+
+from dircorr_ros.execution.flight.signals import Pose
+
+KEPT, RECENT, FEWEST = 150, 12, 10  # samples
+LONGEST = 0.3  # s between the neighbours; over more, the drone's own motion would pass for noise
+STRAY = 0.08  # m; a larger error is no noise
+SPREAD_PER_MEDIAN = 1.4826  # of a normal variable's size
+
+
+class PoseNoise:
+    """Spreads are in m, and stray samples do not count."""
+
+    def __init__(self) -> None:
+        self._last: deque[Pose] = deque(maxlen=3)
+        self._errors: deque[list[float]] = deque(maxlen=KEPT)  # x, y and z; the newest first
+
+    def add(self, pose: Pose) -> None:
+        self._last.append(pose)
+        if len(self._last) < 3:
+            return
+        first, middle, last = self._last
+        if 0 < (span := last.time - first.time) <= LONGEST:
+            share = (middle.time - first.time) / span
+            error = middle.position - (1 - share) * first.position - share * last.position
+            self._errors.appendleft((abs(error) / math.hypot(1, share, 1 - share)).tolist())
+
+    @property
+    def recent(self) -> float:
+        """Over all axes. It follows a change within a few samples, and is 0 until there are any."""
+        sizes = [size for error in islice(self._errors, RECENT) for size in error if size < STRAY]
+        return math.hypot(*sizes) / math.sqrt(len(sizes)) if sizes else 0.0
+
+    @property
+    def worst(self) -> float:
+        """On the worst axis, over all that are kept; NaN while they are too few."""
+        if len(self._errors) < FEWEST:
+            return math.nan
+        return SPREAD_PER_MEDIAN * max(map(median, zip(*self._errors, strict=True)))

@@ -1,0 +1,135 @@
+"""What passes between the pilot, which decides, and the link and the sensors, which act and sense.
+
+Times are seconds on the receiving computer's monotonic clock.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.execution.flight.safety.alarm import Alarm, Check
+
+GRAVITY = 9.81  # m/s²
+PERIOD = 0.1  # s between the pilot's decisions
+EXPIRY = 0.35  # s after which a demand is void, unless it is to land or to kill
+
+
+class Steering:
+    """What a vehicle's follower tells its session. Nothing between them looks inside."""
+
+    @property
+    def percentages(self) -> tuple[float, ...]:
+        """Roll, pitch, yaw and vertical for the flight log, of a drone that is flown by sticks."""
+        return ()
+
+
+class Order(Enum):
+    """A request to the firmware, which the link repeats until the drone confirms it."""
+
+    PREPARE = "prepare"  # for a take-off; only ever on the floor
+    TAKE_OFF = "take off"
+    LAND = "land"
+    KILL = "kill"
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Everything the pilot wants of the drone now. Each demand replaces the last, so nothing queues."""
+
+    time: float
+    steering: Steering | None = None  # None leaves the flying to the firmware
+    order: Order | None = None
+
+
+class FlyingState(Enum):
+    """What the drone says that it does. The numbers are those of Parrot's protocol."""
+
+    LANDED = 0
+    TAKINGOFF = 1
+    HOVERING = 2
+    FLYING = 3
+    LANDING = 4
+    EMERGENCY = 5
+    ROLLING = 6
+    INIT = 7
+
+    @property
+    def motors_off(self) -> bool:
+        return self in (FlyingState.LANDED, FlyingState.EMERGENCY, FlyingState.INIT)
+
+
+@dataclass(frozen=True)
+class Telemetry:
+    """What the drone itself has said, or ``None`` until it has. A vehicle adds what only its make says."""
+
+    state: FlyingState | None = None
+    battery: float | None = None  # percent; NaN if the firmware measures none
+    heard_at: float | None = None  # when the link last proved to work
+    obeyed: Order | None = None  # the standing order, once a later report agrees with it
+    lateness: float = 0.0  # s that the latest demand waited before it was sent
+    fault: str = ""  # why the link is down; empty while it is up
+    climb: float = 2.0  # m/s, the most that the drone allows
+    cause: str = ""  # why it is down or coming down, if it was not asked to, and what to do about it
+    poses: tuple[tuple[float, Pose], ...] = ()  # the latest of its own estimates, and when each arrived
+    pose_hint: str = ""  # why there are none
+
+    @property
+    def strength(self) -> float:
+        """The share of the usual acceleration that the drone's limit on tilt leaves."""
+        return 1.0
+
+    @property
+    def checks(self) -> list[Check]:
+        """The make's own lines of the pre-flight list."""
+        return []
+
+    @property
+    def alarm(self) -> Alarm | None:
+        """The make's own reason not to be flying."""
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    """One sample of the pose, in the world frame. It may hold NaN, as does a missing stamp."""
+
+    time: float
+    position: Vector  # (3,), m
+    yaw: float  # rad, counter-clockwise from the world's x axis to the drone's nose
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """The drone's estimated or predicted state, in the world frame."""
+
+    time: float
+    position: Vector  # (3,), m
+    velocity: Vector  # (3,), m/s
+    yaw: float  # rad
+
+    @property
+    def speed(self) -> float:
+        return math.hypot(*self.velocity)
+
+
+@dataclass(frozen=True, eq=False)
+class FlightPlan:
+    """A plan as the planner sent it, not yet checked."""
+
+    id: str
+    path: Matrix  # (steps + 1, 3), m
+    dt: float  # s per step
+    first_step: int = 0  # above 0: it replaces the running plan, and equals it up to this step
+    failure: str = ""  # why there is no path
+
+    @property
+    def steps(self) -> int:
+        return len(self.path) - 1
+
+
+def wrap(angle: float) -> float:
+    """The same angle between -π and π."""
+    return math.remainder(angle, math.tau)

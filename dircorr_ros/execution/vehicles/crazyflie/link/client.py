@@ -1,0 +1,200 @@
+"""cflib's Crazyflie, served by the caller's thread and on the caller's clock.
+
+cflib's own way to connect waits for ever if a packet is lost, and its way to close drops a flying drone.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import math
+import struct
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
+from cflib.crazyflie import Crazyflie
+from cflib.crazyflie.log import LogConfig
+from cflib.crazyflie.mem import MemoryElement, Poly4D
+from cflib.crtp import radiodriver
+from cflib.crtp.crtpstack import CRTPPacket, CRTPPort
+from cflib.crtp.udpdriver import UdpDriver
+
+from dircorr_ros.execution.flight.link import LinkError
+
+RESEND = 0.1  # s between copies of a request that has no answer yet
+ROOM = 0.05  # s to wait for the radio to take a packet
+MOST_PACKETS = 100  # read in one go, so that a flood cannot hold up the setpoints
+OLDEST_PROTOCOL = 7  # of firmware 2023.11
+RETRIES = 100_000  # after its usual 100 the radio driver gives up, long before a drone must
+LOG_DATA, PARAMETER_BY_NAME = (CRTPPort.LOGGING, 2), (CRTPPort.PARAM, 3)  # ports and channels
+BYTE, FLOAT = 8, 6  # types of parameter
+
+logging.getLogger("cflib").addHandler(logging.NullHandler())
+warnings.filterwarnings("ignore", "The supervisor subsystem requires")  # it then speaks the older way
+
+
+class Driver(Protocol):
+    """The part of one of cflib's drivers that the client uses."""
+
+    def send_packet(self, packet: CRTPPacket, /) -> object: ...
+
+    def receive_packet(self, wait: float, /) -> CRTPPacket | None: ...
+
+    def close(self) -> None: ...
+
+
+class Tables(dict[int, Any]):
+    """The firmware's tables of log variables by checksum, which make a reconnection quick."""
+
+    fetch, insert = dict.get, dict.__setitem__
+
+
+class Client(Crazyflie):
+    """One connection. Call ``serve`` often; all but a kill must wait until it is ``ready``."""
+
+    def __init__(self, tables: Tables) -> None:
+        super().__init__()
+        self.now = 0.0  # s, as of the latest service
+        self.jammed_at = math.inf  # since when the radio has taken nothing
+        self.heard_at: float | None = None
+        self.answers: dict[int, int] = {}  # the on-board commander's, by command: 0 if it was accepted
+        self._tables = tables
+        self._greeted_at = -math.inf
+        self._awaited: dict[bytes, tuple[CRTPPacket, float]] = {}  # by how its answer begins, and when sent
+        self._fault = ""
+
+    def open(self, uri: str) -> None:
+        radiodriver.set_retries_before_disconnect(RETRIES)
+        driver = UdpDriver() if uri.startswith("udp") else radiodriver.RadioDriver()
+        try:
+            driver.connect(uri, lambda _: None, self._fail)
+        except Exception as error:  # cflib raises no narrower one
+            advice = "Is the Crazyradio plugged in, free, and allowed for this user? See docs/crazyflie.md"
+            raise LinkError(f"cannot open {uri}: {error}. {advice}") from error
+        self.link: Driver = driver
+
+    def close(self) -> None:
+        self.link.close()
+
+    def serve(self, now: float) -> None:
+        self.now = now
+        for _ in range(MOST_PACKETS):
+            if (packet := self.link.receive_packet(0)) is None:
+                break
+            with contextlib.suppress(IndexError, KeyError, ValueError, struct.error):  # it is malformed
+                self._take(packet)
+        if self._fault:
+            raise LinkError(self._fault)
+        if self.platform.get_protocol_version() < 0 and now - self._greeted_at > RESEND:
+            self._greeted_at = now
+            self.platform.fetch_platform_informations(self._introduced)
+        for start, (packet, sent_at) in list(self._awaited.items()):
+            if now - sent_at >= RESEND:
+                self._awaited[start] = packet, now
+                self.send_packet(packet)
+
+    @property
+    def ready(self) -> bool:
+        """cflib goes on to read the decks' memories, and never finishes if one of them fails."""
+        return bool(self.mem.get_mems(MemoryElement.TYPE_TRAJ))
+
+    @property
+    def busy(self) -> bool:
+        """Some request has no answer yet."""
+        return bool(self._awaited) or not self.ready
+
+    def send_packet(self, pk: CRTPPacket, expected_reply: Sequence[int] = (), **_: object) -> None:
+        """cflib sends everything through here. It would repeat a request from a new thread."""
+        if (pk.port, pk.channel) == PARAMETER_BY_NAME:
+            expected_reply = pk.data[: pk.data.index(0, pk.data.index(0, 1) + 1) + 1]
+        if expected_reply:
+            self._awaited[bytes([pk.header, *expected_reply])] = pk, self.now
+        if self._has_room():
+            self.link.send_packet(pk)
+
+    def set_parameter(self, name: str, value: float) -> None:
+        """An ``int`` is sent as a byte. It has been set once ``is_setting`` is false."""
+        self.param.set_value_raw(name, BYTE if isinstance(value, int) else FLOAT, value)
+
+    @property
+    def is_setting(self) -> bool:
+        return any(packet.port == CRTPPort.PARAM for packet, _ in self._awaited.values())
+
+    def has_variable(self, name: str) -> bool:
+        return self.log.toc.get_element(*name.split(".")) is not None
+
+    def log_block(
+        self, variables: dict[str, str], period: float, receive: Callable[[int, dict[str, float]], None]
+    ) -> Callable[[], None]:
+        """Gives what starts it, also after the drone has forgotten it. ``variables`` have their C types."""
+        block = LogConfig("", round(1000 * period))
+        for name, kind in variables.items():
+            block.add_variable(name, kind)
+        self.log.add_config(block)
+        block.data_received_cb.add_callback(lambda uptime, values, _: receive(uptime, values))
+
+        def start() -> None:
+            block.added = False
+            block.start()
+
+        return start
+
+    def write_route(self, pieces: Sequence[tuple[float, Any]], offset: int, done: Callable[[], None]) -> None:
+        """``pieces`` are durations, each with the coefficients (4, 8) of x, y, z and yaw."""
+        memory = self.mem.get_mems(MemoryElement.TYPE_TRAJ)[0]
+        memory.trajectory = [Poly4D(duration, *map(Poly4D.Poly, rows)) for duration, rows in pieces]
+        memory.write_data(lambda *_: done(), lambda *_: self._fail("the drone refused a route"), offset)
+
+    def _has_room(self) -> bool:
+        """A radio that is out of range takes no more, and would hold us up for 2 s. So the packet is lost."""
+        waiting = getattr(self.link, "out_queue", None)
+        give_up_at = time.monotonic() + (0.0 if math.isfinite(self.jammed_at) else ROOM)
+        while waiting is not None and waiting.full():
+            if time.monotonic() >= give_up_at:
+                self.jammed_at = min(self.jammed_at, self.now)
+                return False
+            time.sleep(0.0005)
+        self.jammed_at = math.inf
+        return True
+
+    def _take(self, packet: CRTPPacket) -> None:
+        raw = bytes([packet.header, *packet.data])
+        start = next((start for start in self._awaited if raw.startswith(start)), None)
+        if packet.port == CRTPPort.SETPOINT_HL:
+            self.answers[packet.data[0]] = packet.data[3]
+        elif packet.port == CRTPPort.PARAM:
+            if start and raw[len(start)]:
+                self._fail(
+                    f"the firmware refuses the parameter {start[2:-1].replace(bytes(1), b'.').decode()}"
+                )
+        elif start or (packet.port, packet.channel) == LOG_DATA or self._is_greeting(packet):
+            # An answer that comes twice would leave cflib holding a lock, so only the first gets this far.
+            for listener in list(self.incoming.cb):
+                if (
+                    listener.port == packet.port
+                    and listener.channel == packet.channel & listener.channel_mask
+                ):
+                    listener.callback(packet)
+        else:
+            return
+        if start:
+            del self._awaited[start]
+        self.heard_at = self.now
+
+    def _is_greeting(self, packet: CRTPPacket) -> bool:
+        return (
+            packet.port in (CRTPPort.LINKCTRL, CRTPPort.PLATFORM) and self.platform.get_protocol_version() < 0
+        )
+
+    def _introduced(self) -> None:
+        if (version := self.platform.get_protocol_version()) >= OLDEST_PROTOCOL:
+            self.log.refresh_toc(lambda: self.mem.refresh(None), self._tables)
+        elif version >= 0:
+            self._fail("its firmware is older than 2023.11; update it with Bitcraze's cfclient")
+
+    def _fail(self, message: str) -> None:
+        """The drivers call this from their threads."""
+        refused = "Connection refused" in message
+        self._fault = self._fault or ("no simulator listens there" if refused else message.partition("\n")[0])

@@ -1,0 +1,1 @@
+"""Shapes, the distances between them, the space that a robot sweeps, and the verdict on a plan."""

@@ -1,0 +1,108 @@
+"""The keys that every console shares."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+from dircorr_ros.arrays import Vector
+from dircorr_ros.errors import InputError
+
+if TYPE_CHECKING:
+    from dircorr_ros.planning.problem import Problem
+
+_AXIS_WORDS = (("forward", "back"), ("left", "right"), ("up", "down"))
+ARROWS = {"up": "↑", "down": "↓", "left": "←", "right": "→"}
+
+# Key -> action, in the order consoles list them. The actions are those of the Command message.
+COMMAND_KEYS = {
+    "enter": "fly",
+    "space": "stop",
+    "l": "land",
+    "K": "kill",
+    "p": "preview",
+    "r": "repeat",
+    "u": "undo",
+    "+": "widen",
+    "y": "accept",
+    "q": "quit",
+}
+NEXT_TASK = "n"
+TEACHING_ACTIONS = ("repeat", "undo", "widen", "accept")
+SAFETY_ACTIONS = ("stop", "land", "kill")  # the gravest last
+
+
+def action_of(key: str) -> str:
+    """Empty for a direction key. Only kill minds the case."""
+    return COMMAND_KEYS.get(key) or COMMAND_KEYS.get(key.lower(), "")
+
+
+def task_keys(count: int, directions: Collection[str]) -> dict[str, int]:
+    """Key -> one of ``count`` tasks, or 0 for the one that is offered. A direction key keeps its meaning."""
+    keys = {NEXT_TASK: 0} | {str(task): task for task in range(1, min(count, 9) + 1)}
+    return {key: task for key, task in keys.items() if count > 1 and key not in directions}
+
+
+def urgency(key: str) -> int:
+    """0 for a key that does not stop the robot, and highest for kill."""
+    action = action_of(key)
+    return SAFETY_ACTIONS.index(action) + 1 if action in SAFETY_ACTIONS else 0
+
+
+def check_any_key(word: str) -> None:
+    """Refuse a word that is not a command's key, and that no scenario could have as a direction key."""
+    if action_of(word) or (_is_key(word.lower()) and word != "k"):
+        return
+    meant = {name: name for name in (*ARROWS, "enter", "space")}
+    meant |= {action: f"{key}, the key for {action}" for key, action in COMMAND_KEYS.items()}
+    close = get_close_matches("kill" if word == "k" else word.lower(), meant, n=1)
+    others = "Use one ASCII character, or enter, space, up, down, left or right."
+    raise InputError(f"{word!r} is not a key. {f'Did you mean {meant[close[0]]}?' if close else others}")
+
+
+def _is_key(key: str) -> bool:
+    return key in ARROWS or (len(key) == 1 and key.isascii() and key.isprintable())
+
+
+def check_key(key: str) -> None:
+    """Refuse a direction key that no console could send, or that would hide a command."""
+    for taken, action in COMMAND_KEYS.items():
+        if key == taken.lower():
+            raise InputError(f"the key {taken} is taken: it means {action}. Choose another.")
+    if not _is_key(key):
+        raise InputError(f"{key!r} is not a key. Use one character, or up, down, left or right.")
+
+
+def facing(problem: Problem) -> float:
+    """The heading in rad along which a teacher looks, to whom the left arrow means left. 0 is along x."""
+    is_arm = problem.chain or problem.model.joints is not None
+    if is_arm or "left" not in problem.keys or problem.position[2].is_zero():
+        return 0.0
+    x, y, z = problem.arrow(problem.start, problem.direction("left", problem.start))
+    return round(math.atan2(-x, y), 3) + 0.0 if math.hypot(x, y) > abs(z) else 0.0
+
+
+def key_hints(problem: Problem) -> dict[str, str]:
+    """What each direction key does at the start, in a few words."""
+    hints, heading = {}, facing(problem)
+    for key in problem.keys:
+        direction = problem.direction(key, problem.start)
+        if problem.model.joints is None:
+            arrow = problem.arrow(problem.start, direction)
+            hints[key] = in_words(arrow, heading) if arrow.any() else key
+        else:
+            joint = int(abs(direction).argmax())
+            hints[key] = f"joint {joint + 1} {'clockwise' if direction[joint] < 0 else 'anticlockwise'}"
+    return hints
+
+
+def in_words(arrow: Vector, heading: float = 0.0) -> str:
+    """As seen along ``heading``, unless ``arrow`` (3,) lies nearer to one of the world's axes."""
+    (x, y, z), cos, sin = arrow, math.cos(heading), math.sin(heading)
+    seen = [x * cos + y * sin, y * cos - x * sin, z]
+    axis, world_axis = max(range(3), key=lambda at: abs(seen[at])), int(abs(arrow).argmax())
+    if abs(arrow[world_axis]) > abs(seen[axis]) + 1e-3:
+        return "+−"[int(arrow[world_axis] < 0)] + "xyz"[world_axis]
+    return _AXIS_WORDS[axis][int(seen[axis] < 0)]

@@ -1,1 +1,0 @@
-"""Robots, their features and the world they move in."""

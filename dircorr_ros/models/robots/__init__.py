@@ -1,1 +1,0 @@
-"""The built-in robots, one to a file."""

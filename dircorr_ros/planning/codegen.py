@@ -1,0 +1,110 @@
+"""One step of each sweep along a plan, built symbolically and compiled once for all of a problem's tasks.
+
+Their argument ``given`` is the weights, followed by the values of the problem's parameters.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import casadi as ca
+
+from dircorr_ros.planning.problem import Problem
+from dircorr_ros.symbolic.kernel import compiled
+
+# In a function with more instructions, finding the terms that repeat takes longer than it saves.
+_MOST_TO_MERGE = 100_000
+
+
+@dataclass(frozen=True)
+class Stages:
+    forward: ca.Function  # state, cost so far -> the same a step later, under a feedback law
+    final: ca.Function  # the last state's cost, with its gradient and Hessian
+    backward: ca.Function  # the cost-to-go's gradient and Hessian a step earlier, and the feedback law
+    final_costate: ca.Function  # Λ_N
+    costate: ca.Function  # Λ_{t+1} -> Λ_t and [G_t | g_t]
+
+
+_STAGES: WeakKeyDictionary[Problem, Stages] = WeakKeyDictionary()
+
+
+def stages(problem: Problem) -> Stages:
+    problem = problem.original
+    if problem not in _STAGES:
+        weights = ca.SX.sym("weights", problem.n_weights)
+        running = ca.dot(weights, problem.features) + problem.fixed_cost
+        final = ca.dot(weights, problem.final_features) + problem.final_cost
+        hessian, gradient = ca.hessian(final, problem.state)
+        given = ca.vertcat(weights, problem.parameters)
+        functions = [
+            _forward(problem, given, running),
+            _function("final", [problem.state, given], [final, gradient, ca.vec(hessian)]),
+            _backward(problem, given, running),
+            *_costates(problem),
+        ]
+        _STAGES[problem] = Stages(*compiled(functions))
+    return _STAGES[problem]
+
+
+def _function(name: str, arguments: list[ca.SX], results: list[ca.SX]) -> ca.Function:
+    dense = [ca.densify(result) for result in results]
+    function = ca.Function(name, arguments, dense)
+    if function.n_instructions() > _MOST_TO_MERGE:
+        return function
+    return ca.Function(name, arguments, dense, {"cse": True})
+
+
+def _forward(problem: Problem, given: ca.SX, running: ca.SX) -> ca.Function:
+    n, m = problem.n_states, problem.n_inputs
+    cost, stride = ca.SX.sym("cost"), ca.SX.sym("stride")
+    old_state, old_inputs = ca.SX.sym("old_state", n), ca.SX.sym("old_inputs", m)
+    law = ca.SX.sym("law", m * (n + 1))  # [feed-forward | feedback]
+    inputs = old_inputs + ca.reshape(law, m, n + 1) @ ca.vertcat(stride, problem.state - old_state)
+    next_state, step_cost = ca.substitute([problem.next_state, running], [problem.inputs], [inputs])
+    return _function(
+        "forward",
+        [problem.state, cost, old_state, old_inputs, law, given, stride],
+        [next_state, cost + step_cost, inputs],
+    )
+
+
+def _backward(problem: Problem, given: ca.SX, running: ca.SX) -> ca.Function:
+    """A step of differential dynamic programming (Mayne, 1966), with Levenberg-Marquardt damping."""
+    n, m = problem.n_states, problem.n_inputs
+    slope, flat_curvature = ca.SX.sym("slope", n), ca.SX.sym("curvature", n * n)
+    damping = ca.SX.sym("damping")
+    exact = ca.SX.sym("exact")  # 1 for Newton's step; 0 leaves out the curvature of the dynamics
+    curvature = ca.triu2symm(ca.triu(ca.reshape(flat_curvature, n, n)))
+
+    both = ca.vertcat(problem.state, problem.inputs)
+    jacobian = ca.jacobian(problem.next_state, both)
+    q = ca.gradient(running, both) + jacobian.T @ slope
+    qq = ca.hessian(running + ca.dot(exact * slope, problem.next_state), both)[0]
+    qq = ca.triu2symm(ca.triu(ca.densify(qq + jacobian.T @ (curvature @ jacobian))))
+
+    pivots, factor, order = ca.ldl(qq[n:, n:] + damping * ca.SX.eye(m), False)
+    coupling = ca.horzcat(q[n:], qq[n:, :n])
+    law = -ca.ldl_solve(coupling, pivots, factor, order)
+    change = coupling.T @ law  # (1 + n, 1 + n): of the cost-to-go, its slope and its curvature
+    earlier = ca.triu2symm(ca.triu(qq[:n, :n] + change[1:, 1:]))
+    return _function(
+        "backward",
+        [slope, flat_curvature, problem.state, problem.inputs, given, damping, exact],
+        [q[:n] + change[1:, 0], ca.vec(earlier), ca.vec(law), -change[0, 0] / 2, ca.mmin(pivots)],
+    )
+
+
+def _costates(problem: Problem) -> tuple[ca.Function, ca.Function]:
+    """The backward pass of docs/method.md. Each matrix has a column per weight, then one for fixed costs."""
+    n, state, inputs, parameters = problem.n_states, problem.state, problem.inputs, problem.parameters
+    running = ca.vertcat(problem.features, problem.fixed_cost)
+    final = ca.vertcat(problem.final_features, problem.final_cost)
+    flat = ca.SX.sym("costate", n * running.numel())
+    costate = ca.reshape(flat, n, running.numel())
+    earlier = ca.jacobian(problem.next_state, state).T @ costate + ca.jacobian(running, state).T
+    gradient = ca.jacobian(problem.next_state, inputs).T @ costate + ca.jacobian(running, inputs).T
+    return (
+        _function("final_costate", [state, parameters], [ca.vec(ca.jacobian(final, state).T)]),
+        _function("costate", [flat, state, inputs, parameters], [ca.vec(earlier), ca.vec(gradient.T)]),
+    )

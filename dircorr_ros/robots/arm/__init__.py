@@ -1,0 +1,1 @@
+"""An arm that is described by a URDF."""

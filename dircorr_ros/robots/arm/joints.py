@@ -1,0 +1,77 @@
+"""An arm's joints and capsules, as its description gives them. Positions are in rad or m."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+from transforms3d.euler import euler2mat
+
+from dircorr_ros.arrays import Matrix
+from dircorr_ros.robots.model import Expression
+
+
+@dataclass(frozen=True)
+class Joint:
+    """As in a URDF."""
+
+    name: str
+    type: str  # revolute, continuous, prismatic or fixed
+    link: str  # the one that it moves
+    xyz: Sequence[float] = (0.0, 0.0, 0.0)  # m, in the frame of the link before
+    rpy: Sequence[float] = (0.0, 0.0, 0.0)
+    axis: Sequence[float] = (1.0, 0.0, 0.0)
+    lower: float = -math.inf
+    upper: float = math.inf
+    velocity: float = math.inf
+    mimic: str = ""  # a joint that is no mimic itself
+    multiplier: float = 1.0
+    offset: float = 0.0
+    acceleration: float = math.inf  # rad/s² or m/s², speeding up or braking. The planner does not use it
+
+    @property
+    def unit(self) -> str:
+        return "m" if self.type == "prismatic" else "rad"
+
+    @property
+    def rest(self) -> float:
+        """Where it is taken to be if it is off the chain."""
+        return min(max(0.0, self.lower), self.upper)
+
+    @property
+    def reach(self) -> float:
+        """How far in m it can put its link from the link before. An endless slide counts as 10 m."""
+        stroke = min(max(abs(self.lower), abs(self.upper)), 10.0) if self.type == "prismatic" else 0.0
+        return math.hypot(*self.xyz) + stroke
+
+    def transform(self, position: Expression) -> Expression:
+        """(4, 4): from its link's frame to that of the link before."""
+        x, y, z = axis = np.divide(self.axis, np.linalg.norm(self.axis) or 1.0)
+        moved: Expression = ca.DM.eye(4)
+        if self.type == "prismatic":
+            moved = moved + ca.sparsify(ca.DM(np.outer([*axis, 0], [0, 0, 0, 1]))) * position
+        elif self.type != "fixed":
+            cross = ca.sparsify(ca.DM([[0, -z, y, 0], [z, 0, -x, 0], [-y, x, 0, 0], [0, 0, 0, 0]]))
+            moved = moved + cross * ca.sin(position) + ca.sparsify(cross @ cross) * (1 - ca.cos(position))
+        return ca.sparsify(ca.DM(placement(self.xyz, self.rpy))) @ moved
+
+
+@dataclass(frozen=True)
+class Capsule:
+    """All within ``radius`` of the line from ``start`` to ``end``."""
+
+    link: str  # of the chain: the frame that the points are in
+    part: str  # the link that it holds: that one, or one on a branch from it
+    start: Sequence[float]  # (3,), m
+    end: Sequence[float]
+    radius: float  # m; 0 if the part's shape is unknown
+
+
+def placement(xyz: Sequence[float], rpy: Sequence[float]) -> Matrix:
+    """(4, 4). Right angles come out exact, which halves the formulas."""
+    matrix = np.eye(4)
+    matrix[:3, :3], matrix[:3, 3] = euler2mat(*rpy).round(10), xyz
+    return matrix

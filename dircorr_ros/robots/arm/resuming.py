@@ -1,0 +1,90 @@
+"""Going on with a lesson of an arm, whose file may now be read differently than when the lesson began."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from dircorr_ros.files.entries import Entry
+from dircorr_ros.robots.arm.chain_settings import chain_of, read_limits
+
+Robot = dict[str, Any]  # the setting, spelt out
+_SAME_SHAPE = 0.002  # m by which a capsule may stick out of the stored one
+
+
+def as_planned(robot: Robot) -> Robot:
+    """Return the robot without what has no bearing on a plan or its verdict: warnings and accelerations."""
+    limits = {
+        name: {key: value for key, value in own.items() if key != "acceleration"}
+        for name, own in robot.get("limits", {}).items()
+    }
+    return robot | {"limits": {name: own for name, own in limits.items() if own}, "warnings": []}
+
+
+def stored_robot(given: Entry, now: Robot, stored: Robot) -> Robot | None:
+    """Return the ``stored`` robot with today's accelerations, and warn of what else it lacks of ``now``.
+
+    ``given`` is the scenario as it was typed, whose own limits are never set aside. If the joints differ, it
+    is another arm, and the result is ``None``.
+    """
+    if now["joints"] != stored["joints"]:
+        return None
+    fields = given.fields()["robot"].fields()
+    typed = read_limits(fields["limits"]) if "limits" in fields else {}
+    limits = {name: dict(own) for name, own in stored.get("limits", {}).items()}
+    for name, own in now.get("limits", {}).items():
+        taken = {key: value for key, value in own.items() if key == "acceleration"} | typed.get(name, {})
+        if taken:
+            limits[name] = limits.get(name, {}) | taken
+    robot = stored | {"limits": limits}
+
+    warnings = [*stored.get("warnings", []), *now.get("warnings", [])]
+    kept, read = as_planned(robot)["limits"], as_planned(now)["limits"]
+    if other := sorted(name for name in kept | read if kept.get(name) != read.get(name)):
+        warnings.append(
+            f"The lesson keeps the limits that it began with, and the robot's file gives others for "
+            f"{', '.join(other)}. Teach a new lesson to keep those."
+        )
+    if lacking := [each["part"] for each in now["capsules"] if not _is_held(each, stored["capsules"])]:
+        warnings.append(
+            f"The lesson was made without some of the shape that the robot's file gives "
+            f"{', '.join(dict.fromkeys(lacking))}, so its plans may hit what they are said to clear. "
+            "Teach a new lesson before you run one."
+        )
+    return robot | {"warnings": list(dict.fromkeys(warnings))}
+
+
+def _is_held(capsule: dict[str, Any], others: list[dict[str, Any]]) -> bool:
+    """Whether it lies within one of the ``others``. One with no radius of its own is only a rod."""
+    if not capsule["radius"]:
+        return True
+    points = np.array([capsule["start"], capsule["end"]])
+    for other in others:
+        start, line = np.array(other["start"]), np.subtract(other["end"], other["start"])
+        shares = ((points - start) @ line / max(line @ line, 1e-18)).clip(0, 1)
+        away = np.linalg.norm(points - start - shares[:, None] * line, axis=1).max()
+        if other["link"] == capsule["link"] and away + capsule["radius"] <= other["radius"] + _SAME_SHAPE:
+            return True
+    return False
+
+
+def stored_targets(written: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
+    """Return changes that put back the joint positions that a lesson worked out for the hand's places."""
+    from dircorr_ros.robots.arm.inverse_kinematics import REACHED
+
+    chain = chain_of(stored["robot"])
+
+    def target(now: dict[str, Any], before: dict[str, Any]) -> dict[str, Any]:
+        if not len(now["target"]) == len(before["target"]) == len(chain.names):
+            return {"target": now["target"]}
+        pair = np.array([now["target"], before["target"]])
+        is_same = np.ptp(pair, axis=0).max() < 0.01 and np.ptp(chain.hand(pair), axis=0).max() < REACHED / 10
+        return {"target": (before if is_same else now)["target"]}
+
+    changes = {"start": written["start"], **target(written, stored)}
+    if "tasks" in written:
+        tasks, olds = written["tasks"], stored.get("tasks", [stored])
+        known = [task | target(task, old) for task, old in zip(tasks, olds, strict=False)]
+        changes["tasks"] = known + tasks[len(known) :]
+    return changes

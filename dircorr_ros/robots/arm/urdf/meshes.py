@@ -1,0 +1,124 @@
+"""Finding a link's mesh, and fitting a capsule to it. Lengths are in m."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import logging
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from dircorr_ros.arrays import Matrix
+from dircorr_ros.errors import DircorrError, InputError
+from dircorr_ros.files.cache import read_checked, write_checked
+from dircorr_ros.files.folders import cache_path
+from dircorr_ros.files.packages import PACKAGE, resolve
+from dircorr_ros.robots.arm.urdf.capsules import Fit, fit_points
+from dircorr_ros.robots.arm.urdf.elements import Warnings
+
+MAX_BYTES = 50_000_000  # of one mesh
+MAX_TOTAL_BYTES = 300_000_000  # of all of a robot's
+MAX_VERTICES = 3_000_000
+_FORMATS = (".stl", ".dae", ".obj", ".ply", ".off", ".glb", ".gltf")  # no archives, whose size says nothing
+_RECIPE = 2  # raise it when the fit changes, as fits are cached
+
+
+class Meshes:
+    """The meshes of one URDF, which lies in ``folder``."""
+
+    def __init__(self, folder: Path, warnings: Warnings) -> None:
+        self._folder, self._warnings = folder, warnings
+        self._fits: dict[tuple[str, tuple[float, ...]], Fit | None] = {}
+        self._bytes = 0
+
+    def fit(self, name: str, scale: tuple[float, ...]) -> Fit | None:
+        """A capsule in the mesh's own frame. If there is none, a warning says why."""
+        if (name, scale) not in self._fits:
+            path = self._find(name)
+            self._fits[name, scale] = self._fit_file(path, name, scale) if path else None
+        return self._fits[name, scale]
+
+    def _find(self, name: str) -> Path | None:
+        try:
+            path = _file_at(resolve(name, self._folder))
+        except InputError:
+            return self._find_without_package(name)
+        if path is None:
+            self._warnings.add("There is no mesh file {}.", name or "''")
+        return path
+
+    def _find_without_package(self, name: str) -> Path | None:
+        """An export from CAD has urdf/ and meshes/ side by side, in a folder that is often renamed."""
+        package, _, rest = name.removeprefix(PACKAGE).lstrip("/").partition("/")
+        for way in (Path(rest), Path("..", rest)):
+            if path := _file_at(self._folder / way):
+                sentence = f"The package {package} was not found, so {{}} beside the URDF stands in for it."
+                self._warnings.add(sentence, f"{way.parent}/")
+                return path
+        self._warnings.add(
+            f"The package {package} was not found, for {{}}. "
+            "Source its workspace, or add the folder that holds it to ROS_PACKAGE_PATH.",
+            rest,
+        )
+        return None
+
+    def _fit_file(self, path: Path, name: str, scale: tuple[float, ...]) -> Fit | None:
+        size = path.stat().st_size
+        self._bytes += size
+        if size > MAX_BYTES or self._bytes > MAX_TOTAL_BYTES:
+            raise InputError(
+                f"the mesh {name} has {size / 1e6:.0f} MB; the limit is {MAX_BYTES // 10**6} MB for one and "
+                f"{MAX_TOTAL_BYTES // 10**6} MB for all. Give its link a simpler <collision> shape."
+            )
+        with suppress(OSError):
+            if path.suffix.lower() in _FORMATS and (fit := _cached_fit(path, list(scale))):
+                return fit
+        self._warnings.add(f"No mesh can be read from {{}}. The formats are {', '.join(_FORMATS)}.", name)
+        return None
+
+
+def _file_at(path: Path) -> Path | None:
+    """The file, or the only one in its folder that differs just in letter case, as on Windows."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            return path
+        alike = [each for each in path.parent.iterdir() if each.name.lower() == path.name.lower()]
+        if len(alike) == 1 and alike[0].is_file():
+            return alike[0]
+    return None
+
+
+def _cached_fit(path: Path, scale: list[float]) -> Fit | None:
+    """Fits are cached, as trimesh takes seconds to import and a lesson is several processes."""
+    digest = hashlib.sha256(f"{_RECIPE}{scale}".encode() + path.read_bytes()).hexdigest()[:24]
+    with suppress(DircorrError):
+        if cached := read_checked(cache_path(f"capsules/{digest}")):
+            ends, radius = json.loads(cached)
+            return np.array(ends), radius
+    if (points := _vertices(path)) is None:
+        return None
+    ends, radius = fit_points(points * scale)
+    with suppress(DircorrError):
+        write_checked(cache_path(f"capsules/{digest}"), json.dumps([ends.tolist(), radius]).encode())
+    return ends, radius
+
+
+def _vertices(path: Path) -> Matrix | None:
+    """(count, 3), m."""
+    import trimesh
+
+    logging.getLogger("trimesh").setLevel(logging.CRITICAL)
+    try:
+        scene = trimesh.load_scene(path, skip_materials=True)
+        # A file may place one part many times.
+        count = sum(len(scene.geometry[scene.graph[node][1]].vertices) for node in scene.graph.nodes_geometry)
+        if count > MAX_VERTICES:
+            raise InputError(f"the mesh {path.name} has {count:,} vertices; the limit is {MAX_VERTICES:,}")
+        points = np.array((scene.convert_units("meters") if scene.units else scene).to_mesh().vertices)
+    except InputError:
+        raise
+    except Exception:  # each format's reader fails in its own way
+        return None
+    return points if len(points) > 2 and (np.abs(points) < 1e9).all() else None

@@ -1,0 +1,1 @@
+"""Helpers for writing CasADi expressions, and for evaluating them quickly."""

@@ -1,0 +1,195 @@
+"""Where a lesson stands, worked out from its records alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+import numpy as np
+
+from dircorr_ros.arrays import Vector
+from dircorr_ros.errors import InputError
+from dircorr_ros.learning.bounds import Bounds
+from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching.storage import records
+from dircorr_ros.teaching.storage.records import Pressed, Record
+
+
+@dataclass(frozen=True)
+class Judged:
+    """What a lesson has recorded of one task's plan from the start."""
+
+    success: bool | None
+    motion: str  # as in the records
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    weights: Vector  # (n_weights,)
+    bounds: Bounds
+    presses: tuple[Pressed, ...] = ()  # those that led to it; none for the first guess and a widening
+    log_volume: float = 0.0  # ln of the share of the box still in question
+    seconds: float = 0.0
+    belief: str = ""  # as in the records; most guesses have none
+    motions: dict[TaskEndpoints, str] = field(default_factory=dict)  # of each task's last plan so far
+    judged: dict[TaskEndpoints, Judged] = field(default_factory=dict)  # with these very weights
+
+
+class History:
+    """Replaying the records of a file and living through them give the same state."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        """``scenario`` is as the lesson began."""
+        self.guesses = [Guess(scenario.bounds.center, scenario.bounds)]  # less those undone
+        self.tasks = list(scenario.tasks)
+        self.task = 1  # the one that is being planned
+        self.plans: dict[int, records.Planned] = {}  # by number, without their paths and weights
+        self.without_motion: list[records.Planned] = []  # whole, as they have to be solved again
+        self.pending: list[Pressed] = []  # presses that wait for the next update
+        self.plan = 1  # the current plan's number. It never repeats, not even after an undo
+        self.press_ids: set[str] = set()
+
+    @classmethod
+    def replay(cls, scenario: Scenario, found: Iterable[Record], source: object) -> History:
+        history = cls(scenario)
+        for number, record in enumerate(found, start=2):
+            if not history.allows(record):
+                raise InputError(
+                    f"{source}: record {number} does not fit those before it. The file was left as it is."
+                )
+            history.apply(record)
+        return history
+
+    @property
+    def updates(self) -> int:
+        return sum(1 for guess in self.guesses if guess.presses)
+
+    @property
+    def presses(self) -> list[Pressed]:
+        """All that count, in order."""
+        return [press for guess in self.guesses for press in guess.presses] + self.pending
+
+    @property
+    def corrections(self) -> list[Pressed]:
+        """Those that the learner goes by: of a burst, only the first tap."""
+        return [press for guess in self.guesses for press in guess.presses if press.evidence]
+
+    def allows(self, record: Record) -> bool:
+        size = len(self.guesses[0].weights)
+        if any(len(getattr(record, name, range(size))) != size for name in ("weights", "lower", "upper")):
+            return False
+        if not 1 <= getattr(record, "task", 1) <= len(self.tasks) + isinstance(record, records.Switched):
+            return False
+        match record:
+            case Pressed():
+                taps_on = not record.evidence and bool(self.pending or self.guesses[-1].presses)
+                fits = taps_on or len(record.evidence) == size + 1
+                return fits and len(record.position) == len(record.arrow) == 3
+            case records.Reread():
+                return self._allows_reread(record)
+            case records.Planned() | records.Ran():
+                return all(len(point) == 3 for point in record.path)
+            case records.Updated():
+                return bool(self.pending)
+            case records.Undone():
+                return bool(self.pending) or len(self.guesses) > 1
+            case records.Repeated():
+                return bool(self.guesses[-1].presses) and not self.pending
+            case records.Widened():
+                return self.guesses[-1].bounds.within(Bounds(np.array(record.lower), np.array(record.upper)))
+        return True
+
+    def apply(self, record: Record) -> None:
+        last = self.guesses[-1]
+        match record:
+            case Pressed():
+                if record.evidence or self.pending:
+                    self.pending.append(record)
+                else:  # on the fly, the first tap of its burst has already been learned from
+                    self.guesses[-1] = replace(last, presses=(*last.presses, record))
+                self.press_ids.add(record.id)
+                return
+            case records.Undone() if self.pending:
+                self.pending = []
+                return
+            case records.Updated():
+                presses, self.pending = tuple(self.pending), []
+                self._add_guess(record, last.bounds, presses, record.seconds)
+            case records.Widened():
+                bounds = Bounds(np.array(record.lower, dtype=float), np.array(record.upper, dtype=float))
+                self._add_guess(record, bounds, (), 0.0)
+            case records.Undone() | records.Repeated():
+                presses = self.guesses.pop().presses
+                self.task = presses[0].task if presses else self.task  # back to the plan that they corrected
+                self.pending = list(presses) if isinstance(record, records.Repeated) else []
+            case records.Switched():
+                self.task = record.task
+                self.tasks[self.task - 1 : self.task] = [
+                    TaskEndpoints(tuple(record.start), tuple(record.target))
+                ]
+            case records.Planned():
+                self._note_plan(record)
+                return
+            case records.Ended():
+                self._note_ending(record)
+                return
+            case records.Reread():
+                self._reread(record)
+            case records.Replanned():
+                if not np.array_equal(record.weights, last.weights):
+                    self.guesses[-1] = replace(last, weights=np.array(record.weights), judged={})
+            case _:
+                return
+        self.plan += 1
+
+    def _add_guess(
+        self,
+        record: records.Updated | records.Widened,
+        bounds: Bounds,
+        presses: tuple[Pressed, ...],
+        seconds: float,
+    ) -> None:
+        weights, motions = np.array(record.weights), dict(self.guesses[-1].motions)
+        self.guesses.append(
+            Guess(weights, bounds, presses, record.log_volume, seconds, record.belief, motions)
+        )
+
+    def _note_ending(self, record: records.Ended) -> None:
+        guess, motions = self.guesses[-1], record.motions or [""] * len(record.successes)
+        for ends, success, motion in zip(self.tasks, record.successes, motions, strict=False):
+            if success is not None:
+                guess.judged[ends] = Judged(success, motion)
+        self.guesses[-1] = replace(guess, belief=record.belief or guess.belief)
+
+    def _note_plan(self, record: records.Planned) -> None:
+        guess, ends = self.guesses[-1], self.tasks[record.task - 1]
+        self.plans[record.plan] = replace(record, weights=[], path=[], motion="")
+        guess.motions[ends] = record.motion
+        if not record.first_step:
+            guess.judged[ends] = Judged(record.success, record.motion)
+        if not record.motion:
+            self.without_motion.append(record)
+
+    def _allows_reread(self, record: records.Reread) -> bool:
+        size, rows = len(record.features), iter(record.evidence)
+        groups = [guess.presses for guess in self.guesses if guess.presses]
+        return (
+            len(record.box) == 2
+            and len(record.evidence) == len(self.presses)
+            and len(record.guesses) == len(record.log_volumes) == len(groups)
+            and all(len(row) == size for row in record.box + record.guesses)
+            and all(len(row) in (0, size + 1) for row in record.evidence)
+            and all(any(list(islice(rows, len(group)))) for group in (*groups, self.pending) if group)
+        )
+
+    def _reread(self, record: records.Reread) -> None:
+        """Widenings were of the old bounds, and so are left out."""
+        bounds, rows = Bounds(*np.array(record.box, dtype=float)), iter(record.evidence)
+        taught = [guess for guess in self.guesses if guess.presses]
+        self.guesses, self.without_motion = [Guess(bounds.center, bounds)], []
+        for guess, weights, log_volume in zip(taught, record.guesses, record.log_volumes, strict=True):
+            presses = tuple(replace(press, evidence=next(rows)) for press in guess.presses)
+            self.guesses.append(Guess(np.array(weights), bounds, presses, log_volume, guess.seconds))
+        self.pending = [replace(press, evidence=next(rows)) for press in self.pending]

@@ -1,0 +1,68 @@
+"""A lesson's plans in full. One that was stored with no motion is solved again, from the one before."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.errors import SolveError
+from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.planner import Planner
+from dircorr_ros.planning.problem import Problem
+from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching.storage import records
+from dircorr_ros.teaching.storage.packing import pack, unpack
+
+_SAME_PATH = 0.002  # m
+
+
+def motion_of(plan: Plan | None) -> str:
+    """What a record keeps of a plan's states and inputs."""
+    return pack(plan.states, plan.inputs) if plan else ""
+
+
+def stored_plan(motion: str, problem: Problem, weights: Vector, first_step: int = 0) -> Plan | None:
+    """The plan with a record's ``motion``, or ``None`` if that is missing or does not suit ``problem``."""
+    numbers, split = unpack(motion), (problem.steps + 1) * problem.n_states
+    if numbers is None or len(numbers) != split + problem.steps * problem.n_inputs:
+        return None
+    states, inputs = numbers[:split].reshape(-1, problem.n_states), numbers[split:].reshape(problem.steps, -1)
+    return Plan(weights, problem.dt, states, inputs, problem.path(states), first_step)
+
+
+def with_plans(
+    found: Iterable[records.Record], scenario: Scenario
+) -> Iterator[tuple[records.Record, Plan | None]]:
+    """Each record with the plan that was current, or ``None`` if that does not come out as it was."""
+    planners: dict[int, Planner] = {}  # by task
+    plan: Plan | None = None
+    for record in found:
+        if isinstance(record, records.Planned):
+            before, problem = plan, scenario.problem_for(scenario.tasks[record.task - 1])
+            plan = stored_plan(record.motion, problem, np.array(record.weights), record.first_step)
+            if plan and not same_path(plan.path, record.path):
+                plan = None
+            if plan is None and record.task in planners:
+                plan = _solved_again(planners[record.task], record, before)
+            if plan is None:  # it was the first of a sitting, which begins with a planner of its own
+                planners[record.task] = Planner(problem)
+                plan = _solved_again(planners[record.task], record, before)
+        yield record, plan
+
+
+def same_path(one: Matrix, other: Matrix | Sequence[Sequence[float]]) -> bool:
+    return len(one) == len(other) and bool(np.abs(one - np.array(other)).max() < _SAME_PATH)
+
+
+def _solved_again(planner: Planner, record: records.Planned, before: Plan | None) -> Plan | None:
+    first = record.first_step
+    kept = (
+        (before.states[: first + 1], before.inputs[:first]) if before and 0 < first < before.steps else None
+    )
+    try:
+        plan = planner.plan(np.array(record.weights), kept)
+    except SolveError:
+        return None
+    return plan if same_path(plan.path, record.path) else None

@@ -1,0 +1,1 @@
+"""Teachers that are not people: simulated ones, and files of presses."""

@@ -1,0 +1,172 @@
+"""Simulated teachers. Each answers from the plan and the count of updates alone, so lessons can resume."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from dircorr_ros.arrays import Vector
+from dircorr_ros.errors import InputError
+from dircorr_ros.planning.arm_press_gradient import press_gradient
+from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.problem import Problem
+from dircorr_ros.scenarios.scenario import Scenario
+
+HELD = (0.1, 0.5)  # s that a simulated teacher holds a key, drawn uniformly
+TAPPED = (0.05, 0.12)  # s, the same for a tap
+
+
+@dataclass(frozen=True, eq=False)
+class Press:
+    step: int
+    key: str
+    direction: Vector | None = None  # (n_inputs,); the key's own if None
+    held: float = 0.0  # s; 0 if unknown
+    task: int = 1  # of a press from a file
+
+
+class Teacher(Protocol):
+    def presses(self, plan: Plan, updates: int) -> list[Press] | None:
+        """The presses for this plan, or ``None`` when the teacher is done.
+
+        On the fly, no presses mean that the moment has passed: the teacher waits for a run from the start.
+        """
+
+    def task(self, updates: int) -> int:
+        """The task to see next, or 0 to stay on one until it passes, then take one that fails."""
+        return 0
+
+
+class GradientTeacher(Teacher):
+    """The paper's: it knows the true weights, and presses against their gradient at a random step."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        if scenario.true_weights is None:
+            raise InputError(f"the gradient teacher needs true_weights, which {scenario.name} does not have")
+        self._truth = np.append(scenario.true_weights, 1.0)
+        problems = map(scenario.problem_for, scenario.tasks)
+        self._gradients = [press_gradient(problem, scenario.data["detour"]) for problem in problems]
+        self._seed = seed
+
+    def task(self, updates: int) -> int:
+        """Each in turn, as no plan ever satisfies it."""
+        return 1 + updates % len(self._gradients)
+
+    def presses(self, plan: Plan, updates: int) -> list[Press] | None:
+        rng = np.random.default_rng([self._seed, updates, 1])
+        step = int(rng.integers(plan.steps))
+        if step < plan.first_step:
+            return []
+        gradient = self._gradients[self.task(updates) - 1]
+        direction = np.where(gradient(plan, step) @ self._truth > 0, -1.0, 1.0)
+        return [Press(step, "gradient", direction, rng.uniform(*HELD))]
+
+
+class Watcher(Teacher):
+    """Like a person, it knows no weights. It sees where the path goes most wrong and presses just before."""
+
+    LEAD = (0.3, 1.0)  # s
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self._scenario, self._problem, self._seed = _to_watch(scenario, "watcher"), scenario.problem, seed
+
+    def presses(self, plan: Plan, updates: int) -> list[Press] | None:
+        misses = self._scenario.judge(plan).misses
+        if not misses:
+            return [] if plan.first_step else None
+        miss = max(misses, key=lambda miss: miss.distance)
+        rng = np.random.default_rng([self._seed, updates, 1])
+        step = max(0, miss.step - max(1, round(rng.uniform(*self.LEAD) / plan.dt)))
+        if step < plan.first_step:
+            return []
+        return [
+            Press(step, _best_key(self._problem, plan.states[step], miss.toward), held=rng.uniform(*HELD))
+        ]
+
+
+@dataclass(frozen=True)
+class Habits:
+    """How a simulated person presses: our guesses, not measurements. Each range is drawn from uniformly."""
+
+    lead: tuple[float, float] = (-0.3, 1.4)  # s by which the first tap comes before the miss
+    taps: tuple[int, int] = (1, 4)
+    pause: tuple[float, float] = (0.15, 0.3)  # s from tap to tap
+    wrong_rate: float = 0.0  # share of the corrections, taps and all, that go the wrong way
+
+
+class Person(Teacher):
+    """Corrects every miss of a flight, sideways and in height, each with a burst of taps."""
+
+    def __init__(self, scenario: Scenario, seed: int, habits: Habits, online: bool = False) -> None:
+        """With ``online`` the plan changes at each correction, so only the next one is given."""
+        self._scenario, self._problem = _to_watch(scenario, "person"), scenario.problem
+        self._seed, self._habits, self._online = seed, habits, online
+
+    def presses(self, plan: Plan, updates: int) -> list[Press] | None:
+        misses = self._scenario.judge(plan).misses
+        if not misses:
+            return [] if plan.first_step else None
+        rng = np.random.default_rng([self._seed, updates, 1])
+        bursts = [self._burst(plan, miss.step, way, rng) for miss in misses for way in miss.ways]
+        ahead = sorted(
+            (taps for taps in bursts if taps[0].step >= plan.first_step), key=lambda taps: taps[0].step
+        )
+        return sorted(
+            (tap for taps in ahead[: 1 if self._online else None] for tap in taps), key=lambda tap: tap.step
+        )
+
+    def _burst(self, plan: Plan, missed_at: int, way: Vector, rng: np.random.Generator) -> list[Press]:
+        habits = self._habits
+        pauses = rng.uniform(*habits.pause, size=rng.integers(*habits.taps, endpoint=True) - 1)
+        delays = np.append(0.0, pauses).cumsum() - rng.uniform(*habits.lead)  # s after the miss
+        steps = (missed_at + np.rint(delays / plan.dt).astype(int)).clip(0, plan.steps - 1).tolist()
+        state = plan.states[steps[0]]
+        press = Press(steps[0], _best_key(self._problem, state, way), held=rng.uniform(*TAPPED))
+        if rng.random() < habits.wrong_rate:
+            press = _reversed(self._problem, state, press)
+        return [replace(press, step=step) for step in steps]
+
+
+class Fallible(Teacher):
+    """A teacher whose presses are reversed in the iterations for which ``errs(updates)`` holds."""
+
+    def __init__(self, teacher: Teacher, problem: Problem, errs: Callable[[int], bool]) -> None:
+        self._teacher, self._problem, self._errs = teacher, problem, errs
+
+    def presses(self, plan: Plan, updates: int) -> list[Press] | None:
+        presses = self._teacher.presses(plan, updates)
+        if presses and self._errs(updates):
+            return [_reversed(self._problem, plan.states[press.step], press) for press in presses]
+        return presses
+
+    def task(self, updates: int) -> int:
+        return self._teacher.task(updates)
+
+
+def _to_watch(scenario: Scenario, teacher: str) -> Scenario:
+    if not (scenario.world.gates or scenario.world.obstacles):
+        raise InputError(f"the {teacher} needs a gate or an obstacle to watch, and {scenario.name} has none")
+    return scenario
+
+
+def _best_key(problem: Problem, state: Vector, way: Vector) -> str:
+    """The key that moves the robot most nearly along ``way`` (3,)."""
+    return max(problem.keys, key=lambda key: problem.arrow(state, problem.direction(key, state)) @ way)
+
+
+def _reversed(problem: Problem, state: Vector, press: Press) -> Press:
+    if press.direction is not None:
+        return replace(press, direction=-press.direction)
+    opposite = -problem.direction(press.key, state)
+    for key in problem.keys:
+        if np.allclose(problem.direction(key, state), opposite):
+            return replace(press, key=key)
+    return replace(press, key=f"not {press.key}", direction=opposite)
+
+
+def at_random(rate: float, seed: int) -> Callable[[int], bool]:
+    """For ``Fallible``: err in this share of the iterations."""
+    return lambda updates: np.random.default_rng([seed, updates, 2]).random() < rate

@@ -1,0 +1,1 @@
+"""Reading a gamepad as keys."""

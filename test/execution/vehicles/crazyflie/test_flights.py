@@ -1,0 +1,255 @@
+"""The real cflib flying the simulated Crazyflie on a simulated clock, against docs/safety.md."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks import campaign, endings
+from benchmarks.flight_plans import ANY_ROOM
+from dircorr_ros.errors import InputError
+from dircorr_ros.execution.flight.log import FlightLog
+from dircorr_ros.execution.flight.safety.alarm import Alarm
+from dircorr_ros.execution.flight.signals import FlyingState, Order
+from dircorr_ros.execution.vehicles.crazyflie.link.session import CrazyflieSession
+from dircorr_ros.execution.vehicles.crazyflie.sim.body import Airframe
+from dircorr_ros.execution.vehicles.crazyflie.sim.rig import CrazyflieRig
+from dircorr_ros.execution.vehicles.mambo.identify.stretches import read_stretches
+from dircorr_ros.geometry.shapes import Box
+from support.flights import BESIDE, GATE, LIMITS, START, THROUGH, WORLD, ended, flown
+
+either_source = pytest.mark.parametrize("onboard", [False, True], ids=["mocap", "lighthouse"])
+
+
+def make_rig(onboard=False, seed=0, fault="", **airframe):
+    rig = CrazyflieRig(WORLD, LIMITS, START, Airframe(**airframe), seed, onboard)
+    rig.drone.inject(rig.now, fault)
+    return rig
+
+
+def stopped_at(x, onboard):
+    rig = make_rig(onboard)
+    rig.fly(THROUGH)
+    rig.wait_until(lambda: rig.drone.body.position[0] > x)
+    rig.executor.stop(rig.now)
+    rig.wait(2.0)
+    assert rig.status.phase == "hovering"
+    return rig
+
+
+@pytest.mark.parametrize(("seed", "fault"), list(enumerate(endings.PROMISES, 20_000)))
+def test_a_fault_at_a_random_moment_ends_as_promised(fault, seed):
+    ending = endings.end(fault, "lighthouse" if seed % 3 == 0 else "crazyflie", seed)
+    assert ending.promised, ending
+
+
+def test_a_slice_of_the_campaign():
+    tally = campaign.fly_lesson(20_010, ANY_ROOM, "crazyflie")
+    assert tally.contacts == []
+    assert tally.counts["left in the air"] == tally.counts["nominal, stopped"] == 0
+    assert max(tally.errors) <= 0.03
+
+
+def test_a_dead_bridge_leaves_it_to_move_out_of_the_gate_and_land():
+    rig = stopped_at(-0.3, onboard=True)
+    assert abs(rig.drone.body.position[0] - GATE[0]) < 0.1
+    rig.pause(12.0)
+    assert (rig.drone.body.on_floor, rig.drone.contacts) == (True, [])
+    rig.wait(1.0)
+    assert (rig.status.phase, rig.status.reason) == ("landed", "drone_landed")
+    assert flown(rig, BESIDE).reason == ""  # it was not locked
+
+
+def test_a_landing_that_was_lost_with_the_link_does_not_arrive_after_the_route_has_landed_it():
+    rig = stopped_at(-1.5, onboard=True)
+    rig.drone.inject(rig.now, "link_lost")
+    rig.executor.pilot.descend(rig.now, Alarm("test", "land here and now"))
+    rig.wait_until(lambda: rig.drone.body.on_floor and not rig.drone.firmware.thrusts)
+    rig.wait(1.0)
+    rig.drone.inject(rig.now, "")
+    rig.wait_until(lambda: rig.drone.firmware.thrusts or rig.status.phase == "landed")
+    assert not rig.drone.firmware.thrusts
+
+
+def test_a_blind_drone_that_has_landed_itself_stays_down_though_its_estimate_sinks():
+    rig = stopped_at(-1.5, onboard=False)
+    rig.drone.inject(rig.now, "link_lost")
+    rig.wait_until(lambda: rig.drone.body.on_floor and not rig.drone.firmware.thrusts)
+    rig.drone.firmware.kalman.state[1, 2] -= 0.5
+    for _ in range(500):
+        rig.step()
+        assert rig.drone.body.on_floor
+
+
+@pytest.mark.parametrize(("seconds", "phase"), [(0.4, "hovering"), (0.8, "hovering"), (1.5, "landed")])
+def test_a_hover_outlasts_a_short_pause_of_the_bridge(seconds, phase):
+    rig = stopped_at(-1.5, onboard=True)
+    rig.pause(seconds)
+    rig.wait(7.0)
+    assert (rig.status.phase, rig.drone.contacts) == (phase, [])
+
+
+@either_source
+@pytest.mark.parametrize("seconds", [0.4, 1.2])
+def test_a_pause_under_way_ends_in_a_hover(seconds, onboard):
+    rig = make_rig(onboard)
+    rig.fly(BESIDE)
+    rig.wait_until(lambda: rig.status.step > 20)
+    rig.pause(seconds)
+    rig.wait_until(lambda: rig.status.ready)
+    assert (rig.status.phase, rig.drone.contacts) == ("hovering", [])
+    assert rig.status.reason in ("", "bridge_paused")
+
+
+@pytest.mark.parametrize(
+    "fault", ["pose_turned=0.6", "pose_turned=-1.57", "pose_turned=3.1", "pose_late=0.2,stamps_on_arrival"]
+)
+def test_a_drone_that_cannot_steer_gets_no_further_than_its_take_off(fault):
+    rig = make_rig(fault=fault)
+    status = flown(rig, THROUGH)
+    assert (status.phase, status.reason, status.run) == ("landed", "wrong_heading", 0)
+    assert math.dist(rig.drone.body.position[:2], START[:2]) < 0.5
+
+
+@pytest.mark.parametrize("thrust", [0.8, 1.6])
+def test_a_heavy_or_a_strong_drone_keeps_its_height(thrust):
+    rig = make_rig(thrust=thrust)
+    assert flown(rig, THROUGH).reason == ""
+    for _ in range(2):  # under setpoints, and then on its own route
+        assert rig.drone.body.height == pytest.approx(THROUGH.path[-1, 2], abs=0.02)
+        rig.wait(3.0)
+
+
+def test_a_drone_whose_pose_stays_on_the_floor_is_stopped_before_it_shoots_up():
+    rig = make_rig(fault="pose_late=3,stamps_on_arrival")
+    assert (flown(rig, THROUGH).reason, rig.drone.contacts) == ("take_off_failed", [])
+
+
+def test_one_that_is_too_heavy_says_so():
+    assert "lift its load" in flown(make_rig(thrust=0.5), THROUGH).detail
+
+
+@pytest.mark.parametrize(
+    ("onboard", "fault", "words"),
+    [
+        (False, "pose_silent", "set pose_source to onboard"),
+        (True, "pose_silent", "has not settled"),
+        (False, "pose_late=0.2", "limit on delay is 0.15 s"),
+        (False, "low_battery", "the battery is at 10 %"),
+    ],
+)
+def test_does_not_take_off(onboard, fault, words):
+    rig = make_rig(onboard, fault=fault)
+    status = flown(rig, THROUGH)
+    assert (status.phase, status.reason, rig.drone.firmware.supervisor.armed) == (
+        "landed",
+        "preflight",
+        False,
+    )
+    assert words in status.detail
+
+
+def test_a_drone_that_was_turned_by_hand_waits_until_its_estimator_has_settled_again():
+    rig = make_rig()
+    rig.executor.receive_plan(rig.now, THROUGH)
+    rig.wait(5.0)
+    for _ in range(50):
+        rig.drone.body.yaw += 0.03
+        rig.step()
+    assert not rig.executor.senses.telemetry.estimator.passed
+    rig.wait(5.0)
+    assert flown(rig, THROUGH).reason == ""
+
+
+def test_its_own_estimate_is_reset_to_the_start_only_after_a_restart():
+    rig = make_rig(onboard=True)
+    firmware = rig.drone.firmware
+    rig.wait(3.0)
+    assert firmware.parameters.values["kalman.initialX"] == START[0]
+    firmware.parameters.values["kalman.initialX"] = 0.0
+    rig.drone.inject(rig.now, "stall")
+    rig.wait(5.0)
+    assert firmware.parameters.values["kalman.initialX"] == 0.0
+    firmware.restart()
+    rig.wait(3.0)
+    assert firmware.parameters.values["kalman.initialX"] == START[0]
+    assert flown(rig, THROUGH).reason == ""
+
+
+@pytest.mark.parametrize("seed", [0, 2], ids=["needs arming", "arms itself"])
+def test_it_flies_again_however_soon_after_a_landing(seed):
+    rig = make_rig(seed=seed, fault="packet_loss")
+    for rest in (0.0, 1.9, 2.1):
+        rig.fly(THROUGH)
+        rig.wait_until(lambda: rig.status.phase == "returning", limit=15)
+        rig.executor.land(rig.now)
+        rig.wait_until(lambda: rig.status.phase == "landed")
+        assert rig.drone.firmware.supervisor.armed == (seed == 2)
+        rig.wait(rest)
+    ended(rig)
+
+
+@pytest.mark.parametrize("after", np.arange(0.1, 1.6, 0.2))
+def test_a_take_off_can_be_called_off_at_any_moment(after):
+    rig = make_rig()
+    rig.fly(THROUGH)
+    rig.wait(after)
+    rig.executor.land(rig.now)
+    rig.wait_until(lambda: rig.status.phase == "landed")
+    rig.wait(3.0)
+    firmware = rig.drone.firmware
+    assert (rig.status.reason, firmware.state, firmware.supervisor.locked) == (
+        "teacher_land",
+        FlyingState.LANDED,
+        False,
+    )
+
+
+@pytest.mark.parametrize("reconnects", [False, True])
+def test_loading_a_take_off_does_not_disturb_the_route_that_it_landed_by(reconnects):
+    """That route goes on, far below the floor, until a drone that arms itself has been down for 5 s."""
+    rig = make_rig(onboard=True, seed=2)
+    flown(rig, THROUGH)
+    rig.wait(1.0)
+    rig.pause(2.0)
+    rig.wait_until(lambda: rig.status.phase == "landed")
+    if reconnects:
+        rig.session = CrazyflieSession(rig.session._client, rig.session._estimator)
+    rig.fly(BESIDE)
+    rig.wait_until(lambda: rig.drone.firmware.thrusts or rig.demand.order is Order.TAKE_OFF)
+    assert not rig.drone.firmware.thrusts
+
+
+def test_a_new_connection_does_not_begin_a_take_off_again():
+    rig = make_rig()
+    rig.fly(THROUGH)
+    rig.wait_until(lambda: rig.drone.body.height > 0.4)
+    rig.session = CrazyflieSession(rig.session._client, rig.session._estimator)
+    heights = []
+    rig.wait_until(lambda: heights.append(rig.drone.body.height) or rig.status.ready)
+    assert (min(heights) > 0.4, rig.executor.pilot.at_target) == (True, True)
+
+
+def test_a_drone_that_was_killed_says_that_it_must_be_restarted():
+    rig = make_rig()
+    rig.drone.firmware.supervisor.locked = True
+    assert "locked" in flown(rig, THROUGH).detail
+    rig.drone.firmware.restart()
+    rig.wait(4.0)
+    assert flown(rig, THROUGH).reason == ""
+
+
+def test_its_flights_are_logged_but_not_taken_for_a_mambos(tmp_path):
+    rig = make_rig()
+    rig.log = FlightLog(tmp_path)
+    flown(rig, THROUGH)
+    ended(rig)
+    assert rig.log.path.read_text().count("tracking") > 70
+    assert read_stretches(rig.log.path) == []
+
+
+def test_a_room_beyond_the_range_of_its_setpoints_is_refused():
+    hall = replace(WORLD, fence=Box(np.array([-40.0, -1.0, 0.4]), np.array([2.5, 1.0, 2.0])))
+    with pytest.raises(InputError, match="within 30 m"):
+        CrazyflieRig(hall, LIMITS, START, Airframe())
