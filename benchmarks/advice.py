@@ -20,7 +20,7 @@ from dircorr_ros.errors import SolveError
 from dircorr_ros.geometry.verdict import judge
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.progress import progress
 from dircorr_ros.teaching.storage.loading import load_scenario
@@ -44,7 +44,7 @@ class Result:
 
 def can_pass(scenario: Scenario) -> bool:
     """Whether a search that does see the room finds a passing plan, among up to 1,000."""
-    planner, bounds = Planner(scenario.problem, ["newton"]), scenario.bounds
+    planner, bounds = Planner(scenario.problem, ["ddp"]), scenario.bounds
 
     def miss(weights: Vector) -> float:
         try:
@@ -67,11 +67,11 @@ def can_pass(scenario: Scenario) -> bool:
 def watched(scenario: Scenario, teacher: Teacher, seed: int) -> Result:
     advised = [math.inf]
 
-    def observe(lesson: Lesson, _: object) -> None:
+    def observe(lesson: LessonEngine, _: object) -> None:
         if "features: auto" in progress(lesson).advice.text:
             advised.append(lesson.history.updates)
 
-    outcome = teach(Lesson(scenario, seed=seed), teacher, MOST_UPDATES, observe=observe)
+    outcome = teach(LessonEngine(scenario, seed=seed), teacher, MOST_UPDATES, observe=observe)
     return Result(outcome == "success", min(advised))
 
 

@@ -43,7 +43,7 @@ FAULTS = list(REASONS)
 
 @cache
 def example_arm() -> Chain:
-    chain = load_scenario(Path(__file__).parents[1] / "examples/arm/arm.yaml").chain
+    chain = load_scenario(Path(__file__).parents[1] / "examples/arm/arm.yaml").robot.chain
     assert chain
     return chain
 

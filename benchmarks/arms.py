@@ -19,8 +19,9 @@ from dircorr_ros.files.entries import Entry
 from dircorr_ros.resources import share_dir
 from dircorr_ros.robots.arm.chain_settings import chain_of
 from dircorr_ros.robots.arm.urdf.description import describe
+from dircorr_ros.scenarios.parsing import parse_scenario
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.teachers.simulated import Fallible, Watcher, at_random
 
 MOST_UPDATES = 14
@@ -48,8 +49,10 @@ def with_obstacle(title: str, rng: np.random.Generator, floats: bool) -> Scenari
     ends = POSTURES[title] + rng.uniform(-0.15, 0.15, (2, len(POSTURES[title])))
     ends[:, 0] += rng.permutation([-0.9, 0.9])
     settings = {"model": "urdf", "robot": robot_of(title), "dt": 0.1, "steps": 50, "radius": 0.05}
-    empty = Scenario(title, Entry.of(settings | {"start": ends[0], "target": ends[1]}, title), share_dir())
-    plan, chain = Lesson(empty).plan(), empty.chain
+    empty = Scenario(
+        parse_scenario(title, Entry.of(settings | {"start": ends[0], "target": ends[1]}, title), share_dir())
+    )
+    plan, chain = LessonEngine(empty).plan(), empty.robot.chain
     assert chain
     while True:
         (x, y, z), half = (
@@ -70,9 +73,13 @@ def lessons(title: str, seeds: range, floats: bool, wrong_rate: float) -> str:
     iterations: list[float] = []  # s for plan, cut and next guess, as the lesson has timed them
     for seed in seeds:
         scenario = with_obstacle(title, np.random.default_rng([seed, floats]), floats)
-        lesson, chain, obstacle = Lesson(scenario, seed=seed), scenario.chain, scenario.world.obstacles[0]
+        lesson, chain, obstacle = (
+            LessonEngine(scenario, seed=seed),
+            scenario.robot.chain,
+            scenario.world.obstacles[0],
+        )
         assert chain
-        teacher = Fallible(Watcher(scenario, seed), scenario.problem, at_random(wrong_rate, seed))
+        teacher = Fallible(Watcher(scenario, seed), scenario.controls, at_random(wrong_rate, seed))
         plans = [lesson.plan()]
         while not lesson.verdict.success and lesson.history.updates < MOST_UPDATES:
             (press,) = teacher.presses(lesson.plan(), lesson.history.updates) or ()

@@ -20,8 +20,9 @@ from benchmarks.drones import DRONES, add_drone
 from benchmarks.flight_plans import ANY_ROOM, taught
 from dircorr_ros.arrays import interpolate
 from dircorr_ros.execution.flight.control.run import PASSABLE
-from dircorr_ros.execution.flight.signals import PERIOD, FlightPlan
+from dircorr_ros.execution.flight.signals import PERIOD
 from dircorr_ros.geometry.verdict import judge
+from dircorr_ros.protocol import Trajectory
 
 FIRST_SEED = 10_000
 REFUSALS = ("preflight", "unsafe_plan")
@@ -55,7 +56,7 @@ def fly_lesson(seed: int, room: str = "", drone: str = "mambo") -> Tally:
     scenario, nominal = lesson.scenario, seed % 2 == 0
     make = DRONES[drone]
     actual = make.usual[0] if nominal else make.any_build(rng)
-    rig = make.rig(scenario.world, scenario.limits, scenario.data["start"], actual, seed)
+    rig = make.rig(scenario.world, scenario.limits, scenario.own.start, actual, seed)
     if not nominal:
         rig.period = lambda: uneven_period(rng)
     tally, flown, squares = Tally(), [], []
@@ -63,16 +64,16 @@ def fly_lesson(seed: int, room: str = "", drone: str = "mambo") -> Tally:
     def ready() -> bool:
         flown.append(rig.drone.body.position)
         if rig.status.phase == "tracking":
-            squares.append(math.dist(flown[-1], rig.executor.pilot.reference.at(rig.now)) ** 2)
+            squares.append(math.dist(flown[-1], rig.driver.pilot.reference.at(rig.now)) ** 2)
         return rig.status.ready or rig.status.done
 
-    def fly(plan: FlightPlan, interrupt_after: float = math.inf) -> None:
+    def fly(plan: Trajectory, interrupt_after: float = math.inf) -> None:
         stops, deadline = rig.status.stops, rig.now + interrupt_after
         squares.clear()
         rig.fly(plan)
         rig.wait_until(lambda: ready() or rig.now > deadline)
         if not ready():
-            (rig.executor.stop if rng.random() < 0.5 else rig.executor.land)(rig.now)
+            rig.executor.halt(rig.now, "stop" if rng.random() < 0.5 else "land")
             rig.wait_until(ready)
         reason = rig.status.reason if rig.status.stops > stops else "flown to the end"
         tally.endings[reason] += 1
@@ -93,7 +94,7 @@ def fly_lesson(seed: int, room: str = "", drone: str = "mambo") -> Tally:
         if rng.random() < 0.25:
             fly(plan, interrupt_after=rng.uniform(0.0, 12.0))
         fly(plan)
-    rig.executor.end_lesson(rig.now, lesson.plans[-1].id if lesson.succeeded else "")
+    rig.executor.end_lesson(rig.now, lesson.plans[-1].plan_id if lesson.succeeded else "")
     rig.wait(PERIOD * 3)
     rig.wait_until(ready)
     tally.counts["lessons"] = 1

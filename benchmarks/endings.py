@@ -16,8 +16,9 @@ import numpy as np
 
 from benchmarks.drones import DRONES
 from benchmarks.flight_plans import GATE_RANGE, smooth_path
-from dircorr_ros.execution.flight.signals import PERIOD, FlightPlan
+from dircorr_ros.execution.flight.signals import PERIOD
 from dircorr_ros.execution.flight.sim.rig import Rig
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.teaching.storage.loading import load_scenario
 
 STEPS, DT = 80, 0.1
@@ -53,7 +54,7 @@ class Ending(NamedTuple):
 def befall(rig: Rig, fault: str) -> None:
     if fault == "bridge_hangs":  # its link's thread goes on, but no pose is read
         rig.period = lambda: math.inf
-        rig.drone.inject(rig.now, "" if rig.executor.senses.onboard else "pose_silent")
+        rig.drone.inject(rig.now, "" if rig.driver.senses.onboard else "pose_silent")
     elif fault == "bridge_dies":
         rig.pause(WATCHED / 2)
     else:
@@ -66,8 +67,8 @@ def end(fault: str, drone: str, seed: int) -> Ending:
     path = smooth_path(scenario, STEPS, via=scenario.world.gates[0].center)
     build = kind.any_build(rng) if seed % 2 else kind.usual[0]
     rig = kind.rig(scenario.world, scenario.limits, path[0], build, seed)
-    firmware, status, pilot = rig.drone.firmware, rig.status, rig.executor.pilot
-    rig.fly(FlightPlan("through", path, DT))
+    firmware, status, pilot = rig.drone.firmware, rig.status, rig.driver.pilot
+    rig.fly(Trajectory("through", path, DT))
     rig.wait_until(lambda: not rig.drone.body.on_floor)
     rig.wait(rng.uniform(0.0, LATEST))
     streamed, idle, reasons, until = firmware.commander.streamed, status.ready, {""}, rig.now + WATCHED

@@ -13,9 +13,9 @@ import numpy as np
 
 from benchmarks.flight_plans import smooth_path
 from benchmarks.tracking import CORNERS
-from dircorr_ros.execution.flight.signals import FlightPlan
 from dircorr_ros.execution.vehicles.mambo.dynamics import Dynamics
 from dircorr_ros.execution.vehicles.mambo.sim.rig import MamboRig
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.teaching.storage.loading import load_scenario
 
 FAULTS = ("pose_silent", "pose_jumps", "link_lost", "stall", "packet_loss", "low_battery", "console")
@@ -29,15 +29,15 @@ def touches(fault: str, hovering: bool, seed: int) -> bool:
     path = smooth_path(scenario, STEPS, via=scenario.world.gates[0].center)
     actual = CORNERS[seed // 2 % len(CORNERS)] if seed % 2 else Dynamics()
     rig = MamboRig(scenario.world, scenario.limits, path[0], actual, seed)
-    rig.fly(FlightPlan("through", path, DT))
+    rig.fly(Trajectory("through", path, DT))
     rig.wait_until(lambda: rig.status.phase == "tracking")
     if hovering:
-        rig.executor.stop(rig.now)
+        rig.executor.halt(rig.now, "stop")
     rig.wait(rng.uniform(0, STEPS * DT))
     rig.befall(fault)
     rig.wait(LASTING)
     rig.drone.inject(rig.now, "")
-    rig.executor.land(rig.now)
+    rig.executor.halt(rig.now, "land")
     rig.wait_until(lambda: rig.status.phase == "landed")
     return bool(rig.drone.contacts)
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks import room_kinds
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.execution.flight.signals import FlightPlan
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.settings import LessonSettings
 from dircorr_ros.teaching.storage.loading import load_scenario
@@ -23,7 +23,7 @@ ANY_ROOM = "any"
 @dataclass(frozen=True)
 class Taught:
     scenario: Scenario
-    plans: list[FlightPlan]  # in the order they were shown
+    plans: list[Trajectory]  # in the order they were shown
     succeeded: bool  # the last one clears the gate
 
 
@@ -36,18 +36,18 @@ def taught(seed: int, wrong_rate: float = 0.0, room: str = "") -> Taught:
         scenario = load_scenario(room) if room else load_scenario("mambo_gate", {"gate": {"center": center}})
     name = "person" if room == ANY_ROOM else "watcher"
     teacher = LessonSettings(teacher=name, seed=seed, wrong_rate=wrong_rate).make_teacher(scenario)
-    plans: list[FlightPlan] = []
+    plans: list[Trajectory] = []
 
-    def keep(lesson: Lesson, _: object) -> None:
-        plans.append(FlightPlan(lesson.plan_id, lesson.plan().path, scenario.dt))
+    def keep(lesson: LessonEngine, _: object) -> None:
+        plans.append(Trajectory(lesson.plan_id, lesson.plan().path, scenario.dt))
 
-    outcome = teach(Lesson(scenario, seed=seed), teacher, MOST_UPDATES, observe=keep)
+    outcome = teach(LessonEngine(scenario, seed=seed), teacher, MOST_UPDATES, observe=keep)
     return Taught(scenario, plans, outcome == "success")
 
 
 def smooth_path(scenario: Scenario, steps: int, via: Vector | None = None) -> Matrix:
     """Points (steps + 1, 3) in m, from rest at the start to rest at the target, through ``via`` half-way."""
-    start, target = (np.array(scenario.data[end], float) for end in ("start", "target"))
+    start, target = (np.array(getattr(scenario.own, end), float) for end in ("start", "target"))
     share = (1 - np.cos(np.linspace(0, np.pi, steps + 1)))[:, None] / 2
     line = start + share * (target - start)
     return line if via is None else line + 4 * share * (1 - share) * (via - (start + target) / 2)

@@ -14,9 +14,9 @@ import numpy as np
 from benchmarks.campaign import uneven_period
 from benchmarks.drones import MAMBO
 from benchmarks.flight_plans import smooth_path
-from dircorr_ros.execution.flight.signals import FlightPlan
 from dircorr_ros.execution.vehicles.mambo.sim.rig import MamboRig
 from dircorr_ros.geometry.shapes import Box
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.teaching.storage.loading import load_scenario
 
 SLOW = [corner for corner in MAMBO.corners if corner.delay == max(MAMBO.spans["delay"])]
@@ -32,7 +32,7 @@ def closest_approach(seed: int) -> float:
     world = replace(scenario.world, gates=(), obstacles=(wall,))
     rig = MamboRig(world, scenario.limits, path[0], SLOW[seed % len(SLOW)], seed)
     rig.period = lambda: uneven_period(rng)
-    rig.fly(FlightPlan("head-on", path, DT))
+    rig.fly(Trajectory("head-on", path, DT))
     flown = []
     while not rig.status.ready:
         rig.step()

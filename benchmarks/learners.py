@@ -16,7 +16,7 @@ import numpy as np
 from dircorr_ros.errors import SolveError
 from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.storage.loading import load_scenario
 from dircorr_ros.teaching.teachers.simulated import Fallible, GradientTeacher, Watcher, at_random
@@ -62,7 +62,7 @@ def random_gate(seed: int) -> Scenario:
         center = rng.uniform([-0.5, -0.8, 0.75], [0.5, 0.8, 1.65])
         scenario = load_scenario("mambo_gate", {"gate": {"center": center}})
         scenario.problem = built_in("mambo_gate").problem  # which does not depend on the gate
-        lesson = Lesson(scenario)
+        lesson = LessonEngine(scenario)
         lesson.plan()
         if not lesson.verdict.success:
             return scenario
@@ -73,8 +73,8 @@ def trial(case: Case, learner: str, seed: int) -> tuple[bool, int]:
     gate = case.scenario == "mambo_gate"
     scenario = random_gate(seed) if gate else built_in(case.scenario)
     errs = (lambda updates: updates == 0) if case.wrong == FIRST_WRONG else at_random(case.wrong, seed)
-    teacher = Fallible((Watcher if gate else GradientTeacher)(scenario, seed), scenario.problem, errs)
-    lesson = Lesson(scenario, learner, seed)
+    teacher = Fallible((Watcher if gate else GradientTeacher)(scenario, seed), scenario.controls, errs)
+    lesson = LessonEngine(scenario, learner, seed)
     try:
         teach(lesson, teacher, GATE_PRESSES if gate else case.budget * scenario.most_updates)
     except SolveError:

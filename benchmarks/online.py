@@ -25,8 +25,9 @@ from dircorr_ros.cli.domains import loopback_only, reserve_domain
 from dircorr_ros.execution.flight.signals import PERIOD
 from dircorr_ros.geometry.verdict import judge
 from dircorr_ros.nodes.adapters.console import ConsoleNode
-from dircorr_ros.nodes.adapters.conversions import path_of
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.ui.console import Console
 
 KEYS = {"left": [0, 1, 0], "right": [0, -1, 0], "up": [0, 0, 1], "down": [0, 0, -1]}
 QUIET = (
@@ -41,37 +42,38 @@ class Stopwatch(ConsoleNode):
         self.periods: list[float] = []  # s between the bridge's decisions during a run
         self.stops: list[str] = []
         self._world, self._rng = load_scenario(scenario).world, np.random.default_rng(0)
-        self._plan, self._pressed_at, self._stamp = msg.Trajectory(), 0.0, 0.0
+        self._plan, self._pressed_at, self._stamp, self._robot = Trajectory(), 0.0, 0.0, msg.ExecutionState()
         self._key = ""
-        self.subscribe(msg.Trajectory, self._take_plan)
+        self.begin(Console(*self.connection()))
+        self.listen(Trajectory, self._take_plan)
+        self.subscribe(msg.ExecutionState, self._time_decision)
         self.beat(msg.Heartbeat.CONSOLE)
         self.create_timer(0.33, self._teach)
 
-    def _take_plan(self, plan: msg.Trajectory) -> None:
+    def _take_plan(self, plan: Trajectory) -> None:
         if plan.first_step:
             self.latencies.append(time.perf_counter() - self._pressed_at)
         self._plan = plan
 
-    def take_execution(self, robot: msg.ExecutionState) -> None:
+    def _time_decision(self, robot: msg.ExecutionState) -> None:
         stamp = robot.header.stamp.sec + robot.header.stamp.nanosec / 1e9
-        if robot.running and self.execution.running and robot.step > 1:
+        if robot.running and self._robot.running and robot.step > 1:
             self.periods.append(stamp - self._stamp)
-        if robot.stops != self.execution.stops and self.execution.running:
+        if robot.stops != self._robot.stops and self._robot.running:
             self.stops.append(robot.reason)
-        self._stamp = stamp
-        super().take_execution(robot)
+        self._stamp, self._robot = stamp, robot
 
     def _teach(self) -> None:
-        robot = self.execution
+        robot, lesson = self.console.execution, self.console.lesson
         if robot.ready:
-            self.act("preview" if robot.reason == "unsafe_plan" else "fly")
-        elif robot.running and robot.plan_id == self._plan.plan_id and robot.step < self.lesson.steps - 10:
-            misses = judge(self._world, path_of(self._plan)).misses
+            self.console.act("preview" if robot.reason == "unsafe_plan" else "fly")
+        elif robot.running and robot.plan_id == self._plan.plan_id and robot.step < lesson.steps - 10:
+            misses = judge(self._world, self._plan.path).misses
             toward = misses[0].toward if misses and misses[0].step > robot.step else self._rng.normal(size=3)
             self._pressed_at = time.perf_counter()
             others = self._rng.permutation([key for key in KEYS if key != self._key]).tolist()
             self._key = max(others, key=lambda key: toward @ KEYS[key])
-            self.key_down(self._key)
+            self.console.key_down(self._key)
 
 
 @contextlib.contextmanager
@@ -112,11 +114,9 @@ def main() -> None:
             while len(watch.latencies) < count:
                 rclpy.spin_once(watch, timeout_sec=0.1)
                 if graph.poll() is not None or (
-                    watch.execution.phase == "landed" and watch.execution.battery < 30
+                    watch.console.execution.phase == "landed" and watch.console.execution.battery < 30
                 ):
-                    sys.exit(
-                        f"the lesson ended after {len(watch.latencies)} presses: {watch.execution.detail}"
-                    )
+                    sys.exit(f"ended after {len(watch.latencies)} presses: {watch.console.execution.detail}")
             memory[count] = (
                 sum(part.memory_info().rss for part in [graph, *graph.children(recursive=True)]) / 1e6
             )

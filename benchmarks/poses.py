@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from benchmarks.drones import DRONES, add_drone
 from benchmarks.flight_plans import GATE_RANGE, smooth_path
-from dircorr_ros.execution.flight.signals import FlightPlan
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.teaching.storage.loading import load_scenario
 
 WRONG_HEADING = "pose_turned"  # by a random angle of 30° to 180°, either way
@@ -61,7 +61,7 @@ def fly(fault: str, seed: int, corners: bool = False, drone: str = "mambo") -> F
         fault += f"={rng.choice([-1, 1]) * rng.uniform(math.pi / 6, math.pi)}"
     rig.drone.inject(rig.now, "" if seed % 2 else fault)
     rig.wait(4.0)
-    rig.fly(FlightPlan("through", path, DT))
+    rig.fly(Trajectory("through", path, DT))
     begins, errors, asides, reason = rig.now + rng.uniform(0.0, LATEST), [], [], ""
     while not rig.status.ready:
         if rig.now > begins:
@@ -70,10 +70,10 @@ def fly(fault: str, seed: int, corners: bool = False, drone: str = "mambo") -> F
         rig.step()
         reason = reason or rig.status.reason
         if rig.status.phase == "tracking":
-            position, reference = rig.drone.body.position, rig.executor.pilot.reference
+            position, reference = rig.drone.body.position, rig.driver.pilot.reference
             errors.append(math.dist(position, reference.at(rig.now)))
             asides.append(np.linalg.norm(reference.at(rig.now + NEARBY) - position, axis=1).min())
-    rig.executor.land(rig.now)
+    rig.executor.halt(rig.now, "land")
     rig.wait_until(lambda: rig.status.phase == "landed")
     return Flight(rig.drone.contacts, reason, rms(errors), rms(asides))
 

@@ -16,17 +16,17 @@ import numpy as np
 from benchmarks.scale import bumps
 from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.learner import SNAPSHOT_EVERY
-from dircorr_ros.teaching.lesson import Lesson
 from dircorr_ros.teaching.progress import progress
 from dircorr_ros.teaching.storage.loading import load_scenario
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
-def teach_at_random(lesson: Lesson, updates: int) -> None:
+def teach_at_random(lesson: LessonEngine, updates: int) -> None:
     """Random keys, each task in turn, and an undo after every fiftieth press."""
-    rng, keys, presses = np.random.default_rng(0), list(lesson.problem.keys), 0
+    rng, keys, presses = np.random.default_rng(0), list(lesson.scenario.controls.keys), 0
     while lesson.history.updates < updates:
         lesson.switch(1 + presses % len(lesson.history.tasks))
         lesson.press(int(rng.integers(lesson.plan().steps)), str(rng.choice(keys)))
@@ -38,12 +38,12 @@ def teach_at_random(lesson: Lesson, updates: int) -> None:
 
 def row(title: str, scenario: Scenario, learner: str, updates: int, path: Path) -> str:
     """The lesson is first cut off just before a snapshot of the belief is due, and then ended."""
-    with Lesson(scenario, learner, path=path, durable=False) as lesson:
+    with LessonEngine(scenario, learner, path=path, durable=False) as lesson:
         teach_at_random(lesson, updates - updates % SNAPSHOT_EVERY + SNAPSHOT_EVERY - 1)
     cells = [f"{title}, `{learner}`", str(lesson.history.updates), f"{path.stat().st_size / 1e6:.0f}"]
     for _ in range(2):
         began = process_time()
-        with Lesson(load_scenario(path), path=path) as resumed:
+        with LessonEngine(load_scenario(path), path=path) as resumed:
             resumed.plan(), resumed.verdicts(), progress(resumed)
             cells.append(f"{process_time() - began:.1f}")
             assert np.array_equal(resumed.belief.guess, lesson.belief.guess)

@@ -19,7 +19,7 @@ import numpy as np
 from benchmarks.room_kinds import KINDS, pillar, room, two_gates
 from dircorr_ros.errors import InputError
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.storage.loading import load_scenario
 from dircorr_ros.teaching.taught import Taught, load_taught
@@ -61,7 +61,7 @@ class Result:
 def taught_by(teacher: Teacher, scenario: Scenario, seed: int) -> tuple[Taught, int, bool]:
     """By way of the lesson's file, as a user would have it."""
     with tempfile.TemporaryDirectory() as folder:
-        with Lesson(scenario, seed=seed, path=Path(folder, "lesson.jsonl"), durable=False) as lesson:
+        with LessonEngine(scenario, seed=seed, path=Path(folder, "lesson.jsonl"), durable=False) as lesson:
             passes = teach(lesson, teacher, MOST_UPDATES) == "success"
         return load_taught(Path(folder, "lesson.jsonl")), lesson.history.updates, passes
 

@@ -14,9 +14,9 @@ from statistics import mean
 
 from benchmarks.room_kinds import KINDS, STANDARD, room
 from dircorr_ros.execution.flight.safety.plan_check import plan_hazard
-from dircorr_ros.execution.flight.signals import FlightPlan
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.storage.loading import load_scenario
 from dircorr_ros.teaching.teachers.simulated import Habits, Person
@@ -47,10 +47,10 @@ class Result:
 def taught_by_each(scenario: Scenario, seed: int) -> list[Result]:
     results = []
     for habits in TEACHERS.values():
-        lesson = Lesson(scenario, seed=seed)
+        lesson = LessonEngine(scenario, seed=seed)
         passed = teach(lesson, Person(scenario, seed, habits), MOST_UPDATES) == "success"
-        plan = FlightPlan("", lesson.plan().path, scenario.dt)
-        refused = passed and scenario.flown and bool(plan_hazard(plan, scenario.world, scenario.limits))
+        plan = Trajectory("", lesson.plan().path, scenario.dt)
+        refused = passed and scenario.robot.flown and bool(plan_hazard(plan, scenario.world, scenario.limits))
         results.append(Result(passed, lesson.history.updates, refused))
     return results
 

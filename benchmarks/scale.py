@@ -21,7 +21,7 @@ from dircorr_ros.arrays import Vector
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.learners import first_belief
 from dircorr_ros.planning.codegen import stages
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.storage.loading import load_scenario
 from dircorr_ros.teaching.teachers.simulated import Fallible, GradientTeacher, Watcher, at_random
@@ -64,9 +64,9 @@ def lesson_row(title: str, name: str, changes: dict, learner: str, updates: int)
     """Run in a process of its own, so that its memory can be told apart."""
     before = psutil.Process().memory_info().rss
     scenario = load_scenario(name, changes)
-    lesson = Lesson(scenario, learner)
+    lesson = LessonEngine(scenario, learner)
     if scenario.true_weights is None:  # it errs, so that the lesson goes on
-        teacher = Fallible(Watcher(scenario, 0), scenario.problem, at_random(0.3, 0))
+        teacher = Fallible(Watcher(scenario, 0), scenario.controls, at_random(0.3, 0))
     else:
         teacher = GradientTeacher(scenario, 0)
     outcome = teach(lesson, teacher, updates)

@@ -20,7 +20,7 @@ from benchmarks.baseline import Baseline
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.loading import load_scenario
 from dircorr_ros.teaching.teachers.simulated import GradientTeacher
 
@@ -51,7 +51,7 @@ class Trace:
 
 
 def ours(scenario: Scenario, learner: str, seed: int) -> Trace:
-    lesson, teacher, trace = Lesson(scenario, learner, seed), GradientTeacher(scenario, seed), Trace()
+    lesson, teacher, trace = LessonEngine(scenario, learner, seed), GradientTeacher(scenario, seed), Trace()
     for iteration in range(ITERATIONS):
         plan = trace.timed(lesson.plan)
         (press,) = teacher.presses(plan, iteration)

@@ -25,9 +25,8 @@ from dircorr_ros.cli.domains import loopback_only, reserve_domain
 from dircorr_ros.cli.main import use_one_blas_thread
 from dircorr_ros.cli.node import node_command
 from dircorr_ros.cli.ros_setup import use_ros
-from dircorr_ros.execution.flight.link import LOOPBACK
 from dircorr_ros.execution.flight.signals import PERIOD
-from dircorr_ros.execution.flight.sim.radio import free_port
+from dircorr_ros.execution.flight.sim.radio import LOOPBACK, free_port
 from dircorr_ros.teaching.storage.loading import load_scenario
 
 TRIALS = 16

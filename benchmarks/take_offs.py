@@ -17,7 +17,8 @@ import numpy as np
 
 from benchmarks.drones import MAMBO
 from benchmarks.flight_plans import smooth_path
-from dircorr_ros.execution.flight.signals import FlightPlan, FlyingState
+from dircorr_ros.execution.flight.signals import FlyingState
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.teaching.storage.loading import load_scenario
 
 HEADINGS = {"right": 0.0, "reversed": math.pi}  # rad of error
@@ -33,7 +34,7 @@ def take_off(heading: str, link: str, seed: int) -> tuple[str, bool]:
     rig = MAMBO.rig(scenario.world, scenario.limits, path[0], build, seed)
     turned = f"pose_turned={HEADINGS[heading]}"
     rig.befall(turned if link == "stall" else f"{turned},{link}")
-    rig.fly(FlightPlan("through", path, DT))
+    rig.fly(Trajectory("through", path, DT))
     if link == "stall":
         rig.wait_until(lambda: rig.drone.firmware.state is FlyingState.HOVERING)
         rig.wait(rng.uniform(0.0, 1.0))

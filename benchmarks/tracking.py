@@ -16,13 +16,14 @@ from benchmarks.flight_plans import taught
 from dircorr_ros.arrays import Vector
 from dircorr_ros.execution.flight.control.pose_filter import PoseFilter
 from dircorr_ros.execution.flight.control.reference import Reference
-from dircorr_ros.execution.flight.signals import PERIOD, FlightPlan, Motion, wrap
+from dircorr_ros.execution.flight.signals import PERIOD, Motion, wrap
 from dircorr_ros.execution.flight.sim.drone import STEP
 from dircorr_ros.execution.vehicles.mambo.control.tracker import Tracker
 from dircorr_ros.execution.vehicles.mambo.dynamics import MAX_CLIMB, REAL_FLIGHTS, Dynamics
 from dircorr_ros.execution.vehicles.mambo.signals import Sticks
 from dircorr_ros.execution.vehicles.mambo.sim.drone import SimulatedMambo
 from dircorr_ros.geometry.world import World
+from dircorr_ros.protocol import Trajectory
 
 NOMINAL, CORNERS = MAMBO.usual[0], MAMBO.corners
 HOVER = 2.0  # s at the start before the plan begins
@@ -45,7 +46,7 @@ def laboratory(heading: float) -> Law:
     return steer
 
 
-def errors(make_law: Callable[[float], Law], plan: FlightPlan, actual: Dynamics, seed: int) -> Vector:
+def errors(make_law: Callable[[float], Law], plan: Trajectory, actual: Dynamics, seed: int) -> Vector:
     """The true distance in m from the plan, at each step of the simulation."""
     drone, poses = SimulatedMambo(World(), plan.path[0], actual, seed), PoseFilter()
     drone.body.height = plan.path[0, 2]
@@ -63,14 +64,14 @@ def errors(make_law: Callable[[float], Law], plan: FlightPlan, actual: Dynamics,
     return np.linalg.norm(flown - reference.at(times), axis=1)[times >= HOVER]
 
 
-def measure(make_law: Callable[[float], Law], plans: Sequence[FlightPlan], actual: Dynamics) -> Vector:
+def measure(make_law: Callable[[float], Law], plans: Sequence[Trajectory], actual: Dynamics) -> Vector:
     """RMS over all plans, RMS of the worst plan, and the peak."""
     flights = [errors(make_law, plan, actual, seed) for seed, plan in enumerate(plans)]
     squares = [np.mean(flight**2) for flight in flights]
     return np.array([math.sqrt(np.mean(squares)), math.sqrt(max(squares)), max(map(max, flights))])
 
 
-def final_plans(seeds: Iterable[int]) -> list[FlightPlan]:
+def final_plans(seeds: Iterable[int]) -> list[Trajectory]:
     return [taught(seed).plans[-1] for seed in seeds]
 
 

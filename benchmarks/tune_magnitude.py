@@ -22,7 +22,7 @@ from dircorr_ros.errors import SolveError  # noqa: E402
 from dircorr_ros.learning.magnitude import Deformation, coactive_step  # noqa: E402
 from dircorr_ros.planning.planner import Planner  # noqa: E402
 from dircorr_ros.scenarios.scenario import Scenario  # noqa: E402
-from dircorr_ros.teaching.lesson import Lesson  # noqa: E402
+from dircorr_ros.teaching.engine import LessonEngine  # noqa: E402
 from dircorr_ros.teaching.loop import teach  # noqa: E402
 from dircorr_ros.teaching.storage.loading import load_scenario  # noqa: E402
 from dircorr_ros.teaching.teachers.simulated import Fallible, GradientTeacher, Watcher, at_random  # noqa: E402
@@ -44,20 +44,20 @@ def rate_for(scenario: Scenario, scale: float, stride: float) -> float | None:
     """The rate at which the median full press on the first plan moves the weights by ``stride``."""
     problem, bounds, deformation = scenario.problem, scenario.bounds, Deformation(scenario.problem)
     plan, moves = Planner(problem).plan(bounds.center), []
-    for step, key in product(range(0, plan.steps, 5), problem.keys):
-        push = scale * problem.direction(key, plan.states[step])
+    for step, key in product(range(0, plan.steps, 5), scenario.controls.keys):
+        push = scale * scenario.controls.direction(key, plan.states[step])
         move = coactive_step(deformation.feature_change(plan.inputs, step, push), bounds)
         moves.append(np.linalg.norm(move[bounds.free] / bounds.width[bounds.free]))
     rate = float(f"{stride / median(moves):.2g}")
     return rate if 1e-6 <= rate <= 1e6 else None  # what a scenario may hold
 
 
-class StrictLesson(Lesson):
+class StrictLesson(LessonEngine):
     """Fails at the first guess that Newton's method cannot solve. Rescuing one takes seconds."""
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario, "magnitude")
-        self._planner = Planner(scenario.problem, ["newton"])
+        self._planner = Planner(scenario.problem, ["ddp"])
 
     def retreat(self, failure: str) -> None:
         raise SolveError(failure)
@@ -73,7 +73,7 @@ def loss(name: str, rate: float, scale: float, seed: int) -> float:
     lesson = StrictLesson(scenario)
     if scenario.true_weights is None:
         cap = min(scenario.most_updates, MOST_PRESSES)
-        teacher = Fallible(Watcher(scenario, seed), problem, at_random(WRONG_RATE, seed))
+        teacher = Fallible(Watcher(scenario, seed), scenario.controls, at_random(WRONG_RATE, seed))
         try:
             teach(lesson, teacher, cap)
         except SolveError:
@@ -82,7 +82,7 @@ def loss(name: str, rate: float, scale: float, seed: int) -> float:
 
     best, errors = Planner(problem).plan(scenario.true_weights), []
 
-    def observe(lesson: Lesson, _: object) -> None:
+    def observe(lesson: LessonEngine, _: object) -> None:
         plan = lesson.plan()
         errors.append(np.sum((plan.states - best.states) ** 2) + np.sum((plan.inputs - best.inputs) ** 2))
         if errors[-1] > WILD * errors[0]:
@@ -117,8 +117,11 @@ def main() -> None:
             for seeds in (HEATS, FINAL):
                 scores = pool.starmap(score, [(name, *cell, seeds) for cell in cells], chunksize=1)
                 cells = [cells[index] for index in np.argsort(scores, kind="stable")[:FINALISTS]]
-            (rate, scale), unit = cells[0], "presses" if scenario.true_weights is None else "trajectory error"
-            same = scenario.data["magnitude"] == {"rate": rate, "scale": scale}
+            (rate, scale), unit = (
+                cells[0],
+                "presses" if scenario.true_weights is None else "trajectory error",
+            )
+            same = vars(scenario.spec.magnitude) == {"rate": rate, "scale": scale}
             print(
                 f"| `{name}` | {rate:g} | {scale:g} | {grid[rate, scale]:g} | {min(scores):.3g} {unit} "
                 f"| {'yes' if same else 'no'} |",

@@ -11,14 +11,16 @@ from dircorr_ros.errors import DircorrError, InputError, SolveError
 from dircorr_ros.generated import generated_folders
 
 if TYPE_CHECKING:
+    from dircorr_ros.learning.belief import Belief
+    from dircorr_ros.model import Model, Task
     from dircorr_ros.planning.plan import Plan
-    from dircorr_ros.robots.model import Model, Task
     from dircorr_ros.scenarios.scenario import Scenario, make_scenario
     from dircorr_ros.teaching.lesson import Lesson
     from dircorr_ros.teaching.storage.loading import load_scenario
     from dircorr_ros.teaching.taught import Taught, TaughtPlan, load_taught
 
 __all__ = [
+    "Belief",
     "DircorrError",
     "InputError",
     "Lesson",
@@ -39,9 +41,10 @@ __path__ += generated_folders()
 _MODULES = {
     "Lesson": "teaching.lesson",
     "load_scenario": "teaching.storage.loading",
+    "Belief": "learning.belief",
     "Plan": "planning.plan",
     **dict.fromkeys(("Taught", "TaughtPlan", "load_taught"), "teaching.taught"),
-    **dict.fromkeys(("Model", "Task"), "robots.model"),
+    **dict.fromkeys(("Model", "Task"), "model"),
     **dict.fromkeys(("Scenario", "make_scenario"), "scenarios.scenario"),
 }
 

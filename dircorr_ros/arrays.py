@@ -3,17 +3,29 @@
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from dircorr_ros.errors import InputError
 
 Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = NDArray[np.float64]
 
 
 def interpolate(at: Vector | float, knots: Vector, points: Matrix) -> Matrix:
-    """``points`` (n, size), given at ``knots`` (n,), read at ``at`` (...,) and held beyond both ends."""
+    """Read ``points`` (n, size), given at ``knots`` (n,), at ``at`` (...,). They hold beyond both ends."""
     return np.array([np.interp(at, knots, axis) for axis in points.T]).T
 
 
 def rows_at(steps: Vector | float, rows: Matrix) -> Matrix:
-    """The same for ``rows`` that are given at every step, from 0 on."""
+    """Interpolate ``rows`` that are given at every step, from 0 on."""
     return interpolate(steps, np.arange(len(rows), dtype=float), rows)
+
+
+def rows(flat: ArrayLike, count: int, size: int, name: str) -> Matrix:
+    """Reshape the numbers of a message to (count, size), or refuse them."""
+    values = np.array(flat, dtype=float)
+    if values.size != count * size or not np.isfinite(values).all():
+        raise InputError(
+            f"{name} must be {count} by {size} finite numbers. Do all nodes have the same scenario?"
+        )
+    return values.reshape(count, size)

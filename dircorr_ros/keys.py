@@ -5,13 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Collection
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
-
-if TYPE_CHECKING:
-    from dircorr_ros.planning.problem import Problem
 
 _AXIS_WORDS = (("forward", "back"), ("left", "right"), ("up", "down"))
 ARROWS = {"up": "↑", "down": "↓", "left": "←", "right": "→"}
@@ -35,18 +31,23 @@ SAFETY_ACTIONS = ("stop", "land", "kill")  # the gravest last
 
 
 def action_of(key: str) -> str:
-    """Empty for a direction key. Only kill minds the case."""
+    """Return a key's action, which is empty for a direction key. Only kill minds the case."""
     return COMMAND_KEYS.get(key) or COMMAND_KEYS.get(key.lower(), "")
 
 
+def does(verb: str) -> str:
+    """Conjugate a robot's verb, as in "Enter flies this plan". A robot that names none runs its plans."""
+    return "flies" if verb == "fly" else f"{verb or 'run'}s"
+
+
 def task_keys(count: int, directions: Collection[str]) -> dict[str, int]:
-    """Key -> one of ``count`` tasks, or 0 for the one that is offered. A direction key keeps its meaning."""
+    """Map keys to ``count`` tasks, with 0 for the one that is offered. A direction key keeps its meaning."""
     keys = {NEXT_TASK: 0} | {str(task): task for task in range(1, min(count, 9) + 1)}
     return {key: task for key, task in keys.items() if count > 1 and key not in directions}
 
 
 def urgency(key: str) -> int:
-    """0 for a key that does not stop the robot, and highest for kill."""
+    """Rank a key: 0 if it does not stop the robot, and highest for kill."""
     action = action_of(key)
     return SAFETY_ACTIONS.index(action) + 1 if action in SAFETY_ACTIONS else 0
 
@@ -75,31 +76,8 @@ def check_key(key: str) -> None:
         raise InputError(f"{key!r} is not a key. Use one character, or up, down, left or right.")
 
 
-def facing(problem: Problem) -> float:
-    """The heading in rad along which a teacher looks, to whom the left arrow means left. 0 is along x."""
-    is_arm = problem.chain or problem.model.joints is not None
-    if is_arm or "left" not in problem.keys or problem.position[2].is_zero():
-        return 0.0
-    x, y, z = problem.arrow(problem.start, problem.direction("left", problem.start))
-    return round(math.atan2(-x, y), 3) + 0.0 if math.hypot(x, y) > abs(z) else 0.0
-
-
-def key_hints(problem: Problem) -> dict[str, str]:
-    """What each direction key does at the start, in a few words."""
-    hints, heading = {}, facing(problem)
-    for key in problem.keys:
-        direction = problem.direction(key, problem.start)
-        if problem.model.joints is None:
-            arrow = problem.arrow(problem.start, direction)
-            hints[key] = in_words(arrow, heading) if arrow.any() else key
-        else:
-            joint = int(abs(direction).argmax())
-            hints[key] = f"joint {joint + 1} {'clockwise' if direction[joint] < 0 else 'anticlockwise'}"
-    return hints
-
-
 def in_words(arrow: Vector, heading: float = 0.0) -> str:
-    """As seen along ``heading``, unless ``arrow`` (3,) lies nearer to one of the world's axes."""
+    """Name ``arrow`` (3,) as seen along ``heading``, unless it lies nearer to one of the world's axes."""
     (x, y, z), cos, sin = arrow, math.cos(heading), math.sin(heading)
     seen = [x * cos + y * sin, y * cos - x * sin, z]
     axis, world_axis = max(range(3), key=lambda at: abs(seen[at])), int(abs(arrow).argmax())

@@ -10,6 +10,8 @@ string learner
 bool taught             # the lesson is only being used: it takes targets on goal_pose, and no presses
 string[] keys           # the scenario's direction keys
 string[] key_hints      # what each does, in a few words
+string verb             # what this robot does with a plan: fly or run
+bool flown              # it is a drone, so a console offers land and kill
 
 uint32 iteration        # from 1
 uint32 limit            # most updates

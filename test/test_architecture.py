@@ -1,16 +1,26 @@
-"""Imports run one way, as docs/architecture.md describes."""
+"""Imports run one way, and each kind of robot keeps to its folder, as docs/architecture.md describes."""
 
 import ast
+import re
 import subprocess
 import sys
+from functools import cache
+from graphlib import CycleError, TopologicalSorter
 
+import pytest
+
+import dircorr_ros
 from support import ROOT
 
+PACKAGE = ROOT / "dircorr_ros"
 LAYERS = [
     {"errors", "arrays", "locks", "resources", "generated", "plugins", "protocol", "keys"},
     {"files"},
     {"geometry", "symbolic"},
-    {"costs", "robots", "learning", "planning", "scenarios"},
+    {"model"},
+    {"costs", "robots"},
+    {"learning", "planning"},
+    {"scenarios"},
     {"teaching", "execution"},
     {"ui"},
     {"research"},
@@ -19,21 +29,75 @@ LAYERS = [
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 
 
-def imports():
-    for path in (ROOT / "dircorr_ros").rglob("*.py"):
-        part = path.relative_to(ROOT / "dircorr_ros").parts[0].removesuffix(".py")
+@cache
+def imports(package=PACKAGE):
+    """Each file with each dotted name that it imports, be that in a function or only for type checking."""
+    found = []
+    for path in package.rglob("*.py"):
+        file = path.relative_to(package).with_suffix("").as_posix()
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import):
-                yield from ((path, part, alias.name.split(".")) for alias in node.names)
+                found += [(file, alias.name.split(".")) for alias in node.names]
             elif isinstance(node, ast.ImportFrom):
                 assert not node.level, f"{path} has a relative import"
-                yield from ((path, part, [*node.module.split("."), alias.name]) for alias in node.names)
+                found += [(file, [*node.module.split("."), alias.name]) for alias in node.names]
+    return found
+
+
+def own_imports(package=PACKAGE):
+    """Pairs of a file and another of the package's files that it imports."""
+    for file, name in imports(package):
+        modules = ("/".join(name[1:end]) for end in (len(name), len(name) - 1))
+        if name[0] == package.name and (
+            module := next((m for m in modules if (package / f"{m}.py").exists()), "")
+        ):
+            yield file, module
+
+
+def circle(edges):
+    sorter = TopologicalSorter()
+    for importer, imported in edges:
+        if importer != imported:
+            sorter.add(importer, imported)
+    try:
+        sorter.prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
+def folder(file):
+    return file.split("/")[0]
 
 
 def test_no_layer_imports_from_one_above():
-    ours = [(path, part, name) for path, part, name in imports() if name[0] == "dircorr_ros" and name[1:]]
-    assert len(ours) > 100
-    assert [(path, name) for path, part, name in ours if LEVEL.get(name[1], len(LAYERS)) > LEVEL[part]] == []
+    ours = list(own_imports())
+    assert len(ours) > 1000
+    assert [pair for pair in ours if LEVEL[folder(pair[1])] > LEVEL[folder(pair[0])]] == []
+
+
+def test_no_files_and_no_folders_import_each_other_in_a_circle():
+    assert circle(own_imports()) is None
+    assert circle((folder(importer), folder(imported)) for importer, imported in own_imports()) is None
+
+
+@pytest.mark.parametrize(
+    "closing",
+    [
+        "from toy.layer.a import x",
+        "def f():\n    from toy.layer import a",
+        "if TYPE_CHECKING:\n    import toy.layer.a",
+    ],
+)
+def test_a_circle_inside_one_folder_would_be_seen(tmp_path, closing):
+    (layer := tmp_path / "toy/layer").mkdir(parents=True)
+    for name, text in {
+        "a": "from toy.layer.b import x",
+        "b": "from toy.layer.c import x",
+        "c": closing,
+    }.items():
+        (layer / f"{name}.py").write_text(text)
+    assert set(circle(own_imports(tmp_path / "toy"))) == {"layer/a", "layer/b", "layer/c"}
 
 
 def test_only_the_nodes_import_ros():
@@ -41,7 +105,35 @@ def test_only_the_nodes_import_ros():
         ours = name[:2] in (["dircorr_ros", "msg"], ["dircorr_ros", "srv"])
         return ours or name[0] == "rclpy" or name[0].endswith(("_msgs", "_srvs", "_interfaces"))
 
-    assert {part for _, part, name in imports() if is_ros(name)} == {"nodes"}
+    assert {folder(file) for file, name in imports() if is_ros(name)} == {"nodes"}
+
+
+def test_only_an_arms_own_folders_know_what_it_is_made_of():
+    its_own = ("robots/arm/", "execution/arm/")
+    assert [
+        pair
+        for pair in own_imports()
+        if pair[1].startswith("robots/arm/") and not pair[0].startswith(its_own)
+    ] == []
+    asking = re.compile(r"\.chain\b|isinstance\([^)]*\bArm|[=!]= [\"'](urdf|arm)[\"']")
+    files = {
+        path.relative_to(PACKAGE).as_posix()
+        for path in PACKAGE.rglob("*.py")
+        if asking.search(path.read_text())
+    }
+    assert any(file.startswith(its_own) for file in files)
+    assert {file for file in files if not file.startswith(its_own)} == {"nodes/arm_bridge.py"}
+
+
+def test_a_lesson_offers_just_what_the_manual_lists():
+    row = next(
+        line
+        for line in (ROOT / "docs/own-robot.md").read_text().splitlines()
+        if line.startswith("| `Lesson(")
+    )
+    listed = set(re.findall(r"`(\w+)[(`]", row.split(" | ")[1])) - {"path", "with"}
+    lesson = dircorr_ros.Lesson(dircorr_ros.load_scenario("pendulum"))
+    assert {name for name in dir(lesson) if not name.startswith("_")} == listed
 
 
 def test_a_lesson_loads_neither_ros_nor_the_heavy_libraries():
@@ -55,22 +147,20 @@ def test_a_lesson_loads_neither_ros_nor_the_heavy_libraries():
 
 def test_a_drones_library_stays_in_its_folder_and_no_other_layer_knows_a_make():
     def folders(wanted):
-        return {
-            path.parent.relative_to(ROOT / "dircorr_ros").as_posix()
-            for path, _, name in imports()
-            if wanted(name)
-        }
+        return {file.rpartition("/")[0] for file, name in imports() if wanted(name)}
 
-    assert {path.name for path, _, name in imports() if name[0] == "cflib"} == {"client.py"}
-    assert folders(lambda name: name[0] == "pyparrot") == {"vehicles/mambo/link"}
+    assert {file for file, name in imports() if name[0] == "cflib"} == {
+        "execution/vehicles/crazyflie/link/client"
+    }
+    assert folders(lambda name: name[0] == "pyparrot") == {"execution/vehicles/mambo/link"}
     for make, others in (("mambo", {"cli"}), ("crazyflie", set())):  # dircorr identify fits a Mambo
-        users = folders(lambda name, make=make: name[1:3] == ["vehicles", make])
-        assert {user for user in users if not user.startswith(f"vehicles/{make}")} == others
+        users = folders(lambda name, make=make: name[1:4] == ["execution", "vehicles", make])
+        assert {user for user in users if not user.startswith(f"execution/vehicles/{make}")} == others
 
 
 def test_naming_a_drone_loads_no_vendors_library():
     program = (
-        "import sys; from dircorr_ros.execution.vehicles.registry import *; find_drone(FlightSettings('radio://0/80/2M'));"
-        "print(*{'cflib', 'pyparrot'} & set(sys.modules))"
+        "import sys; from dircorr_ros.execution.vehicles.registry import *;"
+        "find_drone(FlightSettings('radio://0/80/2M')); print(*{'cflib', 'pyparrot'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True, cwd=ROOT).strip() == ""

@@ -13,7 +13,7 @@ import yaml
 from dircorr_ros import load_scenario
 from dircorr_ros.cli import graph
 from dircorr_ros.cli.main import main
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.teachers.simulated import Watcher
 from support import ROOT
@@ -76,12 +76,12 @@ def test_the_scenarios_can_be_taught(tmp_path):
     for snippet in blocks("yaml"):
         (tmp_path / "room.yaml").write_text(snippet)
         scenario = load_scenario(tmp_path / "room.yaml")
-        assert teach(Lesson(scenario), Watcher(scenario, 0), 6) == "success"
+        assert teach(LessonEngine(scenario), Watcher(scenario, 0), 6) == "success"
 
 
 def test_the_rover_example_is_taught_past_both_obstacles():
     scenario = load_scenario(ROOT / "examples/rover/rover.yaml")
-    assert teach(Lesson(scenario), Watcher(scenario, 0), 12) == "success"
+    assert teach(LessonEngine(scenario), Watcher(scenario, 0), 12) == "success"
 
 
 def test_the_commands_that_run_by_themselves(processes):

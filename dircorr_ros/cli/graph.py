@@ -21,6 +21,7 @@ from dircorr_ros.execution.flight.sim.radio import free_port
 from dircorr_ros.execution.vehicles.registry import find_drone, vehicle_named
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.resources import share_dir
+from dircorr_ros.robots.drone import HOW_TO_FLY
 
 if TYPE_CHECKING:
     from dircorr_ros.scenarios.scenario import Scenario
@@ -78,10 +79,10 @@ def ends_graph(node: str, status: int) -> bool:
 
 
 def simulation(args: Namespace) -> Graph:
-    """The real bridge flying a simulated drone, or the playback of any other robot."""
+    """Return the graph with the real bridge flying a simulated drone, or the playback of any other robot."""
     args, scenario = _checked(args)
-    if not scenario.flown:
-        _refuse(args, options.flight_options(), f"a drone, and {scenario.name} has none")
+    if not scenario.robot.flown:
+        _refuse(args, options.flight_options(), f"a drone, and {scenario.name} has none. {HOW_TO_FLY}")
         return _lesson(args, {"playback": {"lesson": args.taught or args.lesson}}, simulated=True)
     given, port = {name: getattr(args, name) for name in SIMULATED}, free_port()
     drone = vehicle_named(args.vehicle).sim_address(port)
@@ -94,24 +95,29 @@ def simulation(args: Namespace) -> Graph:
 
 
 def experiment(args: Namespace) -> Graph:
-    """The bridge to a real arm, or to the drone that the options name."""
+    """Return the graph with the bridge that the scenario's robot names."""
     args, scenario = _checked(args)
-    if scenario.chain:
-        _refuse(args, options.flight_options(), f"a drone, and {scenario.name} is an arm")
-        manner = ArmSettings(
-            **{name: value for name, value in vars(args).items() if name in asdict(ArmSettings())}
-        )
-        manner.check()
-        bridge = asdict(manner) | {"lesson": args.taught or args.lesson, "stands_down": True}
-        return _lesson(args, {ARM_BRIDGE: bridge}, simulated=False)
     if not hasattr(args, "drone"):  # as in the arm's launch file
-        raise InputError(f"{scenario.name} is not an arm from a URDF. Name one with scenario:=FILE.")
-    if not scenario.flown:
-        raise InputError(f"{scenario.name} is not a scenario for a drone. Simulate it instead.")
-    _refuse(args, options.arm_options(), f"an arm, and {scenario.name} is for a drone")
+        bridges, refusal = {"arm": _arm_bridge}, "is not an arm from a URDF. Name one with scenario:=FILE."
+    else:
+        bridges = {"arm": _arm_bridge, "drone": _drone_bridge}
+        refusal = f"is not a scenario for a drone. Simulate it instead. {HOW_TO_FLY}"
+    if scenario.robot.bridge not in bridges:
+        raise InputError(f"{scenario.name} {refusal}")
+    return _lesson(args, bridges[scenario.robot.bridge](args, scenario.name), simulated=False)
+
+
+def _arm_bridge(args: Namespace, name: str) -> Nodes:
+    _refuse(args, options.flight_options(), f"a drone, and {name} is an arm")
+    settings = ArmSettings(**{key: value for key, value in vars(args).items() if key in vars(ArmSettings())})
+    settings.check()
+    return {ARM_BRIDGE: asdict(settings) | {"lesson": args.taught or args.lesson, "stands_down": True}}
+
+
+def _drone_bridge(args: Namespace, name: str) -> Nodes:
+    _refuse(args, options.arm_options(), f"an arm, and {name} is for a drone")
     flight = options.flight_settings(args)
-    vehicle, _ = find_drone(flight)
-    return _lesson(args, {vehicle.bridge: asdict(flight)}, simulated=False)
+    return {find_drone(flight)[0].bridge: asdict(flight)}
 
 
 def resumable(graph: Graph, command: str, args: Namespace, known: list[Option]) -> Graph:

@@ -14,7 +14,7 @@ from dircorr_ros.cli.options import add_lesson_options, lesson_settings, scenari
 from dircorr_ros.errors import InputError
 
 if TYPE_CHECKING:
-    from dircorr_ros.teaching.lesson import Lesson
+    from dircorr_ros.teaching.engine import LessonEngine
     from dircorr_ros.teaching.settings import LessonSettings
     from dircorr_ros.teaching.teachers.simulated import Press
 
@@ -88,7 +88,7 @@ class _Table:
     def __init__(self) -> None:
         self._widths: list[int] | None = None
 
-    def __call__(self, lesson: Lesson, presses: Sequence[Press]) -> None:
+    def __call__(self, lesson: LessonEngine, presses: Sequence[Press]) -> None:
         truth = lesson.scenario.true_weights
         names = () if lesson.scenario.automatic else lesson.scenario.feature_names
         several = len(lesson.history.tasks) > 1

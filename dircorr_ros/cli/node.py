@@ -1,8 +1,8 @@
 """``dircorr node NAME``: ``ros2 run dircorr_ros NAME`` without a ROS install."""
 
 import argparse
-import importlib
 import json
+import runpy
 import signal
 import sys
 from collections.abc import Mapping
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     # Until a node has its handler it has begun nothing, and an interrupted import would look like a crash.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
-        importlib.import_module(f"dircorr_ros.nodes.{args.name}").main()
+        runpy.run_module(f"dircorr_ros.nodes.{args.name}", run_name="__main__")
     finally:
         # Python drops its handlers as it exits, and launch would report a late signal as a crash.
         signal.signal(signal.SIGINT, signal.SIG_IGN)

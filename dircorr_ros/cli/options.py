@@ -63,7 +63,9 @@ def lesson_options(default_teacher: str) -> list[Option]:
             "keyboard, the simulated gradient, watcher or person, or a CSV file of presses",
         ),
         Option(
-            "learner", "", "mve, gravity, chebyshev, analytic, robust or magnitude (default: the scenario's)"
+            "learner",
+            "",
+            "mve, gravity, chebyshev, analytic, robust, magnitude or module:Class (default: the scenario's)",
         ),
         Option("iterations", 0, "most updates (default: the scenario's limit, else the bound K)", "K"),
         Option("seed", 0, "random seed", "S"),

@@ -88,23 +88,23 @@ def _as_json(taught: Taught, plan: TaughtPlan) -> dict[str, Any]:
     """docs/taught.md lists the fields."""
     fields = ("start", "target", "success", "verdict", "warnings", "dt")
     arrays = ("weights", "path", "states", "inputs")
-    chain = taught.scenario.chain
+    joints = taught.scenario.robot.joint_names
     return {
         "scenario": taught.scenario.name,
         **{name: getattr(plan, name) for name in fields},
         "features": taught.scenario.feature_names,
         **{name: getattr(plan, name).tolist() for name in arrays},
-    } | ({"joints": dict(zip(chain.names, plan.states.T.tolist(), strict=False))} if chain else {})
+    } | ({"joints": dict(zip(joints, plan.states.T.tolist(), strict=False))} if joints else {})
 
 
 def _in_words(taught: Taught, plan: TaughtPlan, lesson: Path) -> str:
     from dircorr_ros.robots.task import TaskEndpoints
 
-    ends = TaskEndpoints(plan.start, plan.target)
-    goal = taught.scenario.problem_for(ends).goal
+    endpoints = TaskEndpoints(plan.start, plan.target)
+    goal = taught.scenario.problem_for(endpoints).goal
     ending = "" if goal is None else f", and ends {math.dist(plan.path[-1], goal):.2f} m from the target"
-    verdict = f"The plan {plan.verdict}." if plan.verdict else "There is no gate or obstacle to judge it by."
-    return f"{lesson}: {ends}\n{verdict}\nIt takes {plan.steps * plan.dt:.1f} s{ending}."
+    verdict = f"The plan {plan.verdict}." if plan.verdict else "There is nothing in the room to judge it by."
+    return f"{lesson}: {endpoints}\n{verdict}\nIt takes {plan.steps * plan.dt:.1f} s{ending}."
 
 
 def _write(

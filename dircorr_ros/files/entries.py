@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any
 
 from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.text import fold, parse_number, quote
@@ -63,6 +64,13 @@ class Entry:
             raise self.error(f"must be between {least:g} and {most:g}, not {value:g}")
         return value
 
+    def positive(self) -> float:
+        return self.number(1e-6, 1e6)
+
+    def point(self) -> tuple[float, ...]:
+        """Read x, y and z. A point with two coordinates lies in the plane z = 0."""
+        return (*self.numbers(), 0.0) if len(self.items()) == 2 else tuple(self.numbers(3))
+
     def integer(self, least: int, most: int) -> int:
         value = self.number(least, most)
         if not value.is_integer():
@@ -115,12 +123,38 @@ class Entry:
                 raise self.error(f"needs the setting {key}")
         return present
 
+    def group(self, readers: Mapping[str, Reader], **defaults: Any) -> dict[str, Any]:
+        """Read each setting under this one with its reader. Those without a default are required."""
+        given = self.fields(readers, required=[name for name in readers if name not in defaults])
+        return {
+            name: read(given[name]) if name in given else defaults[name] for name, read in readers.items()
+        }
+
+    def replacing(self, **changes: Entry) -> Entry:
+        """Return these settings with ``changes`` in place of the ones that have their names."""
+        assert isinstance(self.value, dict)
+        return replace(self, value=self.value | changes)
+
     def over(self, base: Entry | None) -> Entry:
         """These settings laid over ``base``: mappings merge, and anything else replaces."""
         if base is None or not (isinstance(self.value, dict) and isinstance(base.value, dict)):
             return self
         changed = {key: entry.over(base.value.get(key)) for key, entry in self.value.items()}
         return replace(self, value=base.value | changed)
+
+
+Reader = Callable[[Entry], Any]
+
+
+def plain(value: Any) -> Any:
+    """Turn dataclasses, tuples and arrays into the lists and mappings of a file, leaving out ``None``."""
+    if is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, dict):
+        return {name: plain(each) for name, each in value.items() if each is not None}
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def pose_hint(numbers: Sequence[float]) -> str:

@@ -9,13 +9,24 @@ from contextlib import suppress
 from pathlib import Path
 
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.entries import Entry
+from dircorr_ros.files.folders import user_path
 
 PACKAGE = "package://"
 _LEVELS = 5  # folders above a file, in which packages beside its own are looked for
 
 
+def find_file(setting: Entry, folder: Path) -> Path:
+    """Return the path that a setting names, as seen from ``folder``."""
+    name = setting.text()
+    try:
+        return resolve(str(user_path(name)) if name.startswith("~") else name, folder)
+    except InputError as error:
+        raise setting.error(f"cannot be found: {error}") from None
+
+
 def resolve(name: str, folder: Path) -> Path:
-    """A ``package://``, ``file://`` or plain path, as seen from ``folder``."""
+    """Resolve a ``package://``, ``file://`` or plain path, as seen from ``folder``."""
     if not name.startswith(PACKAGE):
         return folder / name.removeprefix("file://").replace("\\", "/")
     package, _, rest = name.removeprefix(PACKAGE).lstrip("/").partition("/")
@@ -23,7 +34,7 @@ def resolve(name: str, folder: Path) -> Path:
 
 
 def find_package(name: str, folder: Path) -> Path:
-    """One that holds ``folder`` or lies near it, or else one that ROS knows."""
+    """Find a package that holds ``folder`` or lies near it, or else one that ROS knows."""
     for place in _places(name, folder.absolute()):
         with suppress(OSError):
             if place.is_dir() and name in (place.name, _name_of(place)):
@@ -48,7 +59,7 @@ def _places(name: str, folder: Path) -> Iterator[Path]:
 
 
 def _name_of(place: Path) -> str:
-    """As its package.xml gives it."""
+    """Return the name in a folder's package.xml, if it has one."""
     with suppress(FileNotFoundError):
         if named := re.search(rb"<name>\s*([^<\s]+)", (place / "package.xml").read_bytes()):
             return named[1].decode(errors="replace")

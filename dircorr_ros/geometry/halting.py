@@ -1,4 +1,4 @@
-"""Where an arm must halt, so that no link of it touches anything."""
+"""Where a robot must halt, so that no part of it touches anything."""
 
 from __future__ import annotations
 
@@ -6,10 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix
-from dircorr_ros.geometry.sweep import SAMPLES_PER_STEP, resample
+from dircorr_ros.geometry.sweep import SAMPLES_PER_STEP, Sweep
 from dircorr_ros.geometry.world import World
-from dircorr_ros.robots.arm.chain import Chain
 
 STANDOFF = 0.02  # m more than it must keep, at which it halts
 
@@ -20,15 +18,14 @@ class Halt:
     detail: str
 
 
-def halt_on(positions: Matrix, chain: Chain, world: World) -> Halt | None:
-    """For a plan's ``positions`` (steps + 1, n). A plan that succeeds has none."""
-    sweep = chain.sweep(resample(positions))
+def halt_on(sweep: Sweep, world: World) -> Halt | None:
+    """Find where to halt along the ``sweep`` of a resampled plan. A plan that succeeds needs no halt."""
     gaps = sweep.clearance(world) - world.spare
     to_fence = np.full_like(gaps, np.inf) if world.fence is None else -world.fence.distance(sweep.centres)
     room = np.minimum(gaps, to_fence)
     if (tight := np.flatnonzero(room.min(axis=1) < 0)).size == 0:
         return None
     roomy, ball = np.flatnonzero(room[: tight[0]].min(axis=1) >= STANDOFF), int(room[tight[0]].argmin())
-    danger = "leave the fence" if to_fence[tight[0], ball] < 0 else "come too close to a gate or obstacle"
+    danger = "leave the fence" if to_fence[tight[0], ball] < 0 else f"come too close to {world.a_solid}"
     step = roomy[-1] / SAMPLES_PER_STEP if roomy.size else 0.0
     return Halt(float(step), f"Halted, as {sweep.parts[ball]} would {danger}.")

@@ -22,7 +22,7 @@ ASLANT = 0.85  # of the margin's spare room, which a drone that crosses a gate a
 
 @dataclass(frozen=True, eq=False)
 class Miss:
-    """One way in which a path fails."""
+    """A miss is one way in which a path fails."""
 
     step: int  # where it is worst
     find_ways: Callable[[], Matrix]  # slow for an arm, and only simulated teachers ask
@@ -31,7 +31,7 @@ class Miss:
 
     @cached_property
     def ways(self) -> Matrix:
-        """(1 or 2, 3), world frame, unit rows: how the path should move there, the most needed first."""
+        """These unit rows (1 or 2, 3) say how the path should move there, the most needed first."""
         ways = np.atleast_2d(self.find_ways())
         return ways / np.linalg.norm(ways, axis=1, keepdims=True).clip(min=1e-12)
 
@@ -47,17 +47,25 @@ class Verdict:
     text: str
 
 
+UNJUDGED = Verdict(None, (), "")
+
+
+def ball_along(path: Matrix, radius: float) -> Sweep:
+    """Return the sweep of a robot that is held by one ball, whose centre follows ``path`` (count, 3)."""
+    return Sweep(path[:, None], np.array([radius]), gate_share=ASLANT)
+
+
 def judge(
-    world: World, path: Matrix, aim: Vector | None = None, slack: float = SLACK, arm: Sweep | None = None
+    world: World, path: Matrix, aim: Vector | None = None, slack: float = SLACK, body: Sweep | None = None
 ) -> Verdict:
     """Judge ``path`` (steps + 1, 3), in m, which should end at ``aim`` (3,) if that is given.
 
-    The robot is a ball on that path, or else the whole ``arm`` whose hand follows it.
+    ``body`` is the robot's sweep along the resampled path. By default it is a ball of the world's radius.
     """
-    if not (world.gates or world.obstacles):
-        return Verdict(None, (), "")
+    if not world.solids:
+        return UNJUDGED
     dense = resample(path)
-    body = arm or Sweep(dense[:, None], np.array([world.radius]))
+    body = body or ball_along(dense, world.radius)
     found = [
         _gate_miss(world, gate, dense, body, label_of("gate", index, len(world.gates)))
         for index, gate in enumerate(world.gates)
@@ -83,7 +91,7 @@ def judge(
 
 
 def arrives(path: Matrix, aim: Vector, slack: float = SLACK) -> bool:
-    """The way is counted from the path's furthest point, so that one may end where it began."""
+    """Say whether a path ends near ``aim``. Its way counts from its furthest point, as it may be a loop."""
     distances = np.linalg.norm(path - aim, axis=1)
     return bool(distances[-1] <= max(slack * distances.max(), _NEAR))
 
@@ -95,7 +103,7 @@ def standing_fault(world: World, body: Sweep) -> str:
         return f" with {body.parts[ball]}" if body.parts[ball] else ""
 
     for noun, solids in (("obstacle", world.obstacles), ("gate", world.gates)):
-        least = _gate_spare(world, body) if noun == "gate" else world.spare
+        least = body.gate_share * world.spare if noun == "gate" else world.spare
         for index, solid in enumerate(solids):
             gaps, label = body.gaps(solid)[0], label_of(noun, index, len(solids))
             ball, what = int(gaps.argmin()), f"the frame of {label}" if noun == "gate" else label
@@ -108,18 +116,13 @@ def standing_fault(world: World, body: Sweep) -> str:
     return ""
 
 
-def _gate_spare(world: World, body: Sweep) -> float:
-    """The gap in m that the robot must keep from a gate's frame."""
-    return world.spare if body.mounting else ASLANT * world.spare
-
-
 def label_of(noun: str, index: int, count: int) -> str:
-    """What to call one of ``count`` gates or obstacles."""
+    """Name one of ``count`` gates or obstacles."""
     return f"the {noun}" if count == 1 else f"{noun} {index + 1}"
 
 
 def metres(distance: float) -> str:
-    """A distance that matters, and so is never shown as 0.00 m."""
+    """Format a distance that matters, and so is never shown as 0.00 m."""
     return f"{max(abs(distance), 0.01):.2f} m"
 
 
@@ -157,7 +160,7 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str)
             int(before[best]), np.array(ways), float(beyond.max()), f"misses the centre of {label}: {text}"
         )
 
-    gaps, least = body.gaps(gate), _gate_spare(world, body)
+    gaps, least = body.gaps(gate), body.gate_share * world.spare
     worst, ball = divmod(int(gaps.argmin()), len(body.radii))
     if (gap := float(gaps[worst, ball])) < least:
         offset = gate.local(body.centres[worst, ball])[1:]
@@ -185,7 +188,7 @@ def _obstacle_miss(world: World, obstacle: Obstacle, body: Sweep, label: str) ->
 
 
 def _with_part(body: Sweep, ball: int, depths: Matrix) -> str:
-    """Names an arm's link. No press helps where ``depths`` (samples, balls) is above 0 at an end."""
+    """Name a ball's link. No press helps where ``depths`` (samples, balls) is above 0 at an end."""
     if not body.parts[ball]:
         return ""
     ends = [end for end, at in (("start", 0), ("target", -1)) if depths[at].max() > 0]

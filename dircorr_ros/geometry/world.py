@@ -12,7 +12,7 @@ from dircorr_ros.geometry.shapes import Box, Gate, Obstacle
 
 @dataclass(frozen=True)
 class Limits:
-    """What a plan may ask of a drone."""
+    """These limit what a plan may ask of a drone."""
 
     speed: float = 1.2  # m/s
     tilt: float = 0.26  # rad
@@ -21,7 +21,7 @@ class Limits:
 
 @dataclass(frozen=True, eq=False)
 class World:
-    """Gates to pass, obstacles to avoid and a fence to stay inside. The floor is z = 0."""
+    """A world has gates to pass, obstacles to avoid and a fence to stay inside. The floor is z = 0."""
 
     gates: tuple[Gate, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
@@ -30,16 +30,25 @@ class World:
     margin: float = 0.0  # m that a successful path keeps from gate frames and obstacles
 
     @property
+    def solids(self) -> tuple[Gate | Obstacle, ...]:
+        return self.gates + self.obstacles
+
+    @property
+    def a_solid(self) -> str:
+        """Name any of the solids in a message, which speaks of gates only where there are some."""
+        return "a gate or obstacle" if self.gates else "an obstacle"
+
+    @property
     def spare(self) -> float:
-        """m of the margin that lie beyond the robot's own radius."""
+        """This is the part of the margin that lies beyond the robot's own radius, in m."""
         return max(self.margin - self.radius, 0.0)
 
     def clearance(self, points: Matrix) -> Vector:
-        """Gap in m between the robot at each of ``points`` (..., 3) and the nearest gate or obstacle.
+        """Return the gap in m between the robot at each of ``points`` (..., 3) and the nearest solid.
 
         Negative is contact; infinite means that there is nothing to touch.
         """
         gap = np.full(np.shape(points)[:-1], np.inf)
-        for solid in self.gates + self.obstacles:
+        for solid in self.solids:
             gap = np.minimum(gap, solid.distance(points))
         return gap - self.radius

@@ -14,20 +14,24 @@ from dircorr_ros.learning.space import SearchSpace
 
 
 class CuttingPlanes(Belief):
-    """Believes every press, so one wrong press can cut the true weights away for good."""
+    """Each iteration averages its presses into one cut, ``Ωₖ₊₁ = Ωₖ ∩ {θ : h · θ + b < 0}``.
+
+    The next guess is a centre of the search space Ω. This learner believes every press, so one wrong press
+    can cut the true weights away for good.
+    """
 
     def __init__(
         self, space: SearchSpace, centre: Centre, seed: int, guess: Vector, exhausted: bool = False
     ) -> None:
-        self.space, self.guess, self.exhausted = space, guess, exhausted
-        self._centre, self._seed = centre, seed
+        super().__init__(space.bounds, seed)
+        self.space, self._centre, self.guess, self.exhausted = space, centre, guess, exhausted
 
     def updated(self, evidence: Matrix, weights: Vector) -> CuttingPlanes:
         row = average(evidence, self.space.bounds)
         space = None if row is None else self.space.cut(row[:-1], row[-1])
         if space is None:
-            return CuttingPlanes(self.space, self._centre, self._seed, weights, exhausted=row is not None)
-        return CuttingPlanes(space, self._centre, self._seed, self._centre(space, self._seed))
+            return CuttingPlanes(self.space, self._centre, self.seed, weights, exhausted=row is not None)
+        return CuttingPlanes(space, self._centre, self.seed, self._centre(space, self.seed))
 
     def snapshot(self) -> list[Matrix]:
         space, ellipsoid = self.space, self.space.ellipsoid
@@ -39,13 +43,13 @@ class CuttingPlanes(Belief):
         exhausted, guess, center, axes, faces = np.split(numbers, np.cumsum([1, size, size, size**2]))
         ellipsoid, faces = Ellipsoid(center, axes.reshape(size, size)), faces.reshape(-1, size + 1)
         space = SearchSpace(self.space.bounds, faces[:, :-1].copy(), faces[:, -1].copy(), ellipsoid)
-        return CuttingPlanes(space, self._centre, self._seed, guess, bool(exhausted[0]))
+        return CuttingPlanes(space, self._centre, self.seed, guess, bool(exhausted[0]))
 
     def ranges(self) -> Bounds:
         return self.space.ranges()
 
     def samples(self, count: int) -> Matrix:
-        *_, points = self.space.walk(count, self._seed)
+        *_, points = self.space.walk(count, self.seed)
         return self.space.ellipsoid.center + points @ self.space.ellipsoid.axes.T
 
     @property

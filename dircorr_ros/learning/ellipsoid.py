@@ -92,8 +92,12 @@ def newton_ellipsoid(faces: Matrix) -> Ellipsoid | None:
             step = np.linalg.solve(system, residual)
             growth = step[:count]  # of y, relative
             z_growth = aim / z - 1 - growth
-            stride = min(1.0, max(0.8, 1 - error) / max(-growth.min(), -z_growth.min(), 1e-9))
-            center, y, z = center + stride * step[count:], y + stride * growth * y, z + stride * z_growth * z
+            step_size = min(1.0, max(0.8, 1 - error) / max(-growth.min(), -z_growth.min(), 1e-9))
+            center, y, z = (
+                center + step_size * step[count:],
+                y + step_size * growth * y,
+                z + step_size * z_growth * z,
+            )
     except np.linalg.LinAlgError:
         pass
     return None

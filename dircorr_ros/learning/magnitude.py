@@ -6,22 +6,27 @@ where this departs from the paper's formula, each in the baseline's favour.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
+import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
-
-if TYPE_CHECKING:
-    from dircorr_ros.planning.problem import Problem
+from dircorr_ros.planning.problem import Problem
 
 TAP = 0.1  # s, taken as the length of a press whose length is unknown
 
 # A deformed plan is rolled out open loop. Where that diverges, a share of the push is scaled up.
 _SHARES = 0.1 ** np.arange(10)
 _DIVERGED = 1e3  # times the plan's own features
+
+
+@dataclass(frozen=True)
+class Gains:
+    rate: float = 0.0002  # of learning
+    scale: float = 0.001  # of the deformation, for a press of full magnitude
 
 
 def magnitude(held: float) -> float:
@@ -42,8 +47,6 @@ class Deformation:
     """Reads a press as a wish for a particular trajectory: the plan with its inputs bent around the press."""
 
     def __init__(self, problem: Problem) -> None:
-        import casadi as ca
-
         self._problem = problem
         total = ca.SX.sym("total", problem.n_weights)
         features, final_features = (
@@ -81,27 +84,22 @@ def coactive_step(change: Vector, bounds: Bounds) -> Vector:
 
 
 class Coactive(Belief):
-    """Steps the weights so that the wished-for trajectory costs less. It rules nothing out."""
+    """This learner steps the weights so that the wished-for trajectory costs less. It rules nothing out.
 
-    def __init__(self, bounds: Bounds, guess: Vector) -> None:
-        self._bounds, self.guess = bounds, guess
+    The step is ``θ ← θ − rate · (Φ(deformed) − Φ(plan))``, where Φ sums the features along a trajectory.
+    """
 
-    def updated(self, evidence: Matrix, weights: Vector) -> Coactive:
+    def updated(self, evidence: Matrix, weights: Vector) -> Belief:
         """Each row of ``evidence`` is a feature change times the learning rate, and an unused offset."""
-        bounds = self._bounds
+        bounds = self.bounds
         stepped = weights + coactive_step(evidence[:, :-1].sum(axis=0), bounds)
-        margin = 0.01 * bounds.width  # on a bound of 0, effort would be free and the plan unbounded
-        return Coactive(bounds, np.clip(stepped, bounds.lower + margin, bounds.upper - margin))
+        margin = 0.01 * bounds.width  # On a bound of 0, effort would be free and the plan unbounded.
+        return self.restored(np.clip(stepped, bounds.lower + margin, bounds.upper - margin), evidence)
 
     def snapshot(self) -> list[Matrix]:
         return [self.guess]
 
-    def restored(self, numbers: Vector, evidence: Matrix) -> Coactive:
-        return Coactive(self._bounds, numbers.reshape(self.guess.shape))
-
-    def ranges(self) -> Bounds:
-        return self._bounds
-
-    @property
-    def log_volume(self) -> float:
-        return 0.0
+    def restored(self, numbers: Vector, evidence: Matrix) -> Belief:
+        belief = Coactive(self.bounds, self.seed)
+        belief.guess = numbers.reshape(self.guess.shape)
+        return belief

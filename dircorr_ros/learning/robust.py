@@ -28,13 +28,18 @@ class Trust:
     wrong: float = 1.0
 
     def log_likelihoods(self, presses: int) -> Vector:
-        """Entry k, up to a constant: the Beta-Bernoulli log-likelihood that k given presses are wrong."""
+        """Return for each k the Beta-Bernoulli log-likelihood, up to a constant, of k wrong presses."""
         wrong = np.arange(presses)
         return np.append(0.0, np.cumsum(np.log((self.wrong + wrong) / (self.right + presses - wrong - 1))))
 
 
 class Particles(Belief):
-    """Samples of the weights. Each is as likely as a teacher who errs at an unknown rate makes it."""
+    """This is a particle filter over the weights, for a teacher who errs at an unknown rate.
+
+    Weights that contradict k of n presses have the likelihood ``B(wrong + k, right + n − k)``, where B is the
+    Beta function. Each update resamples the particles and moves them by Metropolis steps. The next guess is
+    their spatial median.
+    """
 
     def __init__(
         self,
@@ -45,7 +50,8 @@ class Particles(Belief):
         cuts: Matrix | None = None,
     ) -> None:
         size = len(bounds.lower)
-        self._bounds, self._seed, self._trust = bounds, seed, trust
+        super().__init__(bounds, seed)
+        self._trust = trust
         self._cuts = np.empty((0, size + 1)) if cuts is None else cuts  # a row per press
         self.guess = bounds.center if points is None else spatial_median(points)
         if points is None:
@@ -54,7 +60,7 @@ class Particles(Belief):
 
     def updated(self, evidence: Matrix, weights: Vector) -> Particles:
         cuts = np.vstack([self._cuts, evidence])
-        rng = np.random.default_rng([self._seed, len(cuts)])
+        rng = np.random.default_rng([self.seed, len(cuts)])
         log_likelihoods = self._trust.log_likelihoods(len(cuts))
 
         broken = _count_broken(self._points, self._cuts)
@@ -70,17 +76,17 @@ class Particles(Belief):
             first, second = rng.integers(PARTICLES, size=(2, PARTICLES))
             stretch = rng.lognormal(0.0, 1.0, (PARTICLES, 1)) * 0.7 / np.sqrt(points.shape[1])
             trials = points + stretch * (points.take(first, axis=0) - points.take(second, axis=0))
-            outside = (trials <= self._bounds.lower) | (trials >= self._bounds.upper)
+            outside = (trials <= self.bounds.lower) | (trials >= self.bounds.upper)
             allowed = np.flatnonzero(~outside.any(axis=1))
             trial_scores = np.full(PARTICLES, -np.inf)
             trial_scores[allowed] = log_likelihoods[_count_broken(trials.take(allowed, axis=0), cuts)]
             moved = np.flatnonzero(trial_scores - scores > -rng.exponential(size=PARTICLES))
             points[moved], scores[moved] = trials[moved], trial_scores[moved]
 
-        belief = Particles(self._bounds, self._seed, self._trust, points, cuts)
-        if average(evidence, self._bounds) is None:
+        belief = Particles(self.bounds, self.seed, self._trust, points, cuts)
+        if average(evidence, self.bounds) is None:
             belief.guess = weights
-        belief.exhausted = bool((belief.ranges().width < _THINNEST * self._bounds.width).all())
+        belief.exhausted = bool((belief.ranges().width < _THINNEST * self.bounds.width).all())
         return belief
 
     def snapshot(self) -> list[Matrix]:
@@ -88,19 +94,19 @@ class Particles(Belief):
 
     def restored(self, numbers: Vector, evidence: Matrix) -> Particles:
         rows = numbers[1:].reshape(1 + PARTICLES, len(self.guess))
-        belief = Particles(self._bounds, self._seed, self._trust, rows[1:], evidence)
+        belief = Particles(self.bounds, self.seed, self._trust, rows[1:], evidence)
         belief.exhausted, belief.guess = bool(numbers[0]), rows[0]
         return belief
 
     def ranges(self) -> Bounds:
-        """Each holds 95 % of the particles."""
-        return Bounds(*np.quantile(self._points, [0.025, 0.975], axis=0)) if len(self._cuts) else self._bounds
+        """Return the ranges that hold 95 % of the particles."""
+        return Bounds(*np.quantile(self._points, [0.025, 0.975], axis=0)) if len(self._cuts) else self.bounds
 
     @cached_property
     def log_volume(self) -> float:
         if not len(self._cuts):
             return 0.0
-        spread = np.atleast_2d(np.cov((self._points / self._bounds.width).T)) * 12  # the identity for the box
+        spread = np.atleast_2d(np.cov((self._points / self.bounds.width).T)) * 12  # the identity for the box
         return float(np.log(np.maximum(np.linalg.eigvalsh(spread), _THINNEST**2)).sum() / 2)
 
     def doubted(self) -> list[int]:
@@ -108,14 +114,14 @@ class Particles(Belief):
         return [press for press, share in enumerate(shares) if share > 0.5]
 
     def samples(self, count: int) -> Matrix:
-        """Those that contradict the fewest presses. The others are only kept in case a press was wrong."""
-        order = np.random.default_rng(self._seed).permutation(PARTICLES)  # neighbours share an ancestor
+        """Return those that contradict the fewest presses. The others are kept in case one was wrong."""
+        order = np.random.default_rng(self.seed).permutation(PARTICLES)  # neighbours share an ancestor
         points = self._points[order]
         return points[np.argsort(_count_broken(points, self._cuts), kind="stable")[:count]]
 
 
 def _broken(points: Matrix, cuts: Matrix) -> Iterator[np.ndarray]:
-    """Blocks (presses, particles): whether the press would be wrong if the particle were the truth."""
+    """Yield blocks (presses, particles) that say whether the press is wrong if the particle is the truth."""
     columns = np.ones((cuts.shape[1], len(points)))
     columns[:-1] = points.T
     for first in range(0, len(cuts), _BLOCK):
@@ -123,7 +129,7 @@ def _broken(points: Matrix, cuts: Matrix) -> Iterator[np.ndarray]:
 
 
 def _count_broken(points: Matrix, cuts: Matrix) -> np.ndarray:
-    """(particles,): how many presses would be wrong if the particle were the truth."""
+    """Count for each particle the presses that would be wrong if it were the truth."""
     counts = np.zeros(len(points), dtype=np.intp)
     for block in _broken(points, cuts):
         counts += block.view(np.uint8).sum(axis=0, dtype=np.uint8)

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import time
 
+import numpy as np
+
 from dircorr_ros import msg
 from dircorr_ros.errors import DircorrError
 from dircorr_ros.execution.flight.control.pose_timing import MEMORY
 from dircorr_ros.execution.flight.link import Link, claim
 from dircorr_ros.execution.flight.safety.preflight import drone_checks
+from dircorr_ros.execution.flight.settings import FlightSettings
 from dircorr_ros.execution.flight.signals import PERIOD
 from dircorr_ros.execution.vehicles.registry import find_drone
 from dircorr_ros.nodes.adapters import runtime
-from dircorr_ros.nodes.adapters.flight_setup import flight_settings, flown_scenario
+from dircorr_ros.nodes.adapters.flight_setup import flown_scenario
 from dircorr_ros.nodes.adapters.mocap import PoseSubscriber
 
 LISTENING = 1.5  # s for a lesson on another computer to be heard, before the drone is called
@@ -23,11 +26,11 @@ PATIENCE = 5.0  # s for discovery, and for a first attempt to connect
 class Check(runtime.GraphNode):
     def __init__(self) -> None:
         super().__init__("check")
-        settings = flight_settings(self)
+        settings = self.settings(FlightSettings())
         vehicle, self._address = find_drone(settings)
         scenario, self._senses = flown_scenario(self), vehicle.senses(settings)
         self._world = scenario.world
-        self._connector = vehicle.connector(settings, scenario.written["start"], self._senses)
+        self._connector = vehicle.connector(settings, np.array(scenario.own.start), self._senses)
         self._link: Link | None = None
         self.subscribe(msg.ExecutionState, self._keep_out)
         if not settings.onboard:
@@ -72,9 +75,5 @@ class Check(runtime.GraphNode):
             self.finished, self.exit_status = True, int(not passed)
 
 
-def main() -> None:
-    runtime.run(Check)
-
-
 if __name__ == "__main__":
-    main()
+    runtime.run(Check)

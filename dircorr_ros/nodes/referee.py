@@ -28,9 +28,5 @@ class RefereeNode(GraphNode):
             self._commands.publish(msg.Command(action=msg.Command.QUIT))
 
 
-def main() -> None:
-    run(RefereeNode)
-
-
 if __name__ == "__main__":
-    main()
+    run(RefereeNode)

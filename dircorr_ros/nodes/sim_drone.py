@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 
+import numpy as np
 from geometry_msgs.msg import PoseStamped
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.parameter import Parameter
@@ -19,6 +20,7 @@ from dircorr_ros.execution.flight.sim.drone import STEP
 from dircorr_ros.execution.vehicles.registry import vehicle_named
 from dircorr_ros.nodes.adapters import runtime
 from dircorr_ros.nodes.adapters.flight_setup import flown_scenario
+from dircorr_ros.protocol import WORLD_FRAME
 
 LAST_LANDING = 15.0  # s that it stays after a signal, for the bridge to land it
 FAREWELL = 0.5  # s that it stays after the signal, the landing and each call-off, for the bridge to be sure
@@ -28,13 +30,12 @@ class SimDrone(runtime.GraphNode):
     def __init__(self) -> None:
         super().__init__("sim_drone")
         scenario = flown_scenario(self)
-        defaults = {name: getattr(FlightSettings, name) for name in (*SIMULATED, "pose_topic")}
-        settings = FlightSettings(**{name: self.setting(name, default) for name, default in defaults.items()})
+        settings = self.settings(FlightSettings(), *SIMULATED, "pose_topic")
         vehicle = vehicle_named(settings.vehicle)
         settings.check()
         vehicle.check(settings)
         self._drone = vehicle.simulator(
-            settings, scenario.world, scenario.written["start"], self.setting("seed", 0)
+            settings, scenario.world, np.array(scenario.own.start), self.setting("seed", 0)
         )
         self._radio = vehicle.radio(self.setting("port", vehicle.sim_port))
         self._poses = self.create_publisher(PoseStamped, settings.pose_topic, qos_profile_sensor_data)
@@ -88,7 +89,7 @@ class SimDrone(runtime.GraphNode):
 
 def _message(pose: Pose) -> PoseStamped:
     message = PoseStamped()
-    message.header.frame_id = runtime.WORLD_FRAME
+    message.header.frame_id = WORLD_FRAME
     if not math.isnan(pose.time):
         seconds = max(pose.time + time.time() - time.monotonic(), 0.0)
         message.header.stamp = Time(nanoseconds=int(seconds * 1e9)).to_msg()
@@ -99,9 +100,5 @@ def _message(pose: Pose) -> PoseStamped:
     return message
 
 
-def main() -> None:
-    runtime.run(SimDrone)
-
-
 if __name__ == "__main__":
-    main()
+    runtime.run(SimDrone)

@@ -29,7 +29,7 @@ def check_derivatives(problem: Problem) -> None:
 
 
 def dead_inputs(problem: Problem) -> str:
-    """A warning that names the inputs around whose rest the dynamics are flat. Empty if there are none.
+    """Warn of any inputs around whose rest the dynamics are flat.
 
     The state and the other inputs are moved a little, as a car's steering works only once the car rolls.
     """
@@ -52,7 +52,7 @@ def dead_inputs(problem: Problem) -> str:
 
 
 def cause(problem: Problem, weights: Vector, attempt: Attempt) -> str:
-    """A sentence or two on why ``attempt``, which was made for ``weights`` (n_weights,), has failed."""
+    """Explain why ``attempt``, which was made for ``weights`` (n_weights,), has failed."""
     (states, inputs), formulas = attempt.motion, _formulas(problem)
     sane = np.abs(np.hstack([states[:-1], inputs])).max(axis=1) < _RUNAWAY
     if attempt.cost < -_RUNAWAY:
@@ -71,7 +71,7 @@ def cause(problem: Problem, weights: Vector, attempt: Attempt) -> str:
     for symbol in ca.vertsplit(problem.inputs):
         if not ca.depends_on(running, symbol):
             return f"Nothing in their cost holds back the input {symbol}. Give effort a weight above 0."
-    ours = {f"the feature {name}" for name, shape in problem.shapes.items() if shape}
+    ours = {f"the feature {name}" for name, term in problem.terms.items() if term.readers}
     for name, formula in formulas.items():
         points = (states[-1:], inputs[-1:]) if name.startswith(_FINAL) else (states[:-1], inputs)
         if name not in ours and (kink := kink_met(formula, partial(_values, problem, *points))):
@@ -97,15 +97,15 @@ def _function(problem: Problem, results: list[ca.SX]) -> ca.Function:
 
 
 def _values(problem: Problem, states: Matrix, inputs: Matrix, formulas: ca.SX) -> Matrix:
-    """(rows, count): the column ``formulas`` (count,) at each row of ``states`` and ``inputs``."""
+    """Evaluate ``formulas`` (count,) at each row of ``states`` and ``inputs``, into (rows, count)."""
     return _function(problem, [formulas]).map(len(states))(states.T, inputs.T, problem.values).full().T
 
 
 def _not_finite(problem: Problem, formula: ca.SX, states: Matrix, inputs: Matrix) -> tuple[int, str] | None:
-    """The first row of ``states`` and ``inputs`` at which the planner cannot use ``formula``, and why."""
+    """Find the first row of ``states`` and ``inputs`` at which ``formula`` is unusable, and say why."""
     both = ca.vertcat(problem.state, problem.inputs)
-    curvature, slope = ca.hessian(formula, both)
-    function = _function(problem, [formula, slope, ca.sum2(curvature)])
+    hessian, gradient = ca.hessian(formula, both)
+    function = _function(problem, [formula, gradient, ca.sum2(hessian)])
     for row, point in enumerate(zip(states, inputs, strict=True)):
         for order, values in enumerate(function(*point, problem.values)):
             if (finite := np.isfinite(values.full().ravel())).all():

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import casadi as ca
 
 from dircorr_ros.planning.problem import Problem
-from dircorr_ros.symbolic.kernel import compiled
+from dircorr_ros.symbolic.compiler import compiled
 
 # In a function with more instructions, finding the terms that repeat takes longer than it saves.
 _MOST_TO_MERGE = 100_000
@@ -19,9 +19,9 @@ _MOST_TO_MERGE = 100_000
 
 @dataclass(frozen=True)
 class Stages:
-    forward: ca.Function  # state, cost so far -> the same a step later, under a feedback law
+    forward: ca.Function  # state, cost so far -> the same a step later, under the gains
     final: ca.Function  # the last state's cost, with its gradient and Hessian
-    backward: ca.Function  # the cost-to-go's gradient and Hessian a step earlier, and the feedback law
+    backward: ca.Function  # the value function's gradient and Hessian a step earlier, and the gains
     final_costate: ca.Function  # Λ_N
     costate: ca.Function  # Λ_{t+1} -> Λ_t and [G_t | g_t]
 
@@ -57,46 +57,46 @@ def _function(name: str, arguments: list[ca.SX], results: list[ca.SX]) -> ca.Fun
 
 def _forward(problem: Problem, given: ca.SX, running: ca.SX) -> ca.Function:
     n, m = problem.n_states, problem.n_inputs
-    cost, stride = ca.SX.sym("cost"), ca.SX.sym("stride")
+    cost, step_size = ca.SX.sym("cost"), ca.SX.sym("step_size")
     old_state, old_inputs = ca.SX.sym("old_state", n), ca.SX.sym("old_inputs", m)
-    law = ca.SX.sym("law", m * (n + 1))  # [feed-forward | feedback]
-    inputs = old_inputs + ca.reshape(law, m, n + 1) @ ca.vertcat(stride, problem.state - old_state)
+    gains = ca.SX.sym("gains", m * (n + 1))  # [feed-forward | feedback]
+    inputs = old_inputs + ca.reshape(gains, m, n + 1) @ ca.vertcat(step_size, problem.state - old_state)
     next_state, step_cost = ca.substitute([problem.next_state, running], [problem.inputs], [inputs])
     return _function(
         "forward",
-        [problem.state, cost, old_state, old_inputs, law, given, stride],
+        [problem.state, cost, old_state, old_inputs, gains, given, step_size],
         [next_state, cost + step_cost, inputs],
     )
 
 
 def _backward(problem: Problem, given: ca.SX, running: ca.SX) -> ca.Function:
-    """A step of differential dynamic programming (Mayne, 1966), with Levenberg-Marquardt damping."""
+    """Build one step of the backward pass that ``DdpSolver`` describes."""
     n, m = problem.n_states, problem.n_inputs
-    slope, flat_curvature = ca.SX.sym("slope", n), ca.SX.sym("curvature", n * n)
+    value_gradient, flat_hessian = ca.SX.sym("value_gradient", n), ca.SX.sym("value_hessian", n * n)
     damping = ca.SX.sym("damping")
     exact = ca.SX.sym("exact")  # 1 for Newton's step; 0 leaves out the curvature of the dynamics
-    curvature = ca.triu2symm(ca.triu(ca.reshape(flat_curvature, n, n)))
+    value_hessian = ca.triu2symm(ca.triu(ca.reshape(flat_hessian, n, n)))
 
     both = ca.vertcat(problem.state, problem.inputs)
     jacobian = ca.jacobian(problem.next_state, both)
-    q = ca.gradient(running, both) + jacobian.T @ slope
-    qq = ca.hessian(running + ca.dot(exact * slope, problem.next_state), both)[0]
-    qq = ca.triu2symm(ca.triu(ca.densify(qq + jacobian.T @ (curvature @ jacobian))))
+    q = ca.gradient(running, both) + jacobian.T @ value_gradient
+    qq = ca.hessian(running + ca.dot(exact * value_gradient, problem.next_state), both)[0]
+    qq = ca.triu2symm(ca.triu(ca.densify(qq + jacobian.T @ (value_hessian @ jacobian))))
 
     pivots, factor, order = ca.ldl(qq[n:, n:] + damping * ca.SX.eye(m), False)
     coupling = ca.horzcat(q[n:], qq[n:, :n])
-    law = -ca.ldl_solve(coupling, pivots, factor, order)
-    change = coupling.T @ law  # (1 + n, 1 + n): of the cost-to-go, its slope and its curvature
+    gains = -ca.ldl_solve(coupling, pivots, factor, order)
+    change = coupling.T @ gains  # (1 + n, 1 + n): of the value, its gradient and its Hessian
     earlier = ca.triu2symm(ca.triu(qq[:n, :n] + change[1:, 1:]))
     return _function(
         "backward",
-        [slope, flat_curvature, problem.state, problem.inputs, given, damping, exact],
-        [q[:n] + change[1:, 0], ca.vec(earlier), ca.vec(law), -change[0, 0] / 2, ca.mmin(pivots)],
+        [value_gradient, flat_hessian, problem.state, problem.inputs, given, damping, exact],
+        [q[:n] + change[1:, 0], ca.vec(earlier), ca.vec(gains), -change[0, 0] / 2, ca.mmin(pivots)],
     )
 
 
 def _costates(problem: Problem) -> tuple[ca.Function, ca.Function]:
-    """The backward pass of docs/method.md. Each matrix has a column per weight, then one for fixed costs."""
+    """Build the steps of ``CostGradient``. A matrix has a column per weight, then one for fixed costs."""
     n, state, inputs, parameters = problem.n_states, problem.state, problem.inputs, problem.parameters
     running = ca.vertcat(problem.features, problem.fixed_cost)
     final = ca.vertcat(problem.final_features, problem.final_cost)

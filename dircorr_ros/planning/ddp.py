@@ -1,6 +1,4 @@
-"""The planner's first resort: Newton steps along the horizon, at a cost linear in its length."""
-
-from __future__ import annotations
+"""The planner's first resort: differential dynamic programming, whose cost is linear in the horizon."""
 
 from dataclasses import dataclass
 
@@ -9,22 +7,20 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.planning.codegen import stages
+from dircorr_ros.planning.plan import Motion
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.symbolic.kernel import Kernel
 
 _MOST_ITERATIONS = 200
-_STRIDES = (1.0, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001)
-# Newton's method squares the error, so a full step of this size leaves only rounding behind.
-_LAST_STEP = 1e-7
+_STEP_SIZES = (1.0, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001)
+_LAST_STEP = 1e-7  # Newton's method squares the error, so a full step of this size leaves only rounding.
 _BOLDEST = 100.0  # the most damping that is tried at a leap
-_ROUNDING = 1e-11  # of the cost: smaller gains cannot be told from noise
-
-Motion = tuple[Matrix, Matrix]  # states (steps + 1, n_states) and inputs (steps, n_inputs)
+_ROUNDING = 1e-11  # of the cost: a smaller decrease cannot be told from noise
 
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """Where Newton steps have led."""
+    """An attempt says where the iterations have led, whether or not that is a minimum."""
 
     motion: Motion
     cost: float
@@ -32,7 +28,14 @@ class Attempt:
 
 
 class DdpSolver:
-    """Differential dynamic programming over ``steps`` steps."""
+    """This is DDP (Mayne, 1966) over ``steps`` steps, with Levenberg-Marquardt damping μ and a line search.
+
+    The backward pass expands ``Q = cost(x, u) + V(next_state(x, u))`` about the present motion, where V is
+    the value function. That gives each step the gains ``[k | K] = −(Q_uu + μI)⁻¹ [Q_u | Q_ux]``. The forward
+    pass applies ``u = ū + α k + K (x − x̄)``, with the largest step size α that lowers the cost enough.
+
+    In every method, ``given`` is the weights followed by the task's values.
+    """
 
     def __init__(self, problem: Problem, steps: int) -> None:
         stage = stages(problem)
@@ -40,75 +43,78 @@ class DdpSolver:
         self._is_linear = ca.is_linear(problem.next_state, ca.vertcat(problem.state, problem.inputs))
         given, end = ca.MX.sym("given", problem.n_weights + problem.parameters.numel()), ca.MX.sym("end", n)
         states, inputs = ca.MX.sym("states", n, steps), ca.MX.sym("inputs", m, steps)
-        laws = ca.MX.sym("laws", m * (n + 1), steps)
-        stride, damping, exact = ca.MX.sym("stride"), ca.MX.sym("damping"), ca.MX.sym("exact")
+        gains = ca.MX.sym("gains", m * (n + 1), steps)
+        step_size, damping, exact = ca.MX.sym("step_size"), ca.MX.sym("damping"), ca.MX.sym("exact")
 
         sweep = stage.forward.mapaccum("forward_sweep", steps, 2, {"base": -1})
-        later, costs, new_inputs = sweep(states[:, 0], 0, states, inputs, laws, given, stride)
+        later, costs, new_inputs = sweep(states[:, 0], 0, states, inputs, gains, given, step_size)
         cost = costs[-1] + stage.final(later[:, -1], given)[0]
         results = [ca.horzcat(states[:, 0], later), new_inputs, cost]
-        self._forward = Kernel(ca.Function("forward", [states, inputs, laws, given, stride], results))
+        self._forward = Kernel(ca.Function("forward", [states, inputs, gains, given, step_size], results))
 
         sweep = stage.backward.mapaccum("backward_sweep", steps, 2, {"base": -1})
-        _, slope, curvature = stage.final(end, given)
-        _, _, new_laws, gains, pivots = sweep(slope, curvature, states, inputs, given, damping, exact)
-        results = [new_laws, ca.sum2(gains), ca.mmin(pivots)]
+        _, gradient, hessian = stage.final(end, given)
+        _, _, new_gains, decreases, pivots = sweep(gradient, hessian, states, inputs, given, damping, exact)
+        results = [new_gains, ca.sum2(decreases), ca.mmin(pivots)]
         self._backward = Kernel(
             ca.Function("backward", [end, states, inputs, given, damping, exact], results)
         )
 
     def solve(self, given: Vector, guess: Motion) -> Motion | None:
-        """The minimum near ``guess`` that starts at its first state, or ``None``.
-
-        ``given`` is the weights, followed by the task's values.
-        """
+        """Return the minimum near ``guess`` that starts at its first state, or ``None`` if none is found."""
         attempt = self.attempt(given, guess)
         return attempt.motion if attempt.is_minimum else None
 
     def attempt(self, given: Vector, guess: Motion) -> Attempt:
-        """As ``solve``, but it also tells where a failed solve ended."""
-        states, inputs, cost = self._roll(guess, np.zeros(1), given, 0.0)
+        """Solve, and tell where the iterations ended even if they failed."""
+        states, inputs, cost = self._forward_pass(guess, np.zeros(1), given, 0.0)
         damping = 0.0
         for _ in range(_MOST_ITERATIONS):
             if not np.isfinite(cost) or damping > 1e10:
                 break
-            for exact in (1.0,) if self._is_linear else (1.0, 0.0):  # linear dynamics have no curvature
-                sweep = self._backward(states[-1], states[-2::-1], inputs[::-1], given, damping, exact)
-                laws, gain = sweep[0][::-1], sweep[1].item()
-                if sweep[2].item() > 0 and np.isfinite(gain):
+            for exact in (1.0,) if self._is_linear else (1.0, 0.0):  # Linear dynamics have no curvature.
+                gains, decrease, least_pivot = self._backward_pass((states, inputs), given, damping, exact)
+                if least_pivot > 0 and np.isfinite(decrease):
                     break
             else:
                 # With linear dynamics, the pivot tells roughly how much damping the cost lacks.
-                lacking = np.fmin(-sweep[2].item() / 4, _BOLDEST) if self._is_linear else 0.0
+                lacking = np.fmin(-least_pivot / 4, _BOLDEST) if self._is_linear else 0.0
                 damping = max(10 * damping, 1e-4, lacking)
                 continue
 
             noise = _ROUNDING * (1 + abs(cost))
-            for stride in _STRIDES:
-                trial = self._roll((states, inputs), laws, given, stride)
-                if cost - trial[2] >= 0.1 * stride * gain - noise:
+            for step_size in _STEP_SIZES:
+                trial = self._forward_pass((states, inputs), gains, given, step_size)
+                if cost - trial[2] >= 0.1 * step_size * decrease - noise:
                     break
             else:
                 damping = max(10 * damping, 1e-4)
                 continue
 
             states, inputs, cost = trial
-            if (
-                np.abs(laws[:, : inputs.shape[1]]).max() < _LAST_STEP * (1 + np.abs(inputs).max())
-                and not damping
-            ):
-                return Attempt((states, inputs), cost, is_minimum=bool(exact))  # otherwise a saddle
+            feedforward = gains[:, : inputs.shape[1]]
+            if not damping and np.abs(feedforward).max() < _LAST_STEP * (1 + np.abs(inputs).max()):
+                return Attempt((states, inputs), cost, is_minimum=bool(exact))  # Otherwise it is a saddle.
             damping = damping / 10 if damping > 1e-4 else 0.0
         return Attempt((states, inputs), cost)
 
     def steered(self, given: Vector, motion: Motion, start: Vector) -> Motion:
-        """What comes of following ``motion`` with feedback from another ``start`` (n_states,)."""
-        states, inputs = motion
-        laws = self._backward(states[-1], states[-2::-1], inputs[::-1], given, 0.0, 0.0)[0][::-1]
-        return self._roll((np.vstack([start, states[1:]]), inputs), laws, given, 0.0)[:2]
+        """Follow ``motion`` with its feedback gains from another ``start`` (n_states,)."""
+        gains = self._backward_pass(motion, given, 0.0, 0.0)[0]
+        return self._forward_pass((np.vstack([start, motion[0][1:]]), motion[1]), gains, given, 0.0)[:2]
 
-    def _roll(
-        self, motion: Motion, laws: Matrix, given: Vector, stride: float
+    def _backward_pass(
+        self, motion: Motion, given: Vector, damping: float, exact: float
+    ) -> tuple[Matrix, float, float]:
+        """Return the gains, the decrease in cost that they promise, and the least pivot of any Q_uu."""
+        states, inputs = motion
+        gains, decrease, pivot = self._backward(
+            states[-1], states[-2::-1], inputs[::-1], given, damping, exact
+        )
+        return gains[::-1], decrease.item(), pivot.item()
+
+    def _forward_pass(
+        self, motion: Motion, gains: Matrix, given: Vector, step_size: float
     ) -> tuple[Matrix, Matrix, float]:
-        states, inputs, cost = self._forward(motion[0][:-1], motion[1], laws, given, stride)
+        states, inputs, cost = self._forward(motion[0][:-1], motion[1], gains, given, step_size)
         return states.copy(), inputs.copy(), cost.item()

@@ -16,7 +16,11 @@ _LONGEST_BLOCK = 100  # steps in one call. CasADi needs memory for each, and eve
 
 
 class CostGradient:
-    """One backward pass gives ∂J/∂u_t = G_t θ + g_t at every step t."""
+    """One backward pass gives the cost's gradient ``∂J/∂uₜ = Gₜ θ + gₜ`` at every step t, for any weights θ.
+
+    With c the features followed by the fixed cost, and f the next state, the costates obey
+    ``Λₜ = f_xᵀ Λₜ₊₁ + c_xᵀ``, and then ``[Gₜ | gₜ] = f_uᵀ Λₜ₊₁ + c_uᵀ``.
+    """
 
     def __init__(self, problem: Problem) -> None:
         stage = stages(problem)
@@ -30,7 +34,7 @@ class CostGradient:
         self._sweep = Kernel(stage.costate.mapaccum("costate_sweep", length, 1, {"base": -1}))
 
     def __call__(self, plan: Plan) -> Matrix:
-        """(steps, n_inputs, n_weights + 1): ``[G_t | g_t]`` for each step."""
+        """Return ``[Gₜ | gₜ]`` for each step, as (steps, n_inputs, n_weights + 1)."""
         (costates,) = self._final(plan.states[-1], self._values)
         backwards = []
         for steps in self._blocks:

@@ -9,17 +9,17 @@ from dataclasses import replace
 import casadi as ca
 import numpy as np
 
-from dircorr_ros.costs.features import column
 from dircorr_ros.errors import InputError
+from dircorr_ros.model import Model
 from dircorr_ros.planning.problem import Problem
-from dircorr_ros.robots.model import Model
+from dircorr_ros.symbolic.expressions import column
 
 MOST_SUBSTEPS = 40  # beyond this a model takes longer to compile than anyone would wait
 _MOST_GROWTH = 10.0  # times by which Euler steps may swell a motion over a whole plan
 
 
 def substeps_needed(problem: Problem) -> int:
-    """Runge-Kutta steps in each of the problem's steps, going by its start. 0 if its Euler step will do."""
+    """Count the Runge-Kutta steps that each step needs, going by the start. It is 0 if Euler's will do."""
     change = ca.jacobian(problem.next_state - problem.state, problem.state)
     matrix = ca.Function("change", [problem.state, problem.inputs], [change])(problem.start, problem.rest)
     rates, modes = np.linalg.eig(np.nan_to_num(matrix.full(), posinf=0.0, neginf=0.0))  # per step
@@ -39,7 +39,7 @@ def substeps_needed(problem: Problem) -> int:
 
 
 def too_coarse(problem: Problem) -> str:
-    """A warning for a problem that keeps Euler steps which do not suit it, as an old lesson's may."""
+    """Warn of a problem that keeps Euler steps which do not suit it, as an old lesson's may."""
     with suppress(InputError):
         if not substeps_needed(problem):
             return ""
@@ -50,7 +50,7 @@ def too_coarse(problem: Problem) -> str:
 
 
 def integrated(model: Model, dt: float, substeps: int) -> Model:
-    """With the mean rate over ``dt`` s for dynamics, so that one Euler step lands where the substeps do."""
+    """Replace the dynamics by their mean over ``dt`` s, so that one Euler step ends where the substeps do."""
     state, inputs, h = column(model.state), column(model.inputs), dt / substeps
     rate = ca.Function("rate", [state, inputs], [column(model.dynamics)])
     moved = ca.SX.zeros(state.numel())

@@ -1,4 +1,4 @@
-"""The same problem for CasADi's general solvers, which cope with guesses that Newton steps do not."""
+"""The same problem for CasADi's general solvers, which cope with guesses that DDP does not."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.planning.ddp import Motion
+from dircorr_ros.planning.plan import Motion
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.planning.time_limit import within
 
@@ -20,7 +20,7 @@ _SECONDS_PER_VARIABLE = 0.002  # some fifty times what a solve usually takes
 
 
 class NlpSolver:
-    """Multiple shooting over ``steps`` steps with ``fatrop`` or ``ipopt``, built once."""
+    """This solves by multiple shooting over ``steps`` steps, with ``fatrop`` or ``ipopt``."""
 
     def __init__(self, problem: Problem, steps: int, plugin: str) -> None:
         self._n_states, self._steps = problem.n_states, steps
@@ -50,7 +50,7 @@ class NlpSolver:
         self._solver = ca.nlpsol("planner", plugin, program, _OPTIONS[plugin] | quiet | equalities)
 
     def solve(self, given: Vector, guess: Motion) -> Motion | None:
-        """As ``DdpSolver.solve``."""
+        """Return a minimum near ``guess``, or ``None``, as ``DdpSolver.solve`` does."""
         states, inputs = guess
         packed = np.append(np.hstack([states[:-1], inputs]), states[-1])
 

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from dircorr_ros.arrays import Matrix, Vector
 
+Motion = tuple[Matrix, Matrix]  # states (steps + 1, n_states) and inputs (steps, n_inputs)
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The noise-free motion that minimises the cost for some weights."""
+    """A plan is the noise-free motion that minimises the cost for some weights."""
 
     weights: Vector  # (n_weights,)
     dt: float  # s per step

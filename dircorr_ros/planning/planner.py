@@ -12,13 +12,13 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError, SolveError
 from dircorr_ros.planning.causes import cause
-from dircorr_ros.planning.ddp import DdpSolver, Motion
+from dircorr_ros.planning.ddp import DdpSolver
 from dircorr_ros.planning.nlp import NlpSolver
-from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.plan import Motion, Plan
 from dircorr_ros.planning.problem import Problem
 
-SOLVERS = ("newton", "fatrop", "ipopt")
-_SHAKES = (0.03, 0.1, 0.3, 0.3, 1.0, 1.0)  # in the inputs' own units
+SOLVERS = ("ddp", "fatrop", "ipopt")
+_PERTURBATIONS = (0.03, 0.1, 0.3, 0.3, 1.0, 1.0)  # in the inputs' own units
 _STALLED = 0.95  # share of the way to the target that a stalled plan still has to go
 _CHEAPER = 1e-6  # share by which another minimum must cost less, to be preferred
 _KEPT_SOLVERS = 16  # each length needs one: that of a task, and on the fly that of what remains
@@ -27,15 +27,19 @@ _BUILT: WeakKeyDictionary[Problem, dict[tuple[str, int], DdpSolver | NlpSolver]]
 
 
 class Planner:
-    """Warm-starts from its last plan, and falls back from one solver to the next."""
+    """A planner finds the inputs that minimise a problem's cost ``J(u; θ)``, for weights θ.
+
+    The minimum is a local one. Each solve is warm-started from the last plan, and tries DDP, Fatrop and IPOPT
+    in turn. If they fail, or leave the robot stalled at its start, it tries again from perturbed inputs.
+    """
 
     def __init__(self, problem: Problem, solvers: Sequence[str] = SOLVERS, like: Plan | None = None) -> None:
         """``like`` is a plan of as many steps, for this task or one nearby, to start from."""
         self._problem = problem
         self._order = solvers
         self._solvers = _BUILT.setdefault(problem.original, {})
-        self._afresh = problem.first_guess()
-        self._last: Motion = self._afresh
+        self._first_guess = problem.robot.first_guess(problem.model, problem.dt, problem.steps)
+        self._last: Motion = self._first_guess
         first = self._solver(solvers[0], problem.steps)
         if like and np.array_equal(like.states[0], problem.start):
             self._last = like.states, like.inputs
@@ -44,49 +48,51 @@ class Planner:
             self._last = first.steered(given, (like.states, like.inputs), problem.start)
 
     def plan(self, weights: Vector, kept: Motion | None = None) -> Plan:
-        """The best motion for ``weights`` that begins with the steps in ``kept``. Raises ``SolveError``."""
+        """Return the best plan for ``weights`` that begins with ``kept``, or raise ``SolveError``."""
         problem, weights = self._problem, np.array(weights, dtype=float)
         if weights.shape != (problem.n_weights,) or not np.isfinite(weights).all():
             raise InputError(f"weights must be {problem.n_weights} finite numbers, not {weights.tolist()}")
         kept_states, kept_inputs = kept or (problem.start[None], np.empty((0, problem.n_inputs)))
         first, given = len(kept_inputs), np.append(weights, problem.values)
-        if self._last is self._afresh and problem.offsets.any():
+        if self._last is self._first_guess and problem.is_automatic.any():
             # Pulled at from rest, a robot can wind itself into a poor minimum. So it starts from its own way.
-            unpulled = np.append(weights * ~problem.offsets, problem.values)
-            self._last = self._best(unpulled, [self._afresh], self._order[:1]) or self._afresh
+            unpulled = np.append(weights * ~problem.is_automatic, problem.values)
+            self._last = self._best(unpulled, [self._first_guess], self._order[:1]) or self._first_guess
 
-        earlier = (self._last, self._afresh)[self._last is self._afresh :]
+        earlier = [self._last]
+        if self._last is not self._first_guess:
+            earlier.append(self._first_guess)
         guesses = [
             (np.vstack([kept_states[-1], old[first + 1 :]]), inputs[first:]) for old, inputs in earlier
         ]
         if not (found := self._best(given, guesses, self._order)):
             raise SolveError(self._failure(weights, given, guesses[0]))
         states, inputs = np.vstack([kept_states[:-1], found[0]]), np.vstack([kept_inputs, found[1]])
-        if fault := problem.beyond_limits(states):
+        if fault := problem.robot.broken_limit(states, problem.dt):
             raise SolveError(f"the best plan for these weights {fault}. More steps would give it more time.")
         self._last = states, inputs
         return Plan(weights, problem.dt, states, inputs, problem.path(states), first)
 
     def _best(self, given: Vector, guesses: Sequence[Motion], order: Sequence[str]) -> Motion | None:
-        """What the first solver finds that can, unless shaking that leads to a cheaper minimum."""
+        """Return the first minimum that a solver finds, unless perturbing it leads to a cheaper one."""
         steps = len(guesses[0][1])
         tries = ((name, self._solver(name, steps).solve(given, guess)) for name in order for guess in guesses)
         name, found = next(((name, found) for name, found in tries if found), ("", None))
-        if "newton" not in order or (found and name == "newton" and not self._has_stalled(found)):
+        if "ddp" not in order or (found and name == "ddp" and not self._has_stalled(found)):
             return found
-        newton = self._newton(steps)
-        settled = newton.attempt(given, found or guesses[0])
+        ddp = self._ddp(steps)
+        settled = ddp.attempt(given, found or guesses[0])
         if found and settled.is_minimum and not self._has_stalled(found):
             return found
         least = settled.cost - _CHEAPER * (1 + abs(settled.cost)) if found else math.inf
-        for guess in _shaken(found or guesses[-1]):
-            attempt = newton.attempt(given, guess)
+        for guess in _perturbed(found or guesses[-1]):
+            attempt = ddp.attempt(given, guess)
             if attempt.is_minimum and attempt.cost < least:
                 found, least = attempt.motion, attempt.cost - _CHEAPER * (1 + abs(attempt.cost))
         return found
 
     def _has_stalled(self, motion: Motion) -> bool:
-        """As a car at rest does whose target lies to its side: no small move brings it nearer."""
+        """Say whether the robot stays put, as a car does whose target lies straight to its side."""
         problem, states = self._problem, motion[0]
         aim, origin = problem.aim(states[-1]), problem.origin
         (end,) = problem.path(states[-1:])
@@ -95,20 +101,20 @@ class Planner:
     def _failure(self, weights: Vector, given: Vector, guess: Motion) -> str:
         pairs = zip(self._problem.feature_names, weights, strict=True)
         named = ", ".join(f"{name} {value:.3g}" for name, value in pairs)
-        which = "these weights" if self._problem.offsets.any() else f"the weights {named}"
-        newton = self._newton(len(guess[1]))
-        attempts = [newton.attempt(given, each) for each in (guess, next(_shaken(guess)))]  # off any saddle
+        which = "these weights" if self._problem.is_automatic.any() else f"the weights {named}"
+        ddp = self._ddp(len(guess[1]))
+        attempts = [ddp.attempt(given, each) for each in (guess, next(_perturbed(guess)))]  # off any saddle
         why = cause(self._problem, weights, min(attempts, key=lambda attempt: attempt.cost))
         return f"no plan was found for {which}. {why}"
 
-    def _newton(self, steps: int) -> DdpSolver:
-        return cast(DdpSolver, self._solver("newton", steps))
+    def _ddp(self, steps: int) -> DdpSolver:
+        return cast(DdpSolver, self._solver("ddp", steps))
 
     def _solver(self, name: str, steps: int) -> DdpSolver | NlpSolver:
         solver = self._solvers.pop((name, steps), None)
         if solver is None:
             solver = (
-                DdpSolver(self._problem, steps) if name == "newton" else NlpSolver(self._problem, steps, name)
+                DdpSolver(self._problem, steps) if name == "ddp" else NlpSolver(self._problem, steps, name)
             )
         self._solvers[name, steps] = solver  # now the most recently used
         if len(self._solvers) > _KEPT_SOLVERS:
@@ -116,9 +122,9 @@ class Planner:
         return solver
 
 
-def _shaken(motion: Motion) -> Iterator[Motion]:
-    """With inputs that swing smoothly about its own, gently and less so, and the same ones every time."""
+def _perturbed(motion: Motion) -> Iterator[Motion]:
+    """Yield the motion with smooth waves of several sizes added to its inputs, the same ones every time."""
     (states, inputs), rng = motion, np.random.default_rng(0)
     waves = np.cos(np.outer(np.linspace(0, np.pi, len(inputs)), [1, 2, 3]))
-    for size in _SHAKES:
+    for size in _PERTURBATIONS:
         yield states, inputs + size * waves @ rng.normal(size=(3, inputs.shape[1]))

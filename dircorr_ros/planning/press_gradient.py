@@ -15,8 +15,9 @@ from dircorr_ros.symbolic.kernel import Kernel
 
 
 class PressGradient:
-    """In the paper a press changes one step's inputs, and its effect grows to the end of the plan.
+    """This gives the cost's derivative ``G θ + g`` by the inputs of a press, for all weights θ at once.
 
+    In the paper a press changes one step's inputs, and its effect grows to the end of the plan.
     That mostly speaks of the end, which misleads where a path must bend one way and then the other. With a
     ``detour``, the least inputs that rejoin the plan within so many seconds follow the press.
     """
@@ -28,22 +29,21 @@ class PressGradient:
         self._last: tuple[Plan, Matrix] | None = None
 
     def __call__(self, plan: Plan, step: int) -> Matrix:
-        """(n_inputs, n_weights + 1): ``[G | g]`` for a press at ``step``."""
+        """Return ``[G | g]`` (n_inputs, n_weights + 1) for a press at ``step``."""
         if self._last is None or self._last[0] is not plan:
             self._last = plan, self._gradient(plan)
         gradient = self._last[1]
         window = min(self._window, plan.steps - step)
         if 2 * window <= self._window or not window:  # no detour, or no time left for one
             return gradient[step]
-        return self._with_detour(plan, gradient, step, window)
-
-    def _with_detour(self, plan: Plan, gradient: Matrix, step: int, window: int) -> Matrix:
-        """Sum the cost's ``gradient`` (steps, n_inputs, n_weights + 1) over a detour of ``window`` steps."""
-        following = gradient[step + 1 : step + window].reshape(-1, gradient.shape[2])
-        return gradient[step] + self._way_back(plan, step, window).T @ following
+        size = self._problem.n_inputs
+        inputs = np.vstack([np.eye(size), self._way_back(plan, step, window)]).reshape(window, size, size)
+        states = plan.states[np.minimum(step + np.arange(window + 2), plan.steps)]
+        detour = self._problem.robot.detour(states, inputs)
+        return np.einsum("tij,tik->jk", detour, gradient[step : step + window])
 
     def _way_back(self, plan: Plan, step: int, window: int) -> Matrix:
-        """((window − 1) n_inputs, n_inputs): the later inputs that cancel each input's change at ``step``."""
+        """Return the later inputs ((window − 1) n_inputs, n_inputs) that cancel a change at ``step``."""
         onward, effects = np.eye(self._problem.n_states), []  # on the state at the window's end
         for index in reversed(range(step, step + window)):
             by_state, by_inputs = self._linearise(plan.states[index], plan.inputs[index])

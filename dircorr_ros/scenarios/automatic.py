@@ -14,53 +14,49 @@ import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.costs.features import Shape
+from dircorr_ros.costs.term import CostTerm
 from dircorr_ros.errors import InputError, SolveError
-from dircorr_ros.geometry.shapes import Box
 from dircorr_ros.geometry.verdict import arrives
+from dircorr_ros.model import Model
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.planning.problem import Problem
-from dircorr_ros.robots.model import Model
+from dircorr_ros.robots.robot import Robot
 from dircorr_ros.scenarios.course import Course
 
-STIFFNESS = 0.4  # of the spring, over the robot's own stiffness against a zigzag through the stations
-ARM_STIFFNESS = 0.1  # a hand swings in an arc, and a stiff spring to the line would make it linger halfway
 OVERREACH = 2.1  # the bounds span this many leeways, as a single station pulls against its neighbours
-ANCHORING = (
-    50.0  # s. The strongest pull, acting for a second, moves the path's end by a hundredth of the task
-)
+ANCHORING = 50.0  # s. The strongest pull, acting for a second, moves the path's end by 1 % of the task
 _EFFORTS = 2.0 / 4.0 ** np.arange(10)  # weights to try, in order
 _ARRIVED = 0.005  # of the way: a plan that would end no further on with cheaper effort
 _NUDGE = 0.02  # of the stations' spacing: a trial moves the path about this far, and so stays linear
 
 
 class Recipe:
-    """The features, which every node needs, and on request their bounds, which only the learner does."""
+    """A recipe makes the features, which every node needs, and their bounds, which only the learner does."""
 
-    def __init__(self, model: Model, dt: float, steps: int, fence: Box | None) -> None:
-        fixed = _fixed_features(model)
-        plain = Problem(model, dt, steps, fixed)
+    def __init__(self, robot: Robot, model: Model, dt: float, steps: int) -> None:
+        fixed = _fixed_features(robot, model)
+        plain = Problem(robot, model, dt, steps, fixed)
         varies = [ca.depends_on(plain.position[axis], plain.state) for axis in range(3)]
-        moves = np.array(plain.chain.moves if plain.chain else varies, float)
+        moves = np.array(robot.moves or varies, float)
         if not moves.any():
             raise InputError("its position does not depend on its state, so there is no path to teach")
-        start, goal, arm = plain.origin, _goal(plain), plain.chain.reach if plain.chain else 0.0
-        self._course = course = Course(start, np.where(moves, goal, start), dt * steps, fence, moves, arm)
+        start, goal = plain.origin, _goal(plain)
+        self._course = course = Course(robot, start, np.where(moves, goal, start), dt * steps, moves)
 
-        self.shapes: dict[str, Shape | None] = {}
+        self.terms: dict[str, CostTerm] = {}
         for axis in course.axes:
-            self.shapes |= course.pulls(axis)
+            self.terms |= course.pulls(axis)
         for axis in course.axes:
-            self.shapes |= course.spring(axis)
-        self.shapes |= course.anchors() | fixed
-        self.problem = Problem(replace(model, goal=goal), dt, steps, self.shapes)
+            self.terms |= course.spring(axis)
+        self.terms |= course.anchors() | fixed
+        self.problem = Problem(robot, replace(model, goal=goal), dt, steps, self.terms)
 
-    def bounds(self) -> dict[str, list[float]]:
+    def bounds(self) -> dict[str, tuple[float, float]]:
         """The pulls are free, and all else is pinned."""
         course, trials = self._course, _Trials(self.problem)
         pinned, free = {"effort": trials.effort, "limits": 1.0}, {}
-        share = ARM_STIFFNESS if self.problem.chain else STIFFNESS
+        share = self.problem.robot.stiffness
         for axis in course.axes:
             (spring,) = course.spring(axis)
             pinned[spring] = share / 2 * self._stiffness(trials, axis, {}, zigzag=course.stations > 3)
@@ -72,11 +68,13 @@ class Recipe:
                 free[name] = middle + per_metre * OVERREACH * (more + less) / 2 * np.array([-1, 1])
         widest = max(np.abs(bounds).max() for bounds in free.values())
         pinned |= dict.fromkeys(course.anchors(), ANCHORING * widest / course.size / self.problem.dt)
-        bounds = {name: free[name] if name in free else [pinned[name]] * 2 for name in self.shapes}
-        return {name: [float(f"{end:.3g}") for end in ends] for name, ends in bounds.items()}
+        bounds = {name: free[name] if name in free else [pinned[name]] * 2 for name in self.terms}
+        return {
+            name: (float(f"{lower:.3g}"), float(f"{upper:.3g}")) for name, (lower, upper) in bounds.items()
+        }
 
     def _stiffness(self, trials: _Trials, axis: str, held: Mapping[str, float], zigzag: bool) -> float:
-        """The pull that moves the path by a metre, beside the weights ``held``.
+        """Return the pull that moves the path by a metre, beside the weights ``held``.
 
         The stations pull all one way, or else this way and that. Of the two signs the softer one counts, as
         the other may push against a fence.
@@ -103,19 +101,21 @@ class Recipe:
         return trials.effort  # nothing moves it smoothly, as when a car at rest is pulled sideways
 
 
-def with_goal(model: Model, dt: float, steps: int) -> Model:
-    """For anchors, which need one."""
+def with_goal(robot: Robot, model: Model, dt: float, steps: int) -> Model:
+    """Give a model that has no goal the one that its final cost leads to."""
     if model.goal is not None:
         return model
-    return replace(model, goal=_goal(Problem(model, dt, steps, _fixed_features(model))))
+    return replace(model, goal=_goal(Problem(robot, model, dt, steps, _fixed_features(robot, model))))
 
 
-def _fixed_features(model: Model) -> dict[str, Shape | None]:
-    return dict.fromkeys(["effort", *({"limits"} & set(model.features))])
+def _fixed_features(robot: Robot, model: Model) -> dict[str, CostTerm]:
+    return {
+        name: robot.setup.terms["product"](name) for name in ["effort", *({"limits"} & set(model.features))]
+    }
 
 
 def _goal(plain: Problem) -> Vector:
-    """(3,), m: the model's own, or else where its final cost leads."""
+    """Return the model's own goal (3,) in m, or else where its final cost leads."""
     if plain.goal is not None:
         return plain.goal
     own = _Trials(plain).own
@@ -124,7 +124,7 @@ def _goal(plain: Problem) -> Vector:
 
 
 class _Trials:
-    """Plans in which effort is as dear as it can be while the robot still arrives."""
+    """These are plans in which effort is as dear as it can be while the robot still arrives."""
 
     def __init__(self, problem: Problem) -> None:
         self._names, self._planner = problem.feature_names, Planner(problem)
@@ -143,7 +143,7 @@ class _Trials:
             self.effort, self.own = float(effort), cheaper
 
     def plan(self, weights: Mapping[str, float]) -> Matrix | None:
-        """The path for these weights and the effort's, if there is one."""
+        """Return the path for these weights and the effort's, if there is one."""
         try:
             return self._solve(weights).path
         except SolveError:

@@ -8,11 +8,12 @@ from pathlib import Path
 from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.folders import user_path
+from dircorr_ros.files.packages import find_file
 from dircorr_ros.files.text import fold, quote
 from dircorr_ros.files.yaml_files import read_yaml
 from dircorr_ros.resources import share_dir
-from dircorr_ros.robots.arm.resolving import found_from
-from dircorr_ros.scenarios.parsing import ENDS, SETTINGS, is_auto, task_fields
+from dircorr_ros.robots.task import ENDS
+from dircorr_ros.scenarios.parsing import SETTINGS, is_auto, task_fields
 
 MAX_EXTENDS = 10
 
@@ -22,7 +23,7 @@ def built_in_scenarios() -> dict[str, Path]:
 
 
 def find_scenario(name: str, folder: Path = Path()) -> Path:
-    """The file of a built-in scenario, or the file ``name`` as seen from ``folder``."""
+    """Return the file of a built-in scenario, or the file ``name`` as seen from ``folder``."""
     built_in = built_in_scenarios()
     if not name.strip():
         raise InputError(f"the scenario's name is empty. {suggest('', built_in)}")
@@ -41,8 +42,17 @@ def find_scenario(name: str, folder: Path = Path()) -> Path:
     raise InputError(f"{quote(name)} is not a built-in scenario or a file. {suggest(fold(name), built_in)}")
 
 
+def found_from(settings: Entry, folder: Path) -> Entry:
+    """Find the robot's file from ``folder``, where these settings were written, and put in its path."""
+    robot = settings.fields().get("robot")
+    if robot is None or "file" not in (fields := robot.fields()):
+        return settings
+    file = replace(fields["file"], value=str(find_file(fields["file"], folder)))
+    return settings.replacing(robot=robot.replacing(file=file))
+
+
 def read_settings(path: Path, extended_by: tuple[Path, ...] = ()) -> tuple[Entry, Path]:
-    """A file's settings laid over those it extends, and the folder of the file that names the model."""
+    """Return a file's settings laid over those it extends, and the folder of the file naming the model."""
     own = found_from(read_yaml(path), path.resolve().parent)
     fields = own.fields([*SETTINGS, "extends"])
     if "extends" not in fields:
@@ -62,7 +72,7 @@ def read_settings(path: Path, extended_by: tuple[Path, ...] = ()) -> tuple[Entry
 
 
 def lay_over(own: Entry, base: Entry) -> Entry:
-    """As ``Entry.over``, but ``gate`` and ``gates`` replace each other.
+    """Lay settings over others as ``Entry.over`` does, but ``gate`` and ``gates`` replace each other.
 
     Asking for automatic features drops what was written for the inherited ones, and tasks drop an
     inherited start or target that none of them uses.

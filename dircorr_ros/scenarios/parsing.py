@@ -1,125 +1,58 @@
-"""The scenario format: what may be written, and what it is read as. docs/formats.md describes it."""
+"""Parsing a scenario's settings into a ``ScenarioSpec``. No file is opened, and no user's code is run."""
 
-from __future__ import annotations
-
-import math
 import re
-from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
+from dircorr_ros.costs.term import CostVersions, known_terms
 from dircorr_ros.errors import suggest
-from dircorr_ros.files.entries import Entry
+from dircorr_ros.files.entries import Entry, Reader
 from dircorr_ros.files.text import fold, quote
 from dircorr_ros.geometry.world import Limits
 from dircorr_ros.learning.learners import LEARNERS
-from dircorr_ros.robots.arm.chain_settings import read_chain
-from dircorr_ros.robots.arm.resolving import spelt_out
-from dircorr_ros.robots.registry import FLOWN, URDF
-from dircorr_ros.robots.task import TaskEndpoints, most_central, seconds_to_fly
+from dircorr_ros.learning.magnitude import Gains
+from dircorr_ros.learning.robust import Trust
+from dircorr_ros.model import Model
+from dircorr_ros.planning.problem import FINAL
+from dircorr_ros.robots.registry import is_built_in, robot_class, robots
+from dircorr_ros.robots.task import ENDS
+from dircorr_ros.scenarios.spec import AUTO, MAX_STEPS, MAX_TASKS, MAX_UPDATES, Feature, ScenarioSpec
+from dircorr_ros.scenarios.world_settings import WORLD_SETTINGS, read_world
 
-MAX_STEPS = 2000
 MAX_WEIGHTS = 100
-MAX_UPDATES = 5000
-MAX_SHAPES = 100
-MAX_TASKS = 50
-AUTO = "auto"  # in place of a list of features
-ENDS = ("start", "target")
-
-Reader = Callable[[Entry], Any]
+# A path has many weights to find, so a press must neither move it far nor take many more to outvote.
+WITH_AUTO: dict[str, Any] = {"detour": 2.0, "learner": "robust", "trust": Trust(right=21.0, wrong=9.0)}
 
 
-def with_robot(root: Entry, may_read: bool) -> Entry:
-    """The settings with an arm's file read, if they are an arm's. Only those can be checked."""
-    fields = root.fields([*SETTINGS, "extends"], required=("model", "dt"))
-    if SETTINGS["model"](fields["model"]) == URDF:
-        return spelt_out(root, may_read)
-    if "robot" in fields:
-        raise fields["robot"].error(f"is only for model: {URDF}, not {quote(fields['model'].text())}")
-    return root
-
-
-def check_settings(root: Entry) -> dict[str, Any]:
-    """The settings as plain data with every default filled in. ``features`` may still be ``AUTO``."""
-    fields = root.fields([*SETTINGS, "extends"], required=("model", "dt"))
-    data = {name: read(fields[name]) for name, read in SETTINGS.items() if name in fields}
-    if "gate" in data:
-        if "gates" in data:
-            raise fields["gate"].error("and gates are both set. List every gate under gates.")
-        data["gates"] = [data.pop("gate")]
-    if data.setdefault("features", AUTO) == AUTO:
-        if "true_weights" in data:
+def parse_scenario(name: str, entry: Entry, source: Path | Model | None) -> ScenarioSpec:
+    """Check the settings, and fill in their defaults. Raises ``InputError``, with the place of the fault."""
+    fields = entry.fields([*SETTINGS, "extends"], required=("model", "dt"))
+    values = {key: read(fields[key]) for key, read in _READERS.items() if key in fields}
+    if (
+        "kind" in values
+        and is_built_in(values["model"])
+        and robot_class(values["model"]).kind != values["kind"]
+    ):
+        raise fields["kind"].error(f"is only for a model of your own, not {quote(values['model'])}")
+    versions = _cost_versions(fields.get("cost_versions"), is_taught=source is None)
+    if "features" not in fields or is_auto(fields["features"]):
+        if "true_weights" in fields:
             raise fields["true_weights"].error("need a list of features to belong to, not features: auto")
-        data = WITH_AUTO | data
-    if "true_weights" in data:
-        fields["true_weights"].numbers(len(data["features"]))
-    if "tasks" in data:
-        data |= _spelt_out_tasks(fields["tasks"], data)
-    data = _DEFAULTS | data
-    data["limits"] = _DEFAULTS["limits"] | data["limits"]
-    if data["model"] in FLOWN and "steps" not in data:
-        data["steps"] = _steps_to_fly(root, data)
-    if "steps" not in data:
-        raise root.error("needs the setting steps")
-    for gate in data["gates"]:
-        if min(gate["width"], gate["height"]) <= 2 * (room := max(data["margin"], data["radius"])):
-            raise (fields.get("gate") or fields["gates"]).error(
-                f"is too small: a path must keep {room:g} m from the frame on every side (see margin)"
-            )
-    return data
-
-
-def ends_entries(root: Entry) -> list[tuple[str, Entry]]:
-    """Every start and target that is written, each with its name."""
-    fields = root.fields()
-    groups = [fields, *(task.fields() for task in fields["tasks"].items())] if "tasks" in fields else [fields]
-    for name in ENDS:
-        if not any(name in group for group in groups):
-            raise root.error(f"needs the setting {name}")
-    return [(name, group[name]) for group in groups for name in ENDS if name in group]
-
-
-def _spelt_out_tasks(entry: Entry, data: dict[str, Any]) -> dict[str, Any]:
-    """The tasks in full, and the scenario's own start and target: by default the most central task's."""
-    own = {name: data[name] for name in ENDS if name in data}
-    tasks = [own | task for task in data["tasks"]]
-    for number, (item, task) in enumerate(zip(entry.items(), tasks, strict=True)):
-        for name in ENDS:
-            given = item.fields(required=() if name in own else [name]).get(name)
-            if given and len(task[name]) != (count := len((tasks[0] | own)[name])):
-                raise given.error(f"needs {count} numbers, not {len(task[name])}")
-        if task in tasks[:number]:
-            raise item.error(f"lists task {tasks.index(task) + 1} twice. Remove one of them.")
-    ends = [TaskEndpoints.of(task) for task in tasks]
-    return most_central(ends).settings | own | {"tasks": [task.settings for task in ends]}
-
-
-def _steps_to_fly(root: Entry, data: dict[str, Any]) -> int:
-    written = ends_entries(root)
-    for _, entry in written:
-        entry.numbers(3)
-    seconds = seconds_to_fly(TaskEndpoints.of(data), Limits(**data["limits"]))
-    if (steps := max(round(seconds / data["dt"]), 2)) > MAX_STEPS:
-        raise next(entry for name, entry in written if name == "target").error(
-            f"is {seconds:.0f} s away, which takes {steps} steps; the limit is {MAX_STEPS}. "
-            "Raise dt or limits.speed."
-        )
-    return steps
+        values = WITH_AUTO | values
+    else:
+        written = _feature_entries(fields["features"])
+        if all(lower == upper for _, (lower, upper) in written.values()):
+            versions = replace(versions, is_taught=True)
+        values["features"] = tuple(_feature(key, *each, versions) for key, each in written.items())
+        if "true_weights" in fields:
+            fields["true_weights"].numbers(len(written))
+    world = read_world(fields)
+    return ScenarioSpec(name=name, entry=entry, source=source, cost_versions=versions, world=world, **values)
 
 
 def is_auto(features: Entry | None) -> bool:
     return features is not None and isinstance(features.value, str) and fold(features.text()) == AUTO
-
-
-def _positive(entry: Entry) -> float:
-    return entry.number(1e-6, 1e6)
-
-
-def _point(entry: Entry) -> list[float]:
-    return [*entry.numbers(), 0.0] if len(entry.items()) == 2 else entry.numbers(3)
-
-
-def _numbers(entry: Entry) -> list[float]:
-    return entry.numbers() if isinstance(entry.value, list) else [entry.number()]
 
 
 def task_fields(entry: Entry) -> list[dict[str, Entry]]:
@@ -128,154 +61,89 @@ def task_fields(entry: Entry) -> list[dict[str, Entry]]:
     return [task.fields(ENDS) for task in entry.items(MAX_TASKS)]
 
 
-def _tasks(entry: Entry) -> list[dict[str, list[float]]]:
-    return [{name: _numbers(field) for name, field in task.items()} for task in task_fields(entry)]
+def _cost_versions(entry: Entry | None, is_taught: bool) -> CostVersions:
+    robots()  # They bring terms of their own.
+    named = {}
+    for key, field in entry.fields(known_terms()).items() if entry else ():
+        named[key] = field.integer(1, 10**6)
+        if named[key] not in known_terms()[key]:
+            raise field.error(f"is {named[key]}, which this release does not have. Upgrade dircorr_ros.")
+    return CostVersions(tuple(named.items()), is_taught)
 
 
-def _group(entry: Entry, readers: dict[str, Reader], **defaults: float) -> dict[str, Any]:
-    fields = entry.fields(readers, required=[name for name in readers if name not in defaults])
-    return {name: read(fields[name]) if name in fields else defaults[name] for name, read in readers.items()}
-
-
-def _bounds(entry: Entry) -> list[float]:
-    low, high = entry.numbers(2) if isinstance(entry.value, list) else [entry.number()] * 2
-    if low > high:
-        raise entry.error(f"has its bounds the wrong way round. Write [{high:g}, {low:g}].")
-    return [low, high]
-
-
-def _features(entry: Entry) -> dict[str, Any] | str:
-    if is_auto(entry):
-        return AUTO
+def _feature_entries(entry: Entry) -> dict[str, tuple[Entry, tuple[float, float]]]:
+    """Return each feature's settings and its bounds, by its name in the one spelling that we store."""
     if isinstance(entry.value, str):
         raise entry.error(f"must be auto, or settings written as name: bounds, not {quote(entry.text())}")
-    fields = entry.fields()
+    fields, features = entry.fields(), {}
     if not 1 <= len(fields) <= MAX_WEIGHTS:
         raise entry.error(f"must list between 1 and {MAX_WEIGHTS} features, not {len(fields)}")
-    features: dict[str, Any] = {}
+    settings = [name for terms in known_terms().values() for term in terms.values() for name in term.readers]
     for written, field in fields.items():
         name = re.sub(r" ?([*^]) ?", r"\1", written.replace("**", "^").replace("²", "^2"))
         if name in features:
             raise field.error(f"is the same feature as {name}. Remove one of them.")
-        if not isinstance(field.value, dict):
-            features[name] = _bounds(field)
-        elif "offset" in field.value:
-            features[name] = _offset(field)
-        else:
-            features[name] = _group(field, {"bump": _point, "radius": _positive, "bounds": _bounds})
+        is_group = isinstance(field.value, dict)
+        bounds = (
+            field.fields(dict.fromkeys([*settings, "bounds"]), ["bounds"])["bounds"] if is_group else field
+        )
+        lower, upper = bounds.numbers(2) if isinstance(bounds.value, list) else [bounds.number()] * 2
+        if lower > upper:
+            raise bounds.error(f"has its bounds the wrong way round. Write [{upper:g}, {lower:g}].")
+        features[name] = field, (lower, upper)
     return features
 
 
-def _offset(entry: Entry) -> dict[str, Any]:
-    line = ("start", "end") if {"start", "end"} & set(entry.fields()) else ()
-    readers: dict[str, Reader] = dict.fromkeys(("offset", *line), _point)
-    readers["power"] = lambda power: power.integer(1, 8)
-    readers |= dict.fromkeys(("station", "stations"), lambda count: count.integer(1, MAX_WEIGHTS))
-    offset = _group(entry, readers | {"bounds": _bounds}, power=1, station=1, stations=1)
-    if offset["station"] > offset["stations"]:
-        raise entry.error(f"has no station {offset['station']}, as stations is {offset['stations']}")
-    if offset["stations"] > 1 and (not line or math.dist(offset["start"], offset["end"]) < 1e-6):
-        raise entry.error("needs a start and an end that differ, to put its stations between")
-    return offset
+def _feature(name: str, entry: Entry, bounds: tuple[float, float], versions: CostVersions) -> Feature:
+    """A feature with settings is the cost term whose key is among them."""
+    if not isinstance(entry.value, dict):
+        return Feature(name, versions["product"](name.removeprefix(FINAL)), bounds)
+    settings = {key: field for key, field in entry.value.items() if key != "bounds"}
+    keys = [key for key in known_terms() if key in versions[key].readers]
+    if not (given := [key for key in keys if key in settings]):
+        raise entry.error(f"needs the setting {' or '.join(keys)}")
+    return Feature(name, versions[given[-1]].read(replace(entry, value=settings)), bounds)
 
 
-def _gate(entry: Entry) -> dict[str, Any]:
-    sizes = dict.fromkeys(("width", "height", "bar"), _positive)
-    return _group(
-        entry, {"center": _point, **sizes, "yaw": lambda yaw: yaw.angle(-6.3, 6.3)}, bar=0.04, yaw=0.0
+def _keys(entry: Entry) -> tuple[tuple[str, str | tuple[float, ...]], ...]:
+    """Each key is a direction, or the name of one of the model's keys."""
+    return tuple(
+        (key, tuple(field.numbers()) if isinstance(field.value, list) else fold(field.text()))
+        for key, field in entry.fields().items()
     )
 
 
-def _box(entry: Entry) -> dict[str, Any]:
-    """With two coordinates, a box reaches 1 m above and below the plane."""
-    box = _group(entry, {"lower": _point, "upper": _point})
-    if all(len(corner.items()) == 2 for corner in entry.fields().values()):
-        box["lower"][2], box["upper"][2] = -1.0, 1.0
-    if any(low >= high for low, high in zip(box["lower"], box["upper"], strict=True)):
-        raise entry.error("must have lower below upper on every axis")
-    return box
-
-
-def _cylinder(entry: Entry) -> dict[str, Any]:
-    """With two coordinates and no height, a cylinder reaches 1 m above and below the plane."""
-    cylinder = _group(entry, {"base": _point, "radius": _positive, "height": _positive}, height=2.0)
-    if "height" not in entry.fields() and len(entry.fields()["base"].items()) == 2:
-        cylinder["base"][2] = -1.0
-    return cylinder
-
-
-def _obstacle(entry: Entry) -> dict[str, Any]:
-    readers = {"box": _box, "cylinder": _cylinder}
-    fields = entry.fields(readers)
-    if len(fields) != 1:
-        raise entry.error("must each be one box or one cylinder")
-    return {kind: readers[kind](shape) for kind, shape in fields.items()}
-
-
-def _keys(entry: Entry) -> dict[str, Any]:
-    """Each key is a direction, or the name of one of the model's keys."""
-    return {
-        key: field.numbers() if isinstance(field.value, list) else fold(field.text())
-        for key, field in entry.fields().items()
-    }
-
-
-def _learner(entry: Entry) -> str:
-    name = fold(entry.text())
-    if name not in LEARNERS:
-        raise entry.error(f"cannot be {quote(name)}. {suggest(name, LEARNERS)}")
+def _choice(entry: Entry, choices: Any) -> str:
+    if (name := fold(entry.text())) not in choices:
+        raise entry.error(f"cannot be {quote(name)}. {suggest(name, choices)}")
     return name
 
 
-def _limits(entry: Entry) -> dict[str, float]:
-    return {
-        name: field.angle(0.01, 1.5) if name == "tilt" else field.number(0.01, 100.0)
-        for name, field in entry.fields(("speed", "tilt", "climb")).items()
-    }
+def _limits(entry: Entry) -> Limits:
+    given = entry.fields(("speed", "tilt", "climb")).items()
+    return Limits(
+        **{key: each.angle(0.01, 1.5) if key == "tilt" else each.number(0.01, 100) for key, each in given}
+    )
 
 
-SETTINGS: dict[str, Reader] = {
+_READERS: dict[str, Reader] = {
     "model": lambda entry: entry.text() if ":" in entry.text() else fold(entry.text()),
-    "robot": read_chain,
+    "kind": lambda entry: _choice(entry, robots()[1]),
     "dt": lambda entry: entry.number(1e-4, 60),
     "steps": lambda entry: entry.integer(2, MAX_STEPS),
     "substeps": lambda entry: entry.integer(0, 100),
-    "start": _numbers,
-    "target": _numbers,
-    "tasks": _tasks,
-    "features": _features,
     "final_cost": Entry.flag,
     "keys": _keys,
     "detour": lambda entry: entry.number(0, 1000),
-    "true_weights": Entry.numbers,
-    "learner": _learner,
-    "trust": lambda entry: _group(entry, dict.fromkeys(("right", "wrong"), _positive)),
+    "true_weights": lambda entry: tuple(entry.numbers()),
+    "learner": lambda entry: _choice(entry, LEARNERS),
+    "trust": lambda entry: Trust(**entry.group(dict.fromkeys(("right", "wrong"), Entry.positive))),
     "iterations": lambda entry: entry.integer(1, MAX_UPDATES),
-    "tolerance": _positive,
-    "magnitude": lambda entry: _group(
-        entry, {"rate": _positive, "scale": _positive}, **_DEFAULTS["magnitude"]
+    "tolerance": Entry.positive,
+    "magnitude": lambda entry: Gains(
+        **entry.group(dict.fromkeys(vars(Gains()), Entry.positive), **vars(Gains()))
     ),
-    "fence": _box,
-    "gate": _gate,
-    "gates": lambda entry: [_gate(item) for item in entry.items(MAX_SHAPES)],
-    "obstacles": lambda entry: [_obstacle(item) for item in entry.items(MAX_SHAPES)],
-    "radius": lambda entry: entry.number(0, 100),
-    "margin": lambda entry: entry.number(0, 100),
     "limits": _limits,
 }
-# A path has many weights to find, so a press must neither move it far nor take many more to outvote.
-WITH_AUTO: dict[str, Any] = {"detour": 2.0, "learner": "robust", "trust": {"right": 21.0, "wrong": 9.0}}
-_DEFAULTS: dict[str, Any] = {
-    "start": [],
-    "target": [],
-    "final_cost": True,
-    "detour": 0.0,
-    "learner": "mve",
-    "tolerance": 0.1,
-    "magnitude": {"rate": 0.0002, "scale": 0.001},
-    "gates": [],
-    "obstacles": [],
-    "radius": 0.0,
-    "margin": 0.0,
-    "limits": {"speed": 1.2, "tilt": 0.26, "climb": 0.8},
-}
+PLAIN_SETTINGS = tuple(_READERS)  # A spec has a field for each of these.
+SETTINGS = (*PLAIN_SETTINGS, "robot", *ENDS, "tasks", "features", "cost_versions", *WORLD_SETTINGS)

@@ -9,12 +9,11 @@ from typing import Any
 import yaml
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.costs.features import setting_of
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.outputs import write_whole
-from dircorr_ros.robots.registry import BUILT_IN
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.spec import Feature
 
 _TITLE = "# Taught with dircorr. Every weight is pinned.\n"
 _FIRST = ("model", "dt", "steps", "start", "target", "tasks", "fence", "gates", "obstacles")
@@ -22,7 +21,7 @@ _ONLY_FOR_LEARNING = ("learner", "trust", "iterations", "tolerance", "magnitude"
 
 
 class _Line(dict):
-    """Settings that are written on one line."""
+    """These settings are written on one line."""
 
 
 class _Writer(yaml.SafeDumper):
@@ -36,35 +35,32 @@ _Writer.add_representer(
 
 
 def pinned(scenario: Scenario, weights: Vector, task: TaskEndpoints | None = None) -> Scenario:
-    """With ``weights`` (n_weights,) for bounds, and with ``task`` in place of all others."""
-    shapes = scenario.problem.shapes.items()
-    features = {
-        name: setting_of(shape, weight)
-        for (name, shape), weight in zip(shapes, weights.tolist(), strict=True)
-    }
+    """Return the scenario with ``weights`` (n_weights,) for bounds, and ``task`` in place of all others."""
+    terms = zip(scenario.problem.terms.items(), weights.tolist(), strict=True)
+    features = {name: Feature(name, term, (weight, weight)).setting() for (name, term), weight in terms}
     changes: dict[str, Any] = {"steps": scenario.steps, **scenario.own.settings}
     if task:
         changes = {"steps": scenario.problem_for(task).steps, "tasks": None, **task.settings}
-    return scenario.changed({"features": None}).changed(changes | {"features": features})
+    changes |= {"features": features, "cost_versions": scenario.to_settings()["cost_versions"]}
+    return scenario.changed({"features": None}).changed(changes)
 
 
 def write_scenario(path: Path, scenario: Scenario) -> None:
-    """A file that needs no other, but for the code of a model that is not built in."""
-    data: dict[str, Any] = {name: scenario.data.get(name) for name in _FIRST} | scenario.data
+    """Write a file that needs no other, but for the code of a model that is not built in."""
+    data: dict[str, Any] = dict.fromkeys(_FIRST) | scenario.to_settings(spelt_out=True)
     features = data.pop("features")  # so that they come last
     if robot := data.pop("robot", None):
-        lists = ("joints", "branches", "capsules")
-        data["robot"] = robot | {name: [_Line(item) for item in robot[name]] for name in lists}
+        data["robot"] = {name: _one_a_line(value) for name, value in robot.items()}
     data["features"] = {name: _one_number(feature) for name, feature in features.items()}
     for name in ("tasks", "gates", "obstacles"):
-        data[name] = [_Line(item) for item in data[name] or ()]
+        data[name] = _one_a_line(data[name])
     kept = {
         name: value
         for name, value in data.items()
         if value not in (None, []) and name not in _ONLY_FOR_LEARNING
     }
     text = _TITLE
-    if data["model"] not in BUILT_IN and ":" in data["model"]:
+    if ":" in data["model"]:
         text += "# Keep it beside the model's module, unless that is on Python's path.\n"
     text += yaml.dump(
         kept, None, _Writer, sort_keys=False, default_flow_style=None, width=math.inf, allow_unicode=True
@@ -75,6 +71,14 @@ def write_scenario(path: Path, scenario: Scenario) -> None:
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     write_whole(path, text)
+
+
+def _one_a_line(value: Any) -> Any:
+    return (
+        [_Line(item) if isinstance(item, dict) else item for item in value]
+        if isinstance(value, list)
+        else value
+    )
 
 
 def _one_number(feature: dict[str, Any] | list[float]) -> object:

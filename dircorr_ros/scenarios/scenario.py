@@ -1,321 +1,240 @@
-"""A scenario: a robot, its features and their bounds, its keys and its world."""
+"""A scenario that has been built from its spec: a robot, its tasks, its world and what is to be learned."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from copy import copy
-from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import casadi as ca
 import numpy as np
 
+from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
-from dircorr_ros.files.entries import Entry
-from dircorr_ros.geometry.shapes import Box, Cylinder, Gate, Obstacle
-from dircorr_ros.geometry.sweep import resample
-from dircorr_ros.geometry.verdict import SLACK, Verdict, judge
-from dircorr_ros.geometry.world import Limits, World
+from dircorr_ros.files.entries import Entry, plain
+from dircorr_ros.geometry.verdict import UNJUDGED, Verdict, judge
 from dircorr_ros.learning.bounds import Bounds
-from dircorr_ros.robots.arm.chain_settings import chain_of
-from dircorr_ros.robots.arm.resuming import stored_robot, stored_targets
-from dircorr_ros.robots.model import Model
-from dircorr_ros.robots.registry import BUILT_IN, FLOWN, PAPERS
-from dircorr_ros.robots.task import (
-    Numbers,
-    TaskEndpoints,
-    arm_task,
-    in_brackets,
-    misplaced,
-    seconds_in_proportion,
-)
-from dircorr_ros.scenarios.doubts import doubts
-from dircorr_ros.scenarios.feasibility import faults, too_large
+from dircorr_ros.model import Model
+from dircorr_ros.planning.causes import dead_inputs
+from dircorr_ros.planning.integration import too_coarse
+from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.problem import Problem
+from dircorr_ros.robots.controls import Controls
+from dircorr_ros.robots.registry import is_built_in, robot_class
+from dircorr_ros.robots.robot import RobotSetup
+from dircorr_ros.robots.task import ENDS, Numbers, TaskEndpoints, in_brackets
+from dircorr_ros.scenarios.doubts import height_warnings
+from dircorr_ros.scenarios.feasibility import faults
 from dircorr_ros.scenarios.layers import lay_over
-from dircorr_ros.scenarios.maker import Maker
-from dircorr_ros.scenarios.parsing import (
-    AUTO,
-    ENDS,
-    MAX_STEPS,
-    MAX_TASKS,
-    MAX_UPDATES,
-    WITH_AUTO,
-    check_settings,
-    ends_entries,
-    with_robot,
-)
-
-if TYPE_CHECKING:
-    from dircorr_ros.planning.plan import Plan
-    from dircorr_ros.planning.problem import Problem
-    from dircorr_ros.robots.arm.chain import Chain
-    from dircorr_ros.scenarios.automatic import Recipe
-
-_PAPERS_SLACK = 1 / 3  # the paper's final costs are soft: its quadrotor wins a fifth of the way short
+from dircorr_ros.scenarios.parsing import PLAIN_SETTINGS, parse_scenario
+from dircorr_ros.scenarios.problems import ProblemBuilder
+from dircorr_ros.scenarios.spec import AUTO, MAX_UPDATES, ScenarioSpec
+from dircorr_ros.scenarios.tasks import check_positions, misplaced, read_steps, read_tasks
+from dircorr_ros.scenarios.world_settings import world_settings
 
 
 class Scenario:
-    """Made by ``load_scenario`` or ``make_scenario``.
+    """A scenario says what is taught, to which robot and in which room.
 
-    The model's code is imported only by ``problem``, and by ``data`` and what comes from it.
+    ``load_scenario`` and ``make_scenario`` make one. Its ``name``, ``dt``, ``steps`` and ``feature_names``
+    are public.
     """
 
-    def __init__(self, name: str, settings: Entry, source: Path | Model | None) -> None:
-        """``source`` is the model, the folder that may hold its module, or ``None`` to import nothing."""
-        self._given = settings  # before an arm's file is read
-        self._has_lesson = source is None  # whether a lesson was begun with it, which must stay usable
-        self.name, settings = name, with_robot(settings, may_read=source is not None)
-        self.written = data = check_settings(settings)  # as ``data``, but the features may be just "auto"
-        self._settings, self._source = settings, source
+    def __init__(self, spec: ScenarioSpec, has_lesson: bool = False) -> None:
+        """Build the robot and its tasks. This reads a URDF, and solves inverse kinematics where needed.
 
-        self.dt: float = data["dt"]  # s
-        self.steps: int = data["steps"]
-        self.flown: bool = data["model"] in FLOWN
-        self.own = TaskEndpoints.of(data)  # the task that the features, the keys and the views go by
-        self.tasks = [TaskEndpoints.of(task) for task in data.get("tasks", [data])]
-        self.true_weights = np.array(data["true_weights"]) if "true_weights" in data else None
-        self.limits = Limits(**data["limits"])
-        self.world = World(
-            gates=tuple(Gate(**_arrays(gate)) for gate in data["gates"]),
-            obstacles=tuple(map(_obstacle, data["obstacles"])),
-            fence=Box(**_arrays(data["fence"])) if "fence" in data else None,
-            radius=data["radius"],
-            margin=data["margin"],
+        A scenario that ``has_lesson`` must stay usable, so what would refuse a new lesson is only a warning.
+        """
+        kind, self.typed = robot_class(spec.model, spec.kind), spec.entry
+        resolved = kind.resolve_settings(spec.entry, may_read_files=spec.source is not None)
+        self.spec = spec = (
+            parse_scenario(spec.name, resolved, spec.source) if resolved is not spec.entry else spec
         )
-        self.chain: Chain | None = chain_of(data["robot"], data["radius"]) if "robot" in data else None
-        self.maker = Maker(self, settings, source)
-        if self.flown:
-            self._check_ends()
-        self._others: dict[TaskEndpoints, Problem] = {}  # the most recently made
+        self.name, self.dt, self.world, self.limits = spec.name, spec.dt, spec.world, spec.limits
+        self.true_weights = None if spec.true_weights is None else np.array(spec.true_weights)
+        self.has_lesson = has_lesson or spec.source is None
+        self.has_model = spec.source is not None or is_built_in(spec.model)  # A lesson may import no code.
+        self.robot = kind(
+            RobotSetup(
+                spec.model,
+                spec.source,
+                resolved.fields().get("robot"),
+                spec.world.fence,
+                spec.limits,
+                spec.world.radius,
+                spec.final_cost,
+                spec.cost_versions,
+            )
+        )
+        self.own, self.tasks = read_tasks(
+            resolved
+        )  # The features, the keys and the views go by its own task.
+        self.steps = read_steps(spec, self.robot, self.own)
+        if self.robot.tasks_are_positions:
+            check_positions(spec)
+        self.builder = ProblemBuilder(spec, self.robot, self.own, self.steps)
 
-    @cached_property
-    def data(self) -> dict[str, Any]:
-        """Every setting, with the features spelt out: what a lesson file stores."""
-        data = self.written | ({"substeps": self.maker.substeps} if self.maker.substeps else {})
-        if self.written["features"] != AUTO:
-            return data
-        from dircorr_ros.costs.features import setting_of
+    def to_settings(self, spelt_out: bool = False) -> dict[str, Any]:
+        """Return the settings as plain data, from which the same scenario can be built.
 
-        recipe = self._recipe
-        with self._settings.fields()["model"].blamed():
-            features = {name: setting_of(recipe.shapes[name], pair) for name, pair in recipe.bounds().items()}
-        return data | {"features": features}
+        With ``spelt_out``, as for a lesson, this first works out the automatic features and the substeps.
+        """
+        spec, features = self.spec, self.builder.features if spelt_out else self.spec.features
+        keys = {feature.term.key for feature in features} if features else {"offset", "product"}
+        settings = {name: getattr(spec, name) for name in PLAIN_SETTINGS} | {
+            "steps": self.steps,
+            "substeps": (self.builder.substeps or spec.substeps) if spelt_out else spec.substeps,
+            "keys": None if spec.keys is None else dict(spec.keys),
+            "robot": self.robot.description(),
+            **self.own.settings,
+            "tasks": self.tasks if "tasks" in spec.entry.fields() else None,
+            **world_settings(self.world),
+            "cost_versions": {
+                key: spec.cost_versions.version(key) for key in sorted({*keys, *self.robot.cost_keys})
+            },
+            "features": {feature.name: feature.setting() for feature in features} if features else AUTO,
+        }
+        return plain(settings)
+
+    def changed(self, changes: Mapping[str, Any]) -> Scenario:
+        """Build the scenario again, with ``changes`` laid over its settings."""
+        entry = lay_over(Entry.of(changes, self.name), self.spec.entry)
+        return Scenario(parse_scenario(self.name, entry, self.spec.source), self.has_lesson)
 
     @property
     def automatic(self) -> bool:
-        """Whether the features are made from the task, be it now or when a lesson stored them."""
-        features = self.written["features"]
-        return features == AUTO or any(
-            isinstance(each, dict) and "offset" in each for each in features.values()
-        )
+        """This is true if the features are made from the task, be it now or when a lesson stored them."""
+        return self.spec.features is None or any(each.term.is_automatic for each in self.spec.features)
 
-    @cached_property
-    def caveat(self) -> str:
-        """What a person should know of the robot and the room, though it is no error."""
-        sentences = doubts(self, self._settings)
-        if self._has_lesson and self._knows_model and self._fault:
-            sentences.append(f"The lesson cannot succeed: {self._fault[1]}.")
-        if self.maker.runs_own_code:
-            from dircorr_ros.planning.causes import dead_inputs
-            from dircorr_ros.planning.integration import too_coarse
-
-            if self.written.get("substeps") == 0:  # or else what is worked out suits it
-                sentences.append(too_coarse(self.problem))
-            sentences.append(dead_inputs(self.problem))
-        return " ".join(filter(None, sentences))
-
-    @cached_property
-    def changes_height(self) -> bool:
-        """Whether the robot's position, or its hand, can move along z."""
-        if self.chain:
-            return self.chain.moves[2]
-        if self.flown or not self._knows_model:
-            return self.flown
-        import casadi as ca
-
-        return bool(ca.depends_on(self.problem.position[2], self.problem.state))
-
-    @cached_property
+    @property
     def feature_names(self) -> tuple[str, ...]:
-        return tuple(self.data["features"])
+        """These name the features, in the order of the weights."""
+        features = self.spec.features
+        return self.problem.feature_names if features is None else tuple(each.name for each in features)
 
     @cached_property
     def bounds(self) -> Bounds:
-        pairs = [
-            each["bounds"] if isinstance(each, dict) else each for each in self.data["features"].values()
-        ]
-        return Bounds(*np.array(pairs).T)
+        """This is the box that the weights start in. For automatic features it takes a few trial plans."""
+        return Bounds(*np.array([feature.bounds for feature in self.builder.features]).T)
 
     @property
     def most_updates(self) -> int:
-        """The scenario's own limit, or else the paper's bound K. With every weight pinned, none."""
+        """This is the scenario's own limit, or else the paper's bound K. It is 0 if no weight is free."""
         if not self.bounds.free.any():
             return 0
-        return self.data.get("iterations") or min(
-            self.bounds.iteration_bound(self.data["tolerance"]), MAX_UPDATES
-        )
+        return self.spec.iterations or min(self.bounds.iteration_bound(self.spec.tolerance), MAX_UPDATES)
 
     @cached_property
     def problem(self) -> Problem:
-        """What the planner and the learner get to see of the scenario's own task."""
-        from dircorr_ros.costs.features import shape_of
-        from dircorr_ros.planning.causes import check_derivatives
-        from dircorr_ros.planning.problem import FeatureError, Problem
-        from dircorr_ros.scenarios.anchors import anchored
+        """This is what the planner and the learner get to see of the scenario's own task."""
+        if self._is_to_be_taught and not self.has_lesson and (fault := self.robot.too_large(self.steps)):
+            raise self.spec.entry.fields()["robot"].error(fault)
+        return self.builder.own[0]
 
-        is_new = self._is_to_be_taught and not self._has_lesson
-        if self.chain and is_new and (fault := too_large(self.chain, self.steps)):
-            raise self._settings.fields()["robot"].error(fault)
-        if self.written["features"] == AUTO:
-            return self._recipe.problem
-        model = self.maker.own_model()
-        shapes = {name: shape_of(each) for name, each in self.data["features"].items()}
-        try:
-            model, shapes = anchored(model, self.dt, self.steps, shapes)
-            problem = Problem(model, self.dt, self.steps, shapes)
-            if self.maker.runs_own_code:
-                check_derivatives(problem)
-            return problem
-        except InputError as error:
-            fields = self._settings.fields()
-            features = list(fields["features"].fields().values())
-            entry = features[error.index] if isinstance(error, FeatureError) else fields["model"]
-            raise entry.error(f"cannot be used: {error}") from None
+    @property
+    def controls(self) -> Controls:
+        return self.builder.own[1]
 
-    def problem_for(self, ends: TaskEndpoints) -> Problem:
-        """For any task. The features stay where they are in the room, and the keys keep their meaning."""
-        from dircorr_ros.scenarios.anchors import anchored
+    def problem_for(self, task: TaskEndpoints) -> Problem:
+        return self.problem if task == self.own else self.builder.problem_for(task)
 
-        if ends == self.own:
-            return self.problem
-        if ends not in self._others:
-            if isinstance(self._source, Model):
-                raise InputError(
-                    "a Model has its start and target built in. For others, give the scenario the function "
-                    "that makes it, as model: module:function."
-                )
-            model, steps = self.maker.model_for(ends), self._steps_for(ends)
-            model, _ = anchored(model, self.dt, steps, self.problem.shapes)
-            self._others = dict(list(self._others.items())[-MAX_TASKS:])
-            self._others[ends] = self.problem.for_task(model, steps)
-        return self._others[ends]
-
-    def judge(self, plan: Plan, ends: TaskEndpoints | None = None) -> Verdict:
-        """With the ``ends`` that it was made for, a plan must also arrive."""
-        aim = self.problem_for(ends).aim(plan.states[-1]) if ends else None
-        slack = _PAPERS_SLACK if self.written["model"] in PAPERS else SLACK
-        arm = self.chain.sweep(resample(plan.states[:, : len(self.chain.names)])) if self.chain else None
-        return judge(self.world, plan.path, aim, slack, arm)
+    def judge(self, plan: Plan, task: TaskEndpoints | None = None) -> Verdict:
+        """Judge a plan by the gates and obstacles. If its ``task`` is given, it must also arrive."""
+        if not self.world.solids:
+            return UNJUDGED
+        aim = self.problem_for(task).aim(plan.states[-1]) if task else None
+        return judge(
+            self.world, plan.path, aim, self.robot.arrival_slack, self.robot.sweep(plan.states, plan.path)
+        )
 
     def task(self, start: Numbers | None = None, target: Numbers | None = None) -> TaskEndpoints:
-        """The task that someone asks for, if it can be done here. What is left out is the scenario's own."""
-        own, chain = self.own, self.chain
-        ends = arm_task(chain, own, start, target) if chain else own.replaced(start, target)
-        if not self.flown:  # or else its ends are positions
-            problem = self.problem_for(ends)
-        places = (ends.start, ends.target) if self.flown else (problem.origin, problem.goal)
-        for name, place in zip(ENDS, places, strict=True):
-            if place is not None and (numbers := getattr(ends, name)) != getattr(own, name):
-                arm = chain.sweep(np.array([numbers])) if chain else None
-                if fault := misplaced(np.array(place), self.world, arm):
-                    raise InputError(f"the {name} {in_brackets(numbers)} {fault}")
-        return ends
+        """Return the task that someone asks for, or refuse it. What is left out is the scenario's own."""
+        task = self.robot.resolve_task(self.own, start, target)
+        if not self.robot.tasks_are_positions:
+            self.problem_for(task)  # Only the model can tell what else is wrong with it.
+        for name, place in self._places(task).items():
+            if (end := getattr(task, name)) != getattr(self.own, name) and (
+                fault := misplaced(place, self.world, self.robot.sweep(np.array([end]), place[None]))
+            ):
+                raise InputError(f"the {name} {in_brackets(end)} {fault}")
+        return task
+
+    def target_at(self, point: Vector, present: TaskEndpoints) -> tuple[float, ...]:
+        """Return the target, like the ``present`` one, that brings the robot nearest to ``point`` (3,), in m.
+
+        A height of 0, which is all that RViz sends, stands for the present target's.
+        """
+        if not np.isfinite(point).all():
+            raise InputError(f"the target must be finite, unlike {point.tolist()}")
+        if not present.target or (goal := self.builder.model_for(present).goal) is None:
+            raise InputError("the model has no target and goal, so a place does not say where it should go")
+        place = np.append(point[:2], point[2] or goal[-1])[: len(goal)]
+        return self.task(target=self.robot.target_for(place, present, self.builder.model_for)).target
 
     def check_tasks(self) -> None:
         """Refuse what only the model can tell is wrong with the tasks, and a new room that is impossible."""
-        entry = self._settings.fields().get("tasks")
-        for item, ends in zip(entry.items() if entry else (), self.tasks, strict=False):
+        entry = self.spec.entry.fields().get("tasks")
+        for item, task in zip(entry.items() if entry else (), self.tasks, strict=False):
             with item.blamed():
-                self.task(ends.start, ends.target)
-        if not self._has_lesson:
+                self.task(task.start, task.target)
+        if not self.has_lesson:
             self.check_teachable()
 
     def check_teachable(self) -> None:
         """Refuse to begin a lesson that no press could bring to success."""
         if self._is_to_be_taught and self._fault:
-            fields, (setting, fault) = self._settings.fields(), self._fault
+            fields, (setting, fault) = self.spec.entry.fields(), self._fault
             names = (setting, "gate" if setting == "gates" else "tasks", "model")
             where = next(fields[name].where for name in names if name in fields)
-            causes = " ".join(doubts(self, self._settings))
-            raise InputError(f"{where}: cannot be taught: {fault}. {causes}".strip())
+            raise InputError(f"{where}: cannot be taught: {fault}. {' '.join(self._doubts())}".strip())
 
-    def changed(self, changes: Mapping[str, Any]) -> Scenario:
-        """The same model, with ``changes`` laid over the settings."""
-        changed = Scenario(self.name, lay_over(Entry.of(changes, self.name), self._settings), self._source)
-        changed._has_lesson = self._has_lesson
-        return changed
+    @cached_property
+    def caveat(self) -> str:
+        """This tells a person what they should know of the robot and the room, though it is no error."""
+        sentences = self._doubts()
+        if self.has_lesson and self.has_model and self._fault:
+            sentences.append(f"The lesson cannot succeed: {self._fault[1]}.")
+        if self.builder.runs_own_code:
+            if self.spec.substeps == 0:  # Otherwise what is worked out suits it.
+                sentences.append(too_coarse(self.problem))
+            sentences.append(dead_inputs(self.problem))
+        return " ".join(filter(None, sentences))
 
-    def as_made_for(self, stored: Scenario) -> Scenario:
-        """With what was left to be worked out as a lesson has ``stored`` it, whatever today's recipe is."""
-        if stored.written["model"] != self.written["model"]:
-            return self
-        given, made = self._settings.fields(), ["steps", *ENDS]
-        if self.written["features"] == AUTO and stored.automatic:
-            given.pop("features", None)
-            made += ["features", *WITH_AUTO]
-        changes = {name: stored.data[name] for name in made if name not in given and name in stored.data}
-        scenario = self
-        if self.chain and (
-            robot := stored_robot(self._given, self.written["robot"], stored.written["robot"])
-        ):
-            # With other limits, the joints for a hand's place must be worked out anew.
-            is_alike = robot.get("limits", {}) == self.written["robot"].get("limits", {})
-            settings = self._settings if is_alike else self._given
-            fields = settings.fields() | {"robot": Entry.of(robot, self.name, "robot")}
-            scenario = Scenario(self.name, replace(settings, value=fields), self._source)
-            changes |= stored_targets(scenario.written, stored.written)
-        if "substeps" not in given and self.written["model"] not in BUILT_IN:
-            changes["substeps"] = stored.data.get("substeps", 0)
-        scenario = scenario.changed(changes) if changes else copy(scenario)
-        vars(scenario).pop("caveat", None)
-        scenario._has_lesson = True
-        return scenario
+    def _doubts(self) -> list[str]:
+        highest = self.robot.reach if self.world.obstacles and self._changes_height else 0.0
+        return list(dict.fromkeys([*self.robot.warnings(self.tasks), *height_warnings(self.spec, highest)]))
+
+    @cached_property
+    def _fault(self) -> tuple[str, str] | None:
+        if not (self.world.solids or self.world.fence):
+            return None
+        tasks = {task: self._places(task) for task in self.tasks}
+        ends_on_target = self.automatic or self.robot.ends_on_target  # Other features can pull a plan off it.
+        return next(faults(self.world, self.robot, tasks, self._changes_height, ends_on_target), None)
+
+    def _places(self, task: TaskEndpoints) -> dict[str, Vector]:
+        """Return the robot's position (3,) at the start, and at the target if the model gives that."""
+        places = [self.robot.position_at(end) for end in (task.start, task.target)]
+        if places[0] is None:
+            places = [self.problem_for(task).origin, self.problem_for(task).goal]
+        return {name: place for name, place in zip(ENDS, places, strict=True) if place is not None}
+
+    @property
+    def _changes_height(self) -> bool:
+        if self.robot.moves is not None:
+            return self.robot.moves[2]
+        return self.has_model and bool(ca.depends_on(self.problem.position[2], self.problem.state))
 
     @property
     def _is_to_be_taught(self) -> bool:
         """A scenario with every weight pinned is only for use, where each plan gets its verdict."""
-        return self.written["features"] == AUTO or bool(self.bounds.free.any())
-
-    @property
-    def _knows_model(self) -> bool:
-        """A lesson's own scenario may not import a user's model."""
-        return self._source is not None or self.written["model"] in BUILT_IN
-
-    @cached_property
-    def _fault(self) -> tuple[str, str] | None:
-        return next(faults(self), None)
-
-    @cached_property
-    def _recipe(self) -> Recipe:
-        from dircorr_ros.scenarios.automatic import Recipe
-
-        model = self.maker.own_model()
-        with self._settings.fields()["model"].blamed():
-            return Recipe(model, self.dt, self.steps, self.world.fence)
-
-    def _steps_for(self, ends: TaskEndpoints) -> int:
-        if not self.flown:
-            return self.steps
-        seconds = seconds_in_proportion(ends, self.own, self.steps * self.dt, self.limits)
-        return min(max(round(seconds / self.dt), 2), MAX_STEPS)
-
-    def _check_ends(self) -> None:
-        written = ends_entries(self._settings)
-        self._settings.fields(required=["fence"])
-        for _, entry in written:
-            if fault := misplaced(np.array(entry.numbers(3)), self.world):
-                raise entry.error(fault)
-
-
-def _arrays(shape: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: np.array(value) if isinstance(value, list) else value for name, value in shape.items()}
-
-
-def _obstacle(data: Mapping[str, Any]) -> Obstacle:
-    return Box(**_arrays(data["box"])) if "box" in data else Cylinder(**_arrays(data["cylinder"]))
+        return self.spec.features is None or bool(self.bounds.free.any())
 
 
 def make_scenario(model: Model, name: str = "custom", **settings: Any) -> Scenario:
-    """A scenario for a model in hand. ``settings`` are those of a YAML file."""
-    return Scenario(name, Entry.of({"model": name + ":model", **settings}, name), model)
+    """Make a scenario for a model that you have in hand.
+
+    ``settings`` are those of a scenario file, such as ``dt=0.1`` and ``steps=40``. Raises ``InputError`` for
+    one that is wrong.
+    """
+    return Scenario(parse_scenario(name, Entry.of({"model": name + ":model", **settings}, name), model))

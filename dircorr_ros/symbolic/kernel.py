@@ -1,15 +1,7 @@
-"""Calling CasADi functions quickly: on NumPy's own memory, and compiled where a compiler exists."""
+"""Calling a CasADi function quickly, on NumPy's own memory."""
 
 from __future__ import annotations
 
-import hashlib
-import os
-import platform
-import shutil
-import subprocess
-import tempfile
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import casadi as ca
@@ -17,17 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dircorr_ros.arrays import Matrix
-from dircorr_ros.errors import DircorrError
-from dircorr_ros.files.cache import read_checked, write_checked
-from dircorr_ros.files.folders import cache_path
-
-# Without fused multiply-adds, compiled code rounds exactly as CasADi's interpreter does.
-_FLAGS = ("-O1", "-ffp-contract=off", "-fPIC", "-shared")
-_MOST_INSTRUCTIONS = 40_000  # beyond this the compiler takes longer than anyone would wait
 
 
 class Kernel:
-    """A function with dense arguments, each a NumPy array whose rows are CasADi's columns.
+    """A kernel wraps a function with dense arguments. Each is a NumPy array whose rows are CasADi's columns.
 
     The results are overwritten by the next call.
     """
@@ -52,32 +37,3 @@ class Kernel:
 
 def _zeros(size: tuple[int, int]) -> Matrix:
     return np.zeros(size[::-1])
-
-
-def compiled(functions: Sequence[ca.Function]) -> list[ca.Function]:
-    """The same functions as machine code from the user's cache, or unchanged if that cannot be had."""
-    if (
-        os.environ.get("DIRCORR_COMPILE") == "0"
-        or sum(f.n_instructions() for f in functions) > _MOST_INSTRUCTIONS
-    ):
-        return list(functions)
-    generator = ca.CodeGenerator("kernels")
-    for function in functions:
-        generator.add(function)
-    try:
-        library = _library(generator.dump())
-        return [ca.external(function.name(), str(library)) for function in functions]
-    except (DircorrError, OSError, RuntimeError, subprocess.SubprocessError):
-        return list(functions)
-
-
-def _library(source: str) -> Path:
-    digest = hashlib.sha256(f"{platform.machine()}{_FLAGS}{source}".encode()).hexdigest()[:24]
-    library = cache_path(f"kernels/{digest}.so")
-    if read_checked(library) is None:  # Loading a damaged library would kill the process.
-        with tempfile.TemporaryDirectory(dir=library.parent) as scratch:
-            built = Path(scratch) / "kernels.so"
-            command = [shutil.which("cc") or "cc", *_FLAGS, "-x", "c", "-", "-o", str(built), "-lm"]
-            subprocess.run(command, input=source.encode(), check=True, capture_output=True, timeout=120)
-            write_checked(library, built.read_bytes())
-    return library

@@ -12,7 +12,7 @@ from typing import Any
 
 from dircorr_ros.errors import SolveError
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import Observer, teach
 from dircorr_ros.teaching.progress import summary
 from dircorr_ros.teaching.settings import LessonSettings
@@ -24,7 +24,7 @@ def run_lesson(
 ) -> dict[str, Any]:
     """The lesson's summary. With ``forgiving``, an unsolvable plan is an outcome and not an error."""
     label = settings.teacher_label
-    with Lesson(
+    with LessonEngine(
         scenario, settings.learner, settings.seed, settings.lesson or None, teacher=label, durable=False
     ) as lesson:
         teacher = replace(settings, learner=lesson.header.learner).make_teacher(lesson.scenario)

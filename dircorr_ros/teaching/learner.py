@@ -12,11 +12,10 @@ from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.cuts import cut
-from dircorr_ros.learning.learners import first_belief
+from dircorr_ros.learning.learners import LearnerChoice, first_belief, next_belief
 from dircorr_ros.learning.magnitude import Deformation, magnitude
-from dircorr_ros.learning.robust import Trust
-from dircorr_ros.planning.arm_press_gradient import press_gradient
 from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.press_gradient import PressGradient
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.storage.history import Guess
@@ -30,10 +29,10 @@ SNAPSHOT_EVERY = 10  # updates. A belief is large to store, and resuming repeats
 class Reader:
     """From presses on one task to evidence."""
 
-    def __init__(self, scenario: Scenario, learner: str, ends: TaskEndpoints) -> None:
-        self._gains, problem = scenario.data["magnitude"], scenario.problem_for(ends)
+    def __init__(self, scenario: Scenario, learner: LearnerChoice, endpoints: TaskEndpoints) -> None:
+        self._gains, problem = scenario.spec.magnitude, scenario.problem_for(endpoints)
         self._deformation = Deformation(problem) if learner == "magnitude" else None
-        self._gradient = press_gradient(problem, scenario.data["detour"])
+        self._gradient = PressGradient(problem, scenario.spec.detour)
 
     def evidence(
         self, plan: Plan, step: int, direction: Vector, held: float, bounds: Bounds | None
@@ -43,9 +42,9 @@ class Reader:
         Give ``bounds`` if the plan was made with these features, to have it checked for being a minimum.
         """
         if self._deformation is not None:
-            push = self._gains["scale"] * magnitude(held) * direction
+            push = self._gains.scale * magnitude(held) * direction
             change = self._deformation.feature_change(plan.inputs, step, push, plan.first_step)
-            return np.append(self._gains["rate"] * change, 0.0)
+            return np.append(self._gains.rate * change, 0.0)
         gradient = self._gradient(plan, step)
         return direction @ gradient if bounds is None else cut(gradient, direction, plan.weights, bounds)
 
@@ -53,17 +52,18 @@ class Reader:
 class Learner:
     """From evidence to beliefs. They are large, so most are dropped, and worked out again after an undo."""
 
-    def __init__(self, scenario: Scenario, name: str, seed: int) -> None:
-        self._name, self._seed, self._trust = name, seed, Trust(**scenario.data.get("trust", {}))
+    def __init__(self, scenario: Scenario, choice: LearnerChoice, seed: int) -> None:
+        self._choice, self._seed, self._trust = choice, seed, scenario.spec.trust
         self._kept: dict[int, Belief] = {}  # by the index of their guess
 
     def after(self, belief: Belief, guess: Guess, presses: Sequence[Pressed], bounds: Bounds) -> Belief:
         """``belief`` updated by the presses made on the plan for ``guess``."""
-        return belief.updated(bounds.without_pinned(_evidence(presses)), guess.weights[bounds.free])
+        evidence, weights = bounds.without_pinned(_evidence(presses)), guess.weights[bounds.free]
+        return next_belief(self._choice, belief, evidence, weights, bounds.unpinned())
 
     def relearn(self, guesses: Sequence[Guess], bounds: Bounds) -> Belief:
         """What all the presses behind ``guesses`` imply within ``bounds``."""
-        belief = first_belief(self._name, bounds.unpinned(), self._seed, self._trust)
+        belief = first_belief(self._choice, bounds.unpinned(), self._seed, self._trust)
         for before, guess in pairwise(guesses):
             if guess.presses:
                 belief = self.after(belief, before, guess.presses, bounds)
@@ -116,7 +116,8 @@ def snapshot_if_due(belief: Belief, guesses: Sequence[Guess], every: int) -> str
             return ""
         if not guess.presses:  # a widening, after which every update is made again
             break
-    return pack(*belief.snapshot(), about=_about(_evidence_behind(guesses), guesses[-1].bounds))
+    numbers = belief.snapshot()
+    return pack(*numbers, about=_about(_evidence_behind(guesses), guesses[-1].bounds)) if numbers else ""
 
 
 def _evidence(presses: Sequence[Pressed]) -> Matrix:

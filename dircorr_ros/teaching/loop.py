@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from dircorr_ros.errors import SolveError
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.teachers.simulated import Press, Teacher
 
-Observer = Callable[[Lesson, Sequence[Press]], None]
+Observer = Callable[[LessonEngine, Sequence[Press]], None]
 
 
 def teach(
-    lesson: Lesson, teacher: Teacher, limit: int, online: bool = False, observe: Observer | None = None
+    lesson: LessonEngine, teacher: Teacher, limit: int, online: bool = False, observe: Observer | None = None
 ) -> str:
     """Run until ``limit`` updates are made or the teacher is done, and return why it ended.
 
@@ -50,7 +50,7 @@ def teach(
     return outcome
 
 
-def ending(lesson: Lesson, limit: int, teacher_done: bool) -> str:
+def ending(lesson: LessonEngine, limit: int, teacher_done: bool) -> str:
     """Why the lesson is over, or nothing if it is not."""
     if teacher_done:
         return "success" if lesson.verdict.success else "teacher_done"

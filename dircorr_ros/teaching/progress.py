@@ -15,7 +15,7 @@ from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.deadlock import Corrections, deadlock
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.records import Pressed
 
 _LOOK_BACK = 80  # corrections
@@ -30,7 +30,7 @@ class Progress:
     advice: Advice
 
 
-def progress(lesson: Lesson) -> Progress:
+def progress(lesson: LessonEngine) -> Progress:
     scenario, bounds, guesses = lesson.scenario, lesson.bounds, lesson.history.guesses
     free = lesson.belief.ranges()
     ranges = Bounds(bounds.with_pinned(free.lower), bounds.with_pinned(free.upper))
@@ -58,7 +58,7 @@ def progress(lesson: Lesson) -> Progress:
     since_widening = np.array([guess.weights for guess in guesses if guess.bounds is bounds])
     push = np.array(presses[-1].evidence[:-1]) if presses else np.zeros_like(bounds.width)
     names = None if scenario.automatic else scenario.feature_names
-    advice = advise(names, since_widening, push, bounds, ranges, scenario.data["tolerance"])
+    advice = advise(names, since_widening, push, bounds, ranges, scenario.spec.tolerance)
     if not advice.state and _has_no_scale(lesson):
         advice = Advice(
             "",
@@ -67,7 +67,7 @@ def progress(lesson: Lesson) -> Progress:
     return Progress(ranges, samples, doubts, advice)
 
 
-def of_task(lesson: Lesson, task: int) -> str:
+def of_task(lesson: LessonEngine, task: int) -> str:
     """Words to follow a step or a plan, in a lesson that has several tasks."""
     return f" of task {task}" if len(lesson.history.tasks) > 1 else ""
 
@@ -76,7 +76,7 @@ def _name(press: Pressed) -> str:
     return press.key or "the push"
 
 
-def _deadlock(lesson: Lesson) -> list[Pressed]:
+def _deadlock(lesson: LessonEngine) -> list[Pressed]:
     """Two corrections that designed features cannot both satisfy, in the order of the plan; or none."""
     scenario, presses = lesson.scenario, lesson.history.corrections[-_LOOK_BACK:]
     expressible = scenario.true_weights is not None or lesson.verdict.success
@@ -97,14 +97,14 @@ def fan_weights(belief: Belief, bounds: Bounds) -> Matrix:
     return np.reshape([bounds.with_pinned(free) for free in belief.samples(FAN)], (-1, len(bounds.lower)))
 
 
-def _has_no_scale(lesson: Lesson) -> bool:
+def _has_no_scale(lesson: LessonEngine) -> bool:
     problem, bounds = lesson.scenario.problem, lesson.bounds
     return (
         problem.fixed_cost.is_zero() and problem.final_cost.is_zero() and not bounds.lower[~bounds.free].any()
     )
 
 
-def summary(lesson: Lesson, outcome: str) -> dict[str, Any]:
+def summary(lesson: LessonEngine, outcome: str) -> dict[str, Any]:
     """What ``--json`` prints. docs/teaching.md lists the fields."""
     guesses, truth, now = lesson.history.guesses, lesson.scenario.true_weights, progress(lesson)
     verdict = lesson.verdicts()[lesson.task - 1]
@@ -128,7 +128,7 @@ def summary(lesson: Lesson, outcome: str) -> dict[str, Any]:
     return result | _by_task(lesson) if len(lesson.history.tasks) > 1 else result
 
 
-def _by_task(lesson: Lesson) -> dict[str, Any]:
+def _by_task(lesson: LessonEngine) -> dict[str, Any]:
     history, verdicts = lesson.history, lesson.verdicts()
     faults = [f"task {task} {each.text}" for task, each in enumerate(verdicts, 1) if each.success is False]
     passes = all(verdict.success for verdict in verdicts)
@@ -137,8 +137,8 @@ def _by_task(lesson: Lesson) -> dict[str, Any]:
         "verdict": "; ".join(faults) or (f"{verdicts[0].text} in every task" if passes else ""),
         "task": lesson.task,
         "tasks": [
-            ends.settings | {"success": verdict.success, "verdict": verdict.text}
-            for ends, verdict in zip(history.tasks, verdicts, strict=True)
+            endpoints.settings | {"success": verdict.success, "verdict": verdict.text}
+            for endpoints, verdict in zip(history.tasks, verdicts, strict=True)
         ],
         "plans": [_fields(plan, "iteration", "task", "success") for plan in history.plans.values()],
         "pressed": [_fields(press, "iteration", "task", "step", "key") for press in history.presses],

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from dircorr_ros.errors import InputError
+from dircorr_ros.learning.learners import LearnerChoice, learner_name
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
 from dircorr_ros.teaching.learner import Learner, Reader
@@ -17,10 +18,15 @@ from dircorr_ros.teaching.storage.replay import with_plans
 
 
 def reread(
-    found: Iterable[records.Record], history: History, old: Scenario, new: Scenario, learner: str, seed: int
+    found: Iterable[records.Record],
+    history: History,
+    old: Scenario,
+    new: Scenario,
+    learner: LearnerChoice,
+    seed: int,
 ) -> records.Reread:
     """The record that turns ``history``, taught with ``old``, into what its presses mean for ``new``."""
-    readers = [Reader(new, learner, ends) for ends in history.tasks]
+    readers = [Reader(new, learner, endpoints) for endpoints in history.tasks]
     counted = {id(press) for press in history.presses}
     evidence: dict[int, list[float]] = {}
     bursts, pressed_plan = Bursts(new.dt), 0
@@ -33,7 +39,7 @@ def reread(
             bursts, pressed_plan = Bursts(new.dt), press.plan
         direction, reader = np.array(press.direction), readers[press.task - 1]
         is_new = press.evidence and not (
-            counts_bursts(learner) and bursts.add(press.step, press.key, direction)
+            counts_bursts(learner_name(learner)) and bursts.add(press.step, press.key, direction)
         )
         evidence[id(press)] = (
             reader.evidence(plan, press.step, direction, press.held, None).tolist() if is_new else []
@@ -47,9 +53,9 @@ def reread(
         belief = beliefs.after(belief, guesses[-1], presses, bounds)
         guesses.append(Guess(bounds.with_pinned(belief.guess), bounds, presses, belief.log_volume))
     return records.Reread(
-        scenario=new.data,
+        scenario=new.to_settings(spelt_out=True),
         features=list(new.feature_names),
-        learner=learner,
+        learner=learner_name(learner),
         box=[bounds.lower.tolist(), bounds.upper.tolist()],
         evidence=[evidence[id(press)] for press in history.presses],
         guesses=[guess.weights.tolist() for guess in guesses[1:]],

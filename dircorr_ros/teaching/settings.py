@@ -9,9 +9,9 @@ from pathlib import Path
 
 from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.folders import user_path
-from dircorr_ros.learning.learners import LEARNERS
-from dircorr_ros.scenarios.parsing import MAX_UPDATES
+from dircorr_ros.learning.learners import own_learner
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.spec import MAX_UPDATES
 from dircorr_ros.teaching.resume import resume
 from dircorr_ros.teaching.storage.lesson_file import LessonFile
 from dircorr_ros.teaching.storage.loading import load_for_lesson
@@ -41,8 +41,8 @@ class LessonSettings:
     lesson: str = ""  # a new file in the user's data folder
 
     def check_options(self) -> None:
-        if self.learner and self.learner not in LEARNERS:
-            raise InputError(f"{self.learner!r} is not a learner. {suggest(self.learner, LEARNERS)}")
+        if self.learner:
+            own_learner(self.learner)
         if not 0 <= self.iterations <= MAX_UPDATES:
             raise InputError(f"iterations must be between 1 and {MAX_UPDATES}, not {self.iterations}")
         if not 0 <= self.seed < 2**32:
@@ -83,13 +83,13 @@ class LessonSettings:
         if self.teacher in SIMULATED:
             teacher = (GradientTeacher if self.teacher == "gradient" else Watcher)(scenario, self.seed)
             if self.wrong_rate:
-                return Fallible(teacher, scenario.problem, at_random(self.wrong_rate, self.seed))
+                return Fallible(teacher, scenario.controls, at_random(self.wrong_rate, self.seed))
             return teacher
         path = user_path(self.teacher)
         if not (path.suffix or os.path.exists(path)):  # noqa: PTH110
             hint = suggest(self.teacher, ("keyboard", *SIMULATED))
             raise InputError(f"{self.teacher!r} is not a teacher or a CSV file of presses. {hint}")
-        return FileTeacher(path, scenario, self.online, self.learner or scenario.written["learner"])
+        return FileTeacher(path, scenario, self.online, self.learner or scenario.spec.learner)
 
     def limit(self, scenario: Scenario) -> int:
         """The most updates."""

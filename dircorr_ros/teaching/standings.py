@@ -9,7 +9,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import SolveError
-from dircorr_ros.geometry.verdict import Verdict
+from dircorr_ros.geometry.verdict import UNJUDGED, Verdict
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
@@ -28,32 +28,32 @@ class Standings:
         self._scenario, self._solve = scenario, solve
         self._latest: dict[TaskEndpoints, _Standing] = {}
 
-    def note(self, ends: TaskEndpoints, weights: Vector, plan: Plan | None, verdict: Verdict) -> None:
-        self._latest[ends] = _Standing(weights, plan, verdict)
+    def note(self, endpoints: TaskEndpoints, weights: Vector, plan: Plan | None, verdict: Verdict) -> None:
+        self._latest[endpoints] = _Standing(weights, plan, verdict)
 
-    def known(self, ends: TaskEndpoints, weights: Vector) -> Verdict | None:
+    def known(self, endpoints: TaskEndpoints, weights: Vector) -> Verdict | None:
         """The task's verdict, or ``None`` if it would take a solve to say."""
-        if not (self._scenario.world.gates or self._scenario.world.obstacles):
-            return Verdict(None, (), "")
-        standing = self._standing(ends, weights)
+        if not self._scenario.world.solids:
+            return UNJUDGED
+        standing = self._standing(endpoints, weights)
         return standing.verdict if standing else None
 
-    def verdict(self, ends: TaskEndpoints, weights: Vector) -> Verdict:
+    def verdict(self, endpoints: TaskEndpoints, weights: Vector) -> Verdict:
         """The task's verdict under the current guess, ``weights``. It is solved if need be."""
-        if (verdict := self.known(ends, weights)) is None:
+        if (verdict := self.known(endpoints, weights)) is None:
             try:
-                plan = self._solve(ends)
-                verdict = self._scenario.judge(plan, ends)
+                plan = self._solve(endpoints)
+                verdict = self._scenario.judge(plan, endpoints)
             except SolveError:
                 plan, verdict = None, Verdict(False, (), "cannot be solved")
-            self.note(ends, weights, plan, verdict)
+            self.note(endpoints, weights, plan, verdict)
         return verdict
 
-    def plan(self, ends: TaskEndpoints, weights: Vector) -> Plan | None:
+    def plan(self, endpoints: TaskEndpoints, weights: Vector) -> Plan | None:
         """The plan that was judged for these weights, if one was."""
-        standing = self._standing(ends, weights)
+        standing = self._standing(endpoints, weights)
         return standing.plan if standing else None
 
-    def _standing(self, ends: TaskEndpoints, weights: Vector) -> _Standing | None:
-        standing = self._latest.get(ends)
+    def _standing(self, endpoints: TaskEndpoints, weights: Vector) -> _Standing | None:
+        standing = self._latest.get(endpoints)
         return standing if standing and np.array_equal(standing.weights, weights) else None

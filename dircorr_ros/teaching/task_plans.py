@@ -7,8 +7,7 @@ with the last plan that the lesson recorded for it and has not undone. A task wi
 from __future__ import annotations
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.planning.ddp import Motion
-from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.plan import Motion, Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
@@ -22,22 +21,22 @@ class TaskPlans:
         self._scenario, self._history = scenario, history
         self._recovered: dict[tuple[TaskEndpoints, bytes], Plan | None] = {}  # by task and weights
 
-    def solve(self, ends: TaskEndpoints, kept: Motion | None = None) -> Plan:
+    def solve(self, endpoints: TaskEndpoints, kept: Motion | None = None) -> Plan:
         """The plan that begins with the steps in ``kept``. Raises ``SolveError``."""
-        planner = Planner(self._scenario.problem_for(ends), like=self.starting_plan(ends))
+        planner = Planner(self._scenario.problem_for(endpoints), like=self.starting_plan(endpoints))
         return planner.plan(self._weights, kept)
 
-    def starting_plan(self, ends: TaskEndpoints) -> Plan | None:
+    def starting_plan(self, endpoints: TaskEndpoints) -> Plan | None:
         """The motion with which a solve of this task begins, if any."""
-        guess, problem = self._history.guesses[-1], self._scenario.problem_for(ends)
-        judged = guess.judged.get(ends)
-        motion = judged.motion if judged and judged.motion else guess.motions.get(ends, "")
+        guess, problem = self._history.guesses[-1], self._scenario.problem_for(endpoints)
+        judged = guess.judged.get(endpoints)
+        motion = judged.motion if judged and judged.motion else guess.motions.get(endpoints, "")
         if plan := stored_plan(motion, problem, self._weights):
             return plan
         if judged is None:
             return None
-        if (key := (ends, self._weights.tobytes())) not in self._recovered:
-            self._recovered[key] = recover(self._scenario, self._history, ends)
+        if (key := (endpoints, self._weights.tobytes())) not in self._recovered:
+            self._recovered[key] = recover(self._scenario, self._history, endpoints)
         return self._recovered[key]
 
     @property

@@ -15,12 +15,11 @@ from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError, SolveError
 from dircorr_ros.execution.flight.control.run import halting_step
 from dircorr_ros.execution.flight.safety.plan_check import plan_hazard
-from dircorr_ros.execution.flight.signals import FlightPlan
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.geometry.verdict import metres
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
-from dircorr_ros.robots.registry import BUILT_IN
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.robots.task import Numbers, TaskEndpoints
 from dircorr_ros.scenarios.layers import built_in_scenarios
 from dircorr_ros.scenarios.pinned import pinned, write_scenario
@@ -46,7 +45,7 @@ _AS_PRINTED = 0.01  # m or rad by which a task's numbers may differ from a taugh
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TaughtPlan(Plan):
-    """A plan for one task, and what there is to say of it."""
+    """This is the plan for one task, with its verdict and any warnings."""
 
     start: tuple[float, ...]  # as in the scenario
     target: tuple[float, ...]
@@ -56,7 +55,10 @@ class TaughtPlan(Plan):
 
 
 class Taught:
-    """Made by ``load_taught``. A plan depends on its task alone, and not on those asked for before."""
+    """This plans with the ``weights`` that a lesson has taught on a ``scenario``. ``load_taught`` makes one.
+
+    A plan depends on its task alone, and not on those that were asked for before.
+    """
 
     def __init__(
         self,
@@ -74,16 +76,19 @@ class Taught:
         self._as_taught: dict[TaskEndpoints, Plan] = {}
 
     def plan(self, start: Numbers | None = None, target: Numbers | None = None) -> TaughtPlan:
-        """What is left out is the scenario's own. Raises ``InputError`` or ``SolveError``."""
-        ends = self.scenario.task(start, target)
-        plan = self.solve(ends)
-        verdict = self.scenario.judge(plan, ends)
+        """Plan from ``start`` to ``target``, which are written as in the scenario, and default to its own.
+
+        Raises ``InputError`` for a task that the robot cannot have, and ``SolveError`` if there is no plan.
+        """
+        endpoints = self.scenario.task(start, target)
+        plan = self.solve(endpoints)
+        verdict = self.scenario.judge(plan, endpoints)
         return TaughtPlan(
             **vars(plan),
-            **vars(ends),
+            **vars(endpoints),
             success=verdict.success,
             verdict=verdict.text,
-            warnings=tuple(self.warnings(ends, plan)),
+            warnings=tuple(self.warnings(endpoints, plan)),
         )
 
     def save(self, path: str | Path, task: TaskEndpoints | None = None) -> list[str]:
@@ -94,75 +99,82 @@ class Taught:
         kept = Taught(pinned(self.scenario, self.weights, task), self.weights)
         write_scenario(user_path(path), kept.scenario)
         return [
-            f"With {path} the plan {ends} is another local minimum than the lesson's. Keep the lesson."
-            for ends in kept.scenario.tasks
-            if not self._agrees(kept, ends)
+            f"With {path} the plan {endpoints} is another local minimum than the lesson's. Keep the lesson."
+            for endpoints in kept.scenario.tasks
+            if not self._agrees(kept, endpoints)
         ]
 
-    def _agrees(self, other: Taught, ends: TaskEndpoints) -> bool:
+    def _agrees(self, other: Taught, endpoints: TaskEndpoints) -> bool:
         try:
-            return same_path(other.solve(ends).path, self.solve(ends).path)
+            return same_path(other.solve(endpoints).path, self.solve(endpoints).path)
         except SolveError:
             return False
 
-    def solve(self, ends: TaskEndpoints) -> Plan:
+    def solve(self, endpoints: TaskEndpoints) -> Plan:
         """Beginning with the taught plan nearby is quicker, and keeps to the same local minimum."""
-        if ends in self.scenario.tasks:
-            return deepcopy(self._taught_plan(ends))
-        problem, (task, stray) = self.scenario.problem_for(ends), self._nearest(ends)
+        if endpoints in self.scenario.tasks:
+            return deepcopy(self._taught_plan(endpoints))
+        problem, (task, stray) = self.scenario.problem_for(endpoints), self._nearest(endpoints)
         like, taught = None, self.scenario.tasks[task - 1]
         if stray <= 0 and problem.steps == self.scenario.problem_for(taught).steps:
             with suppress(SolveError):
                 like = self._taught_plan(taught)
         return Planner(problem, like=like).plan(self.weights)
 
-    def warnings(self, ends: TaskEndpoints, plan: Plan) -> list[str]:
-        texts = (self.caveat, self._not_as_judged(ends, plan), self._far(ends), self._unflyable(plan))
+    def warnings(self, endpoints: TaskEndpoints, plan: Plan) -> list[str]:
+        texts = (
+            self.caveat,
+            self._not_as_judged(endpoints, plan),
+            self._far(endpoints),
+            self._unflyable(plan),
+        )
         return [text for text in texts if text]
 
-    def _taught_plan(self, ends: TaskEndpoints) -> Plan:
-        """The plan of one of the scenario's tasks, which is the one that the lesson judged."""
-        if ends not in self._as_taught:
-            like = self._starting_plan(ends) if self._starting_plan else None
-            self._as_taught[ends] = Planner(self.scenario.problem_for(ends), like=like).plan(self.weights)
-        return self._as_taught[ends]
+    def _taught_plan(self, endpoints: TaskEndpoints) -> Plan:
+        """Return the plan of one of the scenario's tasks, which is the one that the lesson judged."""
+        if endpoints not in self._as_taught:
+            like = self._starting_plan(endpoints) if self._starting_plan else None
+            self._as_taught[endpoints] = Planner(self.scenario.problem_for(endpoints), like=like).plan(
+                self.weights
+            )
+        return self._as_taught[endpoints]
 
-    def _not_as_judged(self, ends: TaskEndpoints, plan: Plan) -> str:
-        if ends in self._passed and not self.scenario.judge(plan, ends).success:
+    def _not_as_judged(self, endpoints: TaskEndpoints, plan: Plan) -> str:
+        if endpoints in self._passed and not self.scenario.judge(plan, endpoints).success:
             return "This task passed in the lesson, but does not now. Resume the lesson to teach it again."
         return ""
 
-    def _shifts(self, ends: TaskEndpoints, task: int) -> tuple[float, float, float]:
-        """In m: how far the start and the target are from those of a taught task, and how far they may be."""
-        new, old = map(self.scenario.problem_for, (ends, self.scenario.tasks[task - 1]))
+    def _shifts(self, endpoints: TaskEndpoints, task: int) -> tuple[float, float, float]:
+        """Return how far in m the start and the target are from a taught task's, and how far they may be."""
+        new, old = map(self.scenario.problem_for, (endpoints, self.scenario.tasks[task - 1]))
         if new.goal is None or old.goal is None:  # the target's own coordinates will have to do
-            moved = math.dist(ends.target, self.scenario.tasks[task - 1].target)
+            moved = math.dist(endpoints.target, self.scenario.tasks[task - 1].target)
             return math.dist(new.origin, old.origin), moved, FAR * _SHORTEST
         length = max(math.dist(old.origin, old.goal), _SHORTEST)
         return math.dist(new.origin, old.origin), math.dist(new.goal, old.goal), FAR * length
 
-    def _nearest(self, ends: TaskEndpoints) -> tuple[int, float]:
-        """A taught task, and by how many m ``ends`` are too far from it."""
-        shifts = np.array([self._shifts(ends, task + 1) for task in range(len(self.scenario.tasks))])
+    def _nearest(self, endpoints: TaskEndpoints) -> tuple[int, float]:
+        """Return the nearest taught task, and by how many m the ``endpoints`` are too far from it."""
+        shifts = np.array([self._shifts(endpoints, task + 1) for task in range(len(self.scenario.tasks))])
         strays = shifts[:, :2].max(axis=1) - shifts[:, 2]
         # Two tasks of an arm may put its hand at the same places, with other joint positions.
         numbers = np.array([task.start + task.target for task in self.scenario.tasks])
-        gaps = np.abs(numbers - (ends.start + ends.target)).max(axis=1, initial=0.0)
+        gaps = np.abs(numbers - (endpoints.start + endpoints.target)).max(axis=1, initial=0.0)
         nearest = int(gaps.argmin() if gaps.min() <= _AS_PRINTED else strays.argmin())
         return nearest + 1, float(strays[nearest])
 
-    def _far(self, ends: TaskEndpoints) -> str:
-        task, stray = self._nearest(ends)
+    def _far(self, endpoints: TaskEndpoints) -> str:
+        task, stray = self._nearest(endpoints)
         if stray <= 0:
             return ""
-        *shifts, allowed = self._shifts(ends, task)
+        *shifts, allowed = self._shifts(endpoints, task)
         named = zip(("start", "target"), shifts, strict=True)
         how = " and ".join(f"its {name} is {metres(shift)} away" for name, shift in named if shift > allowed)
         return f"This task lies far from anything that was taught: {how}."
 
     def _unflyable(self, plan: Plan) -> str:
-        scenario, flight = self.scenario, FlightPlan("", plan.path, plan.dt)
-        if not scenario.flown:
+        scenario, flight = self.scenario, Trajectory("", plan.path, plan.dt)
+        if not scenario.robot.flown:
             return ""
         if hazard := plan_hazard(flight, scenario.world, scenario.limits):
             return f"The drone would refuse to fly, as {hazard}."
@@ -194,20 +206,20 @@ def _from_lesson(path: Path, named: str | Path) -> Taught:
     scenario = stored_scenario(latest_header(first, found), path)
     if named:
         scenario = with_its_model(scenario, named, path)
-    elif (model := scenario.written["model"]) not in BUILT_IN:
+    elif not scenario.has_model:
         raise InputError(
-            f"{path}: its model {model} is code, which a lesson may not import. Name the scenario file as "
-            "well: --scenario FILE for plan, and as SCENARIO for sim."
+            f"{path}: its model {scenario.spec.model} is code, which a lesson may not import. Name the "
+            "scenario file as well: --scenario FILE for plan, and as SCENARIO for sim."
         )
     scenario.check_tasks()
     guess, plans = history.guesses[-1], TaskPlans(scenario, history)
-    passed = [ends for ends, judged in guess.judged.items() if judged.success]
+    passed = [endpoints for endpoints, judged in guess.judged.items() if judged.success]
     caveat = _caveat(path, history, found)
     return Taught(scenario, guess.weights.astype(float), plans.starting_plan, caveat, passed)
 
 
 def _caveat(path: Path, history: History, found: Sequence[records.Record]) -> str:
-    """What is amiss with the lesson itself."""
+    """Say what is amiss with the lesson itself, if anything."""
     ended, unfinished = ending_of(found), "is unfinished: it was cut off, or is still running"
     if not (ended or history.updates):
         raise InputError(f"{path}: {unfinished}, and has learned nothing yet. Resume it with --lesson.")

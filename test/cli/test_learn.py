@@ -59,7 +59,7 @@ def test_on_the_fly_each_press_of_a_file_is_an_update(capsys, tmp_path):
     [
         ("arm_gam", "", "Did you mean arm_game?"),
         ("arm --teacher wather", "", "Did you mean watcher?"),
-        ("arm --teacher watcher", "", "needs a gate or an obstacle"),
+        ("arm --teacher watcher", "", "needs something to pass or to avoid"),
         ("arm_game --teacher gradient", "", "needs true_weights"),
         ("arm --teacher keyboard", "", "dircorr sim"),
         ("arm --learner mvee", "", "Did you mean mve?"),

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from dircorr_ros.cli.main import main
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.lesson_file import new_lesson_path
 from dircorr_ros.teaching.storage.loading import load_scenario
@@ -49,7 +49,7 @@ def rewritten(lesson, path, change):
 @pytest.fixture(scope="module")
 def lesson(tmp_path_factory):
     """A run and a stop, an undo, a repeat, a widening and a plan made on the fly."""
-    with Lesson(
+    with LessonEngine(
         load_scenario("mambo_gate"), "mve", path=tmp_path_factory.mktemp("lesson") / "gate.jsonl"
     ) as lesson:
         lesson.press(30, "right")
@@ -129,7 +129,7 @@ def test_the_fan_of_a_users_own_robot_needs_its_scenario_file(lesson, tmp_path, 
     assert has_fan(tmp_path / "gate.html")
 
     rover, path = str(ROOT / "examples/rover/rover.yaml"), tmp_path / "rover.jsonl"
-    with Lesson(load_scenario(rover), path=path) as taught:
+    with LessonEngine(load_scenario(rover), path=path) as taught:
         taught.plan()
     assert main(["report", str(path)]) == 0
     assert "--scenario" in Page(tmp_path / "rover.html").text and not has_fan(tmp_path / "rover.html")

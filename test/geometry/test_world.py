@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from dircorr_ros.execution.flight.control.run import halting_step
-from dircorr_ros.execution.flight.signals import FlightPlan
 from dircorr_ros.geometry.shapes import Box, Cylinder, Gate
 from dircorr_ros.geometry.verdict import judge
 from dircorr_ros.geometry.world import World
+from dircorr_ros.protocol import Trajectory
 
 GATE = Gate(np.array([0.0, 0.5, 1.0]), width=0.6, height=0.4, bar=0.1)
 PILLAR = Cylinder(np.zeros(3), radius=0.5, height=2.0)
@@ -60,7 +60,7 @@ def test_a_path_that_crosses_at_a_slant_must_keep_clear_enough_for_the_bridge():
     ]
     passed = [path for path in slanted if judge(world, path).success]
     assert 5 < len(passed) < len(slanted)
-    assert all(halting_step(FlightPlan("", path, 0.1), world) is None for path in passed)
+    assert all(halting_step(Trajectory("", path, 0.1), world) is None for path in passed)
     assert re.fullmatch(r"cuts close to the gate: 0\.\d\d m left", judge(world, slanted[len(passed)]).text)
 
 

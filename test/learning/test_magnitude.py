@@ -6,7 +6,7 @@ import pytest
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.magnitude import Coactive, Deformation, magnitude, spread
 from dircorr_ros.planning.gradient import CostGradient
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.storage.loading import load_scenario
 from dircorr_ros.teaching.teachers.simulated import Watcher
@@ -60,7 +60,7 @@ def test_a_press_that_lowers_the_true_cost_brings_the_weights_nearer_and_the_pri
     scenario = load_scenario("arm", {"magnitude": {"rate": 1.0, "scale": 1e-6}})
     truth, first = scenario.true_weights, scenario.bounds.center
     for step in range(0, 50, 7):
-        lesson = Lesson(scenario, "magnitude")
+        lesson = LessonEngine(scenario, "magnitude")
         slopes = CostGradient(scenario.problem)(lesson.plan()) @ np.append(truth, 1)
         lesson.press(step, direction=-np.sign(spread(50, step) @ slopes), held=0.5)
         move = lesson.update() - first
@@ -93,7 +93,7 @@ def test_a_longer_press_moves_the_weights_further():
     gentle = load_scenario("quadrotor_game", {"magnitude": {"rate": 1.0}})  # so that no bound is reached
 
     def stride(held):
-        lesson = Lesson(gentle, "magnitude")
+        lesson = LessonEngine(gentle, "magnitude")
         lesson.press(15, "s", held=held)
         return np.linalg.norm(lesson.update() - lesson.bounds.center)
 
@@ -103,5 +103,5 @@ def test_a_longer_press_moves_the_weights_further():
 @pytest.mark.parametrize("name", ["arm_game", "quadrotor_game", "mambo_gate"])
 def test_the_tuned_baseline_can_win_every_game(name):
     scenario = load_scenario(name)
-    outcomes = [teach(Lesson(scenario, "magnitude"), Watcher(scenario, seed), 15) for seed in range(5)]
+    outcomes = [teach(LessonEngine(scenario, "magnitude"), Watcher(scenario, seed), 15) for seed in range(5)]
     assert outcomes.count("success") >= 4

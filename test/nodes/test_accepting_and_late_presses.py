@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from dircorr_ros import Lesson, load_scenario, load_taught, msg
+from dircorr_ros import load_scenario, load_taught, msg
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.records import Pressed
 from dircorr_ros.teaching.teachers.simulated import Watcher
 from support import DATA
@@ -43,7 +44,7 @@ def key(game, action, plan_id, **expected):
 
 def teach_one_task(path, scenario):
     """Store a lesson whose current task passes, and return its weights."""
-    with Lesson(scenario := load_scenario(scenario), path=path) as lesson:
+    with LessonEngine(scenario := load_scenario(scenario), path=path) as lesson:
         watcher = Watcher(scenario, 0)
         while presses := watcher.presses(lesson.plan(), lesson.history.updates):
             lesson.press(presses[0].step, presses[0].key)
@@ -107,7 +108,7 @@ def test_a_late_press_joins_the_halted_run_and_undo_waits_for_a_stop(processes, 
     game.lesson(iteration=2, presses=1, open_plan=halted)
     for step in (25, 26):
         assert not game.correct(plan_id=halted, step=step, key="down").refusal
-    expected = Lesson(load_scenario("arm_game"))
+    expected = LessonEngine(load_scenario("arm_game"))
     for step, direction in ((11, "left"), (25, "down"), (26, "down")):
         expected.press(step, direction)
     second = game.lesson(iteration=2, presses=3)

@@ -27,7 +27,7 @@ def connect(probe, controller, topic):
     sent, states = [], probe.publisher(JointState, "joint_states")
 
     def take(trajectory):
-        assert trajectory.joint_names == ARM.chain.names and trajectory.header.stamp.sec == 0
+        assert trajectory.joint_names == ARM.robot.chain.names and trajectory.header.stamp.sec == 0
         points = trajectory.points
         times = [point.time_from_start.sec + point.time_from_start.nanosec / 1e9 for point in points]
         controller.take(times, [point.positions for point in points], [point.velocities for point in points])
@@ -35,7 +35,7 @@ def connect(probe, controller, topic):
 
     def advance():
         controller.advance(0.02)
-        states.publish(JointState(name=ARM.chain.names, position=controller.positions.tolist()))
+        states.publish(JointState(name=ARM.robot.chain.names, position=controller.positions.tolist()))
 
     probe.node.create_subscription(JointTrajectory, topic, take, 10)
     probe.node.create_timer(0.02, advance)
@@ -93,7 +93,9 @@ def test_fly_starts_the_bridge_which_names_a_stray_publisher_and_makes_way_for_t
     probe.beat("console")
     commands, plan = probe.publisher(msg.Command), probe.latest(msg.Trajectory)
     stray = probe.node.create_publisher(JointState, "joint_states", 10)
-    probe.node.create_timer(0.1, lambda: stray.publish(JointState(name=ARM.chain.names, position=[0.0] * 6)))
+    probe.node.create_timer(
+        0.1, lambda: stray.publish(JointState(name=ARM.robot.chain.names, position=[0.0] * 6))
+    )
 
     def refusal(after_stops=0):
         commands.publish(msg.Command(action="fly", plan_id=plan.plan_id))
@@ -134,13 +136,13 @@ def test_playback_halts_the_arm_publishes_its_joints_and_takes_a_push(processes,
     wrench.wait_for("no current plan is running")
     push.wrench.force.z = 0.0
     first = probe.wait_until(lambda: joints)[0]
-    assert first.name == [*ARM.chain.names, "left_finger_slide", "right_finger_slide"]
+    assert first.name == [*ARM.robot.chain.names, "left_finger_slide", "right_finger_slide"]
     assert first.position == pytest.approx([*ARM.own.start, 0, 0])
 
     game.command("fly", listeners=3)
     game.robot(reason="collision_ahead")
     push.wrench.force.z = 9.0
     game.lesson(iteration=2)
-    gaps = ARM.chain.sweep(np.array([each.position[:6] for each in joints])).clearance(ARM.world)
+    gaps = ARM.robot.chain.sweep(np.array([each.position[:6] for each in joints])).clearance(ARM.world)
     assert 0.03 < gaps.min() < 0.05 and game.records(Ran)[0].clearance == pytest.approx(gaps.min(), abs=1e-3)
     assert game.records(Pressed)[0].arrow == pytest.approx([0, 0, 1], abs=0.01)

@@ -3,8 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from dircorr_ros import Lesson, load_scenario, msg
+from dircorr_ros import load_scenario, msg
 from dircorr_ros.teaching.batch import run_lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.settings import LessonSettings
 from dircorr_ros.teaching.storage.records import Planned, Pressed, Ran, Undone, Updated
 from support.game import Game
@@ -59,7 +60,7 @@ def test_bad_corrections_change_nothing_and_commands_are_recorded(processes, pro
     game.command("repeat")
     again = game.lesson(iteration=1, presses=1)
     game.correct(plan_id=again.plan_id, step=30, key="down")
-    expected = Lesson(load_scenario("arm_game"))
+    expected = LessonEngine(load_scenario("arm_game"))
     expected.press(11, "left")
     expected.press(30, "down")
     assert game.lesson(iteration=2, presses=2).weights.tolist() == pytest.approx(expected.update())

@@ -14,10 +14,11 @@ from geometry_msgs.msg import PoseStamped
 from yarl import URL
 
 from dircorr_ros import load_scenario, msg
-from dircorr_ros.nodes.adapters.conversions import to_trajectory
+from dircorr_ros.nodes.adapters.conversions import to_message
 from dircorr_ros.nodes.adapters.runtime import LATCHED
-from dircorr_ros.nodes.web import LIVE, STALE
 from dircorr_ros.planning.planner import Planner
+from dircorr_ros.teaching.live.messages import to_trajectory
+from dircorr_ros.ui.page.console import LIVE, STALE
 from support import wait_until
 from support.browser import ADDRESS, PHONE, chromium, expect, mirror, pixels, visit
 
@@ -158,7 +159,7 @@ def test_clicks_y_and_stops_are_about_the_plan_on_screen(processes, probe):
     console, goals = Console(processes, probe), probe.watch(PoseStamped)
     lesson, robot = console.lesson, console.robot
     problem = load_scenario("mambo_gate").problem
-    plan = to_trajectory(Planner(problem).plan(load_scenario("mambo_gate").bounds.center))
+    plan = to_message(to_trajectory(Planner(problem).plan(load_scenario("mambo_gate").bounds.center)))
     plan.plan_id = "a-1"
     probe.publish(plan)
 

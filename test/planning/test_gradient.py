@@ -56,7 +56,7 @@ def test_a_detour_speaks_only_of_its_window():
     }
     scenario = load_scenario("mambo_gate", {"features": bumps})
     plan = Planner(scenario.problem).plan(scenario.bounds.center)
-    left = scenario.problem.direction("left", plan.states[15])
+    left = scenario.controls.direction("left", plan.states[15])
     here, far = (left @ PressGradient(scenario.problem, detour=2)(plan, 15))[-3:-1]
     assert here > 0
     assert abs(far) < 1e-3 * here

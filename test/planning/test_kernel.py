@@ -7,7 +7,7 @@ from support.disks import DAMAGES, damage
 
 PROGRAM = """
 import casadi as ca
-from dircorr_ros.symbolic.kernel import compiled
+from dircorr_ros.symbolic.compiler import compiled
 x = ca.SX.sym("x")
 (cube,) = compiled([ca.Function("cube", [x], [x**3])])
 print(cube.class_name(), cube(2))

@@ -20,7 +20,7 @@ def test_all_three_solvers_find_the_same_plan(name):
     scenario = load_scenario(name)
     weights = scenario.bounds.center + 0.1 * scenario.bounds.width
     newton, *others = (
-        Planner(scenario.problem, [solver]).plan(weights) for solver in ("newton", "fatrop", "ipopt")
+        Planner(scenario.problem, [solver]).plan(weights) for solver in ("ddp", "fatrop", "ipopt")
     )
     for plan in others:
         assert plan.path == pytest.approx(newton.path, abs=1e-5)

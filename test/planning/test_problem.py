@@ -4,13 +4,14 @@ import casadi as ca
 import numpy as np
 import pytest
 
-from dircorr_ros import InputError, Task, load_scenario
-from dircorr_ros.costs.features import Bump, feature
-from dircorr_ros.keys import key_hints
-from dircorr_ros.planning.problem import Problem
-from dircorr_ros.robots.paper.two_link_arm import arm
+from dircorr_ros import InputError, Task, load_scenario, make_scenario
+from dircorr_ros.costs.bump import Bump
+from dircorr_ros.costs.product import Product
+from dircorr_ros.costs.term import Context
+from dircorr_ros.robots.controls import Controls
+from dircorr_ros.robots.paper.two_link_arm import two_link_arm
 
-ARM = arm(Task(np.zeros(2), np.ones(2)))
+ARM = two_link_arm(Task(np.zeros(2), np.ones(2)))
 
 
 @pytest.mark.parametrize(
@@ -23,21 +24,23 @@ ARM = arm(Task(np.zeros(2), np.ones(2)))
     ],
 )
 def test_library_features(name, bump, value):
-    function = ca.Function("feature", [ARM.state, ARM.inputs], [feature(ARM, name, bump)])
+    function = ca.Function(
+        "feature", [ARM.state, ARM.inputs], [(bump or Product(name)).expression(Context.of(ARM), ca.SX())]
+    )
     assert float(function([np.pi / 2, np.pi / 2, 0.5, 0], [3, 4])) == pytest.approx(value)
 
 
 def test_a_push_on_the_tip_maps_to_torques_by_the_jacobian():
-    problem = Problem(ARM, 0.1, 5, {"effort": None})
+    controls = Controls(ARM, 0.1)
     elbow_bent = np.array([0, np.pi / 2, 0, 0])  # the tip is at (1, 1)
-    assert problem.push(elbow_bent, np.array([0.0, 2, 0])) == pytest.approx([2, 0])
-    assert problem.push(elbow_bent, np.array([3.0, 0, 0])) == pytest.approx([-3, -3])
+    assert controls.push(elbow_bent, np.array([0.0, 2, 0])) == pytest.approx([2, 0])
+    assert controls.push(elbow_bent, np.array([3.0, 0, 0])) == pytest.approx([-3, -3])
 
 
 def test_the_drones_keys_move_it_as_their_names_say():
     arrows = {key: key for key in ("up", "down", "left", "right")}
     letters = {"w": "left", "s": "right", "a": "back", "d": "forward"}
-    assert key_hints(load_scenario("mambo_gate").problem) == arrows | letters
+    assert load_scenario("mambo_gate").controls.hints() == arrows | letters
 
 
 @pytest.mark.parametrize(
@@ -55,4 +58,4 @@ def test_the_drones_keys_move_it_as_their_names_say():
 )
 def test_a_faulty_model_is_refused_by_name(change, message):
     with pytest.raises(InputError, match=message):
-        Problem(replace(ARM, **change), 0.1, 5, {"effort": None})
+        _ = make_scenario(replace(ARM, **change), dt=0.1, steps=5, features={"effort": 1}).problem

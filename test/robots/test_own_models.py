@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from dircorr_ros import InputError, Lesson, Model, SolveError, load_scenario, make_scenario
+from dircorr_ros import InputError, Model, SolveError, load_scenario, make_scenario
 from dircorr_ros.planning.causes import dead_inputs
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.teachers.simulated import Watcher
 from support import ROOT
@@ -62,29 +63,29 @@ def scenario(model, **settings):
 @pytest.mark.parametrize(("steers", "side", "goal"), [(False, 2, True), (False, -1, False), (True, 2, True)])
 def test_a_vehicle_at_rest_reaches_a_target_straight_to_its_side(steers, side, goal, features):
     """For a rover, rest is a saddle. For a car, which turns only as it drives, it is even a minimum."""
-    lesson = Lesson(scenario(vehicle(steers, [0, side], goal), steps=60, features=features))
+    lesson = LessonEngine(scenario(vehicle(steers, [0, side], goal), steps=60, features=features))
     assert lesson.plan().path[-1] == pytest.approx([0, side, 0], abs=0.05)
 
 
 def test_the_rover_example_is_taught_past_a_pillar_to_its_side():
     room = {"start": [0, -1.2], "target": [0, 1.2], "obstacles": None}
-    own = Lesson(load_scenario(ROOT / "examples/rover/rover.yaml", room)).plan().path[40, :2]
+    own = LessonEngine(load_scenario(ROOT / "examples/rover/rover.yaml", room)).plan().path[40, :2]
     room["obstacles"] = [{"cylinder": {"base": own, "radius": 0.1}}]
-    lesson = Lesson(load_scenario(ROOT / "examples/rover/rover.yaml", room))
+    lesson = LessonEngine(load_scenario(ROOT / "examples/rover/rover.yaml", room))
     assert teach(lesson, Watcher(lesson.scenario, 0), 12) == "success"
     assert lesson.history.updates and lesson.plan().path[-1] == pytest.approx([0, 1.2, 0], abs=0.02)
 
 
 def test_a_plan_leaves_the_crest_of_a_bump_that_lies_on_its_way():
     features = {"hill": {"bump": [1.5, 0], "radius": 0.4, "bounds": 5}, "effort": 1}
-    assert np.abs(Lesson(scenario(puck(), features=features)).plan().path[:, 1]).max() > 0.3
+    assert np.abs(LessonEngine(scenario(puck(), features=features)).plan().path[:, 1]).max() > 0.3
 
 
 @pytest.mark.parametrize("features", ["auto", FEATURES])
 @pytest.mark.parametrize("goal", [[3, 0], None])
 def test_a_plan_that_cannot_arrive_never_succeeds(goal, features):
     weak = puck(0.2 * ca.tanh(FORCE), goal=goal)
-    lesson = Lesson(scenario(weak, obstacles=FAR_AWAY, features=features))
+    lesson = LessonEngine(scenario(weak, obstacles=FAR_AWAY, features=features))
     assert teach(lesson, Watcher(lesson.scenario, 0), 3) == "teacher_done"
     assert lesson.verdict.success is False
     assert lesson.verdict.text == f"ends {3 - lesson.plan().path[-1, 0]:.2f} m from its target"
@@ -96,7 +97,7 @@ def test_a_plan_that_cannot_arrive_never_succeeds(goal, features):
     ids=["a quick lag", "a lag just under dt", "thick oil", "a spring"],
 )
 def test_quick_dynamics_go_where_the_plan_says(model):
-    plan = Lesson(scenario(model)).plan()
+    plan = LessonEngine(scenario(model)).plan()
     rate = ca.Function("rate", [ca.vertcat(*model.state), FORCE], [ca.vertcat(*model.dynamics)])
     state = plan.states[0]
     for inputs in plan.inputs:
@@ -105,34 +106,34 @@ def test_quick_dynamics_go_where_the_plan_says(model):
 
 
 def test_with_a_quick_lag_left_means_left():
-    lesson = Lesson(scenario(lagging(0.02), gate=GATE))
+    lesson = LessonEngine(scenario(lagging(0.02), gate=GATE))
     assert teach(lesson, Watcher(lesson.scenario, 0), 8) == "success"
     assert lesson.history.presses[0].key == "left" and lesson.history.presses[0].arrow == [0, 1, 0]
 
 
 def test_dynamics_too_fast_to_integrate_are_refused():
     with pytest.raises(InputError, match=r"too fast for the step: motor_\d responds within 0.0001 s.*0.004"):
-        Lesson(scenario(lagging(1e-4)))
+        LessonEngine(scenario(lagging(1e-4)))
 
 
 def test_a_model_that_euler_steps_suit_keeps_them():
-    plan = Lesson(gentle := scenario(lagging(0.1))).plan()
-    assert "substeps" not in gentle.data
+    plan = LessonEngine(gentle := scenario(lagging(0.1))).plan()
+    assert "substeps" not in gentle.to_settings(spelt_out=True)
     assert plan.states[1:, 4:] == pytest.approx(plan.inputs)
 
 
 def test_a_lesson_keeps_the_steps_that_it_was_taught_with(tmp_path):
     """A lesson that names none was taught with Euler steps."""
     path = tmp_path / "lesson.jsonl"
-    with Lesson(scenario(lagging(0.07), substeps=0), path=path) as lesson:
+    with LessonEngine(scenario(lagging(0.07), substeps=0), path=path) as lesson:
         taught = lesson.plan()
     header, *rest = map(json.loads, path.read_text().splitlines())
     del header["scenario"]["substeps"]
     path.write_text("".join(json.dumps(record) + "\n" for record in (header, *rest)))
-    with Lesson(scenario(lagging(0.07)), path=path) as resumed:
+    with LessonEngine(scenario(lagging(0.07)), path=path) as resumed:
         assert resumed.plan().states == pytest.approx(taught.states)
     for _ in range(2):
-        with Lesson(scenario(lagging(0.07)), path=tmp_path / "new.jsonl") as new:
+        with LessonEngine(scenario(lagging(0.07)), path=tmp_path / "new.jsonl") as new:
             assert new.header.scenario["substeps"] == 2
             assert new.plan().states != pytest.approx(taught.states)
 
@@ -153,7 +154,7 @@ def test_a_derivative_that_is_not_finite_is_named_when_the_model_is_loaded(model
 
 
 def test_the_suggested_smooth_form_can_be_taught():
-    lesson = Lesson(scenario(puck(FORCE - 0.2 * ca.sqrt(ca.sumsqr(V) + 1e-4) * V), gate=GATE))
+    lesson = LessonEngine(scenario(puck(FORCE - 0.2 * ca.sqrt(ca.sumsqr(V) + 1e-4) * V), gate=GATE))
     assert teach(lesson, Watcher(lesson.scenario, 0), 8) == "success"
 
 
@@ -172,7 +173,7 @@ def test_the_suggested_smooth_form_can_be_taught():
 )
 def test_a_failed_solve_gives_its_real_cause(model, features, cause):
     with pytest.raises(SolveError, match=cause):
-        Lesson(scenario(model, features=features, steps=25)).plan()
+        LessonEngine(scenario(model, features=features, steps=25)).plan()
 
 
 def clipped(limit):
@@ -193,14 +194,14 @@ def clipped(limit):
 )
 def test_a_saturation_is_named_if_the_plan_reaches_it(model, cause):
     with pytest.raises(SolveError, match=cause):
-        Lesson(scenario(model, dt=0.25, steps=10)).plan()
+        LessonEngine(scenario(model, dt=0.25, steps=10)).plan()
 
 
 @pytest.mark.parametrize(
     "push", [clipped(50), 0.8 * ca.tanh(FORCE / 0.8), FORCE - 0.9 * 0.2 * ca.tanh(FORCE / 0.2)]
 )
 def test_a_loose_saturation_and_the_suggested_forms_can_be_taught(push):
-    lesson = Lesson(scenario(puck(push), gate=GATE))
+    lesson = LessonEngine(scenario(puck(push), gate=GATE))
     assert not dead_inputs(lesson.scenario.problem)
     assert teach(lesson, Watcher(lesson.scenario, 0), 8) == "success"
 

@@ -7,11 +7,11 @@ import pytest
 
 from benchmarks import rooms
 from benchmarks.room_kinds import KINDS
-from dircorr_ros import InputError, Lesson, Model, load_scenario, make_scenario
+from dircorr_ros import InputError, Model, load_scenario, make_scenario
 from dircorr_ros.execution.flight.safety.plan_check import plan_hazard
-from dircorr_ros.execution.flight.signals import FlightPlan
-from dircorr_ros.keys import facing, key_hints
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.scenarios import automatic, course
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.progress import describe, summary
 from support import ROOT
 
@@ -24,7 +24,7 @@ def between(start, target, **changes):
 
 def moved_by(scenario, key):
     """How one press halfway moves the path there, in m."""
-    lesson, step = Lesson(scenario), scenario.steps // 2
+    lesson, step = LessonEngine(scenario), scenario.steps // 2
     before = lesson.plan().path
     lesson.press(step - scenario.steps // 16, key)
     lesson.update()
@@ -53,7 +53,10 @@ def test_each_kind_of_room_is_taught_by_each_teacher_to_a_plan_that_may_be_flown
 def test_gates_and_obstacles_change_neither_features_nor_bounds_nor_plans():
     furnished = load_scenario(ROOT / "examples/diagonal.yaml")
     empty = furnished.changed({"gates": [], "obstacles": []})
-    assert furnished.world.gates and furnished.data["features"] == empty.data["features"]
+    assert (
+        furnished.world.gates
+        and furnished.to_settings(spelt_out=True)["features"] == empty.to_settings(spelt_out=True)["features"]
+    )
     assert np.array_equal(*(moved_by(scenario, "left")[0] for scenario in (furnished, empty)))
 
 
@@ -63,11 +66,9 @@ def test_left_is_left_of_the_way_and_the_letters_keep_to_the_world(degrees):
     left = np.cross([0, 0, 1], ahead)
     scenario = between((-2 * ahead + [0, 0, 1]).tolist(), (2 * ahead + [0, 0, 1.6]).tolist())
     assert moved_by(scenario, "left")[0] @ left > 0.1
-    problem, hints = scenario.problem, key_hints(scenario.problem)
-    assert problem.arrow(problem.start, problem.direction("w", problem.start)) == pytest.approx(
-        [0, 1, 0], abs=0.01
-    )
-    assert [math.cos(facing(problem)), math.sin(facing(problem))] == pytest.approx(ahead[:2], abs=0.01)
+    start, controls, hints = scenario.problem.start, scenario.controls, scenario.controls.hints()
+    assert controls.arrow(start, controls.direction("w", start)) == pytest.approx([0, 1, 0], abs=0.01)
+    assert [math.cos(controls.facing()), math.sin(controls.facing())] == pytest.approx(ahead[:2], abs=0.01)
     assert (hints["left"], hints["right"], hints["up"]) == ("left", "right", "up")
     assert hints["w"] == {0: "left", 90: "forward", 180: "right"}.get(degrees, "+y")
 
@@ -79,12 +80,12 @@ def test_a_task_with_little_or_no_heading_can_still_be_bent_and_flown(target, ke
     moved, lesson = moved_by(scenario, key)
     assert moved @ way > 0.05
     assert lesson.plan().path[-1] == pytest.approx(target, abs=0.05)
-    assert not plan_hazard(FlightPlan("", lesson.plan().path, 0.1), scenario.world, scenario.limits)
+    assert not plan_hazard(Trajectory("", lesson.plan().path, 0.1), scenario.world, scenario.limits)
 
 
 @pytest.mark.parametrize("size", [0.3, 3, 300])
 def test_a_model_with_no_features_goal_or_fence_is_taught_at_its_own_scale(size):
-    lesson, wanted = Lesson(make_scenario(puck(size), dt=0.1, steps=40)), size / 6
+    lesson, wanted = LessonEngine(make_scenario(puck(size), dt=0.1, steps=40)), size / 6
     for _ in range(16):
         lesson.press(15, "left" if lesson.plan().path[20, 1] < wanted else "right")
         lesson.update()
@@ -100,7 +101,7 @@ def test_other_robots_are_taught_by_correct_presses(title):
 def test_a_model_whose_position_never_moves_is_refused():
     stuck = Model(**vars(puck(3)) | {"position": ca.SX([1, 2])})
     with pytest.raises(InputError, match="does not depend on its state"):
-        Lesson(make_scenario(stuck, dt=0.1, steps=40))
+        LessonEngine(make_scenario(stuck, dt=0.1, steps=40))
 
 
 def test_steps_follow_the_distance_and_the_speed_limit_unless_given():
@@ -115,9 +116,9 @@ def test_steps_follow_the_distance_and_the_speed_limit_unless_given():
 def test_auto_replaces_inherited_features_and_what_was_written_for_them(tmp_path, word):
     (tmp_path / "a.yaml").write_text(f"extends: arm\nfeatures: {word}")
     scenario = load_scenario(tmp_path / "a.yaml")
-    assert (scenario.automatic, scenario.true_weights, scenario.data["detour"]) == (True, None, 2)
+    assert (scenario.automatic, scenario.true_weights, scenario.spec.detour) == (True, None, 2)
     assert not {"q1", "q2^2"} & set(scenario.feature_names)
-    assert scenario.changed({"detour": 1}).data["detour"] == 1
+    assert scenario.changed({"detour": 1}).spec.detour == 1
     assert scenario.changed({"features": {"q1": [-1, 1]}}).feature_names == ("q1",)
 
 
@@ -128,7 +129,7 @@ def test_a_misspelt_auto_is_refused():
 
 def test_a_lesson_spells_its_features_out_and_outlives_a_change_of_recipe(tmp_path, monkeypatch):
     path = tmp_path / "a.jsonl"
-    with Lesson(load_scenario("drone_room"), path=path) as lesson:
+    with LessonEngine(load_scenario("drone_room"), path=path) as lesson:
         lesson.press(40, "left")
         lesson.update()
         plan = lesson.plan()
@@ -138,8 +139,8 @@ def test_a_lesson_spells_its_features_out_and_outlives_a_change_of_recipe(tmp_pa
 
     monkeypatch.setattr(course, "PACE", 1.0)
     monkeypatch.setattr(automatic, "OVERREACH", 5.0)
-    assert load_scenario("drone_room").data["features"] != stored
+    assert load_scenario("drone_room").to_settings(spelt_out=True)["features"] != stored
     for name in ("drone_room", path):
-        with Lesson(load_scenario(name), path=path) as lesson:
-            assert lesson.scenario.data["features"] == stored
+        with LessonEngine(load_scenario(name), path=path) as lesson:
+            assert lesson.scenario.to_settings(spelt_out=True)["features"] == stored
             assert lesson.plan().path == pytest.approx(plan.path, abs=1e-6)

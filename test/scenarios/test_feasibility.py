@@ -5,12 +5,14 @@ import json
 import numpy as np
 import pytest
 
-from dircorr_ros import InputError, Lesson, load_scenario, load_taught
+from dircorr_ros import InputError, load_scenario, load_taught
 from dircorr_ros.cli.main import main
 from dircorr_ros.geometry.sweep import resample
-from dircorr_ros.scenarios import feasibility
+from dircorr_ros.robots.arm import checks
 from dircorr_ros.scenarios.layers import built_in_scenarios
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.stored import as_stored
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.loading import load_for_lesson
 from support import ROOT
 from support.arms import EXAMPLE, LIMIT, joint, robot, scenario_in, three_joints
@@ -56,7 +58,7 @@ def small(tmp_path):
 )
 def test_an_arm_that_no_press_can_help_is_refused_before_a_file_is_made(small, tmp_path, settings, cause):
     with pytest.raises(InputError, match=cause):
-        Lesson(small(**settings), path=tmp_path / "lesson.jsonl")
+        LessonEngine(small(**settings), path=tmp_path / "lesson.jsonl")
     assert not (tmp_path / "lesson.jsonl").exists() or not (tmp_path / "lesson.jsonl").read_text()
 
 
@@ -115,11 +117,11 @@ def desk_arm(turret_axis="0 0 1"):
 @pytest.mark.parametrize("table", [TABLE, box([-0.01, -1, -0.1], [1, 1, 0])], ids=["middle", "edge"])
 def test_a_turret_that_only_spins_needs_no_margin_from_its_table(small, table):
     scenario = small(desk_arm(), obstacles=[table], margin=0.07)
-    lesson = Lesson(scenario)
-    sweep = scenario.chain.sweep(lesson.plan().states[:, :3])
+    lesson = LessonEngine(scenario)
+    sweep = scenario.robot.chain.sweep(lesson.plan().states[:, :3])
     assert (scenario.world.obstacles[0].distance(sweep.centres) - sweep.radii).min() < 0
     assert lesson.verdict.success and sweep.clearance(scenario.world).min() > 0.2
-    low = scenario.chain.sweep(np.array([[0, 1.2, 1.9]]))  # all else still counts
+    low = scenario.robot.chain.sweep(np.array([[0, 1.2, 1.9]]))  # all else still counts
     assert low.clearance(scenario.world).min() == pytest.approx(0.3 + 0.006 + 0.145 - 0.4 - 0.041, abs=0.002)
 
 
@@ -141,7 +143,9 @@ def test_the_end_of_a_link_at_a_low_shoulder_needs_no_margin_from_the_table(smal
     hub = '<collision><origin xyz="0.01 0 0"/><geometry><sphere radius="0.045"/></geometry></collision>'
     text = three_joints().replace('"upper">', f'"upper">{hub}', 1).replace("0 0 0.3", "0 0 0.06")
     scenario = small(text, obstacles=[TABLE], margin=0.06)
-    upright, lying = scenario.chain.sweep(np.array([[0, 0.5, 0], [0, 1.56, 0]])).clearance(scenario.world)
+    upright, lying = scenario.robot.chain.sweep(np.array([[0, 0.5, 0], [0, 1.56, 0]])).clearance(
+        scenario.world
+    )
     assert upright.min() > 0.03 and lying.min() == pytest.approx(0.019, abs=0.001)
 
 
@@ -149,19 +153,19 @@ def test_the_end_of_a_link_at_a_low_shoulder_needs_no_margin_from_the_table(smal
     ("limit", "most", "words"), [("MAX_DRIVEN", 2, "3 joints"), ("MAX_BALL_STEPS", 900, "balls")]
 )
 def test_an_arm_too_large_for_a_new_lesson_still_resumes(small, tmp_path, monkeypatch, limit, most, words):
-    Lesson(small(), path=tmp_path / "lesson.jsonl").close()
-    monkeypatch.setattr(feasibility, limit, most)
+    LessonEngine(small(), path=tmp_path / "lesson.jsonl").close()
+    monkeypatch.setattr(checks, limit, most)
     with pytest.raises(InputError, match=f"robot .*{words}"):
-        Lesson(small())
-    with Lesson(small(), path=tmp_path / "lesson.jsonl") as lesson:
+        LessonEngine(small())
+    with LessonEngine(small(), path=tmp_path / "lesson.jsonl") as lesson:
         lesson.scenario.check_tasks()
 
 
 def test_an_arm_keeps_its_whole_margin_from_a_gate(small):
-    plan = Lesson(small()).plan()
+    plan = LessonEngine(small()).plan()
     gate = {"center": [0.3, 0, 0.4], "width": 0.9, "height": 1.2, "yaw": 1.57}
     wide = small(gate=gate)
-    gap = wide.chain.sweep(resample(plan.states[:, :3])).clearance(wide.world).min()
+    gap = wide.robot.chain.sweep(resample(plan.states[:, :3])).clearance(wide.world).min()
     assert 0.03 < gap < 0.3 and small(gate=gate, margin=0.04 + 0.9 * gap).judge(plan).success
     assert small(gate=gate, margin=0.04 + 1.1 * gap).judge(plan).text.startswith("cuts close to the gate")
 
@@ -170,7 +174,7 @@ def test_a_reading_a_hair_outside_a_limit_is_taken_as_the_limit(small):
     text = three_joints(elbow='<limit lower="0" upper="1.5707963" velocity="2"/>')
     scenario = small(text, start=[-0.8, 0.6, 1.5708], tasks=[{"target": [0.8, 0.6, 1.573]}], target=None)
     assert scenario.own.start[2] == scenario.own.target[2] == 1.5707963
-    assert Lesson(scenario).plan().states[:, 2].max() <= 1.5707963 + 1e-9
+    assert LessonEngine(scenario).plan().states[:, 2].max() <= 1.5707963 + 1e-9
     assert scenario.task(start=[0, 0, -0.002]).start == (0, 0, 0)
     with pytest.raises(InputError, match=r"puts elbow at 1\.58 rad"):
         scenario.task(start=[0, 0, 1.58])
@@ -178,7 +182,7 @@ def test_a_reading_a_hair_outside_a_limit_is_taken_as_the_limit(small):
 
 def test_a_scenario_narrows_a_joints_limits(small):
     limits = {"Waist": {"upper": 1, "velocity": 1.5, "acceleration": 4}, "elbow": {"upper": 2.4}}
-    waist, _, elbow = small(three_joints(elbow=SOFT), robot={"limits": limits}).chain.driven
+    waist, _, elbow = small(three_joints(elbow=SOFT), robot={"limits": limits}).robot.chain.driven
     assert (waist.lower, waist.upper, waist.velocity, waist.acceleration) == (-2.5, 1, 1.5, 4)
     assert (elbow.lower, elbow.upper) == (-2, 2.4)
 
@@ -202,7 +206,7 @@ POSE = [0.3, 0.2, 0.4, 0, 0.707, 0, 0.707]
 )
 def test_a_refusal_hints_at_what_was_meant(small, settings, hint):
     with pytest.raises(InputError, match=hint):
-        Lesson(small(**settings))
+        LessonEngine(small(**settings))
 
 
 def test_a_yaml_tag_is_not_dropped(tmp_path):
@@ -258,22 +262,22 @@ def test_a_lesson_that_began_in_an_impossible_room_still_opens(small, tmp_path, 
 
 def test_a_lesson_keeps_its_arm_and_says_what_the_file_now_adds(small, tmp_path):
     path, place = tmp_path / "lesson.jsonl", {"hand": [0.2, 0.3, 0.3]}
-    with Lesson(small(target=place), path=path) as first:
+    with LessonEngine(small(target=place), path=path) as first:
         before = first.plan().states
     assert first.scenario.own.target[2] < 2.3
     ball = '<collision><geometry><sphere radius="0.1"/></geometry></collision>'
     soft = SOFT.replace("1.9", "2.3").replace("effort", 'acceleration="5" effort')
     for _ in ("resumed", "and again"):
-        with Lesson(small(three_joints(elbow=soft, forearm=ball), target=place), path=path) as lesson:
+        with LessonEngine(small(three_joints(elbow=soft, forearm=ball), target=place), path=path) as lesson:
             assert lesson.plan().states == pytest.approx(before)
-    elbow, caveat = lesson.scenario.chain.driven[2], lesson.scenario.caveat
+    elbow, caveat = lesson.scenario.robot.chain.driven[2], lesson.scenario.caveat
     assert (elbow.upper, elbow.acceleration) == (2.5, 5)
     assert "gives others for elbow" in caveat and "shape that the robot's file gives fore" in caveat
-    assert lesson.scenario.as_made_for(first.scenario).caveat == caveat
+    assert as_stored(lesson.scenario, first.scenario).caveat == caveat
     assert "gives others for elbow" in load_for_lesson(tmp_path / "arm.yaml", str(path)).caveat
 
     with pytest.raises(InputError, match="differ in robot"):
-        Lesson(small(target=place, robot={"limits": {"waist": {"velocity": 1}}}), path=path)
+        LessonEngine(small(target=place, robot={"limits": {"waist": {"velocity": 1}}}), path=path)
     turned = three_joints().replace('0.3" rpy="0 0 0"', '0.3" quat_xyzw="0 0 1 1"')
     with pytest.raises(InputError, match=r"shoulder differs in rpy\. .* misread .* not safe to run"):
-        Lesson(small(turned, target=place), path=path)
+        LessonEngine(small(turned, target=place), path=path)

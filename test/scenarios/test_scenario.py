@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dircorr_ros import InputError, Lesson, load_scenario
+from dircorr_ros import InputError, load_scenario
 from dircorr_ros.scenarios.layers import built_in_scenarios
+from dircorr_ros.teaching.engine import LessonEngine
 
 CLEAN = """extends: mambo_gate
 steps: 60
@@ -32,7 +33,7 @@ def test_there_are_six_scenarios_and_each_has_a_first_plan():
     papers, ours = {"pendulum", "arm", "arm_game", "quadrotor_game"}, {"mambo_gate", "drone_room"}
     assert set(built_in_scenarios()) == papers | ours
     for name in built_in_scenarios():
-        lesson = Lesson(load_scenario(name))
+        lesson = LessonEngine(load_scenario(name))
         assert lesson.plan().path[0] == pytest.approx(lesson.header.start)
         assert not lesson.verdict.success
         assert lesson.header.learner == ("robust" if name in ours else "mve")
@@ -44,7 +45,7 @@ def test_extends_changes_only_what_is_written(tmp_path):
     assert (scenario.name, scenario.steps, gate.center[1], gate.width) == ("lab", 60, -0.4, 0.6)
     assert scenario.feature_names == ("x^2", "x", "y^2", "y", "z^2", "z", "effort", "x*y")
     assert scenario.bounds.upper.tolist() == [0.2, 1, 2, 1, 2, 2, 9, 0.001]
-    assert scenario.problem.direction("n", scenario.problem.start).tolist() == [-1] * 4
+    assert scenario.controls.direction("n", scenario.problem.start).tolist() == [-1] * 4
 
     (tmp_path / "below").mkdir()
     child = load(tmp_path / "below", "extends: ../lab.yaml\ngates: []\nfeatures: {x: null}")
@@ -65,7 +66,9 @@ def test_extends_changes_only_what_is_written(tmp_path):
     ],
 )
 def test_a_scenario_reads_the_same_however_it_was_typed(tmp_path, content):
-    assert load(tmp_path, content).data == load(tmp_path, CLEAN).data
+    assert load(tmp_path, content).to_settings(spelt_out=True) == load(tmp_path, CLEAN).to_settings(
+        spelt_out=True
+    )
 
 
 @pytest.mark.parametrize(
@@ -122,7 +125,9 @@ def test_circular_and_missing_scenarios(tmp_path):
 
 
 def test_a_model_may_come_from_an_entry_point(tmp_path, monkeypatch):
-    (tmp_path / "lab_robots.py").write_text("from dircorr_ros.robots.paper.two_link_arm import arm as make")
+    (tmp_path / "lab_robots.py").write_text(
+        "from dircorr_ros.robots.paper.two_link_arm import two_link_arm as make"
+    )
     (info := tmp_path / "lab_robots-1.0.dist-info").mkdir()
     (info / "METADATA").write_text("Name: lab_robots\nVersion: 1.0")
     (info / "entry_points.txt").write_text("[dircorr_ros.models]\nlab_arm = lab_robots:make")
@@ -136,4 +141,4 @@ def test_a_model_may_come_from_an_entry_point(tmp_path, monkeypatch):
 )
 def test_damage_raises_nothing_but_input_errors(tmp_path_factory, at, removed, damage):
     with contextlib.suppress(InputError):
-        assert load(tmp_path_factory.getbasetemp(), CLEAN[:at] + damage + CLEAN[at + removed :]).flown
+        assert load(tmp_path_factory.getbasetemp(), CLEAN[:at] + damage + CLEAN[at + removed :]).robot.flown

@@ -58,7 +58,7 @@ def test_another_task_shares_the_compiled_problem_and_plans_as_a_scenario_of_its
 def test_automatic_features_stay_in_the_room_and_only_the_anchors_follow_the_target():
     scenario = load_scenario("drone_room")
     problem = scenario.problem_for(scenario.task([-2, 0.7, 1.3], [2, 0.7, 1.3]))
-    assert problem.shapes == scenario.problem.shapes
+    assert problem.terms == scenario.problem.terms
     path = Planner(problem).plan((scenario.bounds.lower + scenario.bounds.upper) / 2).path
     assert path[-1] == pytest.approx([2, 0.7, 1.3], abs=0.05)
     assert path[len(path) // 2, 1] < 0.5  # drawn toward the scenario's own line

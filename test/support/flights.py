@@ -3,15 +3,15 @@
 import numpy as np
 
 from benchmarks.flight_plans import smooth_path
-from dircorr_ros.execution.flight.signals import FlightPlan
 from dircorr_ros.execution.vehicles.mambo.dynamics import Dynamics
 from dircorr_ros.execution.vehicles.mambo.sim.rig import MamboRig
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.teaching.storage.loading import load_scenario
 from support import ROOT
 
 SCENARIO = load_scenario("mambo_gate")
 WORLD, LIMITS = SCENARIO.world, SCENARIO.limits
-START, TARGET = np.array(SCENARIO.data["start"], float), np.array(SCENARIO.data["target"], float)
+START, TARGET = np.array(SCENARIO.own.start, float), np.array(SCENARIO.own.target, float)
 GATE = WORLD.gates[0].center
 SLALOM = load_scenario(str(ROOT / "examples/slalom.yaml")).world
 
@@ -20,9 +20,9 @@ def arc(via=GATE, steps=80):
     return smooth_path(SCENARIO, steps, via)
 
 
-THROUGH = FlightPlan("through", arc(), 0.1)
-INTO_THE_FRAME = FlightPlan("frame", arc(GATE - [0, 0.32, 0]), 0.1)
-BESIDE = FlightPlan("beside", arc(np.array([0, -0.3, 1.0])), 0.1)
+THROUGH = Trajectory("through", arc(), 0.1)
+INTO_THE_FRAME = Trajectory("frame", arc(GATE - [0, 0.32, 0]), 0.1)
+BESIDE = Trajectory("beside", arc(np.array([0, -0.3, 1.0])), 0.1)
 
 
 def make_rig(world=WORLD, actual=None, seed=0, start=START):

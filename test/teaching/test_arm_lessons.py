@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from dircorr_ros import Lesson, load_scenario
+from dircorr_ros import load_scenario
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.teachers.simulated import Habits, Person, Watcher
 from support import DATA
@@ -16,7 +17,7 @@ CRATE = load_scenario(DATA / "lesson_arm_tasks.jsonl")
 @pytest.mark.parametrize(("key", "pressed", "other"), [("up", "up", "left"), ("s", "left", "up")])
 def test_a_press_says_next_to_nothing_of_the_other_axis(key, pressed, other, step):
     arm = load_scenario(EXAMPLE)  # its way is level, so that up is at right angles to it
-    says = np.abs(Lesson(arm).press(step, key).evidence[:-1]) * arm.bounds.width
+    says = np.abs(LessonEngine(arm).press(step, key).evidence[:-1]) * arm.bounds.width
     by_axis = {
         axis: says[[name.startswith(axis) for name in arm.feature_names]].sum() for axis in ("up", "left")
     }
@@ -25,7 +26,7 @@ def test_a_press_says_next_to_nothing_of_the_other_axis(key, pressed, other, ste
 
 @pytest.mark.parametrize("seed", [0, 1, 2])
 def test_the_simulated_person_clears_a_crate_in_three_tasks(seed):
-    assert teach(Lesson(CRATE, seed=seed), Person(CRATE, seed, Habits()), 10) == "success"
+    assert teach(LessonEngine(CRATE, seed=seed), Person(CRATE, seed, Habits()), 10) == "success"
 
 
 def test_the_watcher_gets_a_forearm_over_an_obstacle_that_the_hand_could_pass_beyond(tmp_path):
@@ -39,4 +40,4 @@ def test_the_watcher_gets_a_forearm_over_an_obstacle_that_the_hand_could_pass_be
         obstacles: [box: {{lower: [0.5, -0.08, 0], upper: [0.7, 0.08, 0.36]}}]
     """)
     scenario = load_scenario(tmp_path / "arm.yaml")
-    assert teach(Lesson(scenario), Watcher(scenario, 0), 15) == "success"
+    assert teach(LessonEngine(scenario), Watcher(scenario, 0), 15) == "success"

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from dircorr_ros import Lesson, load_scenario
+from dircorr_ros import load_scenario
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.progress import progress
 from dircorr_ros.teaching.settings import LessonSettings
@@ -12,7 +13,7 @@ GATE, SLALOM = load_scenario("mambo_gate"), load_scenario(ROOT / "examples/slalo
 
 
 def pressed(presses, learner="robust", **options):
-    lesson = Lesson(GATE, learner, **options)
+    lesson = LessonEngine(GATE, learner, **options)
     for step, key in presses:
         lesson.press(step, key)
     return lesson
@@ -61,7 +62,7 @@ def test_on_the_fly_a_burst_is_one_update_and_is_undone_whole(tmp_path):
         for step in (22, 24):
             lesson.press(step, "left")
             assert np.array_equal(lesson.update(replan_from=step + 3), first)
-    with Lesson(GATE, path=tmp_path / "a.jsonl") as lesson:
+    with LessonEngine(GATE, path=tmp_path / "a.jsonl") as lesson:
         assert (lesson.history.updates, len(lesson.history.presses)) == (1, 3)
         lesson.undo()
         assert not lesson.history.presses
@@ -74,7 +75,7 @@ def test_a_burst_goes_on_across_a_restart(tmp_path):
 
 
 def test_a_person_corrects_every_miss_with_one_to_four_taps_early_or_late():
-    lesson = Lesson(SLALOM)
+    lesson = LessonEngine(SLALOM)
     plan, misses = lesson.plan(), lesson.verdict.misses
     assert [miss.text.split()[-1] for miss in misses] == ["right", "left"]
     counts, leads = set(), []
@@ -89,7 +90,7 @@ def test_a_person_corrects_every_miss_with_one_to_four_taps_early_or_late():
 
 
 def test_a_person_reverses_whole_bursts_at_the_wrong_rate():
-    plan, wrong = Lesson(SLALOM).plan(), 0
+    plan, wrong = LessonEngine(SLALOM).plan(), 0
     for seed in range(200):
         teacher = LessonSettings(teacher="person", seed=seed, wrong_rate=0.25).make_teacher(SLALOM)
         (key,) = {press.key for press in teacher.presses(plan, 0) if press.step < 44}
@@ -98,6 +99,6 @@ def test_a_person_reverses_whole_bursts_at_the_wrong_rate():
 
 
 def test_a_person_teaches_on_the_fly():
-    lesson = Lesson(SLALOM)
+    lesson = LessonEngine(SLALOM)
     assert teach(lesson, Person(SLALOM, 1, Habits(), online=True), 15, online=True) == "success"
     assert len(lesson.history.presses) > len(lesson.history.corrections) == lesson.history.updates

@@ -6,10 +6,11 @@ from functools import cache
 import numpy as np
 import pytest
 
-from dircorr_ros import Lesson, SolveError, load_scenario
+from dircorr_ros import SolveError, load_scenario
 from dircorr_ros.learning.cuts import cut
 from dircorr_ros.planning.gradient import CostGradient
 from dircorr_ros.planning.planner import Planner
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.progress import progress
 from dircorr_ros.teaching.teachers.simulated import Fallible, GradientTeacher, Watcher, at_random
@@ -20,7 +21,7 @@ AT_THE_FENCE = {"true_weights": [0.1, 0.5, 0.05, -1.9, 0.05, -1.9, 2], "learner"
 
 
 def taught(scenario, learner="", seed=0, limit=None, online=False, observe=None):
-    lesson = Lesson(scenario, learner, seed)
+    lesson = LessonEngine(scenario, learner, seed)
     return lesson, teach(
         lesson, GradientTeacher(scenario, seed), limit or scenario.most_updates, online, observe
     )
@@ -59,7 +60,7 @@ def test_every_cut_passes_through_its_guess_and_keeps_the_true_weights(name, cha
     assert lesson.belief.space.contains(scenario.true_weights)
     assert lesson.belief.log_volume < -10
     assert any(plan.first_step for plan in plans) == online
-    if scenario.flown:
+    if scenario.robot.flown:
         assert sum(np.abs(plan.path[:, 1] / 1.2).max() ** 2 > 0.8 for plan in plans) > 5, (
             "the limit must bind"
         )
@@ -80,8 +81,8 @@ def test_the_other_learners_learn_the_pendulum(learner):
 
 def test_the_robust_learner_forgives_reversed_presses_and_knows_which():
     scenario, errs = built_in("arm"), at_random(0.1, seed=3)
-    lesson = Lesson(scenario, "robust", seed=3)
-    teach(lesson, Fallible(GradientTeacher(scenario, 3), scenario.problem, errs), 100)
+    lesson = LessonEngine(scenario, "robust", seed=3)
+    teach(lesson, Fallible(GradientTeacher(scenario, 3), scenario.controls, errs), 100)
     assert error(lesson) < 0.01
     early = [index for index in lesson.belief.doubted() if index < 50]
     assert early == [index for index in range(50) if errs(index)] != []
@@ -90,9 +91,9 @@ def test_the_robust_learner_forgives_reversed_presses_and_knows_which():
 @pytest.mark.parametrize("center", [[0, 0.55, 1.45], [0, -0.7, 0.8], [0.5, -0.4, 1.6], [-0.5, 0.75, 0.9]])
 def test_the_watcher_teaches_a_gate_in_six_presses_and_survives_a_wrong_first_one(center):
     scenario = load_scenario("mambo_gate", {"gate": {"center": center}})
-    assert teach(Lesson(scenario), Watcher(scenario, 0), 6) == "success"
-    wrong_first = Fallible(Watcher(scenario, 0), scenario.problem, lambda updates: updates == 0)
-    assert teach(Lesson(scenario), wrong_first, 15) == "success"
+    assert teach(LessonEngine(scenario), Watcher(scenario, 0), 6) == "success"
+    wrong_first = Fallible(Watcher(scenario, 0), scenario.controls, lambda updates: updates == 0)
+    assert teach(LessonEngine(scenario), wrong_first, 15) == "success"
 
 
 @pytest.mark.parametrize(
@@ -114,7 +115,7 @@ def test_the_cases_that_the_formulas_leave_open(changes):
 
 def test_with_no_fixed_cost_at_all_the_ratios_are_learned_and_the_teacher_is_told():
     scenario = load_scenario("arm", {"final_cost": False})
-    assert "ratios" in progress(Lesson(scenario)).advice.text
+    assert "ratios" in progress(LessonEngine(scenario)).advice.text
     weights = taught(scenario, limit=50)[0].weights
     assert weights / weights.mean() == pytest.approx(np.ones(5), abs=0.05)
 
@@ -129,7 +130,7 @@ def test_a_space_too_thin_to_cut_ends_as_converged():
 def test_a_box_that_is_too_small_is_named_and_widening_keeps_the_cuts(learner):
     pinned = dict.fromkeys(["q1^2", "q2^2", "effort"], 1)
     scenario = load_scenario("arm", {"features": pinned | {"q2": [-1, 0.6]}, "true_weights": [1, 1, 1, 1, 1]})
-    lesson = Lesson(scenario, learner)
+    lesson = LessonEngine(scenario, learner)
     assert progress(lesson).advice.text == ""
     teach(lesson, GradientTeacher(scenario, 0), 25)
     assert progress(lesson).advice.state == "at_bound"
@@ -145,8 +146,8 @@ def test_a_box_that_is_too_small_is_named_and_widening_keeps_the_cuts(learner):
 
 def test_presses_that_keep_coming_after_a_wrong_one_are_called_a_collapse():
     scenario = built_in("mambo_gate")
-    lesson = Lesson(scenario, "mve")
-    teach(lesson, Fallible(Watcher(scenario, 0), scenario.problem, lambda updates: updates == 0), 20)
+    lesson = LessonEngine(scenario, "mve")
+    teach(lesson, Fallible(Watcher(scenario, 0), scenario.controls, lambda updates: updates == 0), 20)
     assert not lesson.verdict.success
     advice = progress(lesson).advice
     assert "Presses keep coming" in advice.text

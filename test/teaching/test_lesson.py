@@ -1,14 +1,15 @@
 import numpy as np
 import pytest
 
-from dircorr_ros import InputError, Lesson, SolveError, load_scenario
+from dircorr_ros import InputError, SolveError, load_scenario
 from dircorr_ros.planning.planner import Planner
+from dircorr_ros.teaching.engine import LessonEngine
 
 GAME = load_scenario("arm_game")
 
 
 def after(*iterations, learner="mve"):
-    lesson = Lesson(GAME, learner)
+    lesson = LessonEngine(GAME, learner)
     for presses in iterations:
         for step, key in presses:
             lesson.press(step, key)
@@ -64,7 +65,7 @@ def test_repeat_averages_new_presses_with_the_earlier_ones():
     ],
 )
 def test_a_bad_press_changes_nothing(press, message):
-    lesson = Lesson(GAME)
+    lesson = LessonEngine(GAME)
     with pytest.raises(InputError, match=message):
         lesson.press(**press)
     assert lesson.update().tolist() == GAME.bounds.center.tolist()
@@ -88,7 +89,7 @@ def test_a_guess_with_no_plan_retreats_toward_the_last_and_the_lesson_goes_on(mo
 
 
 def test_a_first_guess_with_no_plan_is_an_error():
-    lesson = Lesson(load_scenario("arm", {"steps": 5, "features": {"effort": [-2e4, -1e4]}}))
+    lesson = LessonEngine(load_scenario("arm", {"steps": 5, "features": {"effort": [-2e4, -1e4]}}))
     with pytest.raises(SolveError, match="no plan was found"):
         lesson.press(1, "up")
     assert not lesson.history.presses

@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from dircorr_ros import InputError, Lesson, load_scenario
+from dircorr_ros import InputError, load_scenario
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.storage.lesson_file import read_lesson
 from dircorr_ros.teaching.storage.records import TYPES, Header, Pressed, Reread, Switched
@@ -14,7 +15,7 @@ PENDULUM = load_scenario("pendulum")
 
 
 def taught(path, learner="", updates=3, online=False):
-    with Lesson(PENDULUM, learner, path=path, durable=False) as lesson:
+    with LessonEngine(PENDULUM, learner, path=path, durable=False) as lesson:
         teach(lesson, GradientTeacher(PENDULUM, 0), updates, online)
         return lesson.weights
 
@@ -26,7 +27,7 @@ def path(tmp_path):
 
 
 def test_a_press_is_in_the_file_before_it_is_acknowledged(tmp_path):
-    with Lesson(PENDULUM, path=tmp_path / "new" / "lesson.jsonl") as lesson:
+    with LessonEngine(PENDULUM, path=tmp_path / "new" / "lesson.jsonl") as lesson:
         press = lesson.press(4, "left")
         assert read_lesson(lesson.path)[1][-1] == press
 
@@ -46,7 +47,7 @@ def test_a_file_cut_off_anywhere_resumes_to_the_same_weights(tmp_path, learner):
 
 
 def test_undo_repeat_and_widen_are_recorded_and_resumed(path):
-    with Lesson(PENDULUM, path=path) as lesson:
+    with LessonEngine(PENDULUM, path=path) as lesson:
         lesson.undo()
         lesson.widen()
         lesson.press(3, "left")
@@ -55,13 +56,13 @@ def test_undo_repeat_and_widen_are_recorded_and_resumed(path):
         lesson.press(9, "left")
         shutil.copy(path, path.with_name("copy.jsonl"))
         plan_id, expected = lesson.plan_id, lesson.update()
-    with Lesson(PENDULUM, path=path.with_name("copy.jsonl")) as resumed:
+    with LessonEngine(PENDULUM, path=path.with_name("copy.jsonl")) as resumed:
         assert resumed.plan_id == plan_id
         assert resumed.update().tolist() == expected.tolist()
 
 
 def test_a_scenario_with_wider_bounds_continues_the_lesson(path):
-    with Lesson(load_scenario("pendulum", {"features": {"angle": [-5, 5]}}), path=path) as lesson:
+    with LessonEngine(load_scenario("pendulum", {"features": {"angle": [-5, 5]}}), path=path) as lesson:
         assert (lesson.bounds.lower[1], lesson.iteration) == (-5, 4)
 
 
@@ -81,7 +82,7 @@ def test_a_scenario_with_wider_bounds_continues_the_lesson(path):
 def test_another_scenario_or_learner_is_refused(path, scenario, learner, message):
     before = path.read_bytes()
     with pytest.raises(InputError, match=message):
-        Lesson(scenario, learner, path=path)
+        LessonEngine(scenario, learner, path=path)
     assert path.read_bytes() == before
 
 
@@ -111,7 +112,7 @@ def test_another_scenario_or_learner_is_refused(path, scenario, learner, message
 def test_a_file_that_cannot_be_continued_is_left_as_it_is(path, damage, message):
     path.write_text(damaged := damage(path.read_text()))
     with pytest.raises(InputError, match=message):
-        Lesson(PENDULUM, path=path)
+        LessonEngine(PENDULUM, path=path)
     assert path.read_text() == damaged
 
 
@@ -125,8 +126,8 @@ def test_other_line_endings_are_not_taken_for_a_torn_line(path, ending):
 
 
 def test_a_second_writer_is_refused(path):
-    with Lesson(PENDULUM, path=path), pytest.raises(InputError, match="another lesson is writing"):
-        Lesson(PENDULUM, path=path)
+    with LessonEngine(PENDULUM, path=path), pytest.raises(InputError, match="another lesson is writing"):
+        LessonEngine(PENDULUM, path=path)
     assert taught(path, updates=4).any()
 
 
@@ -135,9 +136,9 @@ def test_a_lesson_never_imports_the_code_it_names(path, monkeypatch):
     monkeypatch.syspath_prepend(path.parent)
     path.write_text(path.read_text().replace('"model":"pendulum"', '"model":"planted:model"'))
     with pytest.raises(InputError, match="which a lesson may not import"):
-        Lesson(load_scenario(path), path=path)
+        LessonEngine(load_scenario(path), path=path)
     with pytest.raises(InputError, match="differ in model"):
-        Lesson(PENDULUM, path=path)
+        LessonEngine(PENDULUM, path=path)
     assert "planted" not in sys.modules
 
 
@@ -171,7 +172,7 @@ def test_a_released_lesson_of_format_1_opens_whole_and_goes_on(stored):
     assert {type(record) for record in records} == set(TYPES) - {Header, Reread, Switched}
 
     for scenario in (load_scenario(path), load_scenario("mambo_gate")):
-        with Lesson(scenario, path=path) as lesson:
+        with LessonEngine(scenario, path=path) as lesson:
             assert lesson.weights.tolist() == [line for line in lines if "weights" in line][-1]["weights"]
             lesson.plan()
             assert lesson.verdict.success
@@ -183,7 +184,7 @@ def test_a_released_lesson_of_format_2_opens_whole_and_goes_on(stored):
     lines, records = read_whole(path)
     assert Reread in map(type, records)
 
-    with Lesson(load_scenario(path), path=path) as lesson:
+    with LessonEngine(load_scenario(path), path=path) as lesson:
         assert len(lesson.history.presses) > len(lesson.history.corrections)
         goes_on_from_last_plan(lesson, lines)
 
@@ -194,7 +195,7 @@ def test_a_released_lesson_of_format_3_opens_whole_and_goes_on(stored):
     lines, records = read_whole(path)
     assert Switched in map(type, records)
 
-    with Lesson(load_scenario(path), path=path) as lesson:
+    with LessonEngine(load_scenario(path), path=path) as lesson:
         assert len(lesson.history.tasks) == 4
         assert len({press.task for press in lesson.history.presses}) > 1
         goes_on_from_last_plan(lesson, lines)
@@ -202,7 +203,7 @@ def test_a_released_lesson_of_format_3_opens_whole_and_goes_on(stored):
 
 
 def test_undo_far_back_finds_the_beliefs_that_were_dropped():
-    lesson, guesses = Lesson(PENDULUM, "robust"), []
+    lesson, guesses = LessonEngine(PENDULUM, "robust"), []
     teach(lesson, GradientTeacher(PENDULUM, 0), 70, observe=lambda now, _: guesses.append(now.belief.guess))
     for guess in guesses[-2:-30:-1]:
         lesson.undo()

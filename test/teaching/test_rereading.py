@@ -5,8 +5,9 @@ import json
 import numpy as np
 import pytest
 
-from dircorr_ros import InputError, Lesson, load_scenario
+from dircorr_ros import InputError, load_scenario
 from dircorr_ros.cli.main import main
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.progress import progress
 from dircorr_ros.teaching.storage.lesson_file import read_lesson
@@ -26,7 +27,9 @@ AUTOMATIC = PILLAR.changed({"features": "auto"})
 
 def advice_along(scenario, teacher, updates, learner=""):
     said = []
-    teach(Lesson(scenario, learner), teacher, updates, observe=lambda now, _: said.append(progress(now)))
+    teach(
+        LessonEngine(scenario, learner), teacher, updates, observe=lambda now, _: said.append(progress(now))
+    )
     return [each for each in said if "features: auto" in each.advice.text]
 
 
@@ -47,7 +50,7 @@ def test_the_features_are_blamed_within_ten_updates_and_the_teacher_is_not(teach
 @pytest.mark.parametrize("seed", range(4))
 def test_wrong_presses_at_a_gate_that_can_be_passed_raise_no_alarm(seed):
     gate = load_scenario("mambo_gate")
-    assert not advice_along(gate, Fallible(Watcher(gate, seed), gate.problem, at_random(0.5, seed)), 20)
+    assert not advice_along(gate, Fallible(Watcher(gate, seed), gate.controls, at_random(0.5, seed)), 20)
 
 
 def test_automatic_features_are_never_told_to_become_automatic():
@@ -55,7 +58,7 @@ def test_automatic_features_are_never_told_to_become_automatic():
         {"box": {"lower": [-1.0, -3, 0], "upper": [-0.95, 0.6, 3]}},
         {"box": {"lower": [-0.45, -0.6, 0], "upper": [-0.4, 3, 3]}},
     ]
-    lesson = Lesson(AUTOMATIC.changed({"obstacles": walls}))
+    lesson = LessonEngine(AUTOMATIC.changed({"obstacles": walls}))
     said = []
     teach(lesson, Watcher(lesson.scenario, 0), 20, observe=lambda now, _: said.append(progress(now).advice))
     assert not lesson.verdict.success
@@ -65,7 +68,7 @@ def test_automatic_features_are_never_told_to_become_automatic():
 @pytest.mark.parametrize(("learner", "online"), [("robust", False), ("robust", True), ("mve", False)])
 def test_going_on_with_automatic_features_keeps_every_press_and_succeeds(tmp_path, learner, online):
     path, teacher = tmp_path / "a.jsonl", Person(PILLAR, 2, Habits(), online)
-    with Lesson(PILLAR, learner, path=path, durable=False) as lesson:
+    with LessonEngine(PILLAR, learner, path=path, durable=False) as lesson:
         teach(lesson, teacher, 3, online)
         lesson.undo()
         lesson.widen()
@@ -73,7 +76,7 @@ def test_going_on_with_automatic_features_keeps_every_press_and_succeeds(tmp_pat
         lesson.press(25, "left")  # one that still waits
         presses, content = told(lesson), path.read_bytes()
 
-    with Lesson(AUTOMATIC, path=path, durable=False) as lesson:
+    with LessonEngine(AUTOMATIC, path=path, durable=False) as lesson:
         assert (told(lesson), lesson.history.updates, len(lesson.history.pending)) == (presses, 6, 1)
         assert not np.allclose(lesson.weights, lesson.bounds.center)
         assert teach(lesson, teacher, 14, online) == "success"
@@ -81,14 +84,14 @@ def test_going_on_with_automatic_features_keeps_every_press_and_succeeds(tmp_pat
     assert path.read_bytes().startswith(content)
 
     for scenario in (AUTOMATIC, load_scenario(path)):
-        with Lesson(scenario, path=path) as lesson:
+        with LessonEngine(scenario, path=path) as lesson:
             assert np.array_equal(lesson.weights, weights)
             assert lesson.belief.guess == pytest.approx(weights[lesson.bounds.free])
     assert sum(isinstance(record, Reread) for record in read_lesson(path)[1]) == 1
     with pytest.raises(InputError, match=r"differ in .*features"):
-        Lesson(PILLAR, path=path)
+        LessonEngine(PILLAR, path=path)
 
-    with Lesson(AUTOMATIC, path=path) as lesson:
+    with LessonEngine(AUTOMATIC, path=path) as lesson:
         while lesson.history.presses:
             lesson.undo()
         assert np.array_equal(lesson.weights, AUTOMATIC.bounds.center)
@@ -98,9 +101,9 @@ def test_going_on_with_automatic_features_keeps_every_press_and_succeeds(tmp_pat
 
 def test_a_released_lesson_goes_on_with_automatic_features(stored):
     path = stored(1)
-    with Lesson(load_scenario(path), path=path) as lesson:
+    with LessonEngine(load_scenario(path), path=path) as lesson:
         presses = told(lesson)
-    with Lesson(load_scenario("mambo_gate", {"features": "auto"}), path=path) as lesson:
+    with LessonEngine(load_scenario("mambo_gate", {"features": "auto"}), path=path) as lesson:
         assert told(lesson) == presses != []
         assert teach(lesson, Watcher(lesson.scenario, 0), lesson.history.updates + 6) == "success"
 
@@ -108,7 +111,7 @@ def test_a_released_lesson_goes_on_with_automatic_features(stored):
 @pytest.mark.parametrize("cause", ["differ in gates", "cannot be solved again"])
 def test_a_lesson_that_cannot_be_read_again_is_left_as_it_is(tmp_path, cause):
     path, scenario = tmp_path / "a.jsonl", AUTOMATIC
-    with Lesson(PILLAR, path=path) as lesson:
+    with LessonEngine(PILLAR, path=path) as lesson:
         lesson.press(25, "left")
     if cause == "differ in gates":
         scenario = AUTOMATIC.changed({"gates": []})
@@ -118,5 +121,5 @@ def test_a_lesson_that_cannot_be_read_again_is_left_as_it_is(tmp_path, cause):
         path.write_text("".join(json.dumps(line) + "\n" for line in (header, plan, press)))
     content = path.read_bytes()
     with pytest.raises(InputError, match=cause):
-        Lesson(scenario, path=path)
+        LessonEngine(scenario, path=path)
     assert path.read_bytes() == content

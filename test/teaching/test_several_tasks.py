@@ -5,21 +5,22 @@ from functools import partial
 
 import pytest
 
-from dircorr_ros import InputError, Lesson, load_scenario
+from dircorr_ros import InputError, load_scenario
 from dircorr_ros.cli.main import main
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.teachers.simulated import Habits, Person, Watcher
 from support import DATA
 
 FILE = DATA / "three_tasks.yaml"
 ROOM = load_scenario(FILE)
-TASKS = ROOM.written["tasks"]
+TASKS = ROOM.to_settings()["tasks"]
 
 
 @pytest.mark.parametrize("online", [False, True])
 @pytest.mark.parametrize("teacher", [Watcher, partial(Person, habits=Habits())])
 def test_a_simulated_teacher_works_on_tasks_that_fail_until_none_does(teacher, online):
-    lesson = Lesson(ROOM)
+    lesson = LessonEngine(ROOM)
     assert teach(lesson, teacher(ROOM, 0), 15, online) == "success"
     assert all(verdict.success for verdict in lesson.verdicts())
     assert len({press.task for press in lesson.history.presses}) > 1
@@ -27,7 +28,7 @@ def test_a_simulated_teacher_works_on_tasks_that_fail_until_none_does(teacher, o
 
 
 def test_a_press_on_one_task_moves_the_plans_of_the_others():
-    lesson = Lesson(ROOM)
+    lesson = LessonEngine(ROOM)
     before = lesson.plan().path
     lesson.switch(2)
     assert lesson.plan().path[0] == pytest.approx(TASKS[1]["start"])
@@ -38,7 +39,7 @@ def test_a_press_on_one_task_moves_the_plans_of_the_others():
 
 
 def test_undo_returns_to_the_task_that_was_corrected():
-    lesson = Lesson(ROOM)
+    lesson = LessonEngine(ROOM)
     lesson.switch(3)
     before = lesson.plan().path
     lesson.press(45, "left")
@@ -51,7 +52,7 @@ def test_undo_returns_to_the_task_that_was_corrected():
 
 @pytest.mark.parametrize("task", [0, 4, 1.5, "2"])
 def test_a_task_that_does_not_exist_is_refused(task):
-    lesson = Lesson(ROOM)
+    lesson = LessonEngine(ROOM)
     with pytest.raises(InputError, match="as the lesson has 3"):
         lesson.switch(task)
     assert lesson.task == 1
@@ -59,19 +60,19 @@ def test_a_task_that_does_not_exist_is_refused(task):
 
 def test_a_lesson_is_resumed_on_its_task_and_may_gain_tasks_but_not_lose_them(tmp_path):
     path = tmp_path / "lesson.jsonl"
-    with Lesson(ROOM, path=path) as lesson:
+    with LessonEngine(ROOM, path=path) as lesson:
         lesson.switch(2)
         lesson.press(45, "left")
         weights = lesson.update()
-    with Lesson(ROOM, path=path) as lesson:
+    with LessonEngine(ROOM, path=path) as lesson:
         assert (lesson.task, lesson.weights.tolist()) == (2, weights.tolist())
 
     before = path.read_bytes()
     with pytest.raises(InputError, match="tasks, which may only be added"):
-        Lesson(load_scenario(FILE, {"tasks": TASKS[:2]}), path=path)
+        LessonEngine(load_scenario(FILE, {"tasks": TASKS[:2]}), path=path)
     assert path.read_bytes() == before
 
-    with Lesson(load_scenario(FILE, {"tasks": [*TASKS, {"start": [-2, 1, 1]}]}), path=path) as lesson:
+    with LessonEngine(load_scenario(FILE, {"tasks": [*TASKS, {"start": [-2, 1, 1]}]}), path=path) as lesson:
         assert (lesson.task, lesson.weights.tolist()) == (4, weights.tolist())
         assert lesson.plan().path[0] == pytest.approx([-2, 1, 1])
     assert len(load_scenario(path).tasks) == 4

@@ -6,8 +6,9 @@ import shutil
 import numpy as np
 import pytest
 
-from dircorr_ros import DircorrError, Lesson, load_scenario
+from dircorr_ros import DircorrError, load_scenario
 from dircorr_ros.learning.learners import LEARNERS
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.learner import SNAPSHOT_EVERY, Learner
 from dircorr_ros.teaching.storage import lesson_file
 
@@ -33,7 +34,7 @@ def learned(monkeypatch):
 @pytest.fixture(scope="module")
 def long_lesson(tmp_path_factory):
     """The records of a lesson that was cut off three updates after a snapshot."""
-    with Lesson(
+    with LessonEngine(
         PENDULUM, "robust", path=tmp_path_factory.mktemp("long") / "a.jsonl", durable=False
     ) as lesson:
         go_on(lesson, SNAPSHOT_EVERY + 3)
@@ -47,7 +48,7 @@ def write(path, lines):
 
 @pytest.mark.parametrize("learner", LEARNERS)
 def test_resuming_makes_only_the_last_updates_again_and_goes_on_alike(learner, learned, tmp_path):
-    with Lesson(PENDULUM, learner, path=tmp_path / "a.jsonl", durable=False) as lesson:
+    with LessonEngine(PENDULUM, learner, path=tmp_path / "a.jsonl", durable=False) as lesson:
         go_on(lesson, SNAPSHOT_EVERY + 1)
         lesson.undo()
         lesson.undo()  # which takes the snapshot back too
@@ -55,22 +56,22 @@ def test_resuming_makes_only_the_last_updates_again_and_goes_on_alike(learner, l
         copy = shutil.copy(lesson.path, tmp_path / "b.jsonl")
         expected = go_on(lesson, 2), lesson.belief.log_volume, lesson.belief.doubted()
     learned.clear()
-    with Lesson(PENDULUM, path=copy, durable=False) as resumed:
+    with LessonEngine(PENDULUM, path=copy, durable=False) as resumed:
         assert len(learned) == 2
         assert (go_on(resumed, 2), resumed.belief.log_volume, resumed.belief.doubted()) == expected
 
 
-@pytest.mark.parametrize("last_act", [Lesson.widen, lambda lesson: lesson.end("quit")])
+@pytest.mark.parametrize("last_act", [LessonEngine.widen, lambda lesson: lesson.end("quit")])
 def test_a_lesson_with_no_snapshot_gains_one_as_it_widens_or_ends(last_act, long_lesson, learned, tmp_path):
     lines = map(json.loads, long_lesson.splitlines())
     path = write(
         tmp_path / "a.jsonl", [{key: line[key] for key in line if key != "belief"} for line in lines]
     )
-    with Lesson(PENDULUM, path=path) as lesson:
+    with LessonEngine(PENDULUM, path=path) as lesson:
         assert len(learned) == SNAPSHOT_EVERY + 3
         last_act(lesson)
     learned.clear()
-    with Lesson(PENDULUM, path=path) as resumed:
+    with LessonEngine(PENDULUM, path=path) as resumed:
         assert not learned
         assert resumed.belief.samples(5).tolist() == lesson.belief.samples(5).tolist()
         resumed.undo()
@@ -85,14 +86,17 @@ def test_a_snapshot_that_does_not_fit_is_passed_over(damage, long_lesson, learne
         lines[2]["evidence"] = [-number for number in lines[2]["evidence"]]
     else:
         update["belief"] = update["belief"][:-32] if damage == "cut short" else "é"
-    with Lesson(PENDULUM, path=write(tmp_path / "a.jsonl", lines)) as lesson:
+    with LessonEngine(PENDULUM, path=write(tmp_path / "a.jsonl", lines)) as lesson:
         assert len(learned) == SNAPSHOT_EVERY + 3
         assert np.array_equal(lesson.belief.guess, lesson.weights) == (damage != "another press")
 
 
 def test_a_lesson_never_grows_too_large_to_be_opened(tmp_path, monkeypatch):
     monkeypatch.setattr(lesson_file, "MAX_BYTES", 20_000)
-    with Lesson(PENDULUM, path=tmp_path / "a.jsonl") as lesson, pytest.raises(DircorrError, match="is full"):
+    with (
+        LessonEngine(PENDULUM, path=tmp_path / "a.jsonl") as lesson,
+        pytest.raises(DircorrError, match="is full"),
+    ):
         go_on(lesson, 20)
-    with Lesson(PENDULUM, path=lesson.path) as resumed:
+    with LessonEngine(PENDULUM, path=lesson.path) as resumed:
         assert resumed.history.updates == lesson.history.updates > 0

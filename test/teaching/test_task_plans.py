@@ -6,9 +6,10 @@ import shutil
 import numpy as np
 import pytest
 
-from dircorr_ros import Lesson, load_scenario, load_taught
+from dircorr_ros import load_scenario, load_taught
 from dircorr_ros.cli.main import main
 from dircorr_ros.planning.planner import Planner
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.lesson_file import read_lesson
 from support import DATA
@@ -51,7 +52,7 @@ def test_a_stored_lesson_gives_the_plan_that_it_marked_clear_though_it_never_sho
 
 def test_resuming_it_finds_that_plan_too_and_stores_it(arm, minima, tmp_path):
     path = shutil.copy(STORED, tmp_path / "lesson.jsonl")
-    with Lesson(arm, path=path) as lesson:
+    with LessonEngine(arm, path=path) as lesson:
         lesson.plan()
         assert [verdict.success for verdict in lesson.verdicts()] == [True] * 3
         lesson.end("accepted")
@@ -64,7 +65,7 @@ def test_resuming_it_finds_that_plan_too_and_stores_it(arm, minima, tmp_path):
 @pytest.mark.parametrize("shown", [False, True])
 def test_each_task_is_planned_afterwards_as_it_was_judged(arm, minima, tmp_path, shown, ended):
     path = tmp_path / "lesson.jsonl"
-    with Lesson(arm, path=path, durable=False) as lesson:
+    with LessonEngine(arm, path=path, durable=False) as lesson:
         lesson.switch(2 if shown else 1)
         for weights in GUESSES[1:-1]:
             guess(lesson, weights)
@@ -78,7 +79,7 @@ def test_each_task_is_planned_afterwards_as_it_was_judged(arm, minima, tmp_path,
     assert paths[1] == pytest.approx(minima[0 if shown else 1], abs=1e-6)
 
     taught = load_taught(path)
-    with Lesson(arm, path=path, durable=False) as resumed:
+    with LessonEngine(arm, path=path, durable=False) as resumed:
         for at in (2, 1, 0):
             plan = taught.plan(arm.tasks[at].start, arm.tasks[at].target)
             resumed.switch(at + 1)
@@ -88,7 +89,7 @@ def test_each_task_is_planned_afterwards_as_it_was_judged(arm, minima, tmp_path,
 
 
 def test_undo_returns_to_the_plan_that_was_shown(arm, minima):
-    lesson = Lesson(arm)
+    lesson = LessonEngine(arm)
     lesson.switch(2)
     for weights in GUESSES[1:]:
         guess(lesson, weights)
@@ -110,7 +111,7 @@ def test_a_task_that_passed_and_no_longer_does_earns_a_warning(tmp_path):
 
 
 def test_a_plan_made_on_the_fly_does_not_speak_for_the_plan_from_the_start(tmp_path):
-    with Lesson(load_scenario("mambo_gate"), path=tmp_path / "lesson.jsonl") as lesson:
+    with LessonEngine(load_scenario("mambo_gate"), path=tmp_path / "lesson.jsonl") as lesson:
         lesson.press(30, "left")
         lesson.update(replan_from=40)
         assert lesson.plan().first_step == 40
@@ -118,7 +119,7 @@ def test_a_plan_made_on_the_fly_does_not_speak_for_the_plan_from_the_start(tmp_p
 
 
 def test_a_lesson_that_changed_between_an_arms_tasks_has_a_report(arm, tmp_path):
-    with Lesson(arm, path=tmp_path / "lesson.jsonl") as lesson:
+    with LessonEngine(arm, path=tmp_path / "lesson.jsonl") as lesson:
         lesson.switch(2)
         lesson.plan()
         lesson.end("quit")

@@ -4,8 +4,8 @@ import sys
 import numpy as np
 import pytest
 
-from dircorr_ros import InputError, Lesson, load_scenario, load_taught
-from dircorr_ros.teaching.places import drone_start, start_in, target_at
+from dircorr_ros import InputError, load_scenario, load_taught
+from dircorr_ros.teaching.engine import LessonEngine
 from support import DATA, ROOT
 
 
@@ -63,7 +63,7 @@ def test_the_weights_are_kept_as_a_scenario_that_plans_alike(room, tmp_path):
     task = [-2, 0.3, 1], [2, 0.2, 0.9]
     assert kept.plan(*task).path == pytest.approx(room.plan(*task).path, abs=1e-4)
 
-    lesson = Lesson(load_scenario(tmp_path / "kept.yaml"))
+    lesson = LessonEngine(load_scenario(tmp_path / "kept.yaml"))
     lesson.plan()
     assert lesson.verdict.success
     with pytest.raises(InputError, match="every weight is pinned"):
@@ -71,7 +71,7 @@ def test_the_weights_are_kept_as_a_scenario_that_plans_alike(room, tmp_path):
 
 
 def test_a_lesson_that_still_runs_gives_its_latest_weights_with_a_warning(tmp_path):
-    with Lesson(load_scenario("pendulum"), path=tmp_path / "lesson.jsonl") as lesson:
+    with LessonEngine(load_scenario("pendulum"), path=tmp_path / "lesson.jsonl") as lesson:
         lesson.press(4, "left")
         with pytest.raises(InputError, match=r"unfinished.*learned nothing yet"):
             load_taught(lesson.path)
@@ -95,7 +95,7 @@ def test_a_lesson_never_imports_the_code_it_names(stored, monkeypatch):
 
 def test_a_robot_of_ones_own_is_planned_once_its_scenario_is_named(tmp_path):
     file = ROOT / "examples/rover/rover.yaml"
-    with Lesson(load_scenario(file), path=tmp_path / "rover.jsonl") as lesson:
+    with LessonEngine(load_scenario(file), path=tmp_path / "rover.jsonl") as lesson:
         lesson.press(20, "left")
         lesson.update()
     plan = load_taught(lesson.path, file).plan(target=[2, 0.3])
@@ -104,13 +104,15 @@ def test_a_robot_of_ones_own_is_planned_once_its_scenario_is_named(tmp_path):
 
 def test_a_place_in_the_room_becomes_an_arms_angles():
     arm = load_scenario("arm_game")
-    target = target_at(arm, np.array([-0.8, 1.1, 0]), arm.own)
+    target = arm.target_at(np.array([-0.8, 1.1, 0]), arm.own)
     assert arm.problem_for(arm.task(target=target)).goal == pytest.approx([-0.8, 1.1, 0], abs=0.01)
-    assert start_in(arm, np.array([0.4, -1.0, 0, 0]), arm.own) == pytest.approx([0.4, -1.0])
+    assert arm.robot.start_at(
+        None, np.array([0.4, -1.0, 0, 0]), arm.own, arm.builder.model_for
+    ) == pytest.approx([0.4, -1.0])
 
 
 def test_a_drone_on_the_floor_or_at_the_fence_gets_a_start_that_it_can_fly_from(room):
     for position in ([-1, 0.8, 0.02], [2.55, -1.2, 2.1]):
-        start = drone_start(room.scenario, np.array(position))
+        start = room.scenario.robot.start_at(np.array(position), None, room.scenario.own, None)
         assert start[:2] == pytest.approx(position[:2], abs=0.3)
         assert not any("refuse" in text for text in room.plan(start, [start[0] / 2, 0.8, 1]).warnings)

@@ -39,13 +39,19 @@ class Follower:
         self,
         chain: Chain,
         world: World,
-        manner: ArmSettings,
+        settings: ArmSettings,
         send: Callable[[Vector, Matrix], None],
         report: Callable[[str, str], None],
     ) -> None:
         """``send`` takes times (count,) and positions (count, n), ``report`` a reason and its detail."""
-        self._chain, self._world, self._manner, self._send, self._report = chain, world, manner, send, report
-        self._limits = JointLimits.of(chain, manner.acceleration)
+        self._chain, self._world, self._settings, self._send, self._report = (
+            chain,
+            world,
+            settings,
+            send,
+            report,
+        )
+        self._limits = JointLimits.of(chain, settings.acceleration)
         self.readings = JointReadings(chain, self._limits)
         self.phase = "idle"
         self.step = 0.0  # of the plan that is being followed, or was last
@@ -69,7 +75,7 @@ class Follower:
             self._report(fault[0], f"Not starting: {fault[1]}")
         elif not self._is_at(plan[0]) and self.move and (step := self._way_back(plan[0])) is not None:
             self._waiting = plan, dt
-            back = Move(self.move.plan, step, 0, dt / self._manner.speed, self._limits)
+            back = Move(self.move.plan, step, 0, dt / self._settings.speed, self._limits)
             self._begin(now, "returning", back)
         else:
             self._track(now, plan, dt)
@@ -99,9 +105,9 @@ class Follower:
             self._send(times - (now - sent_at), positions)
 
     def _track(self, now: float, plan: Matrix, dt: float) -> None:
-        self._halt = halt_on(plan, self._chain, self._world)
+        self._halt = halt_on(self._chain.sweep(resample(plan)), self._world)
         last = self._halt.step if self._halt else len(plan) - 1
-        self._begin(now, "tracking", Move(plan, 0, last, dt / self._manner.speed, self._limits))
+        self._begin(now, "tracking", Move(plan, 0, last, dt / self._settings.speed, self._limits))
 
     def _begin(self, now: float, phase: str, move: Move) -> None:
         postures = [self.readings.positions]
@@ -122,7 +128,7 @@ class Follower:
 
     def _follow(self, now: float, move: Move) -> Vector:
         """(n,): the place on the way that is nearest to the arm."""
-        measured, within = self.readings.positions, STRAYING * self._manner.tolerance
+        measured, within = self.readings.positions, STRAYING * self._settings.tolerance
         nearest = move.follow(now, self._chain, measured, self.readings.changed_at, within)
         self.step, self.error = move.step, math.dist(*self._chain.hand(np.array([measured, nearest])))
         return nearest
@@ -162,8 +168,8 @@ class Follower:
         if fault := self._chain.beyond_limits(plan, dt):
             return "unsafe_plan", f"the plan {fault}."
         from_seam = np.abs(wrapped(resample(plan) - np.pi)).min(axis=0)
-        on_seam = self.readings.may_flip & (from_seam < STRAYING * max(self._manner.tolerance, 0.02))
-        if on_seam.any() and not self._manner.angle_wraparound:
+        on_seam = self.readings.may_flip & (from_seam < STRAYING * max(self._settings.tolerance, 0.02))
+        if on_seam.any() and not self._settings.angle_wraparound:
             return "unsafe_plan", (
                 f"the plan has {self._chain.names[int(on_seam.argmax())]} at ±π, where some drivers flip the "
                 "sign of its position, and the controller may then give it a full turn. If your driver does "
@@ -185,7 +191,7 @@ class Follower:
             where = f"{self.readings.worst_joint(start)}. Move the arm to the plan's start."
             if self._way_back(start) is None:
                 return "not_at_start", where
-            if not self._manner.retrace:
+            if not self._settings.retrace:
                 return "not_at_start", f"{where} With --retrace it would go back by the way that it came."
         if now - self._still_since < SETTLING:
             return "not_at_start", "the arm is moving. Let it come to rest."
@@ -197,11 +203,11 @@ class Follower:
             return "off_course", f"{readings.worst_joint(nearest)}."
         sweep = chain.sweep(readings.positions[None])
         if (gaps := sweep.clearance(self._world)).min() < 0:
-            return "collision_ahead", f"{sweep.parts[int(gaps.argmin())]} is at a gate or obstacle."
+            return "collision_ahead", f"{sweep.parts[int(gaps.argmin())]} is at {self._world.a_solid}."
 
         patience = SILENCE if move.has_begun else 1.5 * SILENCE  # a speed slider stretches the lead-in too
         overdue = move.at(max(move.furthest(now) - patience, move.reached))
-        frozen = errors(chain, move.at(move.reached), overdue).max() > self._manner.tolerance
+        frozen = errors(chain, move.at(move.reached), overdue).max() > self._settings.tolerance
         if not (frozen or now - move.advanced_at > STALL):
             return None
         if not move.has_begun:
@@ -215,7 +221,7 @@ class Follower:
         return "arm_stalled", f"the arm has got no further for {STALL:g} s. Is it paused or blocked?"
 
     def _is_at(self, positions: Vector, tolerances: float = 1.0) -> bool:
-        return self.readings.error(positions) <= tolerances * self._manner.tolerance
+        return self.readings.error(positions) <= tolerances * self._settings.tolerance
 
     def _way_back(self, start: Vector) -> float | None:
         """The step of the last plan at which the arm stands, if that plan leads back to ``start`` (n,)."""
@@ -224,4 +230,4 @@ class Follower:
         last = self._halt.step if self._halt else len(self.move.plan) - 1  # all up to here is clear
         steps = np.linspace(0, last, 2 + round(SAMPLES_PER_STEP * last))
         offs = errors(self._chain, self.readings.positions, rows_at(steps, self.move.plan)).max(axis=1)
-        return float(steps[offs.argmin()]) if offs.min() <= self._manner.tolerance else None
+        return float(steps[offs.argmin()]) if offs.min() <= self._settings.tolerance else None

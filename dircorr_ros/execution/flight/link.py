@@ -14,7 +14,6 @@ from dircorr_ros.execution.flight.signals import Demand, Order, Telemetry
 from dircorr_ros.execution.flight.vehicle import Session
 from dircorr_ros.locks import hold
 
-LOOPBACK = "127.0.0.1"
 POLL = 0.025  # s between looks at the telemetry, in waiting for a landing
 HANDOVER = 0.05  # s
 RETRY = 0.3  # s between attempts to connect

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TextIO
 
 from dircorr_ros.errors import InputError
-from dircorr_ros.execution.flight.executor import Executor
+from dircorr_ros.execution.flight.driver import DroneDriver
 from dircorr_ros.execution.flight.pilot import STEERED
-from dircorr_ros.execution.flight.signals import Demand
 from dircorr_ros.files.folders import MOVE_DATA, data_dir, user_path, why_unwritable
+from dircorr_ros.protocol import ExecutionState
 
 EXTRAPOLATION = 0.1  # s by which a row's position is carried on from its pose, at most
 POSE_COLUMNS = ("t", "x", "y", "z", "yaw")
@@ -36,19 +36,19 @@ class FlightLog:
         self._file: TextIO | None = None
         self._began: float | None = None
 
-    def record(self, executor: Executor, demand: Demand) -> None:
+    def record(self, driver: DroneDriver, status: ExecutionState) -> None:
         """Note one decision. Leaving the ground begins a file, and coming to rest ends it."""
         try:
-            if self._began is None and not executor.at_rest:
-                self._began, self.failure = demand.time, ""
+            if self._began is None and not driver.at_rest:
+                self._began, self.failure = driver.demand.time, ""
                 self._file = self._create()
                 print(*HEADER, sep=",", file=self._file)
             if self._file is not None and self._began is not None:
-                print(*_row(executor, demand, self._began), sep=",", file=self._file)
+                print(*_row(driver, status, self._began), sep=",", file=self._file)
         except OSError as error:
             self.failure = f"the flight log in {self._folder} is incomplete: {error.strerror}"
             self.close()
-        if executor.at_rest:
+        if driver.at_rest:
             self._began = None
             self.close()
 
@@ -67,15 +67,15 @@ class FlightLog:
                 return self.path.open("x", buffering=1, encoding="utf-8")
 
 
-def _row(executor: Executor, demand: Demand, began: float) -> list[object]:
-    now, pilot = demand.time, executor.pilot
+def _row(driver: DroneDriver, status: ExecutionState, began: float) -> list[object]:
+    demand, now, pilot = driver.demand, driver.demand.time, driver.pilot
     pose, reference, age = [""] * 4, [""] * 3, ""
-    if (estimate := executor.senses.poses.estimate) is not None:
+    if (estimate := driver.senses.poses.estimate) is not None:
         position = estimate.position + min(now - estimate.time, EXTRAPOLATION) * estimate.velocity
         pose, age = [f"{value:.4f}" for value in (*position, estimate.yaw)], f"{now - estimate.time:.3f}"
     if pilot.phase in STEERED:
         reference = [f"{value:.4f}" for value in pilot.reference.at(now)]
     sticks = demand.steering.percentages if demand.steering else (0,) * len(STICK_COLUMNS)
     commands = [str(round(stick)) for stick in sticks] or [""] * len(STICK_COLUMNS)
-    rest = (age, f"{executor.status.battery:.0f}", pilot.phase.value, executor.status.reason)
+    rest = (age, f"{status.battery:.0f}", pilot.phase.value, status.reason)
     return [f"{now - began:.4f}", *pose, *commands, *reference, *rest]

@@ -10,6 +10,7 @@ from enum import Enum
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.execution.driver import Alarm
 from dircorr_ros.execution.flight.control.blind import BlindStops
 from dircorr_ros.execution.flight.control.braking import ON_COURSE, brake
 from dircorr_ros.execution.flight.control.reference import Reference
@@ -21,23 +22,15 @@ from dircorr_ros.execution.flight.control.routes import (
     way_to,
 )
 from dircorr_ros.execution.flight.control.run import Run
-from dircorr_ros.execution.flight.safety.alarm import Alarm
 from dircorr_ros.execution.flight.safety.guard import danger, straying
 from dircorr_ros.execution.flight.safety.pauses import Pauses
 from dircorr_ros.execution.flight.safety.plan_check import drone_limits
 from dircorr_ros.execution.flight.safety.preflight import TAKE_OFF_ROOM
 from dircorr_ros.execution.flight.safety.senses import Senses
-from dircorr_ros.execution.flight.signals import (
-    EXPIRY,
-    PERIOD,
-    Demand,
-    FlightPlan,
-    FlyingState,
-    Motion,
-    Order,
-)
+from dircorr_ros.execution.flight.signals import EXPIRY, PERIOD, Demand, FlyingState, Motion, Order
 from dircorr_ros.execution.flight.vehicle import Follower, TakeOff
 from dircorr_ros.geometry.world import Limits, World
+from dircorr_ros.protocol import Trajectory
 
 SETTLED_ERROR, SETTLED_SPEED = 0.06, 0.12  # m and m/s
 SETTLING_LIMIT = 1.5  # s to wait for that
@@ -85,7 +78,7 @@ class Pilot:
         self._world, self._limits, self._senses, self._report = world, limits, senses, report
         self._follower = follower
         self._take_off: TakeOff | None = None  # the present one, or the last
-        self._next_plan: FlightPlan | None = None
+        self._next_plan: Trajectory | None = None
         self._trail: Matrix | None = None  # the part of a plan flown last
         self._catching_up = False
         self._upset = False  # the guard has stopped the drone since the teacher last asked it to fly
@@ -95,7 +88,7 @@ class Pilot:
     def limits(self) -> Limits:
         return drone_limits(self._limits, self._senses.telemetry)
 
-    def fly(self, now: float, plan: FlightPlan) -> None:
+    def fly(self, now: float, plan: Trajectory) -> None:
         """From ``LANDED`` or ``HOVERING``, with the plan and the pre-flight list checked."""
         self._next_plan, self._upset = plan, False
         if self.phase is Phase.LANDED:
@@ -104,7 +97,7 @@ class Pilot:
         else:
             self._return(now, plan)
 
-    def join(self, now: float, plan: FlightPlan) -> None:
+    def join(self, now: float, plan: Trajectory) -> None:
         """Carry on along a checked plan that replaces the one being tracked."""
         assert self.run is not None
         if joined := self.run.joined(plan, self._world, now + self._follower.delay):
@@ -290,7 +283,7 @@ class Pilot:
         elif self.phase is Phase.APPROACHING:
             self._enter(now, Phase.LANDING)
 
-    def _return(self, now: float, plan: FlightPlan) -> None:
+    def _return(self, now: float, plan: Trajectory) -> None:
         way = way_to(self._world, self.reference.points[-1], plan.path[0], self._trail)
         if way is None:
             self._report(

@@ -9,12 +9,20 @@ import math
 from dataclasses import dataclass
 from enum import Enum
 
-from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.execution.flight.safety.alarm import Alarm, Check
+from dircorr_ros.arrays import Vector
+from dircorr_ros.execution.driver import Alarm
 
-GRAVITY = 9.81  # m/s²
 PERIOD = 0.1  # s between the pilot's decisions
 EXPIRY = 0.35  # s after which a demand is void, unless it is to land or to kill
+
+
+@dataclass(frozen=True)
+class Check:
+    """A check is one line of the pre-flight list."""
+
+    name: str
+    passed: bool
+    text: str  # what was found, or what to fix
 
 
 class Steering:
@@ -113,21 +121,6 @@ class Motion:
     @property
     def speed(self) -> float:
         return math.hypot(*self.velocity)
-
-
-@dataclass(frozen=True, eq=False)
-class FlightPlan:
-    """A plan as the planner sent it, not yet checked."""
-
-    id: str
-    path: Matrix  # (steps + 1, 3), m
-    dt: float  # s per step
-    first_step: int = 0  # above 0: it replaces the running plan, and equals it up to this step
-    failure: str = ""  # why there is no path
-
-    @property
-    def steps(self) -> int:
-        return len(self.path) - 1
 
 
 def wrap(angle: float) -> float:

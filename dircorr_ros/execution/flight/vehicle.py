@@ -11,8 +11,8 @@ from dircorr_ros.execution.flight.safety.tolerance import Tolerance
 
 if TYPE_CHECKING:
     from dircorr_ros.arrays import Vector
+    from dircorr_ros.execution.driver import Alarm
     from dircorr_ros.execution.flight.control.reference import Reference
-    from dircorr_ros.execution.flight.safety.alarm import Alarm
     from dircorr_ros.execution.flight.settings import FlightSettings
     from dircorr_ros.execution.flight.signals import Demand, Motion, Steering, Telemetry
     from dircorr_ros.execution.flight.sim.drone import SimulatedDrone

@@ -14,6 +14,7 @@ from rclpy.topic_endpoint_info import TopicEndpointInfo
 
 from dircorr_ros import msg
 from dircorr_ros.nodes.adapters.runtime import TOPICS, GraphNode
+from dircorr_ros.protocol import Command
 
 LONGEST_WAIT = 10.0  # s; a user's robot may take its commands in another node than the one that reports
 UNNAMED = "_NODE_NAME_UNKNOWN_"  # a node's name is found separately too
@@ -23,6 +24,9 @@ class Audience:
     def __init__(self, console: GraphNode) -> None:
         self._console = console
         self._missed_since = math.inf
+
+    def count(self) -> int:
+        return self._console.senders[Command].get_subscription_count()
 
     def is_complete(self, now: float) -> bool:
         found = _nodes(self._console.get_subscriptions_info_by_topic(TOPICS[msg.Command][0]))

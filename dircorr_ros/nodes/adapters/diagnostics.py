@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
-from dircorr_ros.execution.flight.executor import Executor
+from dircorr_ros.execution.flight.driver import DroneDriver
+from dircorr_ros.protocol import ExecutionState
 
 ROUTINE = ("", "teacher_stop", "teacher_land", "collision_ahead", "unsafe_plan", "shutdown")
 
 
-def diagnose(now: float, name: str, drone: str, executor: Executor) -> DiagnosticStatus:
-    status, senses = executor.status, executor.senses
+def diagnose(
+    now: float, name: str, drone: str, status: ExecutionState, driver: DroneDriver
+) -> DiagnosticStatus:
+    senses = driver.senses
     level = DiagnosticStatus.WARN if status.reason else DiagnosticStatus.OK
     values = {
         "phase": status.phase,

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from geometry_msgs.msg import Pose, PoseStamped, Quaternion, Vector3
 from nav_msgs.msg import Path
-from rclpy.node import Node
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -16,7 +15,8 @@ from dircorr_ros.arrays import Vector
 from dircorr_ros.geometry.shapes import Box
 from dircorr_ros.geometry.world import World
 from dircorr_ros.nodes.adapters.conversions import to_point
-from dircorr_ros.nodes.adapters.runtime import LATCHED, WORLD_FRAME, header_now
+from dircorr_ros.nodes.adapters.runtime import LATCHED, GraphNode
+from dircorr_ros.protocol import WORLD_FRAME
 from dircorr_ros.ui.figure import Figure
 from dircorr_ros.ui.page.story import ShownPlan, Story
 from dircorr_ros.ui.scene import bars, prism
@@ -38,7 +38,7 @@ _COLOURS = {  # by marker namespace: red, green, blue and opacity
 class Displays:
     """What changes with each iteration is latched. What moves is published only while someone listens."""
 
-    def __init__(self, node: Node, world: World, figure: Figure, story: Story) -> None:
+    def __init__(self, node: GraphNode, world: World, figure: Figure, story: Story) -> None:
         self._node, self._story = node, story
         self._unit = figure.size / 100  # m; lines and arrows are sized to suit the scene
         self._ball = [2 * world.radius or 3 * self._unit] * 3
@@ -90,7 +90,7 @@ class Displays:
         ]
 
     def _path(self, points: Points) -> Path:
-        header = header_now(self._node)
+        header = self._node.header()
         poses = [PoseStamped(header=header, pose=Pose(position=to_point(point))) for point in points]
         return Path(header=header, poses=poses)
 

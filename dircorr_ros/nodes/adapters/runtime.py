@@ -26,10 +26,11 @@ from dircorr_ros import msg
 from dircorr_ros.cli.dds import avoid_shared_memory, use_dds_profile
 from dircorr_ros.cli.library_folders import place_ros_logs
 from dircorr_ros.errors import DircorrError, InputError
+from dircorr_ros.nodes.adapters.conversions import from_message, message_type, to_message
 from dircorr_ros.nodes.adapters.deadline import exit_within
 from dircorr_ros.nodes.adapters.parameters import GivenParameters
+from dircorr_ros.protocol import WORLD_FRAME, Outlet
 
-WORLD_FRAME = "world"
 HEARTBEAT_PERIOD = 0.2  # s
 TEARDOWN = 3  # s
 
@@ -50,10 +51,11 @@ TOPICS = {
 }
 
 Setting = TypeVar("Setting", str, int, float, bool)
+Settings = TypeVar("Settings")
 
 
 class GraphNode(Node):
-    """A node of the teaching graph. It runs until it sets ``finished``."""
+    """This is a node of the teaching graph. It runs until it sets ``finished``."""
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
@@ -62,7 +64,7 @@ class GraphNode(Node):
         self._given = GivenParameters(sys.argv[1:], self.get_fully_qualified_name(), name)
 
     def create_timer(self, period: float, callback: Callable[[], None]) -> Timer:  # type: ignore[override]
-        """In real seconds. With ``use_sim_time`` ROS's own clock can stand still, and a drone does not."""
+        """Count real seconds. With ``use_sim_time`` ROS's own clock can stand still, and a drone does not."""
         return super().create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def setting(self, name: str, default: Setting) -> Setting:
@@ -75,6 +77,11 @@ class GraphNode(Node):
             return kind(value)
         raise InputError(f"parameter {name} must be of type {kind.__name__}, not {value!r}")
 
+    def settings(self, defaults: Settings, *names: str) -> Settings:
+        """Read the named fields of a dataclass, or else all of them, as parameters."""
+        values = {name: self.setting(name, getattr(defaults, name)) for name in names or vars(defaults)}
+        return type(defaults)(**vars(defaults) | values)
+
     def refuse_unknown_parameters(self) -> list[str]:
         """``run`` does this before the node spins. Call it sooner to refuse before anything is changed.
 
@@ -83,12 +90,30 @@ class GraphNode(Node):
         return self._given.refuse_unknown(self.get_parameters_by_prefix(""))
 
     def publisher(self, kind: type) -> Publisher:
-        """A publisher on the one topic that carries this kind of message."""
+        """Create a publisher on the one topic that carries this kind of message."""
         return self.create_publisher(kind, *TOPICS[kind])
 
     def subscribe(self, kind: type, callback: Callable[[Any], None]) -> None:
         topic, qos = TOPICS[kind]
         self.create_subscription(kind, topic, callback, qos)
+
+    def listen(self, kind: type, callback: Callable[[Any], None]) -> None:
+        """Subscribe to a class of protocol.py, so that ``callback`` gets plain data."""
+        self.subscribe(message_type(kind), lambda message: callback(from_message(message)))
+
+    def outlet(self, *kinds: type) -> Outlet:
+        """Create the publishers for these classes of protocol.py, and hand them to the node's logic."""
+        self.senders = {kind: self.publisher(message_type(kind)) for kind in kinds}
+        return Outlet(self.send, lambda text: self.get_logger().warning(text), self.finish)
+
+    def send(self, data: object) -> None:
+        self.senders[type(data)].publish(to_message(data, self.header))
+
+    def header(self) -> Header:
+        return Header(stamp=self.get_clock().now().to_msg(), frame_id=WORLD_FRAME)
+
+    def finish(self, status: int) -> None:
+        self.finished, self.exit_status = True, status
 
     def beat(self, role: str, alive: Callable[[], bool] = lambda: True) -> None:
         """Send heartbeats for as long as the node spins and ``alive()`` holds."""
@@ -101,20 +126,11 @@ class GraphNode(Node):
         self.create_timer(HEARTBEAT_PERIOD, send)
 
     def interrupted(self, signal_name: str) -> None:
-        """Called between callbacks after SIGINT, SIGTERM or SIGHUP. ROS still works."""
+        """This is called between callbacks, after SIGINT, SIGTERM or SIGHUP. ROS still works."""
         self.finished = True
 
     def close(self) -> None:
-        """Called on every way out, an exception included. ROS still works."""
-
-
-def header_now(node: Node) -> Header:
-    return Header(stamp=node.get_clock().now().to_msg(), frame_id=WORLD_FRAME)
-
-
-def signal_cause(signal_name: str, receiver: str) -> str:
-    """Why a node is leaving, in words that can follow "because"."""
-    return "the terminal was closed" if signal_name == "SIGHUP" else f"{receiver} received {signal_name}"
+        """This is called on every way out, an exception included. ROS still works."""
 
 
 def run(make_node: Callable[[], GraphNode]) -> NoReturn:

@@ -13,7 +13,7 @@ from dircorr_ros.files.figures import COLOURS, new_figure, save_figure
 from dircorr_ros.learning.cutting import CuttingPlanes
 from dircorr_ros.learning.space import SearchSpace
 from dircorr_ros.research.paper.findings import Finding
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.storage.loading import load_scenario
 from dircorr_ros.teaching.teachers.simulated import GradientTeacher
@@ -29,12 +29,17 @@ def cuts(picture: Path, seed: int) -> list[Finding]:
     scenario = load_scenario("arm", {"features": PINNED})
     spaces: list[SearchSpace] = []
 
-    def observe(lesson: Lesson, _: object) -> None:
+    def observe(lesson: LessonEngine, _: object) -> None:
         assert isinstance(lesson.belief, CuttingPlanes)
         if lesson.belief.space not in spaces:  # a press at the last step tells nothing of these weights
             spaces.append(lesson.belief.space)
 
-    teach(Lesson(scenario, "mve", seed), GradientTeacher(scenario, seed), 2 * ROWS * COLUMNS, observe=observe)
+    teach(
+        LessonEngine(scenario, "mve", seed),
+        GradientTeacher(scenario, seed),
+        2 * ROWS * COLUMNS,
+        observe=observe,
+    )
     assert scenario.true_weights is not None
     truth = scenario.true_weights[scenario.bounds.free]
     across, up = (name for name in scenario.feature_names if name not in PINNED)

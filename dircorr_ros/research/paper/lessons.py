@@ -14,8 +14,9 @@ from dircorr_ros.geometry.verdict import judge
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.research.paper import published
 from dircorr_ros.research.paper.findings import Finding
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.loading import load_scenario
+from dircorr_ros.ui.figure import Figure as RobotFigure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,9 +24,9 @@ if TYPE_CHECKING:
 TOLERANCE = 0.015  # on a weight: the table's rounding, and one more unit of its last digit
 
 
-def replay(game: str) -> tuple[Lesson, list[Plan]]:
+def replay(game: str) -> tuple[LessonEngine, list[Plan]]:
     """The lesson at its end, and each of its plans."""
-    lesson = Lesson(load_scenario(game), "mve")
+    lesson = LessonEngine(load_scenario(game), "mve")
     plans = [lesson.plan()]
     for presses in published.LESSONS[game].presses:
         for step, key in presses:
@@ -90,7 +91,7 @@ def _signed(value: float) -> str:
     return f"{value:.2f}".replace("-", "−")
 
 
-def _draw_paths(panel: Axes, lesson: Lesson, plans: list[Plan], up: int) -> None:
+def _draw_paths(panel: Axes, lesson: LessonEngine, plans: list[Plan], up: int) -> None:
     """World x runs to the right, and world axis ``up`` upward."""
     from matplotlib import colormaps
 
@@ -103,16 +104,15 @@ def _draw_paths(panel: Axes, lesson: Lesson, plans: list[Plan], up: int) -> None
     _draw_world(panel, lesson, up)
 
 
-def _draw_poses(panel: Axes, lesson: Lesson, plan: Plan) -> None:
+def _draw_poses(panel: Axes, lesson: LessonEngine, plan: Plan) -> None:
+    robot = RobotFigure(lesson.scenario)
     for state in plan.states[::2]:
-        panel.plot(
-            *lesson.scenario.problem.skeleton(state)[:, :2].T, ".-", color="0.3", alpha=0.4, linewidth=1
-        )
+        panel.plot(*np.array(robot.links(state))[:, :2].T, ".-", color="0.3", alpha=0.4, linewidth=1)
     _draw_world(panel, lesson, 1)
     panel.set_title("the arm along the last plan")
 
 
-def _draw_world(panel: Axes, lesson: Lesson, up: int) -> None:
+def _draw_world(panel: Axes, lesson: LessonEngine, up: int) -> None:
     world = lesson.scenario.world
     for box in (each for each in world.obstacles if isinstance(each, Box)):
         panel.fill_between([box.lower[0], box.upper[0]], box.lower[up], box.upper[up], color="tan")

@@ -13,7 +13,7 @@ from dircorr_ros.learning.magnitude import Deformation
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.teachers.simulated import GradientTeacher, Press
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def trace(
 
     curves, presses = [], []
     for seed in seeds:
-        lesson, teacher = Lesson(scenario, learner, seed), GradientTeacher(scenario, seed)
+        lesson, teacher = LessonEngine(scenario, learner, seed), GradientTeacher(scenario, seed)
         curves.append([errors(lesson.plan())])
         for updates in range(scenario.most_updates):
             for press in teacher.presses(lesson.plan(), updates) or ():

@@ -21,6 +21,6 @@ def simulate(study: Study, number: int, seed: int) -> None:
     wrong_rate = Random(f"{seed} {number} rate").uniform(0, MOST_WRONG)
     for slot in study.open_slots(participant):
         scenario, own_seed = study.games[slot.game], Random(f"{seed} {number} {slot.name}").getrandbits(32)
-        teacher = Fallible(Watcher(scenario, own_seed), scenario.problem, at_random(wrong_rate, own_seed))
+        teacher = Fallible(Watcher(scenario, own_seed), scenario.controls, at_random(wrong_rate, own_seed))
         with study.lesson(participant, slot, own_seed) as lesson, suppress(SolveError):  # which loses it
             teach(lesson, teacher, study.cap(slot.game))

@@ -24,7 +24,7 @@ from dircorr_ros.files.text import quote, read_text
 from dircorr_ros.research.study.design import GAMES, METHODS, ORDERS, Slot, next_order, schedule
 from dircorr_ros.research.study.rules import Result, decide
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.lesson_file import read_lesson
 from dircorr_ros.teaching.storage.loading import load_scenario, stored_scenario
 from dircorr_ros.teaching.storage.records import Header, Pressed, Record
@@ -98,11 +98,11 @@ class Study:
     def path(self, participant: str, slot: Slot) -> Path:
         return self._home(participant) / f"{slot.name}.jsonl"
 
-    def lesson(self, participant: str, slot: Slot, seed: int = 0) -> Lesson:
+    def lesson(self, participant: str, slot: Slot, seed: int = 0) -> LessonEngine:
         """Begin or resume a lesson. Its file then names the learner, so no command line has to."""
         scenario, path = self.games[slot.game], self.path(participant, slot)
         teacher, durable = _TEACHERS[self.simulated], not self.simulated
-        return Lesson(scenario, METHODS[slot.method], seed, path, teacher=teacher, durable=durable)
+        return LessonEngine(scenario, METHODS[slot.method], seed, path, teacher=teacher, durable=durable)
 
     def result(self, participant: str, slot: Slot) -> Result:
         path = self.path(participant, slot)
@@ -125,7 +125,9 @@ class Study:
             return f"was not taught as part of {_KINDS[self.simulated]}. Move it out of the study."
         if (header.name, header.learner) != (slot.game, METHODS[slot.method]):
             return "belongs to another part or participant. Move it back."
-        if stored_scenario(header, path).data != self.games[slot.game].data:
+        if stored_scenario(header, path).to_settings(spelt_out=True) != self.games[slot.game].to_settings(
+            spelt_out=True
+        ):
             return f"was played before {slot.game}.yaml was changed. Change it back, or begin another study."
         return ""
 
@@ -142,7 +144,10 @@ def _create(folder: Path, simulated: bool) -> None:
     for game in GAMES:
         if not (path := folder / f"{game}.yaml").exists():  # else the laboratory brings its own version
             write_whole(
-                path, yaml.safe_dump(load_scenario(game).data, sort_keys=False, default_flow_style=None)
+                path,
+                yaml.safe_dump(
+                    load_scenario(game).to_settings(spelt_out=True), sort_keys=False, default_flow_style=None
+                ),
             )
         _load_game(path)
     _write_json(folder / "study.json", {"format": FORMAT, "simulated": simulated})
@@ -150,7 +155,7 @@ def _create(folder: Path, simulated: bool) -> None:
 
 def _load_game(path: Path) -> Scenario:
     scenario = load_scenario(path)
-    if scenario.flown or not (scenario.world.gates or scenario.world.obstacles):
+    if scenario.robot.flown or not scenario.world.solids:
         raise InputError(f"{path}: a study's game needs a gate or an obstacle, and cannot be a drone's room")
     return scenario
 

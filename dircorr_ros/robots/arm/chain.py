@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import casadi as ca
 import numpy as np
@@ -15,8 +15,8 @@ import numpy as np
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.geometry.sweep import Sweep
 from dircorr_ros.robots.arm.joints import Capsule, Joint
-from dircorr_ros.robots.arm.mounting import Mounting
-from dircorr_ros.robots.model import Expression
+from dircorr_ros.robots.arm.mounting import Mounting, least_distances
+from dircorr_ros.symbolic.expressions import Expression
 from dircorr_ros.symbolic.kernel import Kernel
 
 _FINEST = 0.01  # m between the balls that stand for a thin capsule
@@ -25,7 +25,7 @@ _HAIR = {"rad": 0.005, "m": 0.001}  # by which an encoder's reading, or its roun
 
 
 class Chain:
-    """Its positions (n,) are those of the ``driven`` joints, in order."""
+    """A chain's positions (n,) are those of the ``driven`` joints, in order."""
 
     def __init__(
         self,
@@ -64,7 +64,7 @@ class Chain:
         values = dict(
             zip(by_name, ca.vertsplit(ca.DM(self._gears) @ self.symbols + self._offsets), strict=True)
         )
-        frames = {base: ca.SX.eye(4)}
+        self.frames = frames = {base: ca.SX.eye(4)}  # (4, 4) for each link
         for joint in joints:
             frames[joint.link] = [*frames.values()][-1] @ joint.transform(values.get(joint.name, 0.0))
         self._first, self._first_frame = own[0], frames[own[0].link]
@@ -85,44 +85,45 @@ class Chain:
         self.reach = sum(joint.reach for joint in joints)  # m, at most
 
     def hand(self, positions: Matrix) -> Matrix:
-        """(count, 3) in m, for ``positions`` (count, n)."""
+        """Return the hand's positions (count, 3) in m, for the joints' ``positions`` (count, n)."""
         return self._mapped(len(positions))(positions)[1].copy()
 
     @cached_property
     def moves(self) -> list[bool]:
-        """Whether the hand can move along x, y and z. The formulas alone do not tell, as terms cancel."""
+        """Say whether the hand can move along x, y and z. The formulas alone do not tell, as terms cancel."""
         hands = self.hand(self._postures)
         return (np.ptp(hands, axis=0) > 1e-4 * self.reach).tolist()
 
     def capsules(self, positions: Matrix) -> Matrix:
-        """(count, capsules, 2, 3) in m: their ends, for ``positions`` (count, n)."""
+        """Return the capsules' ends (count, capsules, 2, 3) in m, for ``positions`` (count, n)."""
         return self._mapped(len(positions))(positions)[0].reshape(len(positions), -1, 2, 3).copy()
 
     def every_position(self, positions: Vector) -> Vector:
-        """Of each of the ``moving`` joints."""
+        """Return the position of each of the ``moving`` joints, mimics and branches included."""
         return self._gears @ positions + self._offsets
 
     def sweep(self, positions: Matrix) -> Sweep:
-        """What moves of the arm, at each of ``positions`` (count, n). The base may stand on an obstacle."""
+        """Sweep the moving parts through ``positions`` (count, n). The base may stand on an obstacle."""
         _, radii, capsules = self._balls
-        return Sweep(self._centres(positions), radii, [self.parts[at] for at in capsules], self._mounting)
+        parts, exempt = [self.parts[at] for at in capsules], partial(least_distances, self._mounting)
+        return Sweep(self._centres(positions), radii, parts, exempt_beyond=exempt)
 
     @cached_property
     def hand_radius(self) -> float:
-        """The radius in m of a ball about the hand that lies within the arm in every posture."""
+        """This is the radius in m of a ball about the hand that lies within the arm in every posture."""
         postures, radii = self._postures, self._balls[1]
         away = np.linalg.norm(self._centres(postures) - self.hand(postures)[:, None], axis=2)
         return float((radii - away.max(axis=0)).max(initial=0.0))
 
     def _centres(self, positions: Matrix) -> Matrix:
-        """(count, balls, 3) in m, for ``positions`` (count, n)."""
+        """Return the balls' centres (count, balls, 3) in m, for ``positions`` (count, n)."""
         ends = self._mapped(len(positions))(positions)[0].reshape(len(positions), -1, 3)
         by_axis = np.moveaxis(ends, -1, 0).reshape(-1, ends.shape[1]) @ self._balls[0].T  # quick to work on
         return np.moveaxis(by_axis.reshape(3, len(positions), -1), 0, -1)
 
     @cached_property
     def _balls(self) -> tuple[Matrix, Vector, list[int]]:
-        """Rows of balls that hold the capsules: each one's shares of all ends, its radius and its capsule."""
+        """Fill the capsules with balls. Return each one's shares of all ends, its radius and its capsule."""
         limits = np.array([[joint.lower, joint.upper] for joint in self.driven]).T.clip(-10, 10)
         lengths = np.linalg.norm(np.diff(self.capsules(limits), axis=2), axis=3).max(axis=(0, 2))
         rows, radii, capsules = [], [], []
@@ -138,7 +139,7 @@ class Chain:
 
     @cached_property
     def _postures(self) -> Matrix:
-        """(8, n): positions with no regard to limits. What is the same in all of them never changes."""
+        """These random positions (8, n) ignore the limits. What is the same in all of them never changes."""
         return np.random.default_rng(0).normal(size=(8, len(self.names)))
 
     @cached_property
@@ -174,7 +175,7 @@ class Chain:
         return moved
 
     def beyond_limits(self, positions: Matrix, dt: float) -> str:
-        """How ``positions`` (count, n), ``dt`` s apart, break a joint's limit. Empty if they keep all."""
+        """Say how ``positions`` (count, n), ``dt`` s apart, break a joint's limit, if they do."""
         values = positions @ self.gears.T + self.offsets
         speeds = np.abs(np.diff(values, axis=0)).max(axis=0, initial=0.0) / dt
         for joint, least, most, speed in zip(self.limited, values.min(0), values.max(0), speeds, strict=True):

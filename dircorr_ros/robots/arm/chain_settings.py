@@ -6,13 +6,12 @@ import json
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.text import fold
-
-if TYPE_CHECKING:
-    from dircorr_ros.robots.arm.chain import Chain
+from dircorr_ros.robots.arm.chain import Chain
+from dircorr_ros.robots.arm.joints import Capsule, Joint
 
 MAX_JOINTS = 200
 MAX_CAPSULES = 500
@@ -21,15 +20,12 @@ _TYPES = ("revolute", "continuous", "prismatic", "fixed")
 
 
 def chain_of(robot: dict[str, Any], radius: float = 0.0) -> Chain:
-    """The same object for the same arm, so that what was built for it is shared."""
+    """Return the same object for the same arm, so that what was built for it is shared."""
     return _chain(json.dumps(robot), radius)
 
 
 @lru_cache(8)
 def _chain(text: str, radius: float) -> Chain:
-    from dircorr_ros.robots.arm.chain import Chain
-    from dircorr_ros.robots.arm.joints import Capsule, Joint
-
     robot = json.loads(text)
     joints, branches = (
         [Joint(**_limited(joint, robot)) for joint in robot[name]] for name in ("joints", "branches")
@@ -38,12 +34,12 @@ def _chain(text: str, radius: float) -> Chain:
 
 
 def _limited(joint: dict[str, Any], robot: dict[str, Any]) -> dict[str, Any]:
-    """The joint, with the robot's ``limits`` in place of its own."""
+    """Return the joint with the robot's ``limits`` in place of its own."""
     return joint | robot.get("limits", {}).get(fold(joint["name"]), {})
 
 
 def read_chain(entry: Entry) -> dict[str, Any]:
-    """Read the setting ``robot``, once its chain is spelt out."""
+    """Read the setting ``robot`` in the form that lists the chain, and names no file."""
     fields = entry.fields(("tip", *SPELT_OUT), required=("tip", "base", "joints"))
 
     def each(name: str, read: Callable[[Entry], Any], most: int = MAX_JOINTS) -> list[Any]:
@@ -113,7 +109,7 @@ def _misfit(robot: dict[str, Any]) -> str:
 
 
 def _record(entry: Entry, texts: str, points: str, numbers: str) -> dict[str, Any]:
-    """Each of the three names the fields of its kind."""
+    """Read a mapping whose fields are named in ``texts``, ``points`` and ``numbers``, by their kind."""
     readers: dict[str, Callable[[Entry], Any]] = dict.fromkeys(texts.split(), Entry.text)
     readers |= dict.fromkeys(points.split(), lambda field: field.numbers(3))
     readers |= dict.fromkeys(numbers.split(), lambda field: field.number(-math.inf, math.inf))

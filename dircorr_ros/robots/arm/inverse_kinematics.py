@@ -15,7 +15,7 @@ _INSET = 0.01  # of each joint's range, which is kept free at both ends
 
 
 def inverse_kinematics(chain: Chain, place: Vector, start: Vector) -> Vector:
-    """(n,): the positions nearest to ``start`` (n,) that put the hand at ``place`` (3,), at any angle."""
+    """Return the joint positions (n,) nearest to ``start`` that put the hand at ``place`` (3,), in m."""
     from scipy.optimize import least_squares
 
     lower, upper = np.array([[joint.lower, joint.upper] for joint in chain.driven]).T

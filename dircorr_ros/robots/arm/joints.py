@@ -11,7 +11,7 @@ import numpy as np
 from transforms3d.euler import euler2mat
 
 from dircorr_ros.arrays import Matrix
-from dircorr_ros.robots.model import Expression
+from dircorr_ros.symbolic.expressions import Expression
 
 
 @dataclass(frozen=True)

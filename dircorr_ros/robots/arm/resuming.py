@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from dircorr_ros.files.entries import Entry
-from dircorr_ros.robots.arm.chain_settings import chain_of, read_limits
+from dircorr_ros.robots.arm.chain_settings import read_limits
 
-Robot = dict[str, Any]  # the setting, spelt out
+Description = dict[str, Any]  # the setting robot, with its chain
 _SAME_SHAPE = 0.002  # m by which a capsule may stick out of the stored one
 
 
-def as_planned(robot: Robot) -> Robot:
+def as_planned(robot: Description) -> Description:
     """Return the robot without what has no bearing on a plan or its verdict: warnings and accelerations."""
     limits = {
         name: {key: value for key, value in own.items() if key != "acceleration"}
@@ -22,7 +23,7 @@ def as_planned(robot: Robot) -> Robot:
     return robot | {"limits": {name: own for name, own in limits.items() if own}, "warnings": []}
 
 
-def stored_robot(given: Entry, now: Robot, stored: Robot) -> Robot | None:
+def stored_description(given: Entry, now: Description, stored: Description) -> Description | None:
     """Return the ``stored`` robot with today's accelerations, and warn of what else it lacks of ``now``.
 
     ``given`` is the scenario as it was typed, whose own limits are never set aside. If the joints differ, it
@@ -56,7 +57,7 @@ def stored_robot(given: Entry, now: Robot, stored: Robot) -> Robot | None:
 
 
 def _is_held(capsule: dict[str, Any], others: list[dict[str, Any]]) -> bool:
-    """Whether it lies within one of the ``others``. One with no radius of its own is only a rod."""
+    """Say whether it lies within one of the ``others``. One with no radius of its own is only a rod."""
     if not capsule["radius"]:
         return True
     points = np.array([capsule["start"], capsule["end"]])
@@ -69,22 +70,14 @@ def _is_held(capsule: dict[str, Any], others: list[dict[str, Any]]) -> bool:
     return False
 
 
-def stored_targets(written: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
-    """Return changes that put back the joint positions that a lesson worked out for the hand's places."""
-    from dircorr_ros.robots.arm.inverse_kinematics import REACHED
-
-    chain = chain_of(stored["robot"])
-
-    def target(now: dict[str, Any], before: dict[str, Any]) -> dict[str, Any]:
-        if not len(now["target"]) == len(before["target"]) == len(chain.names):
-            return {"target": now["target"]}
-        pair = np.array([now["target"], before["target"]])
-        is_same = np.ptp(pair, axis=0).max() < 0.01 and np.ptp(chain.hand(pair), axis=0).max() < REACHED / 10
-        return {"target": (before if is_same else now)["target"]}
-
-    changes = {"start": written["start"], **target(written, stored)}
-    if "tasks" in written:
-        tasks, olds = written["tasks"], stored.get("tasks", [stored])
-        known = [task | target(task, old) for task, old in zip(tasks, olds, strict=False)]
-        changes["tasks"] = known + tasks[len(known) :]
-    return changes
+def joint_difference(before: list[dict[str, Any]], now: list[dict[str, Any]]) -> str:
+    """Say where two chains' joints first differ, and what that means for a stored lesson."""
+    absent: dict[str, Any] = {}
+    for old, new in zip_longest(before, now, fillvalue=absent):
+        if names := sorted(name for name in old | new if old.get(name) != new.get(name)):
+            return (
+                f"The joint {(new or old)['name']} differs in {', '.join(names)}. If the robot's file has "
+                "not changed, it was misread when the lesson was made. Then the lesson's plans were checked "
+                "for an arm of another shape, and are not safe to run: teach a new lesson."
+            )
+    return ""

@@ -3,7 +3,7 @@
 import casadi as ca
 import numpy as np
 
-from dircorr_ros.robots.model import Model, Task
+from dircorr_ros.model import Model, Task
 
 GRAVITY = 10.0  # m/s²
 DAMPING = 0.1  # N·m·s/rad

@@ -3,10 +3,10 @@
 import casadi as ca
 import numpy as np
 
-from dircorr_ros.robots.model import Model, Task
+from dircorr_ros.model import Model, Task
 
 
-def arm(task: Task) -> Model:
+def two_link_arm(task: Task) -> Model:
     """``start`` and ``target`` are the shoulder and elbow angles in rad. The inputs are their torques."""
     task.require(2, "the shoulder and elbow angles")
     angles, rates, torques = ca.SX.sym("q", 2), ca.SX.sym("rate", 2), ca.SX.sym("torque", 2)

@@ -158,17 +158,17 @@ class History:
 
     def _note_ending(self, record: records.Ended) -> None:
         guess, motions = self.guesses[-1], record.motions or [""] * len(record.successes)
-        for ends, success, motion in zip(self.tasks, record.successes, motions, strict=False):
+        for endpoints, success, motion in zip(self.tasks, record.successes, motions, strict=False):
             if success is not None:
-                guess.judged[ends] = Judged(success, motion)
+                guess.judged[endpoints] = Judged(success, motion)
         self.guesses[-1] = replace(guess, belief=record.belief or guess.belief)
 
     def _note_plan(self, record: records.Planned) -> None:
-        guess, ends = self.guesses[-1], self.tasks[record.task - 1]
+        guess, endpoints = self.guesses[-1], self.tasks[record.task - 1]
         self.plans[record.plan] = replace(record, weights=[], path=[], motion="")
-        guess.motions[ends] = record.motion
+        guess.motions[endpoints] = record.motion
         if not record.first_step:
-            guess.judged[ends] = Judged(record.success, record.motion)
+            guess.judged[endpoints] = Judged(record.success, record.motion)
         if not record.motion:
             self.without_motion.append(record)
 

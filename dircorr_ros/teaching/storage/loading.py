@@ -12,7 +12,9 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.scenarios.layers import find_scenario, lay_over, read_settings
+from dircorr_ros.scenarios.parsing import parse_scenario
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.stored import as_stored
 from dircorr_ros.teaching.storage.history import History
 from dircorr_ros.teaching.storage.lesson_file import is_lesson, read_lesson
 from dircorr_ros.teaching.storage.records import (
@@ -30,7 +32,10 @@ from dircorr_ros.teaching.storage.records import (
 
 
 def load_scenario(name: str | Path, changes: Mapping[str, Any] | None = None) -> Scenario:
-    """A built-in scenario, a YAML file or a lesson file's scenario, with ``changes`` laid over it."""
+    """Load a built-in scenario, a YAML file or the scenario inside a lesson file.
+
+    ``changes`` are settings to lay over it. Raises ``InputError``, which names the line of any fault.
+    """
     path = find_scenario(str(name))
     if is_lesson(path):
         header = read_header(path)
@@ -39,7 +44,7 @@ def load_scenario(name: str | Path, changes: Mapping[str, Any] | None = None) ->
         title, (settings, folder) = path.stem, read_settings(path)
     if changes:
         settings = lay_over(Entry.of(changes, title), settings)
-    return Scenario(title, settings, folder)
+    return Scenario(parse_scenario(title, settings, folder))
 
 
 def load_for_lesson(name: str | Path, lesson: str) -> Scenario:
@@ -51,7 +56,7 @@ def load_for_lesson(name: str | Path, lesson: str) -> Scenario:
         stored = stored_scenario(read_header(path), path)
     except InputError:  # the learner is just beginning the file, or will say what is wrong with it
         return scenario
-    return scenario.as_made_for(stored)
+    return as_stored(scenario, stored)
 
 
 def read_header(path: Path) -> Header:
@@ -84,7 +89,7 @@ def stored_scenario(header: Header, path: Path) -> Scenario:
     """The scenario inside a lesson file. It imports no code but our own."""
     settings = Entry.of(header.scenario, f"{path}:1")
     settings.fields(required=["features"])["features"].fields()  # a lesson spells them out
-    return Scenario(header.name, settings, None)
+    return Scenario(parse_scenario(header.name, settings, None))
 
 
 def stored_history(header: Header, found: Iterable[Record], path: Path) -> History:

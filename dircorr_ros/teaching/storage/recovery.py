@@ -26,10 +26,10 @@ from dircorr_ros.teaching.storage.replay import with_plans
 _TAILS = (1, 8, 64)  # how many of the last plans are solved again, before all of them are
 
 
-def recover(scenario: Scenario, history: History, ends: TaskEndpoints) -> Plan | None:
+def recover(scenario: Scenario, history: History, endpoints: TaskEndpoints) -> Plan | None:
     """The plan that the lesson judged for this task and its latest guess, or ``None`` if it is not found."""
-    guess, task = history.guesses[-1], history.tasks.index(ends) + 1
-    weights, judged = guess.weights.tolist(), guess.judged[ends]
+    guess, task = history.guesses[-1], history.tasks.index(endpoints) + 1
+    weights, judged = guess.weights.tolist(), guess.judged[endpoints]
     shown = [record for record in history.without_motion if record.task == task]
     while shown and (shown[-1].first_step or shown[-1].weights != weights):
         shown.pop()
@@ -38,8 +38,8 @@ def recover(scenario: Scenario, history: History, ends: TaskEndpoints) -> Plan |
     if not judged.success:  # a fresh solve may pass, and is then not to be given up for a plan that fails
         return None
     for order in _orders(history.without_motion, task, len(history.tasks)):
-        plan = _by_way_of(scenario.problem_for(ends), [*(each.weights for each in order), weights])
-        if plan and scenario.judge(plan, ends).success:
+        plan = _by_way_of(scenario.problem_for(endpoints), [*(each.weights for each in order), weights])
+        if plan and scenario.judge(plan, endpoints).success:
             return plan
     return None
 

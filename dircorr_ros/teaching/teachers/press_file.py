@@ -35,7 +35,7 @@ def read_presses(path: Path, scenario: Scenario) -> list[list[Press]]:
 
 
 def _press(row: Row, scenario: Scenario) -> Press:
-    step, key, keys = row.integer("step"), fold(row.text("key")), scenario.problem.keys
+    step, key, keys = row.integer("step"), fold(row.text("key")), scenario.controls.keys
     key = _ARROW_NAMES.get(key, key)
     held = row.number("held") if row.cells.get("held") else 0.0
     task = row.integer("task") if row.cells.get("task") and len(scenario.tasks) > 1 else 1

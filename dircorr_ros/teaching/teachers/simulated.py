@@ -10,9 +10,9 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
-from dircorr_ros.planning.arm_press_gradient import press_gradient
 from dircorr_ros.planning.plan import Plan
-from dircorr_ros.planning.problem import Problem
+from dircorr_ros.planning.press_gradient import PressGradient
+from dircorr_ros.robots.controls import Controls
 from dircorr_ros.scenarios.scenario import Scenario
 
 HELD = (0.1, 0.5)  # s that a simulated teacher holds a key, drawn uniformly
@@ -48,7 +48,7 @@ class GradientTeacher(Teacher):
             raise InputError(f"the gradient teacher needs true_weights, which {scenario.name} does not have")
         self._truth = np.append(scenario.true_weights, 1.0)
         problems = map(scenario.problem_for, scenario.tasks)
-        self._gradients = [press_gradient(problem, scenario.data["detour"]) for problem in problems]
+        self._gradients = [PressGradient(problem, scenario.spec.detour) for problem in problems]
         self._seed = seed
 
     def task(self, updates: int) -> int:
@@ -71,7 +71,7 @@ class Watcher(Teacher):
     LEAD = (0.3, 1.0)  # s
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        self._scenario, self._problem, self._seed = _to_watch(scenario, "watcher"), scenario.problem, seed
+        self._scenario, self._controls, self._seed = _to_watch(scenario, "watcher"), scenario.controls, seed
 
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
         misses = self._scenario.judge(plan).misses
@@ -83,7 +83,7 @@ class Watcher(Teacher):
         if step < plan.first_step:
             return []
         return [
-            Press(step, _best_key(self._problem, plan.states[step], miss.toward), held=rng.uniform(*HELD))
+            Press(step, _best_key(self._controls, plan.states[step], miss.toward), held=rng.uniform(*HELD))
         ]
 
 
@@ -102,7 +102,7 @@ class Person(Teacher):
 
     def __init__(self, scenario: Scenario, seed: int, habits: Habits, online: bool = False) -> None:
         """With ``online`` the plan changes at each correction, so only the next one is given."""
-        self._scenario, self._problem = _to_watch(scenario, "person"), scenario.problem
+        self._scenario, self._controls = _to_watch(scenario, "person"), scenario.controls
         self._seed, self._habits, self._online = seed, habits, online
 
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
@@ -124,22 +124,22 @@ class Person(Teacher):
         delays = np.append(0.0, pauses).cumsum() - rng.uniform(*habits.lead)  # s after the miss
         steps = (missed_at + np.rint(delays / plan.dt).astype(int)).clip(0, plan.steps - 1).tolist()
         state = plan.states[steps[0]]
-        press = Press(steps[0], _best_key(self._problem, state, way), held=rng.uniform(*TAPPED))
+        press = Press(steps[0], _best_key(self._controls, state, way), held=rng.uniform(*TAPPED))
         if rng.random() < habits.wrong_rate:
-            press = _reversed(self._problem, state, press)
+            press = _reversed(self._controls, state, press)
         return [replace(press, step=step) for step in steps]
 
 
 class Fallible(Teacher):
     """A teacher whose presses are reversed in the iterations for which ``errs(updates)`` holds."""
 
-    def __init__(self, teacher: Teacher, problem: Problem, errs: Callable[[int], bool]) -> None:
-        self._teacher, self._problem, self._errs = teacher, problem, errs
+    def __init__(self, teacher: Teacher, controls: Controls, errs: Callable[[int], bool]) -> None:
+        self._teacher, self._controls, self._errs = teacher, controls, errs
 
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
         presses = self._teacher.presses(plan, updates)
         if presses and self._errs(updates):
-            return [_reversed(self._problem, plan.states[press.step], press) for press in presses]
+            return [_reversed(self._controls, plan.states[press.step], press) for press in presses]
         return presses
 
     def task(self, updates: int) -> int:
@@ -147,22 +147,24 @@ class Fallible(Teacher):
 
 
 def _to_watch(scenario: Scenario, teacher: str) -> Scenario:
-    if not (scenario.world.gates or scenario.world.obstacles):
-        raise InputError(f"the {teacher} needs a gate or an obstacle to watch, and {scenario.name} has none")
+    if not scenario.world.solids:
+        raise InputError(
+            f"the {teacher} needs something to pass or to avoid, and {scenario.name} has nothing"
+        )
     return scenario
 
 
-def _best_key(problem: Problem, state: Vector, way: Vector) -> str:
+def _best_key(controls: Controls, state: Vector, way: Vector) -> str:
     """The key that moves the robot most nearly along ``way`` (3,)."""
-    return max(problem.keys, key=lambda key: problem.arrow(state, problem.direction(key, state)) @ way)
+    return max(controls.keys, key=lambda key: controls.arrow(state, controls.direction(key, state)) @ way)
 
 
-def _reversed(problem: Problem, state: Vector, press: Press) -> Press:
+def _reversed(controls: Controls, state: Vector, press: Press) -> Press:
     if press.direction is not None:
         return replace(press, direction=-press.direction)
-    opposite = -problem.direction(press.key, state)
-    for key in problem.keys:
-        if np.allclose(problem.direction(key, state), opposite):
+    opposite = -controls.direction(press.key, state)
+    for key in controls.keys:
+        if np.allclose(controls.direction(key, state), opposite):
             return replace(press, key=key)
     return replace(press, key=f"not {press.key}", direction=opposite)
 

@@ -14,6 +14,7 @@ _CENTRED, _AT_END = 0.3, 0.9
 @dataclass(frozen=True)
 class Layout:
     name: str
+    lands: str  # the control that lands a drone
     axes: Container[int]  # how many it may have
     buttons: Container[int]
     triggers: tuple[int, ...]  # the axes that rest at +1
@@ -28,14 +29,16 @@ _IN_ORDER = (
 )
 LAYOUTS = (
     Layout(
-        "an Xbox pad on a cable or receiver: A flies, B stops, X lands",
+        "an Xbox pad on a cable or receiver: A starts, B stops",
+        lands="X",
         axes=(8,),
         buttons=(*range(7, 13), 15, 16),
         triggers=(2, 5),
         map=_IN_ORDER,
     ),
     Layout(
-        "an Xbox pad over Bluetooth: A flies, B stops, X lands",
+        "an Xbox pad over Bluetooth: A starts, B stops",
+        lands="X",
         axes=(8,),
         buttons=(15, 16),
         triggers=(4, 5),
@@ -43,14 +46,16 @@ LAYOUTS = (
         "button0=enter button1=space button3=l button4=y button6=u button7=p",
     ),
     Layout(
-        "a PlayStation pad: cross flies, circle stops, triangle lands",
+        "a PlayStation pad: cross starts, circle stops",
+        lands="triangle",
         axes=(8,),
         buttons=(13,),
         triggers=(2, 5),
         map=_IN_ORDER,
     ),
     Layout(
-        "a pad under game_controller_node: A or cross flies, B or circle stops, X or square lands",
+        "a pad under game_controller_node: A or cross starts, B or circle stops",
+        lands="X or square",
         axes=(6,),
         buttons=(21,),
         triggers=(),
@@ -59,7 +64,8 @@ LAYOUTS = (
         "button0=enter button1=space button2=l button3=y button9=u button10=p",
     ),
     Layout(
-        "a device with few buttons: 0 flies, 1 stops, 2 lands",
+        "a device with few buttons: 0 starts, 1 stops",
+        lands="2",
         axes=range(9),
         buttons=range(2, 7),
         triggers=(),

@@ -35,6 +35,11 @@ class Gamepad:
         self.status = ""  # what the pad is taken for
         self.warning = ""  # what is wrong with it
 
+    @property
+    def landing(self) -> str:
+        """These words follow the ``status`` if the robot is a drone."""
+        return f", {self._layout.lands} lands" if self._layout else ""
+
     def live(self, now: float) -> bool:
         return bool(self._own or self._layout) and now - self._heard_at < SILENCE
 
@@ -96,7 +101,7 @@ class Gamepad:
             possible = parse_map(" ".join(layout.map for layout in alike or LAYOUTS[:1]))
             self._bindings = [binding for binding in possible if urgency(binding.key)]
             self.warning = (
-                f"{pad} is not recognised, so it can only stop and land, and is not a live console. "
+                f"{pad} is not recognised, so it can only stop the robot, and is not a live console. "
                 f"{_TRIGGERS if alike else ''}{_OWN_MAP}"
             )
         self._armed = set(filter(_counts_at_once, self._bindings))

@@ -64,7 +64,9 @@ class Account:
         if not np.array_equal(self.final.plan.weights, self.history.guesses[-1].weights):
             return "The lesson stops before its last weights were planned. The trajectory is the one before."
         if step := self.final.plan.first_step:
-            return f"The trajectory was replanned on the fly, and follows the weights only from step {step}."
+            return (
+                f"The trajectory was replanned during a run, and follows the weights only from step {step}."
+            )
         return (
             f"The trajectory is that of task {self.final.plan.task}." if len(self.history.tasks) > 1 else ""
         )

@@ -78,7 +78,7 @@ def _summary(account: Account) -> Html:
     }
     tiles = [tag("div", tag("b", count), nouns[count != 1]) for nouns, count in counts.items()]
     successes = [success for success, _ in account.standings]
-    if len(successes) > 1 and (account.scenario.world.gates or account.scenario.world.obstacles):
+    if len(successes) > 1 and account.scenario.world.solids:
         text = f"{successes.count(True)} of {len(successes)} tasks pass."
         tiles.insert(0, tag("div", text, class_="good" if all(successes) else "bad"))
     elif plan and plan.verdict:
@@ -96,12 +96,12 @@ def _tasks(account: Account) -> Html:
     rows = [
         (
             task,
-            in_brackets(ends.start),
-            in_brackets(ends.target),
+            in_brackets(endpoints.start),
+            in_brackets(endpoints.target),
             sum(press.task == task for press in history.presses),
             verdict,
         )
-        for task, (ends, (_, verdict)) in enumerate(
+        for task, (endpoints, (_, verdict)) in enumerate(
             zip(history.tasks, account.standings, strict=True), start=1
         )
     ]
@@ -135,13 +135,14 @@ def _paths(account: Account, scenario: Scenario | None) -> list[Html]:
         )
         for chapter in shown
     ]
+    legend = [name for name in _LEGEND if name != "gate" or account.scenario.world.gates]
     parts = [
         tag(
             "div",
             picture(figures.paths(account, overlaid, fans.last), "The plans, the later the stronger"),
             class_="wide",
         ),
-        tag("p", *(tag("span", name, class_=name.split()[0]) for name in _LEGEND), class_="legend"),
+        tag("p", *(tag("span", name, class_=name.split()[0]) for name in legend), class_="legend"),
         tag("div", *thumbnails, class_="gallery"),
     ]
     if fans.lack:
@@ -191,7 +192,7 @@ def _tracking(account: Account) -> list[Html]:
     if not peak:
         return [_note("No run reported any, as when plans are played back.")]
     gaps = [run.clearance for run in account.flights if run.clearance is not None]
-    nearest = f" The least gap to a gate or obstacle was {min(gaps):.3f} m." if gaps else ""
+    nearest = f" The least gap to {account.scenario.world.a_solid} was {min(gaps):.3f} m." if gaps else ""
     chart = picture(figures.tracking(account), "Tracking error, run by run")
     return [chart, _note(f"The largest error was {peak:.3f} m.{nearest}")]
 
@@ -248,5 +249,6 @@ def _event(account: Account, event: records.Record) -> Html:
 
 def _settings(account: Account) -> str:
     return "\n".join(
-        f"{name}: {json.dumps(value, ensure_ascii=False)}" for name, value in account.scenario.data.items()
+        f"{name}: {json.dumps(value, ensure_ascii=False)}"
+        for name, value in account.scenario.to_settings(spelt_out=True).items()
     )

@@ -8,7 +8,7 @@ from time import process_time
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.errors import DircorrError
-from dircorr_ros.robots.registry import BUILT_IN
+from dircorr_ros.learning.learners import LEARNERS
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.learner import Learner
 from dircorr_ros.teaching.progress import fan_weights
@@ -26,8 +26,11 @@ class Fans:
         self.last: Fan = []  # as the lesson stands
         self.of_plan: dict[int, Fan] = {}  # by number, for those of ``chapters`` whose guess still counts
         self.lack = ""  # why some or all are missing
-        if scenario is None and account.scenario.written["model"] not in BUILT_IN:
+        if scenario is None and not account.scenario.has_model:
             self.lack = "To see the plans that are still possible, name the scenario file with --scenario."
+            return
+        if account.header.learner not in LEARNERS:
+            self.lack = "The plans that are still possible are not drawn, as a report imports no learner."
             return
         try:
             self._solve(account, chapters, Figure(scenario or account.scenario))

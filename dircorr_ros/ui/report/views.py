@@ -62,14 +62,14 @@ class Room:
 
 def draw_plan(file: Path, scenario: Scenario, plan: TaughtPlan) -> None:
     """With its verdict for a title, in the format that the file's suffix names."""
-    ends = TaskEndpoints(plan.start, plan.target)
-    goal = scenario.problem_for(ends).goal
+    endpoints = TaskEndpoints(plan.start, plan.target)
+    goal = scenario.problem_for(endpoints).goal
     places = plan.path[0].tolist(), None if goal is None else goal.tolist()
     with matplotlib.style.context(["default", STYLE]):
         figure, panels = overview(Room(scenario, not plan.path[:, 2].any(), [places], [plan.path]), [])
         for axes, view in panels:
             axes.plot(*view.axes @ plan.path.T, color=GOOD if plan.success else PLAN, linewidth=2.2)
-        figure.suptitle(fill(f"The plan {ends} {plan.verdict}", 100))
+        figure.suptitle(fill(f"The plan {endpoints} {plan.verdict}", 100))
         save_figure(figure, file)
 
 
@@ -92,7 +92,7 @@ def views_of(room: Room) -> list[View]:
     """A drone is seen from beside and behind its own way, and all else along the world's axes."""
     x, y, z = np.eye(3)
     own = room.scenario.own
-    way = np.subtract(own.target, own.start) * [1, 1, 0] if room.scenario.flown else x
+    way = np.subtract(own.target, own.start) * [1, 1, 0] if room.scenario.robot.tasks_are_positions else x
     turned = np.linalg.norm(way) > 0.1 and abs(np.arctan2(way[1], way[0])) > 0.01
     ahead, labels = (way / np.linalg.norm(way), ("ahead", "left")) if turned else (x, ("x", "y"))
     views = [
@@ -105,8 +105,8 @@ def views_of(room: Room) -> list[View]:
 
 def limits_of(room: Room, view: View) -> Matrix:
     """(2, 2), m: the least and the most that a view shows, never too thin to look at."""
-    ends = [place for pair in room.places for place in pair if place]
-    box = extent(room.scenario.world, np.vstack([ends, *room.paths]))
+    endpoints = [place for pair in room.places for place in pair if place]
+    box = extent(room.scenario.world, np.vstack([endpoints, *room.paths]))
     size = (box.upper - box.lower)[: 2 if room.planar else 3].max() or 1.0
     seen = prism(box).corners @ view.axes.T
     rim = np.maximum(0.04 * size, (size / 4 - np.ptp(seen, axis=0)) / 2)

@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import termios
+from collections.abc import Callable
+from select import select
+from threading import Event, Thread
+from time import monotonic
 
 from dircorr_ros.errors import InputError
 from dircorr_ros.ui.terminal.typed_keys import TypedKeys
@@ -38,10 +43,24 @@ class Terminal:
         self._keys = TypedKeys()
         self._layout = (0, 0, 0)  # columns, rows, and rows of the panel
         self._shown: list[str] = []
+        self.typed_at, self._was_read = -math.inf, Event()  # s, on the steady clock
+
+    def on_input(self, wake: Callable[[], None]) -> None:
+        """Have another thread call ``wake`` whenever there is something for ``typed`` to take."""
+
+        def wait() -> None:
+            with contextlib.suppress(Exception):  # The terminal or the node is gone.
+                while not self.lost:
+                    select([self._tty], [], [])
+                    self._was_read.clear()
+                    wake()
+                    self._was_read.wait()
+
+        Thread(target=wait, name="terminal", daemon=True).start()
 
     @property
     def size(self) -> tuple[int, int]:
-        """Columns and rows."""
+        """This is the number of columns and of rows."""
         with contextlib.suppress(OSError):
             columns, rows = os.get_terminal_size(self._tty)
             return columns or 80, rows or 24
@@ -49,19 +68,21 @@ class Terminal:
 
     @property
     def capitals(self) -> bool:
-        """Whether what is typed suggests that Caps Lock is on."""
+        """This is true if what is typed suggests that Caps Lock is on."""
         return self._keys.capitals
 
     def typed(self) -> list[str]:
-        """The keys since the last call: characters, or ``enter``, ``space`` and the arrows' names."""
+        """Return the keys since the last call: characters, or ``enter``, ``space`` and the arrows' names."""
         try:
             typed = os.read(self._tty, 1024)
         except BlockingIOError:
-            return self._keys.read(b"")
+            typed = None
         except OSError:
             typed = b""
-        self.lost = not typed
-        return self._keys.read(typed)
+        self.lost = typed == b""
+        self.typed_at = monotonic() if typed else self.typed_at
+        self._was_read.set()
+        return self._keys.read(typed or b"")
 
     def show(self, lines: list[str]) -> None:
         """Draw the panel. Lines may hold colour codes, and are cut off at the terminal's edge."""

@@ -26,7 +26,7 @@ MOMENTS = np.random.default_rng(1).uniform(0.1, 4, 4)
 
 
 class Rig:
-    def __init__(self, at=START, scaling=1.0, chain=ARM.chain, world=ARM.world, **manner):
+    def __init__(self, at=START, scaling=1.0, chain=ARM.robot.chain, world=ARM.world, **manner):
         self.controller, self.now = Controller(at, scaling), 0.0
         self.follower = Follower(chain, world, ArmSettings(**manner), self._send, self._report)
         self.stops, self.seen, self.sent, self.steps = [], [], [], []
@@ -71,7 +71,7 @@ class Rig:
 
     @property
     def least_gap(self):
-        return ARM.chain.sweep(np.array(self.seen)).clearance(ARM.world).min()
+        return ARM.robot.chain.sweep(np.array(self.seen)).clearance(ARM.world).min()
 
     @property
     def is_gentle(self):
@@ -111,7 +111,7 @@ def test_a_wide_tolerance_or_a_brisk_plan_is_no_excuse_for_a_jerk():
 
 
 def test_the_descriptions_own_acceleration_limit_is_kept_in_motion_and_in_braking():
-    joints = [replace(joint, acceleration=0.2) for joint in ARM.chain.driven]
+    joints = [replace(joint, acceleration=0.2) for joint in ARM.robot.chain.driven]
     rig = Rig(chain=Chain("base", joints), world=replace(ARM.world, obstacles=())).start(CLEAR).run(3)
     rig.follower.hold(rig.now)
     assert rig.run(8).follower.phase == "idle" and 0.1 < rig.controller.largest_acceleration <= 0.2
@@ -134,7 +134,7 @@ def test_a_joint_goes_to_the_seam_only_if_the_controller_is_said_to_cope(plan):
 
 
 def test_a_limited_joint_whose_driver_wraps_is_held_on_the_drivers_side_of_the_seam():
-    joints = [replace(joint, type="revolute", lower=-6.3, upper=6.3) for joint in ARM.chain.driven]
+    joints = [replace(joint, type="revolute", lower=-6.3, upper=6.3) for joint in ARM.robot.chain.driven]
     plan = CLEAR + ROLL * (2.8 + 2 * EASED)
     rig = Rig(at=plan[0], chain=Chain("base", joints), world=replace(ARM.world, obstacles=()))
     rig.controller.wrapped[5] = True

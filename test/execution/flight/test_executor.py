@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from dircorr_ros.execution.flight.signals import FlightPlan, FlyingState
+from dircorr_ros.execution.flight.signals import FlyingState
+from dircorr_ros.protocol import Trajectory
 from support.flights import (
     BESIDE,
     GATE,
@@ -21,7 +22,7 @@ from support.flights import (
 
 def replanned(first_step, shift=0.15, plan_id="online"):
     growth = np.clip((np.arange(81) - first_step) / 25, 0, 1)[:, None]
-    return FlightPlan(
+    return Trajectory(
         plan_id, BESIDE.path + shift * growth**2 * (3 - 2 * growth) * [0, -1, 0], 0.1, first_step
     )
 
@@ -64,7 +65,7 @@ def test_a_lesson_halts_before_the_frame_retraces_and_lands_on_the_target():
 
     status = flown(rig, THROUGH)
     assert (status.reason, status.run, status.step, status.progress, status.stops) == ("", 2, 79, 1.0, 1)
-    assert ended(rig, THROUGH.id) == pytest.approx(TARGET[:2], abs=0.15)
+    assert ended(rig, THROUGH.plan_id) == pytest.approx(TARGET[:2], abs=0.15)
     assert rig.status.run == 2
 
 
@@ -80,10 +81,10 @@ def test_an_accepted_plan_is_flown_first_if_the_drone_is_elsewhere():
     rig = make_rig()
     flown(rig, INTO_THE_FRAME)
     rig.executor.receive_plan(rig.now, THROUGH)
-    assert ended(rig, THROUGH.id) == pytest.approx(TARGET[:2], abs=0.15)
+    assert ended(rig, THROUGH.plan_id) == pytest.approx(TARGET[:2], abs=0.15)
 
 
-@pytest.mark.parametrize("accepted", ["", THROUGH.id])
+@pytest.mark.parametrize("accepted", ["", THROUGH.plan_id])
 def test_ending_in_mid_run(accepted):
     rig = make_rig()
     rig.fly(THROUGH)
@@ -96,7 +97,7 @@ def test_accepting_on_the_floor_does_not_take_off():
     rig = make_rig()
     rig.wait(1.0)
     rig.executor.receive_plan(rig.now, THROUGH)
-    assert ended(rig, THROUGH.id) == pytest.approx(START[:2])
+    assert ended(rig, THROUGH.plan_id) == pytest.approx(START[:2])
     assert rig.now < 1.5
 
 
@@ -104,18 +105,18 @@ def test_a_stop_during_the_last_flight_lands():
     rig = make_rig()
     flown(rig, INTO_THE_FRAME)
     rig.executor.receive_plan(rig.now, THROUGH)
-    rig.executor.end_lesson(rig.now, THROUGH.id)
+    rig.executor.end_lesson(rig.now, THROUGH.plan_id)
     rig.wait(1.5)
-    rig.executor.stop(rig.now)
+    rig.executor.halt(rig.now, "stop")
     assert ended(rig)[0] < 0
 
 
 def test_a_preview_needs_no_drone_and_no_safe_plan():
     rig = make_rig()
     rig.drone.inject(0.0, "link_lost")
-    wild = FlightPlan("wild", arc(np.array([0.0, 3.0, 1.0])), 0.1)
+    wild = Trajectory("wild", arc(np.array([0.0, 3.0, 1.0])), 0.1)
     rig.executor.receive_plan(rig.now, wild)
-    rig.executor.start(rig.now, wild.id, preview=True)
+    rig.executor.start(rig.now, wild.plan_id, preview=True)
     rig.wait(4.1)
     status = rig.status
     assert (status.phase, status.running, status.preview, status.ready) == ("preview", True, True, False)
@@ -135,9 +136,9 @@ def test_a_stop_ends_a_preview_while_the_drone_hovers():
     rig = make_rig()
     flown(rig, BESIDE)
     place = rig.drone.body.position
-    rig.executor.start(rig.now, BESIDE.id, preview=True)
+    rig.executor.start(rig.now, BESIDE.plan_id, preview=True)
     rig.wait(2.0)
-    rig.executor.stop(rig.now)
+    rig.executor.halt(rig.now, "stop")
     rig.wait(0.2)
     assert (rig.status.run, rig.status.running, rig.status.reason) == (2, False, "teacher_stop")
     assert 0.2 < rig.status.progress < 0.3
@@ -147,7 +148,7 @@ def test_a_stop_ends_a_preview_while_the_drone_hovers():
 def test_a_preview_does_not_hide_a_landing():
     rig = make_rig()
     flown(rig, BESIDE)
-    rig.executor.start(rig.now, BESIDE.id, preview=True)
+    rig.executor.start(rig.now, BESIDE.plan_id, preview=True)
     rig.drone.inject(rig.now, "low_battery")
     rig.wait(1.0)
     assert (rig.status.phase, rig.status.running, rig.status.reason) == ("landing", False, "low_battery")
@@ -161,17 +162,17 @@ def test_random_commands_touch_nothing_and_end_on_the_floor(seed):
         rig.executor.receive_plan(rig.now, plan)
         action = rng.choice(["fly", "preview", "stop", "land"], p=[0.55, 0.1, 0.25, 0.1])
         if action in ("fly", "preview"):
-            rig.executor.start(rig.now, plan.id, preview=action == "preview")
+            rig.executor.start(rig.now, plan.plan_id, preview=action == "preview")
         else:
-            getattr(rig.executor, action)(rig.now)
+            rig.executor.halt(rig.now, action)
         rig.wait(rng.choice([0.0, 0.1, 1.0, 3.0, 5.0]))
-    ended(rig, rng.choice(["", plan.id]))
+    ended(rig, rng.choice(["", plan.plan_id]))
 
 
 def test_accepting_as_the_take_off_is_ordered_stays_down():
     rig = make_rig()
     rig.fly(THROUGH)
-    assert ended(rig, THROUGH.id) == pytest.approx(START[:2], abs=0.05)
+    assert ended(rig, THROUGH.plan_id) == pytest.approx(START[:2], abs=0.05)
 
 
 def test_a_request_waits_a_second_for_its_plan():
@@ -180,7 +181,7 @@ def test_a_request_waits_a_second_for_its_plan():
     rig.executor.start(rig.now, "missing")
     rig.wait(1.2)
     assert (rig.status.reason, rig.status.ready) == ("unknown_plan", True)
-    rig.executor.start(rig.now, THROUGH.id)
+    rig.executor.start(rig.now, THROUGH.plan_id)
     rig.wait(0.5)
     rig.executor.receive_plan(rig.now, THROUGH)
     rig.wait(0.2)
@@ -190,8 +191,8 @@ def test_a_request_waits_a_second_for_its_plan():
 def test_a_stop_cancels_a_waiting_request():
     rig = make_rig()
     rig.wait(1.0)
-    rig.executor.start(rig.now, THROUGH.id)
-    rig.executor.stop(rig.now)
+    rig.executor.start(rig.now, THROUGH.plan_id)
+    rig.executor.halt(rig.now, "stop")
     rig.executor.receive_plan(rig.now, THROUGH)
     rig.wait(1.0)
     assert (rig.status.phase, rig.status.reason) == ("landed", "teacher_stop")
@@ -201,14 +202,14 @@ def test_a_stop_right_after_enter_leaves_the_drone_down():
     rig = make_rig()
     rig.fly(THROUGH)
     rig.step()  # the take-off is on its way, and the last report still says landed
-    rig.executor.stop(rig.now)
+    rig.executor.halt(rig.now, "stop")
     rig.wait(4.0)
     assert (rig.status.phase, rig.drone.body.on_floor) == ("landed", True)
 
 
 def test_an_unsafe_plan_is_refused_and_the_next_one_flies():
     rig = make_rig()
-    status = flown(rig, FlightPlan("out", arc(np.array([0.0, 1.5, 1.0])), 0.1))
+    status = flown(rig, Trajectory("out", arc(np.array([0.0, 1.5, 1.0])), 0.1))
     assert (status.phase, status.reason, status.run) == ("landed", "unsafe_plan", 0)
     assert "leaves the fence by 0.30 m at step 40" in status.detail
     assert flown(rig, THROUGH).progress == 1.0
@@ -240,7 +241,7 @@ def test_a_plan_that_cannot_be_joined_stops_the_drone(plan, reason):
     rig.wait_until(lambda: rig.status.step >= 20)
     rig.executor.receive_plan(rig.now, plan)
     rig.wait_until(lambda: rig.status.ready)
-    assert (rig.status.reason, rig.status.plan_id, rig.status.phase) == (reason, BESIDE.id, "hovering")
+    assert (rig.status.reason, rig.status.plan_id, rig.status.phase) == (reason, BESIDE.plan_id, "hovering")
 
 
 def test_a_plan_from_the_start_does_not_disturb_a_run():
@@ -248,6 +249,6 @@ def test_a_plan_from_the_start_does_not_disturb_a_run():
     rig.fly(BESIDE)
     rig.wait_until(lambda: rig.status.step >= 20)
     rig.executor.receive_plan(rig.now, THROUGH)
-    rig.executor.start(rig.now, THROUGH.id)
+    rig.executor.start(rig.now, THROUGH.plan_id)
     rig.wait_until(lambda: rig.status.ready)
-    assert (rig.status.plan_id, rig.status.run, rig.status.progress) == (BESIDE.id, 1, 1.0)
+    assert (rig.status.plan_id, rig.status.run, rig.status.progress) == (BESIDE.plan_id, 1, 1.0)

@@ -8,7 +8,7 @@ from support.flights import INTO_THE_FRAME, flown, make_rig
 
 
 def land(rig):
-    rig.executor.land(rig.now)
+    rig.executor.halt(rig.now, "land")
     rig.wait_until(lambda: rig.status.phase == "landed")
 
 

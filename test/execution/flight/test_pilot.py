@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dircorr_ros.execution.flight.safety.alarm import Alarm
-from dircorr_ros.execution.flight.signals import FlightPlan, FlyingState, Order, Pose
+from dircorr_ros.execution.driver import Alarm
+from dircorr_ros.execution.flight.signals import FlyingState, Order, Pose
 from dircorr_ros.execution.vehicles.mambo.dynamics import Dynamics
 from dircorr_ros.execution.vehicles.mambo.link.frames import Frame, Kind
 from dircorr_ros.execution.vehicles.mambo.signals import Sticks
 from dircorr_ros.execution.vehicles.mambo.sim.firmware import COMMAND, SEND_STATES, TAKE_OFF
 from dircorr_ros.geometry.shapes import Box, Cylinder, Gate
+from dircorr_ros.protocol import Trajectory
 from support.flights import (
     BESIDE,
     SLALOM,
@@ -49,7 +50,7 @@ def test_it_finds_a_way_to_the_start_from_behind_an_obstacle():
 
 def test_it_finds_a_way_to_the_start_from_behind_two_gates():
     rig = make_rig(SLALOM, start=np.array([1.9, -0.65, 0.0]))
-    hover = FlightPlan("hover", np.array([[1.9, -0.65, 1.4]] * 2), 0.1)
+    hover = Trajectory("hover", np.array([[1.9, -0.65, 1.4]] * 2), 0.1)
     assert flown(rig, hover).progress == 1.0
     rig.fly(BESIDE)
     rig.wait_until(lambda: rig.status.phase == "tracking" or rig.status.ready)
@@ -114,8 +115,8 @@ def test_poses_that_turn_bad_in_a_hover_end_it(fault, reason):
 def test_a_drone_with_less_tilt_flies_by_its_own_limit(tilt):
     rig = make_rig()
     rig.drone.inject(rig.now, f"tilt_range={tilt}")
-    assert (flown(rig, THROUGH).stops, rig.executor.pilot.at_target) == (0, True)
-    rig.fly(FlightPlan("jerky", TARGET + np.array([0, 0, 0.02, 0.04, 0.04])[:, None] * [-1, 0, 0], 0.1))
+    assert (flown(rig, THROUGH).stops, rig.driver.pilot.at_target) == (0, True)
+    rig.fly(Trajectory("jerky", TARGET + np.array([0, 0, 0.02, 0.04, 0.04])[:, None] * [-1, 0, 0], 0.1))
     assert (rig.status.reason, "tilt" in rig.status.detail) == ("unsafe_plan", True)
     ended(rig)
 
@@ -153,12 +154,12 @@ def test_a_drone_found_in_the_air_is_landed():
 def test_an_old_report_does_not_end_a_take_off(action):
     rig = make_rig()
     rig.fly(THROUGH)
-    rig.wait_until(lambda: rig.executor.senses.telemetry.obeyed is Order.PREPARE)
+    rig.wait_until(lambda: rig.driver.senses.telemetry.obeyed is Order.PREPARE)
     rig.drone.receive(rig.now, bytes(Frame(Kind.DATA, 11, 0, COMMAND.pack(*SEND_STATES))))
     rig.drone.inject(rig.now, "stall")  # holds up the answer, which is "landed"
     rig.drone.firmware.receive(rig.now, bytes(Frame(Kind.DATA, 11, 0, COMMAND.pack(*TAKE_OFF))))
     rig.wait_until(lambda: rig.demand.order is Order.TAKE_OFF)
-    getattr(rig.executor, action)(rig.now)
+    rig.executor.halt(rig.now, action)
     rig.executor.shut_down(rig.now, Alarm("shutdown", "SIGINT"))
     rig.wait(1.3)
     assert not rig.status.done
@@ -169,10 +170,10 @@ def test_an_old_report_does_not_end_a_take_off(action):
 def test_a_take_off_that_never_arrived_is_called_off():
     rig = make_rig()
     rig.fly(THROUGH)
-    rig.wait_until(lambda: rig.executor.senses.telemetry.obeyed is Order.PREPARE)
+    rig.wait_until(lambda: rig.driver.senses.telemetry.obeyed is Order.PREPARE)
     rig.drone.inject(rig.now, "stall")
     rig.wait(0.2)
-    rig.executor.land(rig.now)
+    rig.executor.halt(rig.now, "land")
     rig.wait_until(lambda: rig.status.phase == "landed", limit=5)
     assert (rig.status.reason, rig.status.stops, rig.drone.body.on_floor) == ("teacher_land", 1, True)
 
@@ -182,16 +183,16 @@ def test_a_killed_drone_may_be_switched_off_before_the_bridge_ends(in_flight):
     rig = make_rig()
     flown(rig, BESIDE)
     if in_flight:
-        rig.executor.kill(rig.now)
+        rig.executor.halt(rig.now, "kill")
     else:
-        rig.executor.land(rig.now)
+        rig.executor.halt(rig.now, "land")
     rig.wait(4.0)
     rig.drone.inject(rig.now, "link_lost")
-    rig.executor.kill(rig.now)
+    rig.executor.halt(rig.now, "kill")
     rig.wait(0.2)
-    rig.executor.senses.telemetry = replace(rig.executor.senses.telemetry, obeyed=None)  # as the link does
-    rig.executor.decide(rig.now)
-    assert rig.executor.at_rest
+    rig.driver.senses.telemetry = replace(rig.driver.senses.telemetry, obeyed=None)  # as the link does
+    rig.executor.tick(rig.now)
+    assert rig.driver.at_rest
 
 
 def test_a_landing_that_is_never_confirmed_does_not_hold_up_the_end_for_ever():
@@ -201,17 +202,17 @@ def test_a_landing_that_is_never_confirmed_does_not_hold_up_the_end_for_ever():
     rig.executor.end_lesson(rig.now)
     rig.wait_until(lambda: rig.status.done, limit=21)
     assert rig.status.reason == "landing_unconfirmed"
-    assert not rig.executor.at_rest
+    assert not rig.driver.at_rest
 
 
 @pytest.mark.parametrize("action", ["stop", "land"])
 def test_a_drone_that_overshoots_into_the_gate_does_not_descend_onto_it(action):
     rig = make_rig()
-    rig.fly(FlightPlan("fast", arc(steps=64), 0.1))
+    rig.fly(Trajectory("fast", arc(steps=64), 0.1))
     rig.wait_until(lambda: rig.status.phase == "tracking")  # so that the take-off cannot measure what follows
     rig.drone.body.dynamics, rig.period = Dynamics(gain=2.3, delay=0.35, drag=0.15), lambda: 0.2
     rig.wait_until(lambda: rig.drone.body.position[0] > -0.85)
-    getattr(rig.executor, action)(rig.now)
+    rig.executor.halt(rig.now, action)
     rig.wait_until(lambda: rig.status.ready)
     assert (rig.status.phase, rig.drone.contacts) == ("landed", [])
 

@@ -6,7 +6,7 @@ import pytest
 from dircorr_ros.errors import InputError
 from dircorr_ros.research.study.folder import Study, participant_id
 from dircorr_ros.research.study.rules import Result
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.teachers.simulated import Watcher
 
@@ -65,7 +65,7 @@ def test_a_simulated_lesson_copied_into_a_real_study_is_refused(study, slot, tmp
 def test_a_real_lesson_finished_by_a_simulated_teacher_is_refused(study, slot):
     study.lesson("P", slot).close()
     scenario = study.games[slot.game]
-    with Lesson(scenario, path=study.path("P", slot)) as lesson:
+    with LessonEngine(scenario, path=study.path("P", slot)) as lesson:
         teach(lesson, Watcher(scenario, 0), 20)
     with pytest.raises(InputError, match="not taught as part of a study with real participants"):
         study.result("P", slot)

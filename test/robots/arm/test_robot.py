@@ -7,12 +7,12 @@ import shutil
 import numpy as np
 import pytest
 
-from dircorr_ros import InputError, Lesson, SolveError, load_scenario, load_taught
+from dircorr_ros import InputError, SolveError, load_scenario, load_taught
 from dircorr_ros.cli.main import main
 from dircorr_ros.geometry.halting import halt_on
 from dircorr_ros.planning.planner import Planner
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
-from dircorr_ros.teaching.places import target_at
 from dircorr_ros.teaching.teachers.simulated import Watcher
 from support import DATA
 from support.arms import EXAMPLE, joint, robot, scenario_in, three_joints
@@ -41,18 +41,18 @@ def limit(lower=-2.5, upper=2.5, velocity=2):
 
 
 def test_keys_and_pushes_move_the_hand_along_the_worlds_axes():
-    problem, aslant = ARM.problem, np.array([0.6, 0, -0.8])
-    for state in Lesson(ARM).plan().states[::10]:
-        pushes = [(problem.direction(key, state), way) for key, way in WAYS.items()]
-        for direction, way in [*pushes, (problem.push(state, aslant), aslant)]:
-            moved = np.diff(ARM.chain.hand(state[:6] + np.outer([0, 1e-6], direction)), axis=0)[0]
+    controls, aslant = ARM.controls, np.array([0.6, 0, -0.8])
+    for state in LessonEngine(ARM).plan().states[::10]:
+        pushes = [(controls.direction(key, state), way) for key, way in WAYS.items()]
+        for direction, way in [*pushes, (controls.push(state, aslant), aslant)]:
+            moved = np.diff(ARM.robot.chain.hand(state[:6] + np.outer([0, 1e-6], direction)), axis=0)[0]
             assert moved / np.linalg.norm(moved) == pytest.approx(way, abs=0.01)
-            assert problem.arrow(state, direction) == pytest.approx(way, abs=0.01)
+            assert controls.arrow(state, direction) == pytest.approx(way, abs=0.01)
 
 
 @pytest.mark.parametrize("key", ["up", "down", "w", "s"])
 def test_a_press_bends_the_hands_path_its_way(key):
-    lesson = Lesson(ARM)
+    lesson = LessonEngine(ARM)
     before = lesson.plan().path
     lesson.press(18, key)
     lesson.update()
@@ -67,30 +67,33 @@ def test_an_arm_in_a_plane_has_no_keys_out_of_it(small):
         joint("c", "two", "hand", "prismatic", axis="1 0 0", more=limit(0.1, 0.4)),
     )
     scenario = small(flat, start=[0, 1, 0.2], target=[1.5, 1, 0.2])
-    assert set(scenario.problem.keys) == {"left", "right", "w", "s"}
+    assert set(scenario.controls.keys) == {"left", "right", "w", "s"}
     assert not [name for name in scenario.feature_names if "up" in name]
 
 
 def test_the_verdict_the_stop_and_the_watcher_see_the_elbow(small):
     scenario = small(obstacles=ABOVE_THE_ELBOW)
-    lesson = Lesson(scenario)
+    lesson = LessonEngine(scenario)
     plan = lesson.plan()
     assert scenario.world.clearance(plan.path).min() > 0.2
     assert lesson.verdict.text.endswith(("the obstacle with upper", "the obstacle with fore"))
-    halt = halt_on(plan.states[:, :3], scenario.chain, scenario.world)
-    assert scenario.chain.sweep(plan.states[: int(halt.step) + 1, :3]).clearance(scenario.world).min() >= 0.02
+    halt = halt_on(scenario.robot.sweep(plan.states, None), scenario.world)
+    assert (
+        scenario.robot.chain.sweep(plan.states[: int(halt.step) + 1, :3]).clearance(scenario.world).min()
+        >= 0.02
+    )
     assert teach(lesson, Watcher(scenario, 0), 8) == "success"
-    assert halt_on(lesson.plan().states[:, :3], scenario.chain, scenario.world) is None
+    assert halt_on(scenario.robot.sweep(lesson.plan().states, None), scenario.world) is None
 
 
 def test_a_gate_and_the_fence_count_the_whole_arm_but_a_table_under_its_base_does_not(small):
-    plan, table = Lesson(small()).plan(), [{"box": {"lower": [-1, -1, -0.1], "upper": [1, 1, 0]}}]
+    plan, table = LessonEngine(small()).plan(), [{"box": {"lower": [-1, -1, -0.1], "upper": [1, 1, 0]}}]
     assert small(obstacles=table).judge(plan).success
     gate = {"center": plan.path[15], "width": 0.2, "height": 0.2, "yaw": 1.57}
     assert small(gate=gate).judge(plan).text == "touches the frame of the gate with fore"
     fenced = small(obstacles=table, fence={"lower": [-1, -1, 0], "upper": [1, 1, 0.6]})
     assert "m with upper, and is not clear even at its start" in fenced.judge(plan).text
-    assert "would leave the fence" in halt_on(plan.states[:, :3], fenced.chain, fenced.world).detail
+    assert "would leave the fence" in halt_on(fenced.robot.sweep(plan.states, None), fenced.world).detail
 
 
 def test_no_weights_take_a_plan_beyond_a_limit(small):
@@ -106,7 +109,7 @@ def test_no_weights_take_a_plan_beyond_a_limit(small):
 def test_a_plan_that_is_forced_beyond_a_limit_is_refused_by_the_joints_name(small):
     forced = small(three_joints(elbow=limit(1.3, 1.8)), features={"z": -1e8, "effort": 1})
     with pytest.raises(SolveError, match=r"(puts|moves) (elbow|shoulder) at .* its limit"):
-        Lesson(forced).plan()
+        LessonEngine(forced).plan()
 
 
 @pytest.mark.parametrize(
@@ -126,22 +129,22 @@ def test_a_plan_that_is_forced_beyond_a_limit_is_refused_by_the_joints_name(smal
 )
 def test_bad_settings_name_their_cause(small, settings, cause):
     with pytest.raises(InputError, match=cause):
-        Lesson(small(**settings))
+        LessonEngine(small(**settings))
 
 
 @pytest.mark.parametrize("target", [[0.35, 0.45, 0.35], {"hand": [0.35, 0.45, 0.35]}])
 def test_a_target_may_be_a_place_for_the_hand(target):
     for changes in ({"target": target}, {"tasks": [{"target": target}]}):
         (task,) = load_scenario(EXAMPLE, changes).tasks
-        assert ARM.chain.hand(np.array([task.target]))[0] == pytest.approx([0.35, 0.45, 0.35], abs=1e-4)
+        assert ARM.robot.chain.hand(np.array([task.target]))[0] == pytest.approx([0.35, 0.45, 0.35], abs=1e-4)
         assert np.abs(np.subtract(task.target, ARM.own.target)).max() < 0.7
 
 
 def test_a_click_is_a_place_for_the_hand_that_must_leave_the_arm_clear():
-    target = target_at(ARM, np.array([0.2, 0.5, 0.5]), ARM.own)
-    assert ARM.chain.hand(np.array([target]))[0] == pytest.approx([0.2, 0.5, 0.5], abs=1e-4)
-    with pytest.raises(InputError, match=r"puts \w+_finger in a gate's frame or an obstacle"):
-        target_at(ARM, np.array([0.57, 0, 0.43]), ARM.own)
+    target = ARM.target_at(np.array([0.2, 0.5, 0.5]), ARM.own)
+    assert ARM.robot.chain.hand(np.array([target]))[0] == pytest.approx([0.2, 0.5, 0.5], abs=1e-4)
+    with pytest.raises(InputError, match=r"puts \w+_finger in an obstacle"):
+        ARM.target_at(np.array([0.57, 0, 0.43]), ARM.own)
 
 
 def test_a_lesson_needs_no_urdf_and_gives_its_joints_by_name(tmp_path, capsys):
@@ -149,7 +152,7 @@ def test_a_lesson_needs_no_urdf_and_gives_its_joints_by_name(tmp_path, capsys):
     assert main(["learn", str(folder / "arm.yaml"), "--lesson", path]) == 0
     assert main(["learn", str(EXAMPLE), "--lesson", path]) == 0  # the same arm, from elsewhere
     with pytest.raises(InputError, match="differ in robot"):
-        Lesson(load_scenario(EXAMPLE, {"robot": {"args": {"forearm": 0.3}}}), path=path)
+        LessonEngine(load_scenario(EXAMPLE, {"robot": {"args": {"forearm": 0.3}}}), path=path)
     shutil.rmtree(folder)
     for name in ("way.csv", "kept.yaml", "way.json"):
         assert main(["plan", path, "--out", str(tmp_path / name)]) == 0
@@ -158,7 +161,7 @@ def test_a_lesson_needs_no_urdf_and_gives_its_joints_by_name(tmp_path, capsys):
         list(csv.DictReader((tmp_path / "way.csv").open())),
         json.loads((tmp_path / "way.json").read_text()),
     )
-    assert list(rows[0]) == ["t", "x", "y", "z", *ARM.chain.names] and result["success"]
+    assert list(rows[0]) == ["t", "x", "y", "z", *ARM.robot.chain.names] and result["success"]
     assert [float(row["elbow"]) for row in rows] == pytest.approx(result["joints"]["elbow"], abs=1e-8)
     assert load_taught(tmp_path / "kept.yaml").plan().path == pytest.approx(
         np.array(result["path"]), abs=1e-4
@@ -171,10 +174,10 @@ def test_a_lesson_needs_no_urdf_and_gives_its_joints_by_name(tmp_path, capsys):
 def test_a_lesson_resumes_with_its_own_capsules_and_its_own_joints_for_a_place(small, tmp_path):
     ball = '<collision><geometry><sphere radius="0.1"/></geometry></collision>'
     path, place = tmp_path / "lesson.jsonl", np.array([0.3, 0.4, 0.4])
-    with Lesson(small(three_joints(forearm=ball), target={"hand": place}), path=path) as first:
+    with LessonEngine(small(three_joints(forearm=ball), target={"hand": place}), path=path) as first:
         assert first.plan().path[-1] == pytest.approx(place, abs=1e-3)
-    with Lesson(small(target={"hand": place + 2e-5}), path=path) as second:
-        assert second.scenario.data == first.scenario.data
+    with LessonEngine(small(target={"hand": place + 2e-5}), path=path) as second:
+        assert second.scenario.to_settings(spelt_out=True) == first.scenario.to_settings(spelt_out=True)
 
 
 def test_a_lesson_never_reads_a_file_that_it_names(tmp_path):
@@ -201,7 +204,9 @@ def test_an_arms_scenario_is_extended_and_resumed_like_any_other(small, tmp_path
         "tasks: [{start: [-0.8, 0.6, 1.7]}, {start: [-0.8, 0.5, 1.7], target: {hand: [0.3, 0.4, 0.4]}}]\n"
     )
     for _ in ("begun", "resumed"):
-        with Lesson(load_scenario(tmp_path / "more/tasks.yaml"), path=tmp_path / "lesson.jsonl") as lesson:
+        with LessonEngine(
+            load_scenario(tmp_path / "more/tasks.yaml"), path=tmp_path / "lesson.jsonl"
+        ) as lesson:
             assert lesson.scenario.world.fence is None and lesson.scenario.own.start[0] == -0.7
             lesson.switch(2)
             assert lesson.plan().path[-1] == pytest.approx([0.3, 0.4, 0.4], abs=1e-3)
@@ -216,7 +221,7 @@ def test_a_gantry_that_starts_on_its_limits_is_taught_and_its_joints_keep_their_
     )
     crate = [{"box": {"lower": [0.4, -0.1, 0], "upper": [0.6, 0.5, 0.4]}}]
     scenario = small(gantry, steps=40, start=[0, 0, 0.7], target=[1, 0, 0.7], obstacles=crate)
-    with Lesson(scenario, path=tmp_path / "lesson.jsonl") as lesson:
+    with LessonEngine(scenario, path=tmp_path / "lesson.jsonl") as lesson:
         assert teach(lesson, Watcher(scenario, 0), 6) == "success" and lesson.history.presses
     assert main(["plan", str(lesson.path), "--out", str(tmp_path / "way.csv")]) == 0
     assert "t,x,y,z,joint x,joint y,joint z" in (tmp_path / "way.csv").read_text()

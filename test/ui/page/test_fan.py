@@ -4,7 +4,8 @@ import numpy as np
 import psutil
 import pytest
 
-from dircorr_ros import Lesson, load_scenario
+from dircorr_ros import load_scenario
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.progress import FAN, progress
 from dircorr_ros.ui.figure import Figure
 from dircorr_ros.ui.page.fan_worker import FanWorker
@@ -20,7 +21,7 @@ def sideways_at_the_middle(lesson):
 
 @pytest.mark.parametrize("learner", ["robust", "mve"])
 def test_the_fan_narrows_where_the_person_teaches(learner):
-    lesson = Lesson(ROOM, learner)
+    lesson = LessonEngine(ROOM, learner)
     before = sideways_at_the_middle(lesson)
     for _ in range(6):
         path = lesson.plan().path
@@ -34,11 +35,11 @@ def test_the_fan_narrows_where_the_person_teaches(learner):
 
 
 def test_a_learner_that_rules_nothing_out_has_no_fan():
-    assert progress(Lesson(ROOM, "magnitude")).samples.shape == (0, len(ROOM.feature_names))
+    assert progress(LessonEngine(ROOM, "magnitude")).samples.shape == (0, len(ROOM.feature_names))
 
 
 def test_the_worker_gives_the_latest_fan_at_the_lowest_priority_and_may_die():
-    samples, worker = progress(Lesson(ROOM)).samples, FanWorker("drone_room", "")
+    samples, worker = progress(LessonEngine(ROOM)).samples, FanWorker("drone_room", "")
 
     def answers(rows, count):
         wait_until(lambda: worker.want(rows.ravel().tolist()) or len(worker.paths) == count, 120)

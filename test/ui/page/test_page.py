@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.loading import load_scenario
 from support import wait_until
 from support.arms import EXAMPLE
@@ -139,7 +139,7 @@ def test_a_taught_drone_is_sent_on_by_clicking(processes, stored):
 
 
 def test_a_resumed_lesson_shows_its_past_and_goes_on_by_touch_on_a_phone(processes, tmp_path):
-    with Lesson(load_scenario("quadrotor_game"), path=tmp_path / "a.jsonl") as lesson:
+    with LessonEngine(load_scenario("quadrotor_game"), path=tmp_path / "a.jsonl") as lesson:
         lesson.press(20, "s")
         lesson.update()
     graph, address = start(processes, "quadrotor_game", "--lesson", lesson.path, "--online")

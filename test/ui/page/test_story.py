@@ -1,7 +1,7 @@
 import pytest
 
 from dircorr_ros.errors import InputError
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.loading import load_scenario
 from dircorr_ros.ui.page.story import MAX_PLANS, MAX_PRESSES, MAX_TRAIL, ShownPlan, ShownPress, Story
 
@@ -20,7 +20,7 @@ def test_a_long_lesson_does_not_grow_and_a_long_run_keeps_its_beginning():
 
 
 def test_a_resumed_lesson_brings_its_plans_and_the_presses_that_count(tmp_path):
-    with Lesson(load_scenario("arm_game"), path=tmp_path / "a.jsonl") as lesson:
+    with LessonEngine(load_scenario("arm_game"), path=tmp_path / "a.jsonl") as lesson:
         for key in ("left", "up"):
             lesson.press(10, key, id=key)
             lesson.update()

@@ -9,8 +9,8 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector, rows_at
 from dircorr_ros.execution.flight.control.reference import Reference
-from dircorr_ros.execution.flight.signals import FlightPlan
 from dircorr_ros.geometry.world import World
+from dircorr_ros.protocol import Trajectory
 
 PASSABLE = 0.07  # m of clearance that a plan needs for the drone to follow it past something
 STANDOFF = 0.2  # m of clearance at which the drone halts otherwise
@@ -24,19 +24,19 @@ BLENDING = 4.0  # 1/s, at which that difference fades
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    plan: FlightPlan
+    plan: Trajectory
     reference: Reference
     steps: Vector  # (n,): the plan's step, with its fraction, at each of the reference's times
     blocked: bool  # it halts short of a gate or obstacle
 
     @classmethod
-    def begin(cls, plan: FlightPlan, world: World, time: float) -> Run:
+    def begin(cls, plan: Trajectory, world: World, time: float) -> Run:
         return _pace(plan, world, time, 0.0, 1.0 if _speed(plan, 0) < AT_REST else 0.0)
 
     def step(self, time: float) -> float:
         return float(np.interp(time, self.reference.times, self.steps))
 
-    def joined(self, plan: FlightPlan, world: World, time: float) -> Run | None:
+    def joined(self, plan: Trajectory, world: World, time: float) -> Run | None:
         """This run until ``time`` and ``plan`` from there, without a jump; ``None`` if it is too late."""
         step = self.step(time)
         rate = (self.step(time + GRID) - step) * plan.dt / GRID
@@ -53,7 +53,7 @@ class Run:
         return replace(onward, reference=reference, steps=np.append(earlier, onward.steps))
 
 
-def halting_step(plan: FlightPlan, world: World, start: float = 0.0) -> float | None:
+def halting_step(plan: Trajectory, world: World, start: float = 0.0) -> float | None:
     """Where a drone that follows ``plan`` from step ``start`` must halt, if it must."""
     steps = np.linspace(start, plan.steps, 2 + int((plan.steps - start) * plan.dt / 0.01))
     gaps = world.clearance(rows_at(steps, plan.path))
@@ -64,7 +64,7 @@ def halting_step(plan: FlightPlan, world: World, start: float = 0.0) -> float | 
     return float(steps[roomy[-1]]) if roomy.size else start
 
 
-def _pace(plan: FlightPlan, world: World, time: float, step: float, rate: float) -> Run:
+def _pace(plan: Trajectory, world: World, time: float, step: float, rate: float) -> Run:
     """Play ``plan`` from ``step``. A rate of 1 is the plan's own pace."""
     step = min(step, plan.steps)
     halt = halting_step(plan, world, step)
@@ -92,5 +92,5 @@ def _easing(left: float, ramp: float) -> float:
     return max(math.sqrt(2 * left / ramp) - GRID / ramp / 2, 0.02)
 
 
-def _speed(plan: FlightPlan, step: int) -> float:
+def _speed(plan: Trajectory, step: int) -> float:
     return math.dist(plan.path[step], plan.path[step + 1]) / plan.dt

@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.execution.driver import Alarm
 from dircorr_ros.execution.flight.control.reference import Reference
-from dircorr_ros.execution.flight.safety.alarm import Alarm
 from dircorr_ros.execution.flight.signals import PERIOD, Motion
 from dircorr_ros.geometry.world import World
 

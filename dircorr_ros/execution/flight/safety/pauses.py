@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from dircorr_ros.execution.flight.safety.alarm import Alarm
+from dircorr_ros.execution.driver import Alarm
 from dircorr_ros.execution.flight.safety.senses import Senses
 from dircorr_ros.execution.flight.signals import EXPIRY
 

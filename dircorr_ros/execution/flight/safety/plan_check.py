@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from dircorr_ros.execution.flight.signals import GRAVITY, FlightPlan, Telemetry
+from dircorr_ros.execution.flight.signals import Telemetry
 from dircorr_ros.geometry.verdict import metres
 from dircorr_ros.geometry.world import Limits, World
+from dircorr_ros.protocol import Trajectory
+from dircorr_ros.robots.drone import FENCE_ROOM, FLOOR_ROOM, GRAVITY
 
-FENCE_ROOM = 0.05  # m that a plan keeps from the fence, for tracking error
-FLOOR_ROOM = 0.25  # m above the floor, wherever the fence is
 LONGEST = 600.0  # s, more than a battery lasts
 CLIMB_SHARE = 0.9  # of the drone's own limit; the follower needs the rest
 
@@ -23,7 +23,7 @@ def drone_limits(limits: Limits, telemetry: Telemetry) -> Limits:
     return replace(limits, tilt=tilt, climb=min(limits.climb, CLIMB_SHARE * telemetry.climb))
 
 
-def plan_defect(plan: FlightPlan) -> str:
+def plan_defect(plan: Trajectory) -> str:
     """Why ``plan`` cannot even be shown; empty if it can."""
     if plan.failure:
         return f"there is no plan: {plan.failure}"
@@ -32,7 +32,7 @@ def plan_defect(plan: FlightPlan) -> str:
     return ""
 
 
-def plan_hazard(plan: FlightPlan, world: World, limits: Limits) -> str:
+def plan_hazard(plan: Trajectory, world: World, limits: Limits) -> str:
     """Why ``plan`` may not be flown; empty if it may. Gates and obstacles only cut a flight short."""
     if defect := plan_defect(plan):
         return defect

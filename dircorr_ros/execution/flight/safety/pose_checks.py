@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from dircorr_ros.execution.flight.control.pose_timing import PoseTiming
-from dircorr_ros.execution.flight.safety.alarm import Check
 from dircorr_ros.execution.flight.safety.tolerance import Tolerance
+from dircorr_ros.execution.flight.signals import Check
 
 
 def rate_check(gaps: list[float], tolerance: Tolerance, onboard: bool) -> Check:

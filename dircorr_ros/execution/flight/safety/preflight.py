@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 
 from dircorr_ros.execution.flight.control.routes import column_clearance
-from dircorr_ros.execution.flight.safety.alarm import Check
 from dircorr_ros.execution.flight.safety.pose_checks import delay_check, noise_check, rate_check
 from dircorr_ros.execution.flight.safety.senses import LATELY, RIVAL, ROLES, Senses
-from dircorr_ros.execution.flight.signals import FlyingState, Motion, Telemetry
+from dircorr_ros.execution.flight.signals import Check, FlyingState, Motion, Telemetry
 from dircorr_ros.geometry.world import World
+from dircorr_ros.robots.drone import ON_FLOOR
 
 TAKE_OFF_BATTERY = 30.0  # percent
-ON_FLOOR = 0.2  # m from z = 0 within which a drone stands on the floor
 STILL = 0.25  # m/s
 TAKE_OFF_ROOM = 0.15  # m of clearance on the way up
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from dircorr_ros.execution.driver import Alarm
 from dircorr_ros.execution.flight.control.pose_filter import PoseFilter
 from dircorr_ros.execution.flight.control.pose_timing import PoseTiming
-from dircorr_ros.execution.flight.safety.alarm import Alarm
 from dircorr_ros.execution.flight.safety.pose_checks import delay_check, noise_check
 from dircorr_ros.execution.flight.safety.tolerance import Tolerance
 from dircorr_ros.execution.flight.signals import Pose, Telemetry

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.execution.flight.signals import GRAVITY
+from dircorr_ros.robots.drone import GRAVITY
 
 REST_HEIGHT = 0.02  # m, of the centre of a drone that stands on the floor
 GUST = 0.06  # m/s², spread of a disturbance that lasts about a second; a guess

@@ -10,8 +10,8 @@ import time
 from collections.abc import Iterator
 
 from dircorr_ros.errors import InputError
-from dircorr_ros.execution.flight.link import LOOPBACK
 
+LOOPBACK = "127.0.0.1"
 SO_TIMESTAMP = 29  # Linux's; Python does not name it
 TIMEVAL = struct.Struct("ll")
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 
-from dircorr_ros.execution.flight.executor import Executor
+from dircorr_ros.execution.driver import Alarm
+from dircorr_ros.execution.executor import Executor
+from dircorr_ros.execution.flight.driver import DroneDriver
 from dircorr_ros.execution.flight.log import FlightLog
-from dircorr_ros.execution.flight.safety.alarm import Alarm
 from dircorr_ros.execution.flight.safety.senses import ROLES, Senses
-from dircorr_ros.execution.flight.signals import PERIOD, Demand, FlightPlan
+from dircorr_ros.execution.flight.signals import PERIOD, Demand
 from dircorr_ros.execution.flight.sim.drone import STEP, SimulatedDrone
 from dircorr_ros.execution.flight.vehicle import Follower, Session
 from dircorr_ros.geometry.world import Limits
+from dircorr_ros.protocol import Trajectory
 
 
 class Rig:
@@ -23,7 +25,8 @@ class Rig:
     ) -> None:
         self.now = 0.0
         self.drone, self.session = drone, session
-        self.executor = Executor(self.now, drone.world, limits, follower, senses)
+        self.driver = DroneDriver(self.now, drone.world, limits, follower, senses)
+        self.executor = Executor(self.driver)
         self.status = self.executor.status
         self.alive = set(ROLES)  # whose heartbeats arrive
         self.period: Callable[[], float] = lambda: PERIOD  # s until the next decision
@@ -36,12 +39,12 @@ class Rig:
         self.now += STEP
         self.drone.step(self.now)
         for pose in self.drone.arrivals(self.now):
-            self.executor.senses.see(self.now, pose)
+            self.driver.senses.see(self.now, pose)
         self.inbox.extend(self.drone.transmit(self.now))
         if self.now > self._decide_at - STEP / 2:
             self._decide_at = self.now + self.period()
             self._decide()
-        self.executor.senses.hear(self.session.serve(self.now, self.demand))
+        self.driver.senses.hear(self.session.serve(self.now, self.demand))
 
     def pause(self, seconds: float) -> None:
         """The bridge's process stands still. It then decides, as it may, before it has read anything."""
@@ -50,14 +53,15 @@ class Rig:
             self.drone.step(self.now)
             self.drone.arrivals(self.now)
             self.inbox.extend(self.drone.transmit(self.now))
-        self.demand = self.executor.decide(self.now)
+        self.executor.tick(self.now)
+        self.demand = self.driver.demand
 
     def befall(self, fault: str) -> None:
         """One of ``sim_drone``'s faults, a role that falls silent, a person's action, or a signal."""
         if fault in self.alive:
             self.alive.remove(fault)
         elif fault in ("stop", "land", "kill"):
-            getattr(self.executor, fault)(self.now)
+            self.executor.halt(self.now, fault)
         elif fault == "signal":
             self.executor.shut_down(self.now, Alarm("shutdown", "SIGINT"))
         else:
@@ -74,16 +78,17 @@ class Rig:
                 raise TimeoutError(f"still waiting after {limit:g} s: {self.status}")
             self.step()
 
-    def fly(self, plan: FlightPlan) -> None:
+    def fly(self, plan: Trajectory) -> None:
         """Ask for ``plan`` as a console would, and return once the request has been considered."""
         self.executor.receive_plan(self.now, plan)
         self.wait_until(lambda: self.status.ready)
-        self.executor.start(self.now, plan.id)
+        self.executor.start(self.now, plan.plan_id)
         self._decide()
 
     def _decide(self) -> None:
         for role in self.alive:
-            self.executor.senses.beat(self.now, role)
-        self.demand = self.executor.decide(self.now)
+            self.driver.senses.beat(self.now, role)
+        self.executor.tick(self.now)
+        self.demand = self.driver.demand
         if self.log is not None:
-            self.log.record(self.executor, self.demand)
+            self.log.record(self.driver, self.status)

@@ -7,8 +7,7 @@ from enum import IntFlag
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.execution.flight.control.reference import Reference
-from dircorr_ros.execution.flight.safety.alarm import Check
-from dircorr_ros.execution.flight.signals import FlyingState, Steering, Telemetry
+from dircorr_ros.execution.flight.signals import Check, FlyingState, Steering, Telemetry
 
 # The charge in percent by a cell's voltage at rest, and by how much that sags in flight. The firmware's own
 # level ignores the sag. These are typical of the stock battery, and put 15 % just above its warning at 3.2 V.

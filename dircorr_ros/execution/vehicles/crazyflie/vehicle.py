@@ -8,10 +8,10 @@ from importlib.util import find_spec
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
-from dircorr_ros.execution.flight.link import CONNECT_LIMIT, LOOPBACK
+from dircorr_ros.execution.flight.link import CONNECT_LIMIT
 from dircorr_ros.execution.flight.safety.senses import Senses
 from dircorr_ros.execution.flight.settings import FlightSettings
-from dircorr_ros.execution.flight.sim.radio import Radio
+from dircorr_ros.execution.flight.sim.radio import LOOPBACK, Radio
 from dircorr_ros.execution.flight.vehicle import Session, Vehicle
 from dircorr_ros.execution.vehicles.crazyflie.control.follower import TOLERANCE, CrazyflieFollower
 from dircorr_ros.execution.vehicles.crazyflie.link.address import SIM_PORT, parse_address

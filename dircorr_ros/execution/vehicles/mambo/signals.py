@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from dircorr_ros.execution.flight.safety.alarm import Alarm, Check
-from dircorr_ros.execution.flight.signals import Steering, Telemetry
+from dircorr_ros.execution.driver import Alarm
+from dircorr_ros.execution.flight.signals import Check, Steering, Telemetry
 from dircorr_ros.execution.vehicles.mambo.dynamics import MAX_CLIMB, MAX_TILT
 
 LEAST_TILT, LEAST_CLIMB = 10.0, 0.5  # degrees and m/s; with less, it could not brake or hold its height

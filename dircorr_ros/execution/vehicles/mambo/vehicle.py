@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
-from dircorr_ros.execution.flight.link import LOOPBACK
 from dircorr_ros.execution.flight.safety.senses import Senses
 from dircorr_ros.execution.flight.settings import FlightSettings
+from dircorr_ros.execution.flight.sim.radio import LOOPBACK
 from dircorr_ros.execution.flight.vehicle import Session, Vehicle
 from dircorr_ros.execution.vehicles.mambo.control.follower import MamboFollower
 from dircorr_ros.execution.vehicles.mambo.dynamics import REAL_FLIGHTS, Dynamics

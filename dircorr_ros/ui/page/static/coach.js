@@ -38,7 +38,7 @@ function nextStep({ connected, closed, scene, lesson, robot, missing }) {
   if (lesson.confirming) return [lesson.notice, "warning"];
   if (isReplaced(lesson, robot)) return ["This plan has been replaced, and takes no presses. Space stops it.", "warning"];
   const spent = lesson.iteration > lesson.limit;
-  const flies = scene.kind === "drone" ? "flies" : "runs";
+  const flies = scene.verb === "fly" ? "flies" : "runs";
   if (robot.running && (lesson.success || lesson.taught)) return ["Watch it go.", "good"];
   if (robot.running) return [spent ? "This is the final plan." : "Press the way it should go, just before it goes wrong."];
   if (UNDER_WAY[robot.phase]) return [UNDER_WAY[robot.phase], robot.phase === "killed" ? "alarm" : ""];

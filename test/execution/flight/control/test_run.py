@@ -3,7 +3,8 @@ import pytest
 
 from dircorr_ros.execution.flight.control.braking import brake
 from dircorr_ros.execution.flight.control.run import STANDOFF, Run
-from dircorr_ros.execution.flight.signals import FlightPlan, Motion
+from dircorr_ros.execution.flight.signals import Motion
+from dircorr_ros.protocol import Trajectory
 from support.flights import GATE, INTO_THE_FRAME, THROUGH, WORLD
 
 
@@ -26,7 +27,7 @@ def test_a_blocked_plan_eases_to_a_halt():
 
 
 def test_a_plan_that_begins_and_ends_in_motion_is_eased():
-    run = Run.begin(FlightPlan("cut", THROUGH.path[25:55], 0.1), WORLD, 0.0)
+    run = Run.begin(Trajectory("cut", THROUGH.path[25:55], 0.1), WORLD, 0.0)
     assert most_acceleration(run.reference) < 1.3
 
 
@@ -34,7 +35,7 @@ def test_a_plan_that_begins_and_ends_in_motion_is_eased():
 def test_joining_leaves_no_jump_even_while_halting(time):
     run = Run.begin(INTO_THE_FRAME, WORLD, 0.0)
     growth = np.clip((np.arange(81) - run.step(time) + 2) / 20, 0, 1)[:, None]
-    better = FlightPlan("better", INTO_THE_FRAME.path + growth**2 * [0, 0.2, 0] + [0, 0.02, 0], 0.1, 1)
+    better = Trajectory("better", INTO_THE_FRAME.path + growth**2 * [0, 0.2, 0] + [0, 0.02, 0], 0.1, 1)
     joined = run.joined(better, WORLD, time)
     past = np.linspace(0.0, time, 50)
     assert joined.reference.at(past) == pytest.approx(run.reference.at(past), abs=1e-3)
@@ -47,7 +48,7 @@ def test_joining_leaves_no_jump_even_while_halting(time):
 def test_a_plan_that_is_blocked_just_ahead_can_still_be_joined():
     run = Run.begin(THROUGH, WORLD, 0.0)
     growth = np.clip((np.arange(81) - 34) / 7, 0, 1)[:, None]
-    worse = FlightPlan("worse", THROUGH.path - growth**2 * [0, 0.3, 0], 0.1, 1)
+    worse = Trajectory("worse", THROUGH.path - growth**2 * [0, 0.3, 0], 0.1, 1)
     joined = run.joined(worse, WORLD, 3.4)
     assert joined.blocked
     assert WORLD.clearance(joined.reference.points).min() == pytest.approx(STANDOFF, abs=0.02)
@@ -56,7 +57,7 @@ def test_a_plan_that_is_blocked_just_ahead_can_still_be_joined():
 def test_braking_follows_a_bend_rather_than_its_tangent():
     angles = np.linspace(0, 3, 61)
     circle = GATE + [-1.0, -1.0, 0] + 0.4 * np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=1)
-    course = Run.begin(FlightPlan("bend", circle, 0.02), WORLD, 0.0).reference
+    course = Run.begin(Trajectory("bend", circle, 0.02), WORLD, 0.0).reference
     position, velocity, _ = course.derivatives(0.9)
     rest = brake(WORLD, Motion(0.9, position, velocity, 0.0), course).points[-1]
     assert np.linalg.norm(rest - position) > 0.15

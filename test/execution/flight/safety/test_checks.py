@@ -6,9 +6,10 @@ import pytest
 from dircorr_ros.execution.flight.safety.plan_check import plan_hazard
 from dircorr_ros.execution.flight.safety.preflight import drone_checks
 from dircorr_ros.execution.flight.safety.senses import Senses
-from dircorr_ros.execution.flight.signals import FlightPlan, FlyingState, Pose
+from dircorr_ros.execution.flight.signals import FlyingState, Pose
 from dircorr_ros.execution.vehicles.mambo.signals import MamboTelemetry
 from dircorr_ros.geometry.world import Limits
+from dircorr_ros.protocol import Trajectory
 from support.flights import LIMITS, THROUGH, WORLD, arc, make_rig
 
 FIT = MamboTelemetry(FlyingState.LANDED, 80.0, heard_at=3.0, limits_set=True, mode="easy")
@@ -92,13 +93,13 @@ def test_noise_so_large_that_every_sample_jumps_is_named():
 @pytest.mark.parametrize(
     ("plan", "limits", "words"),
     [
-        (FlightPlan("", np.empty((0, 3)), 0.0, failure="it diverged"), LIMITS, "it diverged"),
-        (FlightPlan("", np.empty((0, 3)), 0.1), LIMITS, "malformed"),
-        (FlightPlan("", arc() * np.nan, 0.1), LIMITS, "malformed"),
-        (FlightPlan("", arc(), np.nan), LIMITS, "malformed"),
-        (FlightPlan("", arc(), 1e9), LIMITS, "malformed"),
-        (FlightPlan("", arc(np.array([0, 1.18, 1])), 0.1), LIMITS, "brushes the fence"),
-        (FlightPlan("", arc(), 0.05), LIMITS, "speed is 1.57 m/s"),
+        (Trajectory("", np.empty((0, 3)), 0.0, failure="it diverged"), LIMITS, "it diverged"),
+        (Trajectory("", np.empty((0, 3)), 0.1), LIMITS, "malformed"),
+        (Trajectory("", arc() * np.nan, 0.1), LIMITS, "malformed"),
+        (Trajectory("", arc(), np.nan), LIMITS, "malformed"),
+        (Trajectory("", arc(), 1e9), LIMITS, "malformed"),
+        (Trajectory("", arc(np.array([0, 1.18, 1])), 0.1), LIMITS, "brushes the fence"),
+        (Trajectory("", arc(), 0.05), LIMITS, "speed is 1.57 m/s"),
         (THROUGH, Limits(climb=0.1), "climb rate"),
         (THROUGH, Limits(tilt=0.01), "tilt"),
     ],

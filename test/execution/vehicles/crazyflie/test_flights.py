@@ -9,8 +9,8 @@ import pytest
 from benchmarks import campaign, endings
 from benchmarks.flight_plans import ANY_ROOM
 from dircorr_ros.errors import InputError
+from dircorr_ros.execution.driver import Alarm
 from dircorr_ros.execution.flight.log import FlightLog
-from dircorr_ros.execution.flight.safety.alarm import Alarm
 from dircorr_ros.execution.flight.signals import FlyingState, Order
 from dircorr_ros.execution.vehicles.crazyflie.link.session import CrazyflieSession
 from dircorr_ros.execution.vehicles.crazyflie.sim.body import Airframe
@@ -32,7 +32,7 @@ def stopped_at(x, onboard):
     rig = make_rig(onboard)
     rig.fly(THROUGH)
     rig.wait_until(lambda: rig.drone.body.position[0] > x)
-    rig.executor.stop(rig.now)
+    rig.executor.halt(rig.now, "stop")
     rig.wait(2.0)
     assert rig.status.phase == "hovering"
     return rig
@@ -64,7 +64,7 @@ def test_a_dead_bridge_leaves_it_to_move_out_of_the_gate_and_land():
 def test_a_landing_that_was_lost_with_the_link_does_not_arrive_after_the_route_has_landed_it():
     rig = stopped_at(-1.5, onboard=True)
     rig.drone.inject(rig.now, "link_lost")
-    rig.executor.pilot.descend(rig.now, Alarm("test", "land here and now"))
+    rig.driver.pilot.descend(rig.now, Alarm("test", "land here and now"))
     rig.wait_until(lambda: rig.drone.body.on_floor and not rig.drone.firmware.thrusts)
     rig.wait(1.0)
     rig.drone.inject(rig.now, "")
@@ -157,7 +157,7 @@ def test_a_drone_that_was_turned_by_hand_waits_until_its_estimator_has_settled_a
     for _ in range(50):
         rig.drone.body.yaw += 0.03
         rig.step()
-    assert not rig.executor.senses.telemetry.estimator.passed
+    assert not rig.driver.senses.telemetry.estimator.passed
     rig.wait(5.0)
     assert flown(rig, THROUGH).reason == ""
 
@@ -183,7 +183,7 @@ def test_it_flies_again_however_soon_after_a_landing(seed):
     for rest in (0.0, 1.9, 2.1):
         rig.fly(THROUGH)
         rig.wait_until(lambda: rig.status.phase == "returning", limit=15)
-        rig.executor.land(rig.now)
+        rig.executor.halt(rig.now, "land")
         rig.wait_until(lambda: rig.status.phase == "landed")
         assert rig.drone.firmware.supervisor.armed == (seed == 2)
         rig.wait(rest)
@@ -195,7 +195,7 @@ def test_a_take_off_can_be_called_off_at_any_moment(after):
     rig = make_rig()
     rig.fly(THROUGH)
     rig.wait(after)
-    rig.executor.land(rig.now)
+    rig.executor.halt(rig.now, "land")
     rig.wait_until(lambda: rig.status.phase == "landed")
     rig.wait(3.0)
     firmware = rig.drone.firmware
@@ -228,7 +228,7 @@ def test_a_new_connection_does_not_begin_a_take_off_again():
     rig.session = CrazyflieSession(rig.session._client, rig.session._estimator)
     heights = []
     rig.wait_until(lambda: heights.append(rig.drone.body.height) or rig.status.ready)
-    assert (min(heights) > 0.4, rig.executor.pilot.at_target) == (True, True)
+    assert (min(heights) > 0.4, rig.driver.pilot.at_target) == (True, True)
 
 
 def test_a_drone_that_was_killed_says_that_it_must_be_restarted():

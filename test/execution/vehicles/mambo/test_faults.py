@@ -56,10 +56,10 @@ def moments(world=WORLD):
     catch("returning", 0.8)
     catch("tracking", 2.5)
     rig.wait_until(lambda: rig.drone.body.position[0] > -0.35)
-    rig.executor.stop(rig.now)
+    rig.executor.halt(rig.now, "stop")
     catch("braking", 0.1)
     catch("hovering", 0.3)
-    rig.executor.land(rig.now)
+    rig.executor.halt(rig.now, "land")
     catch("approaching", 0.0)
     catch("landing", 0.3)
     return caught
@@ -74,7 +74,7 @@ def injected(phase, fault):
 def comes_to(rig, phase):
     rig.wait(0.2)
     rig.wait_until(lambda: rig.status.phase == phase, limit=25)
-    rig.wait_until(lambda: rig.now > rig.executor.pilot.reference.end)  # a hover may begin by backing off
+    rig.wait_until(lambda: rig.now > rig.driver.pilot.reference.end)  # a hover may begin by backing off
     assert rig.drone.contacts == []
     assert rig.drone.body.on_floor == (phase != "hovering")
     assert abs(rig.drone.body.velocity) < 0.3
@@ -120,7 +120,7 @@ def test_rides_out(fault, phase):
     rig.wait(2.0)
     comes_to(rig, "landed" if phase in GOING_DOWN else "hovering")
     assert rig.status.stops == stops
-    assert rig.executor.pilot.at_target == (phase in ("landed", *MOVING))
+    assert rig.driver.pilot.at_target == (phase in ("landed", *MOVING))
 
 
 @pytest.mark.parametrize("phase", AIRBORNE)
@@ -142,7 +142,7 @@ def test_a_paused_bridge_blames_neither_the_drone_nor_its_peers(seconds, phase):
     end = "landed" if phase in ("landed", *GOING_DOWN) else "hovering"
     assert comes_to(rig, end) in (reason, "bridge_paused" if phase in ("returning", "tracking") else reason)
     if phase == "tracking":
-        assert rig.executor.pilot.at_target == (seconds < 0.5)
+        assert rig.driver.pilot.at_target == (seconds < 0.5)
 
 
 @pytest.mark.parametrize("phase", AIRBORNE)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from dircorr_ros.execution.flight.safety.alarm import Alarm
+from dircorr_ros.execution.driver import Alarm
 from dircorr_ros.execution.flight.safety.senses import Senses
 from dircorr_ros.execution.flight.signals import Demand, Motion, Order
 from dircorr_ros.execution.vehicles.crazyflie.control.routes import HOVER_HEIGHT, WAITING, take_off_route

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from ipaddress import IPv4Address
 
-from dircorr_ros.execution.flight.link import LOOPBACK
+from dircorr_ros.execution.flight.sim.radio import LOOPBACK
 
 SIM_PORT = 19850
 FACTORY_ADDRESS = "E7E7E7E7E7"

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.execution.flight.control.pose_filter import NOT_TRACKED
-from dircorr_ros.execution.flight.safety.alarm import Check
 from dircorr_ros.execution.flight.safety.senses import Senses
-from dircorr_ros.execution.flight.signals import Motion, wrap
+from dircorr_ros.execution.flight.signals import Check, Motion, wrap
 from dircorr_ros.execution.vehicles.crazyflie.link.reports import Reports
 
 if TYPE_CHECKING:

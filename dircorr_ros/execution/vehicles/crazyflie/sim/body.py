@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.execution.flight.signals import GRAVITY
 from dircorr_ros.execution.flight.sim.body import Body
+from dircorr_ros.robots.drone import GRAVITY
 
 MASS = 0.027  # kg, as the controller takes it
 STIFFNESS, DAMPING = np.array([0.4, 0.4, 1.25]) / MASS, np.array([0.2, 0.2, 0.4]) / MASS  # 1/s² and 1/s

@@ -7,14 +7,15 @@ from __future__ import annotations
 
 import math
 
-from dircorr_ros.execution.flight.safety.alarm import Alarm
-from dircorr_ros.execution.flight.safety.preflight import ON_FLOOR, STILL
+from dircorr_ros.execution.driver import Alarm
+from dircorr_ros.execution.flight.safety.preflight import STILL
 from dircorr_ros.execution.flight.safety.senses import Senses
 from dircorr_ros.execution.flight.signals import Demand, FlyingState, Motion, Order, wrap
 from dircorr_ros.execution.vehicles.mambo.control.nudge import ASTRAY, DURATION, Nudge, roomiest_way
 from dircorr_ros.execution.vehicles.mambo.control.response import Evidence, Response
 from dircorr_ros.execution.vehicles.mambo.dynamics import Dynamics
 from dircorr_ros.geometry.world import World
+from dircorr_ros.robots.drone import ON_FLOOR
 
 TRIMMING = 0.6  # s to wait for the drone to confirm its trim
 LIMIT = 8.0  # s to hover, and as many again for the nudges

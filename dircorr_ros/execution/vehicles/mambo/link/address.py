@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from ipaddress import IPv4Address
 
-from dircorr_ros.execution.flight.link import LOOPBACK
+from dircorr_ros.execution.flight.sim.radio import LOOPBACK
 
 HANDSHAKE_PORT = 44444
 ACCESS_POINT = "192.168.99.3"  # a Mambo on its own WiFi network

@@ -6,8 +6,7 @@ import contextlib
 import json
 import socket
 
-from dircorr_ros.execution.flight.link import LOOPBACK
-from dircorr_ros.execution.flight.sim.radio import Radio, listening_on
+from dircorr_ros.execution.flight.sim.radio import LOOPBACK, Radio, listening_on
 
 
 class MamboRadio(Radio):

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.execution.flight.link import LOOPBACK
 from dircorr_ros.execution.flight.safety.senses import Senses
+from dircorr_ros.execution.flight.sim.radio import LOOPBACK
 from dircorr_ros.execution.flight.sim.rig import Rig
 from dircorr_ros.execution.vehicles.mambo.control.follower import MamboFollower
 from dircorr_ros.execution.vehicles.mambo.dynamics import Dynamics

@@ -45,7 +45,7 @@ def test_each_take_off_has_a_flat_trim_on_the_floor_and_none_follows_in_the_air(
         rig.drone.firmware.trims.clear()
         flown(rig, BESIDE)
         assert set(rig.drone.firmware.trims) == {FlyingState.LANDED}
-        rig.executor.land(rig.now)
+        rig.executor.halt(rig.now, "land")
         rig.wait_until(lambda: rig.status.phase == "landed")
 
 
@@ -59,7 +59,7 @@ def test_a_drone_without_piloting_modes_flies():
 @pytest.mark.parametrize("error", [0.8, -1.57, 2.4, math.pi])
 def test_a_wrong_heading_lands_close_by_and_the_suggested_pose_yaw_flies(error, others):
     rig = faulty(f"pose_turned={error},{others}")
-    rig.executor.senses.pose_yaw = 0.1
+    rig.driver.senses.pose_yaw = 0.1
     rig.wait(3.0)
     status = flown(rig, THROUGH)
     assert (status.phase, status.reason) == ("landed", "wrong_heading")
@@ -67,9 +67,9 @@ def test_a_wrong_heading_lands_close_by_and_the_suggested_pose_yaw_flies(error, 
     suggested = float(re.search(r"try pose_yaw (\S+)", status.detail)[1])
     assert abs(wrap(suggested + error)) < 0.35
 
-    rig.executor.senses.pose_yaw = suggested
+    rig.driver.senses.pose_yaw = suggested
     rig.wait(3.0)
-    assert (flown(rig, THROUGH).stops, rig.executor.pilot.at_target) == (1, True)
+    assert (flown(rig, THROUGH).stops, rig.driver.pilot.at_target) == (1, True)
     ended(rig)
 
 
@@ -90,7 +90,7 @@ def test_a_delay_that_the_stamps_hide_ends_the_take_off(stamps, delay):
 )
 def test_what_is_only_a_little_wrong_is_allowed_for(fault):
     rig = faulty(fault)
-    assert (flown(rig, THROUGH).stops, rig.executor.pilot.at_target) == (0, True)
+    assert (flown(rig, THROUGH).stops, rig.driver.pilot.at_target) == (0, True)
     ended(rig)
 
 

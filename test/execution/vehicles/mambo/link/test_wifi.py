@@ -6,7 +6,8 @@ import threading
 import pytest
 
 from dircorr_ros.errors import InputError
-from dircorr_ros.execution.flight.link import LOOPBACK, LinkError
+from dircorr_ros.execution.flight.link import LinkError
+from dircorr_ros.execution.flight.sim.radio import LOOPBACK
 from dircorr_ros.execution.vehicles.mambo.link import wifi
 from dircorr_ros.execution.vehicles.mambo.link.address import WifiAddress
 from dircorr_ros.execution.vehicles.mambo.sim.radio import MamboRadio

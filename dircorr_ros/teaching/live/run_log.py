@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import math
-from time import monotonic
 from typing import Any
 
 import numpy as np
 
-from dircorr_ros import msg
-from dircorr_ros.arrays import Matrix, Vector, rows_at
-from dircorr_ros.geometry.sweep import SAMPLES_PER_STEP
-from dircorr_ros.nodes.adapters.conversions import to_vector
-from dircorr_ros.teaching.lesson import Lesson
+from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.protocol import (
+    ExecutionState,
+)
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.records import Ran, Stopped
 
 
 class RunLog:
-    def __init__(self, lesson: Lesson) -> None:
+    def __init__(self, lesson: LessonEngine) -> None:
         self._lesson = lesson
-        self.state = msg.ExecutionState()  # the latest
+        self.state = ExecutionState()  # the latest
         self.heard_at = self.first_heard_at = -math.inf
         self.running_at = -math.inf  # when a run was last seen under way
         self._positions: list[Vector] = []
@@ -29,11 +28,11 @@ class RunLog:
         self._stops: list[str] = []
         self._clearance = math.inf
 
-    def see(self, state: msg.ExecutionState) -> bool:
-        """Take the next state. True if a run has just ended."""
-        before, position = self.state, to_vector(state.position)
+    def see(self, now: float, state: ExecutionState) -> bool:
+        """Take the next state, and say whether a run has just ended."""
+        before, position = self.state, state.position
         known, first = bool(np.isfinite(position).all()), self.heard_at == -math.inf
-        self.state, self.heard_at = state, monotonic()
+        self.state, self.heard_at = state, now
         if first:
             self.first_heard_at = self.heard_at
         ended = before.running and (not state.running or state.run != before.run)
@@ -46,7 +45,7 @@ class RunLog:
             if known and math.isfinite(state.tracking_error):
                 self._positions.append(position)
                 self._errors.append(state.tracking_error)
-        if known and self._lesson.scenario.flown and not (state.preview and state.running):
+        if known and self._lesson.scenario.robot.flown and not (state.preview and state.running):
             self._clearance = min(self._clearance, float(self._lesson.scenario.world.clearance(position)))
         if state.stops != before.stops and state.reason and not first:
             place = position.round(4).tolist() if known else None
@@ -60,7 +59,7 @@ class RunLog:
         clearance = round(self._clearance, 4) if math.isfinite(self._clearance) else None
         return {"runs": self._runs, "stops": self._stops, "least_clearance": clearance}
 
-    def _end_run(self, state: msg.ExecutionState, preview: bool) -> None:
+    def _end_run(self, state: ExecutionState, preview: bool) -> None:
         path, errors = np.reshape(self._positions, (-1, 3)), np.array(self._errors or [0.0])
         self._positions, self._errors = [], []
         clearance = self._least_gap(path, state)
@@ -79,18 +78,14 @@ class RunLog:
         planned = self._lesson.history.plans.get(run.plan)
         self._runs.append(fields | {"task": planned.task if planned else self._lesson.task})
 
-    def _least_gap(self, path: Matrix, state: msg.ExecutionState) -> float:
-        """In m. Only an arm's hand is reported, so the rest is taken from the plan, if that is known."""
+    def _least_gap(self, path: Matrix, state: ExecutionState) -> float:
+        """Return the least gap in m between the robot and the world's solids, over a run along ``path``."""
         scenario, plan = self._lesson.scenario, self._lesson.current
-        if not scenario.chain:
-            return float(scenario.world.clearance(path).min(initial=math.inf))
-        if plan is None or not self._lesson.in_run(state.plan_id):
-            return math.inf
-        steps = np.linspace(0, state.progress * plan.steps, plan.steps * SAMPLES_PER_STEP)
-        positions = rows_at(steps, plan.states[:, : len(scenario.chain.names)])
-        return float(scenario.chain.sweep(positions).clearance(scenario.world).min())
+        states = plan.states if plan and self._lesson.in_run(state.plan_id) else None
+        sweep = scenario.robot.sweep_of_run(path, states, state.progress)
+        return float(sweep.clearance(scenario.world).min(initial=math.inf)) if sweep else math.inf
 
-    def _plan(self, state: msg.ExecutionState) -> int:
+    def _plan(self, state: ExecutionState) -> int:
         lesson_id, _, number = state.plan_id.partition("-")
         return (
             int(number)

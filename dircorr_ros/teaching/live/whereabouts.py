@@ -6,14 +6,16 @@ from collections import deque
 
 import numpy as np
 
-from dircorr_ros import msg
 from dircorr_ros.arrays import Matrix, Vector, rows_at
+from dircorr_ros.protocol import (
+    ExecutionState,
+)
 
 KEPT_PLANS = 9
 
 
 class Whereabouts:
-    """The robot's state, from the joints that it reports, or else from its progress along the last plan."""
+    """The robot's state comes from the joints that it reports, or else from its progress along a plan."""
 
     def __init__(self, n_states: int) -> None:
         self.state: Vector | None = None  # (n_states,); None until the robot has run or reported its joints
@@ -24,7 +26,7 @@ class Whereabouts:
         """Remember a plan's ``states`` (steps + 1, n_states), as the robot may run it."""
         self._plans.append((plan_id, states))
 
-    def see(self, robot: msg.ExecutionState) -> None:
+    def see(self, robot: ExecutionState) -> None:
         joints, states = np.array(robot.joints), dict(self._plans).get(robot.plan_id)
         if 2 * len(joints) == self._n_states and np.isfinite(joints).all():
             self.state = np.append(joints, np.zeros(len(joints)))

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
 
+import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.geometry.shapes import Box
 from dircorr_ros.geometry.world import Limits
-
-Expression: TypeAlias = Any  # a ``casadi.SX``, a number, or a list of either
+from dircorr_ros.symbolic.expressions import Expression, column
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """What a scenario tells a model factory. It never includes gates or obstacles."""
+    """A task is what a scenario tells the function that makes a model. It has no gates or obstacles."""
 
     start: Vector  # in whatever coordinates the model documents
     target: Vector
@@ -34,7 +33,11 @@ class Task:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Model:
-    """A robot. Every expression is built from the ``casadi.SX`` symbols ``state`` and ``inputs``."""
+    """A model gives a robot's dynamics, costs and keys as expressions of two ``casadi.SX`` symbols.
+
+    With ``state`` x and ``inputs`` u, a plan obeys ``x[t+1] = x[t] + dt · dynamics(x[t], u[t])``. It pays
+    ``fixed_cost`` and the weighted features at every step, and ``final_cost`` at the end.
+    """
 
     state: Expression  # (n_states,) symbols
     inputs: Expression  # (n_inputs,) symbols
@@ -59,3 +62,37 @@ class Model:
     # Another target then needs nothing to be compiled again.
     parameters: Expression = ()
     values: Sequence[float] | Vector = ()
+
+
+def checked(name: str, expression: Expression, size: int, state: ca.SX, *others: ca.SX) -> ca.SX:
+    """Return a model's expression as a column of ``size``, or refuse it if it uses any other symbols.
+
+    ``others`` may hold the inputs first, and then the parameters of a cost.
+    """
+    values = column(expression)
+    if values.numel() != size:
+        raise InputError(f"{name} needs {size} entries, not {values.numel()}")
+    allowed = ca.vertcat(state, *others)
+    for symbol in ca.symvar(values):
+        if not ca.depends_on(allowed, symbol):
+            scope = "the state and the inputs" if others and others[0].numel() else "the state"
+            raise InputError(f"{name} uses {symbol}, but may depend only on {scope}")
+    return values
+
+
+def rest_of(model: Model) -> Vector:
+    """Return the inputs (n_inputs,) that hold the robot still."""
+    size = column(model.inputs).numel()
+    return finite_numbers("rest", np.zeros(size) if model.rest is None else model.rest, size)
+
+
+def goal_of(model: Model) -> Vector | None:
+    """Return the position (3,) at the target, in m, if the model gives it."""
+    return None if model.goal is None else np.array([*model.goal, 0.0][:3], float)
+
+
+def finite_numbers(name: str, values: Expression, size: int) -> Vector:
+    array = np.array(values, dtype=float).ravel()
+    if array.size != size or not np.isfinite(array).all():
+        raise InputError(f"the model's {name} needs {size} finite numbers, not {array.tolist()}")
+    return array

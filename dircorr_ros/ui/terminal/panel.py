@@ -7,8 +7,18 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Iterable
 
-from dircorr_ros import msg
-from dircorr_ros.keys import ARROWS, COMMAND_KEYS, NEXT_TASK, TEACHING_ACTIONS, task_keys
+from dircorr_ros.keys import ARROWS, COMMAND_KEYS, NEXT_TASK, TEACHING_ACTIONS, does, task_keys
+from dircorr_ros.protocol import (
+    FLY,
+    KILL,
+    LAND,
+    MISSES,
+    SUCCEEDS,
+    UNJUDGED,
+    ExecutionState,
+    LessonState,
+    Receipt,
+)
 
 BOLD, DIM, RED, GREEN, YELLOW, CYAN, INVERSE, PLAIN = (
     f"\x1b[{code}m" for code in (1, 2, 31, 32, 33, 36, 7, 0)
@@ -21,15 +31,15 @@ _CAPITALS = f"{BOLD}{YELLOW}Caps Lock seems to be on: a bare k would cut the mot
 
 
 def panel(
-    lesson: msg.LessonState,
-    robot: msg.ExecutionState,
-    receipts: Iterable[msg.Receipt],
+    lesson: LessonState,
+    robot: ExecutionState,
+    receipts: Iterable[Receipt],
     hint: str,
     capitals: bool,
     width: int,
     stop_is_past: bool = False,
 ) -> list[str]:
-    """Always the same number of lines for one width and scenario, so that nothing jumps about."""
+    """Return the same number of lines for one width and scenario, so that nothing jumps about."""
     title = "── dircorr · waiting for the learner "
     if lesson.plan_id:
         presses = f"{lesson.presses} press{'' if lesson.presses == 1 else 'es'}"
@@ -39,9 +49,9 @@ def panel(
         title = _safe(f"── {lesson.scenario} · {about} ")
     room = max(20, width - _LABEL)
     commands = [
-        (key.capitalize() if len(key) > 1 else key, action)
+        (key.capitalize() if len(key) > 1 else key, _safe(lesson.verb or "run") if action == FLY else action)
         for key, action in COMMAND_KEYS.items()
-        if not (lesson.taught and action in TEACHING_ACTIONS)
+        if not (lesson.taught and action in TEACHING_ACTIONS) and (lesson.flown or action not in (LAND, KILL))
     ]
     if NEXT_TASK in task_keys(len(lesson.tasks), lesson.keys):
         commands += [(NEXT_TASK, "next task"), (f"1-{min(len(lesson.tasks), 9)}", "that task")]
@@ -54,7 +64,7 @@ def panel(
         *_section("", _messages(lesson, robot, stop_is_past, hint, room)),
         *_section("correct", [] if lesson.taught else _key_lines(_directions(lesson), room)),
         *_section("command", _key_lines(commands, room)),
-        *_section("", [_CAPITALS if capitals else _CAPS_LOCK]),
+        *_section("", [_CAPITALS if capitals else _CAPS_LOCK] if lesson.flown else []),
     ]
 
 
@@ -67,7 +77,7 @@ def _safe(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def _robot(robot: msg.ExecutionState) -> str:
+def _robot(robot: ExecutionState) -> str:
     if not robot.phase:
         return f"{YELLOW}waiting for the robot"
     share = min(max(robot.progress, 0.0), 1.0) if math.isfinite(robot.progress) else 0.0
@@ -78,8 +88,8 @@ def _robot(robot: msg.ExecutionState) -> str:
     return f"{BOLD}{phase:<12}{PLAIN}{colour}{bar}{PLAIN} {share:4.0%}  step {robot.step:<3}{battery}"
 
 
-def _plan(lesson: msg.LessonState, room: int) -> list[str]:
-    if lesson.success == lesson.UNJUDGED or not lesson.plan_id:
+def _plan(lesson: LessonState, room: int) -> list[str]:
+    if lesson.success == UNJUDGED or not lesson.plan_id:
         return ["ready" if lesson.settled else "…", ""]
     mark = f"{GREEN}✓" if lesson.success else f"{RED}✗{PLAIN}"
     first, second, *_ = [
@@ -90,9 +100,9 @@ def _plan(lesson: msg.LessonState, room: int) -> list[str]:
     return [f"{mark} {first}", f"  {second}"]
 
 
-def _tasks(lesson: msg.LessonState, room: int) -> str:
-    """As many as fit, round the current one."""
-    marks = {lesson.SUCCEEDS: f"{GREEN}✓", lesson.MISSES: f"{RED}✗"}
+def _tasks(lesson: LessonState, room: int) -> str:
+    """Show as many as fit, round the current one."""
+    marks = {SUCCEEDS: f"{GREEN}✓", MISSES: f"{RED}✗"}
     cells = [
         f"{INVERSE if number == lesson.task else ''}{number}{PLAIN}{marks.get(task.success, ' ')}{PLAIN}"
         for number, task in enumerate(lesson.tasks, start=1)
@@ -102,7 +112,7 @@ def _tasks(lesson: msg.LessonState, room: int) -> str:
     return "  ".join(cells[first : first + fitting])
 
 
-def _presses(lesson: msg.LessonState, receipts: Iterable[msg.Receipt], room: int) -> str:
+def _presses(lesson: LessonState, receipts: Iterable[Receipt], room: int) -> str:
     where = "#{0.iteration}, task {0.task}" if len(lesson.tasks) > 1 else "#{0.iteration}"
     taken = [f"{_safe(r.key)} at step {r.step} ({where.format(r)})" for r in receipts if not r.refusal]
     while len(", ".join(taken)) > room:
@@ -111,7 +121,7 @@ def _presses(lesson: msg.LessonState, receipts: Iterable[msg.Receipt], room: int
 
 
 def _messages(
-    lesson: msg.LessonState, robot: msg.ExecutionState, stop_is_past: bool, hint: str, room: int
+    lesson: LessonState, robot: ExecutionState, stop_is_past: bool, hint: str, room: int
 ) -> list[str]:
     messages = [
         (BOLD + YELLOW, lesson.notice if lesson.confirming else ""),
@@ -126,15 +136,15 @@ def _messages(
     return (lines + [""] * _MESSAGE_LINES)[:_MESSAGE_LINES]
 
 
-def _stop(lesson: msg.LessonState, robot: msg.ExecutionState, is_past: bool) -> tuple[str, str]:
-    """The latest stop, with its colour. That of an earlier plan is not shown beside a plan that passes."""
+def _stop(lesson: LessonState, robot: ExecutionState, is_past: bool) -> tuple[str, str]:
+    """Return the latest stop, with its colour. An earlier plan's is not shown beside one that passes."""
     if not is_past:
         return YELLOW, f"{robot.reason}: {robot.detail}" if robot.reason else ""
-    passes = lesson.success == lesson.SUCCEEDS
+    passes = lesson.success == SUCCEEDS
     return DIM, "" if passes or not robot.reason else f"Stop on an earlier plan: {robot.reason}."
 
 
-def _next_step(lesson: msg.LessonState, robot: msg.ExecutionState) -> str:
+def _next_step(lesson: LessonState, robot: ExecutionState) -> str:
     if lesson.outcome:
         return f"{'Ended' if lesson.taught else 'The lesson has ended'}: {lesson.outcome}."
     if robot.running and robot.plan_id not in (lesson.plan_id, lesson.open_plan):
@@ -142,25 +152,22 @@ def _next_step(lesson: msg.LessonState, robot: msg.ExecutionState) -> str:
     if robot.running:
         return (
             ""
-            if lesson.success == lesson.SUCCEEDS or lesson.taught
+            if lesson.success == SUCCEEDS or lesson.taught
             else "Press the way it should go, just before it goes wrong."
         )
     if not (lesson.settled and robot.ready):
         return ""
+    enter = f"Enter {does(lesson.verb)}"
     if lesson.taught:
-        return "Enter flies this plan. A click on the page, or a pose on goal_pose, gives another target."
+        return f"{enter} this plan. A click on the page, or a pose on goal_pose, gives another target."
     if lesson.iteration > lesson.limit:
-        return "The updates are used up. Enter flies the final plan."
-    if lesson.success == lesson.SUCCEEDS and any(task.success == lesson.MISSES for task in lesson.tasks):
-        return f"Enter flies this plan. Task {lesson.next_task} still fails, and comes next."
-    return (
-        "Enter flies this plan; y accepts it."
-        if lesson.success == lesson.SUCCEEDS
-        else "Enter flies this plan."
-    )
+        return f"The updates are used up. {enter} the final plan."
+    if lesson.success == SUCCEEDS and any(task.success == MISSES for task in lesson.tasks):
+        return f"{enter} this plan. Task {lesson.next_task} still fails, and comes next."
+    return f"{enter} this plan; y accepts it." if lesson.success == SUCCEEDS else f"{enter} this plan."
 
 
-def _directions(lesson: msg.LessonState) -> list[tuple[str, str]]:
+def _directions(lesson: LessonState) -> list[tuple[str, str]]:
     alike = defaultdict(list)
     for key, hint in zip(lesson.keys, lesson.key_hints, strict=False):
         alike[_safe(hint)].append(ARROWS.get(key, _safe(key)))

@@ -7,10 +7,13 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from geometry_msgs.msg import Point
-
-from dircorr_ros import msg
+from dircorr_ros.arrays import Vector
 from dircorr_ros.keys import task_keys
+from dircorr_ros.protocol import (
+    UNJUDGED,
+    ExecutionState,
+    LessonState,
+)
 from dircorr_ros.ui.page.story import ShownPlan, Story
 
 _TELLING_OUTCOMES = ("converged",)  # only some learners end like this
@@ -20,17 +23,17 @@ def _numbers(values: Iterable[float]) -> list[float | None]:
     return [value if math.isfinite(value) else None for value in values]
 
 
-def _place(point: Point) -> list[float | None] | None:
-    place = _numbers(round(value, 4) for value in (point.x, point.y, point.z))
+def _place(point: Vector) -> list[float | None] | None:
+    place = _numbers(round(value, 4) for value in point.tolist())
     return None if None in place else place
 
 
 def _success(code: int) -> bool | None:
-    return None if code == msg.LessonState.UNJUDGED else bool(code)
+    return None if code == UNJUDGED else bool(code)
 
 
-def lesson_view(lesson: msg.LessonState, blind: bool) -> dict[str, Any]:
-    """What a study's participant may see too."""
+def lesson_view(lesson: LessonState, blind: bool) -> dict[str, Any]:
+    """Return the part of a lesson that a study's participant may see too."""
     fields = ("iteration", "limit", "presses", "plan_id", "open_plan", "settled", "verdict", "notice")
     more = ("confirming", "accepted", "steps", "taught", "task", "next_task")
     tasks = [
@@ -50,8 +53,8 @@ def lesson_view(lesson: msg.LessonState, blind: bool) -> dict[str, Any]:
     }
 
 
-def learner_view(lesson: msg.LessonState) -> dict[str, Any]:
-    """What would give the method away."""
+def learner_view(lesson: LessonState) -> dict[str, Any]:
+    """Return the part of a lesson that would give the method away."""
     home = f"{os.environ.get('HOME', '~')}/"
     series = ("weights", "lower", "upper", "box_lower", "box_upper", "log_volumes")
     return {name: _numbers(getattr(lesson, name)) for name in series} | {
@@ -63,7 +66,7 @@ def learner_view(lesson: msg.LessonState) -> dict[str, Any]:
     }
 
 
-def robot_view(robot: msg.ExecutionState) -> dict[str, Any]:
+def robot_view(robot: ExecutionState) -> dict[str, Any]:
     fields = ("phase", "ready", "done", "plan_id", "run", "running", "preview", "step", "reason", "detail")
     measures = ("progress", "yaw", "battery")
     return {

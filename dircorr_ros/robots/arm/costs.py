@@ -1,0 +1,128 @@
+"""An arm's fixed costs. Its model's parameters are the joint positions at the target.
+
+Left to itself an arm rushes to where it is pulled, and lingers there. ``Pace`` and ``InStep`` prevent that.
+"""
+
+import math
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+
+from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.costs.term import Context, CostTerm
+from dircorr_ros.model import Model
+from dircorr_ros.robots.arm.chain import Chain
+from dircorr_ros.symbolic.expressions import Expression, excess
+
+BRISK = 0.8  # of a joint's velocity limit: where the cost of that limit sets in
+_SHORT = 0.25  # rad, and of the reach: on a way shorter than this, pace and step count for less
+_MARGIN = 0.03  # of a joint's range: how near its position limit the cost of that limit sets in
+_THINNEST = 0.003  # rad or m. In a thinner margin that cost is too steep for the planner.
+
+
+@dataclass(frozen=True)
+class Pace(CostTerm):
+    """This is the squared acceleration along the straight way in joint space from start to target."""
+
+    key = "arm_pace"
+
+    chain: Chain
+
+    def numbers(self, model: Model) -> Vector:
+        return np.append(_way(model), min(math.dist(*_ends(model)) / _SHORT, 1.0) ** 2)
+
+    def expression(self, context: Context, numbers: ca.SX) -> ca.SX:
+        way, fading = numbers[:-1], numbers[-1]
+        return 2e3 * fading * ca.dot(way, context.model.inputs) ** 2
+
+
+@dataclass(frozen=True)
+class InStep(CostTerm):
+    """This is the squared lead of the hand over where that straight way would have it."""
+
+    key = "arm_in_step"
+
+    chain: Chain
+
+    def numbers(self, model: Model) -> Vector:
+        (origin, goal), reach = self.chain.hand(_ends(model)), self.chain.reach
+        return np.append(_way(model), (goal - origin) / max(math.dist(origin, goal), _SHORT * reach) / reach)
+
+    def expression(self, context: Context, numbers: ca.SX) -> ca.SX:
+        way, ahead = numbers[:-3], numbers[-3:]
+        positions, target, hand = self.chain.symbols, context.model.parameters, context.position
+        on_way = target + way * ca.dot(way, positions - target)
+        return 3e3 * ca.dot(ahead, hand - ca.substitute(hand, positions, on_way)) ** 2
+
+
+@dataclass(frozen=True)
+class JointSpeeds(CostTerm):
+    """This sums each joint's squared share of its velocity limit, so that slow joints do less."""
+
+    key = "arm_joint_speeds"
+
+    chain: Chain
+
+    def expression(self, context: Context, numbers: ca.SX) -> ca.SX:
+        limits = ca.DM([joint.velocity for joint in self.chain.limited])
+        return 0.5 * ca.sumsqr(_geared(self.chain, context)[1] / limits)
+
+
+@dataclass(frozen=True)
+class JointLimitPenalty(CostTerm):
+    """This is zero well within the joints' position and velocity limits, and cubic close to them."""
+
+    key = "arm_joint_limits"
+
+    chain: Chain
+
+    def numbers(self, model: Model) -> Vector:
+        """Return the margins of the lower limits, then the upper. A start or target in one narrows it."""
+        ends = _ends(model) @ self.chain.gears.T + self.chain.offsets
+        lower, upper = np.array([[joint.lower, joint.upper] for joint in self.chain.limited]).T
+        spans = np.minimum(upper - lower, 2 * np.pi)
+        least, room = np.minimum(_THINNEST, spans / 10), [ends.min(axis=0) - lower, upper - ends.max(axis=0)]
+        return np.clip(room, least, np.maximum(_MARGIN * spans, least)).ravel()
+
+    def expression(self, context: Context, numbers: ca.SX) -> ca.SX:
+        limit_margins, (positions, velocities) = ca.reshape(numbers, -1, 2), _geared(self.chain, context)
+        position_excess, velocity_excess = [ca.SX(0)], [ca.SX(0)]
+        # Each excess is 0 where its cost sets in, and 1 at the limit.
+        for at, joint in enumerate(self.chain.limited):
+            for side, (sign, limit) in enumerate(((-1, joint.lower), (1, joint.upper))):
+                if math.isfinite(limit):
+                    position_excess.append(1 + sign * (positions[at] - limit) / limit_margins[at, side])
+                if math.isfinite(joint.velocity):
+                    velocity_excess.append((sign * velocities[at] / joint.velocity - BRISK) / (1 - BRISK))
+        return 3e3 * excess(ca.vertcat(*position_excess)) + 1e6 * excess(ca.vertcat(*velocity_excess))
+
+
+@dataclass(frozen=True)
+class Arrival(CostTerm):
+    """This is the final cost that brings every joint to rest at the target."""
+
+    key = "arm_arrival"
+
+    chain: Chain
+
+    def expression(self, context: Context, numbers: ca.SX) -> ca.SX:
+        positions, velocities = ca.vertsplit_n(context.model.state, 2)
+        return 1e8 * (ca.sumsqr(positions - context.model.parameters) + ca.sumsqr(velocities))
+
+
+def _ends(model: Model) -> Matrix:
+    """Return the joint positions (2, n) at the start and at the target."""
+    return np.array([model.start[: len(model.values)], model.values])
+
+
+def _way(model: Model) -> Vector:
+    """Return the unit vector (n,) from the start to the target, or zero if they are the same."""
+    start, target = _ends(model)
+    return (target - start) / (math.dist(start, target) or 1.0)
+
+
+def _geared(chain: Chain, context: Context) -> tuple[Expression, Expression]:
+    """Return the positions and the velocities of all the joints that have limits, mimics included."""
+    gears, (positions, velocities) = ca.sparsify(ca.DM(chain.gears)), ca.vertsplit_n(context.model.state, 2)
+    return gears @ positions + chain.offsets, gears @ velocities

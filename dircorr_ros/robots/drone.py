@@ -1,0 +1,155 @@
+"""Drones that the bridge can fly. Only a plan's path is flown, so a model need not have its drone's mass."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar
+
+import casadi as ca
+import numpy as np
+
+from dircorr_ros.arrays import Vector
+from dircorr_ros.costs.term import Context, CostTerm
+from dircorr_ros.errors import InputError
+from dircorr_ros.geometry.shapes import Box
+from dircorr_ros.model import Model, checked, finite_numbers
+from dircorr_ros.robots.paper.quadrotor import KEYS, final_errors, placed, rigid_body
+from dircorr_ros.robots.robot import ModelMaker, Robot, RobotSetup
+from dircorr_ros.robots.task import Numbers, TaskEndpoints, in_brackets
+from dircorr_ros.symbolic.expressions import column, point
+
+GRAVITY = 9.81  # m/s²
+FENCE_ROOM = 0.05  # m that a plan keeps from the fence, for tracking error
+FLOOR_ROOM = 0.25  # m above the floor, wherever the fence is
+ON_FLOOR = 0.2  # m from z = 0 within which a drone stands on the floor
+HOW_TO_FLY = "Use a scenario such as drone_room, or add kind: drone to that of your own drone model."
+_SHORTEST_FLIGHT = 3.0  # m that there is time for, however near the target is
+_ALIKE = 0.1  # share by which two flights may differ in the time that they need, and still get the same
+_NO_HEADING = 0.1  # m over the floor from start to target, below which the drone is taken to face along x
+
+
+class Drone(Robot):
+    """This is a user's own model of a drone. It gains the feature ``limits``, unless it has one."""
+
+    kind = bridge = "drone"
+    verb = "fly"
+    cost_keys: ClassVar[Sequence[str]] = ("flight_limits",)
+    tasks_are_positions = True
+
+    def __init__(self, setup: RobotSetup) -> None:
+        super().__init__(setup)
+        self.moves = (True, True, True)
+
+    @property
+    def fence(self) -> Box:
+        assert self.setup.fence is not None  # A scenario without one is refused.
+        return self.setup.fence
+
+    def warnings(self, tasks: Sequence[TaskEndpoints]) -> Iterator[str]:
+        if (self.fence.lower[2], self.fence.upper[2]) == (-1, 1):
+            yield "The fence runs from 1 m below the floor to a height of 1 m. Give its corners a z."
+
+    def model(self, task: TaskEndpoints, duration: float) -> Model:
+        model = super().model(task, duration)
+        state = column(model.state)
+        if not state.is_valid_input():
+            return model  # The problem refuses it, and says why.
+        position = ca.Function("position", [state], [checked("position", model.position, 3, state)])
+        origin = position(finite_numbers("start", model.start, state.numel())).full().ravel()
+        goal = finite_numbers("goal", task.target if model.goal is None else model.goal, 3)
+        for name, place in (("start", origin), ("target", goal)):
+            if math.dist(place, getattr(task, name)) > 1e-6:
+                raise InputError(
+                    f"a drone's {name} is its position, but the model puts it at {in_brackets(place)} "
+                    f"for the {name} {in_brackets(getattr(task, name))}"
+                )
+        checked("dynamics", model.dynamics, state.numel(), state, column(model.inputs))
+        return self.with_limits(replace(model, goal=goal))
+
+    def with_limits(self, model: Model) -> Model:
+        limits = self.setup.terms["flight_limits"](self.fence, self.setup.limits)
+        return replace(
+            model, features={"limits": limits.expression(self.context(model), ca.SX()), **model.features}
+        )
+
+    def context(self, model: Model) -> Context:
+        """A drone tilts by its horizontal acceleration over gravity."""
+        context = super().context(model)
+        acceleration = ca.jtimes(context.velocity, column(model.state), column(model.dynamics))
+        return replace(context, squared_tilt=ca.sumsqr(acceleration[:2]) / GRAVITY**2)
+
+    def duration(self, task: TaskEndpoints, shortest: float = _SHORTEST_FLIGHT) -> float:
+        """Allow 3 s to start and stop, and the straight way at half the limits, to leave room for bends."""
+        limits, distance = self.setup.limits, max(math.dist(task.start, task.target), shortest)
+        return 3 + 2 * max(distance / limits.speed, abs(task.target[2] - task.start[2]) / limits.climb)
+
+    def duration_beside(self, task: TaskEndpoints, own: TaskEndpoints, own_duration: float) -> float:
+        """Time to spare is spent where the cost is low, so with as much of it a short hop would wander."""
+        ratio = self.duration(task, 0.0) / self.duration(own, 0.0)
+        if abs(ratio - 1) < _ALIKE:
+            return own_duration
+        # Whole seconds, as every length needs a solver of its own.
+        return math.ceil(min(ratio * own_duration, max(own_duration, self.duration(task))))
+
+    def target_for(self, place: Vector, present: TaskEndpoints, model_for: ModelMaker) -> Numbers:
+        return place.round(3)
+
+    def start_at(
+        self, position: Vector, state: Vector | None, like: TaskEndpoints, model_for: ModelMaker
+    ) -> tuple[float, ...]:
+        """A plan begins well inside the fence, and in the air."""
+        if not np.isfinite(position).all():
+            raise InputError("the drone's position is unknown")
+        place = np.append(position[:2], like.start[2] if position[2] < ON_FLOOR else position[2])
+        lower = np.maximum(self.fence.lower, [-np.inf, -np.inf, FLOOR_ROOM])
+        return tuple(place.clip(lower + 2 * FENCE_ROOM, self.fence.upper - 2 * FENCE_ROOM).round(3).tolist())
+
+
+@dataclass(frozen=True)
+class Hover(CostTerm):
+    """This is the final cost that brings our quadrotor to a hover at the target."""
+
+    key = "hover"
+
+    def expression(self, context: Context, numbers: ca.SX) -> ca.SX:
+        return ca.dot(ca.DM([3000, 1000, 500, 100]), final_errors(context.model))
+
+
+class FencedQuadrotor(Drone):
+    """This is the paper's quadrotor, with fixed costs that keep its plans slow and inside the fence.
+
+    Its ``x``, ``y`` and ``z`` run from −1 to 1 across the fence, and effort is measured from hover. Left and
+    right are as seen along x for ``mambo``, and when looking from the start at the target for ``drone_room``.
+    """
+
+    models = ("mambo", "drone_room")
+    cost_keys = ("flight_limits", "cruise", "hover")
+
+    def model(self, task: TaskEndpoints, duration: float) -> Model:
+        model = placed(self._formulas, self.task(task))
+        ahead = np.subtract(task.target, task.start)[:2]
+        if self.setup.model == "mambo" or (distance := np.linalg.norm(ahead)) < _NO_HEADING:
+            return model
+        x, y = (ahead / distance).round(9)
+        left = x * np.array(KEYS["w"]) + y * np.array(KEYS["a"])
+        return replace(
+            model, keys={**model.keys, "left": (left + 0.0).tolist(), "right": (0.0 - left).tolist()}
+        )
+
+    @cached_property
+    def _formulas(self) -> Model:
+        model = rigid_body(GRAVITY)
+        scaled = (point(model.position) - self.fence.center) / ((self.fence.upper - self.fence.lower) / 2)
+        arrows = {"up": KEYS["up"], "down": KEYS["down"], "left": KEYS["w"], "right": KEYS["s"]}
+        coordinates = {axis: scaled[index] for index, axis in enumerate("xyz")}
+        return self.with_limits(replace(model, features={}, coordinates=coordinates, keys=arrows | KEYS))
+
+    def context(self, model: Model) -> Context:
+        return replace(
+            Context.of(model), velocity=model.state[3:6], squared_tilt=4 * ca.sumsqr(model.state[7:9])
+        )
+
+    def fixed_costs(self) -> tuple[Sequence[CostTerm], Sequence[CostTerm]]:
+        terms = self.setup.terms
+        return [terms["cruise"](self.fence, self.setup.limits.speed)], [terms["hover"]()]

@@ -1,0 +1,336 @@
+"""The learning state of one lesson, for the ROS learner, ``dircorr learn`` and programs alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from dircorr_ros.arrays import Vector
+from dircorr_ros.errors import InputError, SolveError
+from dircorr_ros.files.folders import user_path
+from dircorr_ros.geometry.verdict import UNJUDGED, Verdict
+from dircorr_ros.learning.advice import wider_bounds
+from dircorr_ros.learning.belief import Belief
+from dircorr_ros.learning.bounds import Bounds
+from dircorr_ros.learning.learners import LearnerChoice
+from dircorr_ros.planning.plan import Motion, Plan
+from dircorr_ros.planning.problem import Problem
+from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching.bursts import Bursts, counts_bursts
+from dircorr_ros.teaching.learner import SNAPSHOT_EVERY, Learner, Reader, snapshot_if_due
+from dircorr_ros.teaching.press_checks import checked_push, checked_step
+from dircorr_ros.teaching.resume import new_header, resume
+from dircorr_ros.teaching.standings import Standings
+from dircorr_ros.teaching.storage import records
+from dircorr_ros.teaching.storage.history import Guess, History
+from dircorr_ros.teaching.storage.lesson_file import LessonFile
+from dircorr_ros.teaching.storage.replay import motion_of
+from dircorr_ros.teaching.task_plans import TaskPlans
+
+MAX_PRESSES = 1000  # in one iteration
+NOTHING_TO_TEACH = "every weight is pinned, so there is nothing to teach"
+_RETREATS = (0.5, 0.5, 0.5, 1.0)  # shares of the way back to the last guess, when one cannot be solved
+
+
+class LessonEngine:
+    """This is what stands behind ``Lesson``, with the further steps that nodes and commands need.
+
+    A change is on disk before it takes effect; a refused one changes nothing.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        learner: LearnerChoice = "",
+        seed: int = 0,
+        path: str | Path | None = None,
+        *,
+        teacher: str = "program",
+        durable: bool = True,
+    ) -> None:
+        self.scenario = scenario
+        self.current: Plan | None = None  # the plan for the current guess, once it is solved
+        self.verdict = UNJUDGED  # on that plan
+        self.kept: Motion | None = None  # how it must begin, when learning on the fly
+        self._seconds = 0.0  # of work on this iteration
+        self._retreats = 0
+        self._file = None if path is None else LessonFile(user_path(path), durable)
+        try:
+            self._open(learner, seed, teacher)
+        except BaseException:
+            self.close()
+            raise
+
+    def _open(self, learner: LearnerChoice, seed: int, teacher: str) -> None:
+        file = self._file
+        if file and file.header:
+            resumed = resume(file.header, file.records, file.path, self.scenario, learner)
+            self.scenario, self.header, self.history = resumed.scenario, resumed.header, resumed.history
+            file.records.clear()
+            if resumed.reread:
+                self.record(resumed.reread)
+        else:
+            self.header = new_header(self.scenario, learner, seed, teacher)
+            self.history = History(self.scenario)
+        scenario, learner = self.scenario, learner or self.header.learner
+        self._plans = TaskPlans(scenario, self.history)
+        self.standings = Standings(scenario, self._plans.solve)
+        self._reader = lru_cache(lambda endpoints: Reader(scenario, learner, endpoints))
+        self._reader(self.endpoints)  # now, and not at the first press
+        self._learner = Learner(scenario, learner, self.header.seed)
+        self._learner.belief(self.history.guesses)
+        if file and not file.header:
+            file.append(self.header)
+        self._begin_run()
+        for endpoints in scenario.tasks[len(self.history.tasks) :]:
+            self.set_task(len(self.history.tasks) + 1, endpoints)
+        wanted, bounds = self.scenario.bounds, self.bounds
+        if not wanted.within(bounds):
+            self._widen_to(
+                Bounds(np.minimum(wanted.lower, bounds.lower), np.maximum(wanted.upper, bounds.upper))
+            )
+
+    def __enter__(self) -> LessonEngine:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+
+    @property
+    def weights(self) -> Vector:
+        return self.history.guesses[-1].weights.copy()
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.history.guesses[-1].bounds
+
+    @property
+    def belief(self) -> Belief:
+        return self._learner.belief(self.history.guesses)
+
+    @property
+    def iteration(self) -> int:
+        return self.history.updates + 1
+
+    @property
+    def plan_id(self) -> str:
+        return f"{self.header.id}-{self.history.plan}"
+
+    def in_run(self, plan_id: str) -> bool:
+        """Say whether that is the current plan, or one that it has taken over from on the fly."""
+        numbers = range(self._first_of_run, self.history.plan + 1)
+        return any(plan_id == f"{self.header.id}-{number}" for number in numbers)
+
+    @property
+    def path(self) -> Path | None:
+        return self._file.path if self._file else None
+
+    @property
+    def task(self) -> int:
+        return self.history.task
+
+    @property
+    def endpoints(self) -> TaskEndpoints:
+        return self.history.tasks[self.task - 1]
+
+    @property
+    def problem(self) -> Problem:
+        return self.scenario.problem_for(self.endpoints)
+
+    def switch(self, task: int) -> None:
+        count = len(self.history.tasks)
+        if not isinstance(task, int | np.integer) or not 1 <= task <= count:
+            raise InputError(f"there is no task {task}, as the lesson has {count}")
+        if task != self.task:
+            self.set_task(int(task), self.history.tasks[task - 1])
+
+    def set_task(self, task: int, endpoints: TaskEndpoints) -> None:
+        self.record(records.Switched(task, **endpoints.settings))
+
+    def verdicts(self) -> list[Verdict]:
+        """Judge each task's plan from the start, for the current guess. Those are solved if need be."""
+        shown = 0 if self.current and self.current.first_step else self.task
+        return [
+            self.verdict if task == shown else self.standings.verdict(endpoints, self.weights)
+            for task, endpoints in enumerate(self.history.tasks, start=1)
+        ]
+
+    def unjudged(self) -> list[TaskEndpoints]:
+        """Return the other tasks that would have to be solved to be judged."""
+        others = (endpoints for endpoints in self.history.tasks if endpoints != self.endpoints)
+        return [endpoints for endpoints in others if self.standings.known(endpoints, self.weights) is None]
+
+    def next_failing(self) -> int:
+        """Return the first other task, going round from this one, whose plan fails, or else 0."""
+        tasks = self.history.tasks
+        others = [*range(self.task, len(tasks)), *range(self.task - 1)]
+        failing = (
+            at + 1 for at in others if self.standings.verdict(tasks[at], self.weights).success is False
+        )
+        return next(failing, 0)
+
+    def plan(self) -> Plan:
+        while self.current is None:
+            began = perf_counter()
+            try:
+                self.adopt(self._plans.solve(self.endpoints, self.kept), perf_counter() - began)
+            except SolveError as error:
+                self.retreat(str(error))
+        return self.current
+
+    def starting_plan(self) -> Plan | None:
+        """Return the motion from which a planner elsewhere must begin, to find what ``plan`` would."""
+        return self.standings.plan(self.endpoints, self.weights) or self._plans.starting_plan(self.endpoints)
+
+    def adopt(self, plan: Plan, seconds: float) -> None:
+        """Take the plan for the current guess from a planner elsewhere."""
+        verdict = self.scenario.judge(plan, self.endpoints)
+        self.record(
+            records.Planned(
+                plan=self.history.plan,
+                iteration=self.iteration,
+                weights=plan.weights.tolist(),
+                first_step=plan.first_step,
+                path=plan.path.round(4).tolist() if self._file else [],
+                success=verdict.success,
+                verdict=verdict.text,
+                task=self.task,
+                motion=motion_of(plan),
+            )
+        )
+        if not plan.first_step:
+            self.standings.note(self.endpoints, self.weights, plan, verdict)
+        self.current, self.verdict, self._retreats = plan, verdict, 0
+        self._seconds += seconds
+
+    def retreat(self, failure: str) -> None:
+        """Move a guess that has no plan toward the one before. Raises ``SolveError`` if it cannot."""
+        if len(self.history.guesses) == 1 or self._retreats == len(_RETREATS):
+            raise SolveError(failure)
+        weights = self.weights + _RETREATS[self._retreats] * (self.history.guesses[-2].weights - self.weights)
+        self.record(records.Replanned(weights.tolist(), failure), self.kept)
+        self._retreats += 1
+
+    def restart(self) -> None:
+        """After learning on the fly, plan the same guess from the start."""
+        self.record(records.Replanned(self.weights.tolist(), "from the start"))
+
+    def press(
+        self,
+        step: int,
+        key: str = "",
+        direction: Sequence[float] | Vector | None = None,
+        held: float = 0.0,
+        id: str = "",
+    ) -> records.Pressed:
+        """On the fly, the steps before the plan's ``first_step`` are settled, and that one stands in."""
+        plan, controls, began = self.plan(), self.scenario.controls, perf_counter()
+        if not self.bounds.free.any():
+            raise InputError(NOTHING_TO_TEACH)
+        tapped_at = checked_step(step, plan.steps)
+        step = max(tapped_at, plan.first_step)
+        state = plan.states[step]
+        direction = controls.direction(key, state) if direction is None else direction
+        push = checked_push(direction, plan.inputs.shape[1], held)
+        if len(self.history.pending) >= MAX_PRESSES:
+            raise InputError(f"an iteration takes at most {MAX_PRESSES} presses")
+        taps_on = counts_bursts(self.header.learner) and self._bursts.continues(tapped_at, key, push)
+        reader = self._reader(self.endpoints)
+        evidence = np.empty(0) if taps_on else reader.evidence(plan, step, push, held, self.bounds)
+        self._seconds += perf_counter() - began
+        press = records.Pressed(
+            id=id,
+            plan=self.history.plan,
+            iteration=self.iteration,
+            step=step,
+            key=key,
+            direction=push.tolist(),
+            held=float(held),
+            position=plan.path[step].round(4).tolist(),
+            arrow=controls.arrow(state, push).round(4).tolist(),
+            evidence=evidence.tolist(),
+            task=self.task,
+        )
+        self.record(press)
+        self._bursts.add(tapped_at, key, push)
+        return press
+
+    def update(self, replan_from: int = 0) -> Vector:
+        """The next plan keeps the current one's steps before ``replan_from``, unless too few would remain."""
+        if self.history.pending:
+            began, plan, presses = perf_counter(), self.current, tuple(self.history.pending)
+            belief = self._learner.after(self.belief, self.history.guesses[-1], presses, self.bounds)
+            kept = None
+            if plan and 0 < replan_from < plan.steps - 1:
+                kept = plan.states[: replan_from + 1], plan.inputs[:replan_from]
+            weights, seconds = self.bounds.with_pinned(belief.guess), self._seconds + perf_counter() - began
+            stored = self._snapshot(belief, Guess(weights, self.bounds, presses))
+            volume = belief.log_volume
+            self.record(
+                records.Updated(self.iteration, weights.tolist(), volume, round(seconds, 6), stored), kept
+            )
+            self._learner.keep(belief, len(self.history.guesses) - 1)
+        return self.weights
+
+    def undo(self) -> None:
+        self._take_back(records.Undone(), "there is nothing to undo")
+
+    def repeat(self) -> None:
+        self._take_back(records.Repeated(), "there is no corrected plan to repeat")
+
+    def widen(self) -> None:
+        if not self.bounds.free.any():
+            raise InputError(NOTHING_TO_TEACH)
+        self._widen_to(wider_bounds(self.weights, self.bounds))
+
+    def end(self, outcome: str) -> None:
+        plan = self.current
+        states, inputs = (plan.states.round(6).tolist(), plan.inputs.round(6).tolist()) if plan else ([], [])
+        tasks, verdicts = (self.history.tasks, self.verdicts()) if len(self.history.tasks) > 1 else ([], [])
+        successes, texts = [each.success for each in verdicts], [each.text for each in verdicts]
+        motions = [motion_of(self.standings.plan(endpoints, self.weights)) for endpoints in tasks]
+        belief = self._snapshot(self.belief, every=1)
+        self.record(records.Ended(outcome, states, inputs, successes, texts, motions, belief))
+
+    def record(self, record: records.Record, kept: Motion | None = None) -> None:
+        """If the record calls for a new plan, that begins with ``kept``, and so continues the run."""
+        if self._file:
+            self._file.append(record)
+        plan = self.history.plan
+        self.history.apply(record)
+        if self.history.plan != plan:
+            self.current, self.verdict, self.kept, self._seconds = None, UNJUDGED, kept, 0.0
+            if kept is None:
+                self._begin_run()
+
+    def _begin_run(self) -> None:
+        self._first_of_run, self._bursts = self.history.plan, Bursts(self.scenario.dt)
+        for press in self.history.pending:
+            if press.plan == self.history.plan:  # a lesson that is resumed in the middle of an iteration
+                self._bursts.add(press.step, press.key, np.array(press.direction))
+
+    def _take_back(self, record: records.Undone | records.Repeated, refusal: str) -> None:
+        if not self.history.allows(record):
+            raise InputError(refusal)
+        self.record(record)
+        self._begin_run()
+        self._learner.belief(self.history.guesses)
+
+    def _widen_to(self, bounds: Bounds) -> None:
+        belief = self._learner.relearn(self.history.guesses, bounds)
+        weights, box = bounds.with_pinned(belief.guess), (bounds.lower.tolist(), bounds.upper.tolist())
+        stored = self._snapshot(belief, Guess(weights, bounds))
+        self.record(records.Widened(*box, weights.tolist(), belief.log_volume, stored))
+        self._learner.keep(belief, len(self.history.guesses) - 1)
+
+    def _snapshot(self, belief: Belief, *coming: Guess, every: int = SNAPSHOT_EVERY) -> str:
+        return snapshot_if_due(belief, [*self.history.guesses, *coming], every) if self._file else ""

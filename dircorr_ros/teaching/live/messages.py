@@ -1,0 +1,107 @@
+"""A lesson and its plans as messages, and back."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from dircorr_ros.arrays import rows
+from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.problem import Problem
+from dircorr_ros.protocol import (
+    LessonState,
+    Receipt,
+    TaskState,
+    Trajectory,
+    Weights,
+    success_code,
+)
+from dircorr_ros.teaching.engine import LessonEngine
+from dircorr_ros.teaching.progress import Progress
+from dircorr_ros.teaching.storage.records import Pressed
+
+
+def to_trajectory(plan: Plan) -> Trajectory:
+    numbers = {name: getattr(plan, name).ravel().tolist() for name in ("weights", "states", "inputs")}
+    return Trajectory(path=plan.path, dt=plan.dt, first_step=plan.first_step, **numbers)
+
+
+def to_plan(trajectory: Trajectory, problem: Problem, steps: int = 0) -> Plan:
+    """Raises ``InputError`` if the trajectory is not for this model, or not of ``steps`` if given."""
+    steps = steps or trajectory.steps
+    states = rows(trajectory.states, steps + 1, problem.n_states, "a trajectory's states")
+    inputs = rows(trajectory.inputs, steps, problem.n_inputs, "a trajectory's inputs")
+    weights = rows(trajectory.weights, 1, problem.n_weights, "a trajectory's weights")[0]
+    return Plan(weights, problem.dt, states, inputs, problem.path(states), trajectory.first_step)
+
+
+def weights_message(lesson: LessonEngine) -> Weights:
+    names, task = lesson.scenario.feature_names, lesson.endpoints
+    message = Weights(lesson.plan_id, names, lesson.weights.tolist(), lesson.task, task.start, task.target)
+    if lesson.kept:
+        message.kept_states, message.kept_inputs = (part.ravel().tolist() for part in lesson.kept)
+    if like := lesson.starting_plan():
+        message.like_states, message.like_inputs = like.states.ravel().tolist(), like.inputs.ravel().tolist()
+    return message
+
+
+def receipt_message(press: Pressed) -> Receipt:
+    return Receipt(
+        id=press.id,
+        iteration=press.iteration,
+        task=press.task,
+        step=press.step,
+        key=press.key,
+        position=np.array(press.position),
+        arrow=np.array(press.arrow),
+    )
+
+
+def fixed_state(lesson: LessonEngine, limit: int) -> LessonState:
+    """Return a state with the fields that never change."""
+    hints = lesson.scenario.controls.hints()
+    return LessonState(
+        scenario=lesson.scenario.name,
+        path=str(lesson.path),
+        learner=lesson.header.learner,
+        keys=list(hints),
+        key_hints=list(hints.values()),
+        verb=lesson.scenario.robot.verb,
+        flown=lesson.scenario.robot.flown,
+        limit=limit,
+        names=list(lesson.scenario.feature_names),
+    )
+
+
+def refresh_state(state: LessonState, lesson: LessonEngine, progress: Progress) -> None:
+    state.iteration, state.plan_id, state.presses = (
+        lesson.iteration,
+        lesson.plan_id,
+        len(lesson.history.presses),
+    )
+    state.success, state.verdict = success_code(lesson.verdict.success), lesson.verdict.text
+    state.steps, state.task, state.tasks = lesson.problem.steps, lesson.task, list(_tasks(lesson))
+    count = len(state.tasks)
+    failing = 0 if lesson.unjudged() else lesson.next_failing()
+    state.next_task = failing or (lesson.task % count + 1 if count > 1 else 0)
+    state.weights = lesson.weights.tolist()
+    state.lower, state.upper = progress.ranges.lower.tolist(), progress.ranges.upper.tolist()
+    state.box_lower, state.box_upper = lesson.bounds.lower.tolist(), lesson.bounds.upper.tolist()
+    state.samples = progress.samples.ravel().tolist()
+    state.log_volumes = [float(guess.log_volume) for guess in lesson.history.guesses]
+    state.doubts = progress.doubts
+
+
+def _tasks(lesson: LessonEngine) -> Iterator[TaskState]:
+    presses = Counter(press.task for press in lesson.history.presses)
+    for task, endpoints in enumerate(lesson.history.tasks, start=1):
+        problem = lesson.scenario.problem_for(endpoints)
+        verdict = lesson.verdict if task == lesson.task else lesson.standings.known(endpoints, lesson.weights)
+        yield TaskState(
+            start=problem.origin,
+            goal=np.full(3, np.nan) if problem.goal is None else problem.goal,
+            success=success_code(verdict.success if verdict else None),
+            presses=presses[task],
+        )
