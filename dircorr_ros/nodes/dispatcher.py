@@ -20,7 +20,7 @@ class DispatcherNode(HostNode):
             raise InputError("name a lesson with the parameter taught")
         taught, path = load_taught(path, scenario), str(user_path(path).absolute())
         host = DispatchingHost(self.outlet(Weights, LessonState, Receipt), taught, path, once)
-        self.listen(Goal, host.take_goal)  # first, so that a console that has found `command` has this too
+        self.hand_on(Goal, host.take_goal)  # first, so that a console that has found `command` has this too
         self.begin(host, prints_json)
         print(f"using what was taught in {path}", file=sys.stderr, flush=True)
 

@@ -93,8 +93,8 @@ class DroneBridge(ExecutorNode):
                 monotonic(), Alarm("internal_error", "landing, because the bridge has failed")
             )
             self.tick()
-            while self.executor and not self.robot.status.done:
-                self.executor.spin_once(timeout_sec=PERIOD)
+            while not self.robot.status.done:
+                self.spinner.spin_once(timeout_sec=PERIOD)
         finally:
             if not self.robot.status.done and not self._link.land_and_wait(LAST_LANDING / 2):
                 self.get_logger().fatal("the drone has not confirmed its landing: IT MAY BE FLYING")

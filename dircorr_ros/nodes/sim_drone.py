@@ -10,7 +10,6 @@ from geometry_msgs.msg import PoseStamped
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
-from rclpy.time import Time
 from transforms3d.euler import euler2quat
 
 from dircorr_ros.errors import InputError
@@ -92,7 +91,7 @@ def _message(pose: Pose) -> PoseStamped:
     message.header.frame_id = WORLD_FRAME
     if not math.isnan(pose.time):
         seconds = max(pose.time + time.time() - time.monotonic(), 0.0)
-        message.header.stamp = Time(nanoseconds=int(seconds * 1e9)).to_msg()
+        message.header.stamp.sec, message.header.stamp.nanosec = divmod(int(seconds * 1e9), 10**9)
     position, orientation = message.pose.position, message.pose.orientation
     position.x, position.y, position.z = pose.position.tolist()
     quaternion = [0.0] * 4 if math.isnan(pose.yaw) else euler2quat(0.0, 0.0, pose.yaw).tolist()

@@ -21,7 +21,7 @@ class KeyboardNode(ConsoleNode):
             raise
         self.begin(self._keyboard)
         self._polling = self.create_timer(POLL, self._read)
-        terminal.on_input(self.create_guard_condition(self._read).trigger)
+        terminal.on_input(self.waker(self._read))
         self.beat(msg.Heartbeat.CONSOLE, alive=lambda: not terminal.lost)
 
     def _read(self) -> None:

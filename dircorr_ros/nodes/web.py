@@ -29,7 +29,7 @@ class WebNode(ConsoleNode):
         door = Door(self.setting("host", "127.0.0.1"), self.setting("port", DEFAULT_PORT))
         self._page = page = PageConsole(*self.connection(Goal), scenario, FanWorker(*names), blind)
         self._displays = Displays(self, scenario.world, page.figure, page.story)
-        page.serve(door, banner, self.create_guard_condition(page.read).trigger)
+        page.serve(door, banner, self.waker(page.read))
         self.begin(page)
         self.listen(Trajectory, page.take_trajectory)
         self.create_timer(HEARTBEAT_PERIOD, self._keep_time)

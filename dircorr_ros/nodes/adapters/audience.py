@@ -24,17 +24,24 @@ class Audience:
     def __init__(self, console: GraphNode) -> None:
         self._console = console
         self._missed_since = math.inf
+        self._complete_with: list[int] = []  # the counts of endpoints at which it was last complete
 
     def count(self) -> int:
         return self._console.senders[Command].get_subscription_count()
 
     def is_complete(self, now: float) -> bool:
-        found = _nodes(self._console.get_subscriptions_info_by_topic(TOPICS[msg.Command][0]))
+        """Names are slow to look up, so they are looked at again only when an endpoint has come or gone."""
+        node = self._console
+        command, *states = (TOPICS[kind][0] for kind in (msg.Command, msg.ExecutionState, msg.LessonState))
+        counts = [node.count_subscribers(command), *map(node.count_publishers, states)]
+        if counts == self._complete_with:
+            return True
+        found = _nodes(node.get_subscriptions_info_by_topic(command))
         listeners = Counter(node for node in found if node[1] != UNNAMED)  # a restarted node is there twice
         complete = all(
-            Counter(_nodes(self._console.get_publishers_info_by_topic(TOPICS[kind][0]))) <= listeners
-            for kind in (msg.ExecutionState, msg.LessonState)
+            Counter(_nodes(node.get_publishers_info_by_topic(topic))) <= listeners for topic in states
         )
+        self._complete_with = counts if complete else []
         self._missed_since = math.inf if complete else min(self._missed_since, now)
         return complete or now - self._missed_since > LONGEST_WAIT
 

@@ -54,7 +54,9 @@ class Displays:
     def show_story(self, plan: ShownPlan, ends: tuple[Vector, Vector | None]) -> None:
         """``ends`` are the positions (3,) of its task's start and target."""
         story, unit = self._story, self._unit
-        if self._shown == (shown := (plan, str(ends), *story.plans, *story.presses)):
+        if self._shown == (
+            shown := (plan, str([end is None or end.tolist() for end in ends]), *story.plans, *story.presses)
+        ):
             return
         self._shown = shown
         self._lines = {

@@ -18,6 +18,7 @@ from dircorr_ros.protocol import (
     signal_cause,
 )
 
+AT_REST = 0.1  # s between the states of a robot that is ready and waits
 FAREWELL = 0.25  # s that it stays once it is done, or the others might never hear so
 
 
@@ -27,21 +28,27 @@ class ExecutorNode(GraphNode):
     title = "the bridge"
 
     def begin(self, robot: Executor, period: float) -> None:
-        self.robot = robot
+        self.robot, self._period, self._ticked_at = robot, period, -math.inf
         self.outlet(ExecutionState)
         self.leaving_since = self._leave_at = math.inf
         self.listen(Command, self.obey)
         self.listen(Trajectory, lambda plan: robot.receive_plan(monotonic(), plan))
         self.listen(LessonState, lambda lesson: robot.follow_lesson(monotonic(), lesson))
-        self.create_timer(period, self.tick)
+        self.create_timer(period, self._tick_if_due)
 
     def obey(self, command: Command) -> None:
         if command.action in (FLY, PREVIEW, STOP, LAND, KILL):
             self.robot.obey(monotonic(), command)
             self.tick()
 
+    def _tick_if_due(self) -> None:
+        """Every node hears every state, so a robot at rest sends no more of them than it must."""
+        if not self.robot.status.ready or monotonic() - self._ticked_at > AT_REST - self._period / 2:
+            self.tick()
+
     def tick(self) -> None:
-        self.robot.tick(monotonic())
+        self._ticked_at = monotonic()
+        self.robot.tick(self._ticked_at)
         self.publish()
         if self.leaving_since < math.inf and self.robot.status.done:
             self._leave_at = min(self._leave_at, monotonic() + FAREWELL)

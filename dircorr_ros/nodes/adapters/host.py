@@ -1,6 +1,8 @@
 """The ROS side of a lesson's host, which the learner and the dispatcher share."""
 
 import json
+from collections.abc import Callable
+from typing import Any
 
 from dircorr_ros import msg
 from dircorr_ros.nodes.adapters.runtime import GraphNode
@@ -13,16 +15,32 @@ class HostNode(GraphNode):
 
     def begin(self, host: LessonHost, prints_json: bool) -> None:
         self._host, self._prints_json = host, prints_json
-        self.listen(Trajectory, host.take_trajectory)
-        self.listen(ExecutionState, host.take_execution)
-        self.listen(Correction, host.take_correction)
-        self.listen(Command, host.take_command)
+        self._ticks = self.create_timer(TICK, self._tick)
+        self.hand_on(Trajectory, host.take_trajectory)
+        self.hand_on(ExecutionState, host.take_execution)
+        self.hand_on(Correction, host.take_correction)
+        self.hand_on(Command, host.take_command)
         self.beat(msg.Heartbeat.LEARNER)
-        self.create_timer(TICK, host.tick)
+
+    def hand_on(self, kind: type, take: Callable[[Any], None]) -> None:
+        self.listen(kind, lambda data: self._after(take, data))
+
+    def _after(self, take: Callable[[Any], None], data: object) -> None:
+        """The timer runs only while the host is busy, as every wake-up costs more than an idle tick."""
+        take(data)
+        if self._ticks.is_canceled() and not self._host.is_busy:
+            self._host.tick()
+        if self._ticks.is_canceled() and self._host.is_busy:
+            self._ticks.reset()
+
+    def _tick(self) -> None:
+        self._host.tick()
+        if not self._host.is_busy:
+            self._ticks.cancel()
 
     def interrupted(self, signal_name: str) -> None:
         """Stay until the robot is at rest, so that the lesson gets its last stop."""
-        self._host.end("interrupted")
+        self._after(self._host.end, "interrupted")
 
     def close(self) -> None:
         with self._host.lesson:

@@ -13,7 +13,6 @@ import rclpy
 from geometry_msgs.msg import PoseStamped
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -30,6 +29,11 @@ from dircorr_ros.nodes.adapters.conversions import from_message, message_type, t
 from dircorr_ros.nodes.adapters.deadline import exit_within
 from dircorr_ros.nodes.adapters.parameters import GivenParameters
 from dircorr_ros.protocol import WORLD_FRAME, Outlet
+
+try:  # The classic executor builds a wait set in Python at every wake-up: most of an idle node's work.
+    from rclpy.experimental.events_executor import EventsExecutor as RosExecutor
+except ImportError:  # as in Humble
+    from rclpy.executors import SingleThreadedExecutor as RosExecutor  # type: ignore[assignment]
 
 HEARTBEAT_PERIOD = 0.2  # s
 TEARDOWN = 3  # s
@@ -61,11 +65,17 @@ class GraphNode(Node):
         super().__init__(name)
         self.finished = False
         self.exit_status = 0
+        self.spinner, self._steady_clock = RosExecutor(), Clock(clock_type=ClockType.STEADY_TIME)
+        self.spinner.add_node(self)
         self._given = GivenParameters(sys.argv[1:], self.get_fully_qualified_name(), name)
 
     def create_timer(self, period: float, callback: Callable[[], None]) -> Timer:  # type: ignore[override]
         """Count real seconds. With ``use_sim_time`` ROS's own clock can stand still, and a drone does not."""
-        return super().create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        return super().create_timer(period, callback, clock=self._steady_clock)
+
+    def waker(self, callback: Callable[[], None]) -> Callable[[], object]:
+        """Return a function with which any thread can have this node's own thread run ``callback``."""
+        return lambda: self.spinner.create_task(callback)
 
     def setting(self, name: str, default: Setting) -> Setting:
         """Declare a parameter and read it. ``1`` will do for a float, and ``7`` for a string."""
@@ -170,16 +180,14 @@ def _start_ros() -> None:
 
 
 def _spin(node: GraphNode, signals: list[str]) -> int:
-    executor = SingleThreadedExecutor()
-    executor.add_node(node)
     try:
         if others := node.refuse_unknown_parameters():
             node.get_logger().info(f"not parameters of this node, and left to others: {', '.join(others)}")
         while not node.finished:
-            executor.spin_once(timeout_sec=0.1)
+            node.spinner.spin_once(timeout_sec=0.1)
             if signals:
                 node.interrupted(signals.pop())
     finally:
         node.close()
-    executor.shutdown()  # the garbage collector would take it apart in any order, and at times complain
+    node.spinner.shutdown()  # the garbage collector would take it apart in any order, and at times complain
     return node.exit_status

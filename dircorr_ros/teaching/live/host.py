@@ -64,6 +64,13 @@ class LessonHost(ABC):
     def describe(self, result: dict[str, Any]) -> str:
         """Put the ``result`` in words, for people."""
 
+    @property
+    def is_busy(self) -> bool:
+        """This is true while it has something to do soon. Otherwise a tick for each robot state will do."""
+        lesson, is_ending = self.lesson, bool(self.state.outcome)
+        is_partial = bool(lesson.current and lesson.current.first_step)
+        return self._stale or is_ending or is_partial or self.plan_will_change() or bool(lesson.unjudged())
+
     def plan_will_change(self) -> bool:
         return False
 

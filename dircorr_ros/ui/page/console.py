@@ -60,7 +60,7 @@ class PageConsole(Console):
             if not (self._blind and action in TEACHING_ACTIONS)
         }
 
-    def serve(self, door: Door, banner: str, wake: Callable[[], None]) -> None:
+    def serve(self, door: Door, banner: str, wake: Callable[[], object]) -> None:
         """Start the server, whose thread calls ``wake`` when there is something to ``read``."""
         self._inbox = Inbox(wake)
         self._server = PageServer(door, self._inbox)

@@ -72,7 +72,7 @@ class Allowance:
 class Inbox:
     """Bounded, but with room always kept for stop, land and kill."""
 
-    def __init__(self, wake: Callable[[], None]) -> None:
+    def __init__(self, wake: Callable[[], object]) -> None:
         """``wake`` is called from the server's thread when there is something to take."""
         self._wake, self._lock = wake, Lock()
         self._ordinary: deque[Event] = deque(maxlen=MAX_WAITING)

@@ -45,7 +45,7 @@ class Terminal:
         self._shown: list[str] = []
         self.typed_at, self._was_read = -math.inf, Event()  # s, on the steady clock
 
-    def on_input(self, wake: Callable[[], None]) -> None:
+    def on_input(self, wake: Callable[[], object]) -> None:
         """Have another thread call ``wake`` whenever there is something for ``typed`` to take."""
 
         def wait() -> None:
