@@ -148,6 +148,19 @@ class ExecutionState:
         return self.running or self.phase in ("taking_off", "returning")
 
     @property
+    def is_of_a_drone(self) -> bool:
+        """This is true in the phases that only a drone has."""
+        return self.phase in (
+            "connecting",
+            "landed",
+            "taking_off",
+            "hovering",
+            "approaching",
+            "landing",
+            "killed",
+        )
+
+    @property
     def ran_to_end(self) -> bool:
         """This is true if the last run reached its plan's end, with no stop."""
         return self.progress >= 0.99 and not self.reason

@@ -52,8 +52,8 @@ class Drone(Robot):
 
     def model(self, task: TaskEndpoints, duration: float) -> Model:
         model = super().model(task, duration)
-        state = column(model.state)
-        if not state.is_valid_input():
+        state, inputs = column(model.state), column(model.inputs)
+        if not (state.is_valid_input() and inputs.is_valid_input()):
             return model  # The problem refuses it, and says why.
         position = ca.Function("position", [state], [checked("position", model.position, 3, state)])
         origin = position(finite_numbers("start", model.start, state.numel())).full().ravel()
@@ -64,7 +64,7 @@ class Drone(Robot):
                     f"a drone's {name} is its position, but the model puts it at {in_brackets(place)} "
                     f"for the {name} {in_brackets(getattr(task, name))}"
                 )
-        checked("dynamics", model.dynamics, state.numel(), state, column(model.inputs))
+        checked("dynamics", model.dynamics, state.numel(), state, inputs)
         return self.with_limits(replace(model, goal=goal))
 
     def with_limits(self, model: Model) -> Model:

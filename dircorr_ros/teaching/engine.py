@@ -16,7 +16,7 @@ from dircorr_ros.geometry.verdict import UNJUDGED, Verdict
 from dircorr_ros.learning.advice import wider_bounds
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
-from dircorr_ros.learning.learners import LearnerChoice
+from dircorr_ros.learning.learners import LearnerChoice, own_learner
 from dircorr_ros.planning.plan import Motion, Plan
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.robots.task import TaskEndpoints
@@ -68,6 +68,7 @@ class LessonEngine:
 
     def _open(self, learner: LearnerChoice, seed: int, teacher: str) -> None:
         file = self._file
+        own_learner(learner or self.scenario.spec.learner)  # One that is no learner is refused first.
         if file and file.header:
             resumed = resume(file.header, file.records, file.path, self.scenario, learner)
             self.scenario, self.header, self.history = resumed.scenario, resumed.header, resumed.history

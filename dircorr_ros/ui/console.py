@@ -6,7 +6,7 @@ import math
 import secrets
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from dircorr_ros.keys import SAFETY_ACTIONS, action_of, does, task_keys
@@ -112,11 +112,15 @@ class Console:
         counted = [receipt for receipt in self.receipts if not receipt.refusal]
         for receipt in counted[::-1][: max(0, self.lesson.presses - lesson.presses)]:  # they were undone
             self.receipts.remove(receipt)
-        self.lesson = lesson
+        self.lesson = (
+            replace(lesson, flown=True, verb="fly") if self.lesson.flown and not lesson.verb else lesson
+        )
         self._grant_wish()
 
     def take_execution(self, execution: ExecutionState) -> None:
         before = self.execution
+        if execution.is_of_a_drone and not self.lesson.flown:  # It can be landed, with or without a learner.
+            self.lesson = replace(self.lesson, flown=True, verb="fly")
         if execution.stops != before.stops:
             self._wish = None  # a stop that the teacher has not seen yet outranks an earlier Enter
             was_on_a_plan = before.running or before.phase in ("", "braking")

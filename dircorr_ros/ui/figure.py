@@ -12,6 +12,7 @@ import numpy as np
 from dircorr_ros.arrays import Matrix, Vector, interpolate, rows_at
 from dircorr_ros.errors import SolveError
 from dircorr_ros.execution.flight.control.reference import distances_along
+from dircorr_ros.keys import does
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.symbolic.expressions import point
@@ -62,7 +63,8 @@ class Figure:
             "kind": self.kind,
             "planar": self.planar,
             "flown": self._scenario.robot.flown,
-            "verb": self._scenario.robot.verb,
+            "verb": self._scenario.robot.verb.capitalize(),
+            "does": does(self._scenario.robot.verb),
             "start": rounded(self.start),
             "target": None if self.target is None else rounded(self.target),
             "lower": rounded(self.extent.lower),

@@ -33,7 +33,7 @@ from dircorr_ros.protocol import WORLD_FRAME, Outlet
 try:  # The classic executor builds a wait set in Python at every wake-up: most of an idle node's work.
     from rclpy.experimental.events_executor import EventsExecutor as RosExecutor
 except ImportError:  # as in Humble
-    from rclpy.executors import SingleThreadedExecutor as RosExecutor  # type: ignore[assignment]
+    from rclpy.executors import SingleThreadedExecutor as RosExecutor
 
 HEARTBEAT_PERIOD = 0.2  # s
 TEARDOWN = 3  # s

@@ -38,7 +38,7 @@ function nextStep({ connected, closed, scene, lesson, robot, missing }) {
   if (lesson.confirming) return [lesson.notice, "warning"];
   if (isReplaced(lesson, robot)) return ["This plan has been replaced, and takes no presses. Space stops it.", "warning"];
   const spent = lesson.iteration > lesson.limit;
-  const flies = scene.verb === "fly" ? "flies" : "runs";
+  const { does } = scene;
   if (robot.running && (lesson.success || lesson.taught)) return ["Watch it go.", "good"];
   if (robot.running) return [spent ? "This is the final plan." : "Press the way it should go, just before it goes wrong."];
   if (UNDER_WAY[robot.phase]) return [UNDER_WAY[robot.phase], robot.phase === "killed" ? "alarm" : ""];
@@ -46,19 +46,19 @@ function nextStep({ connected, closed, scene, lesson, robot, missing }) {
   if (!robot.ready) return ["Waiting for the robot…"];
   if (lesson.taught) {
     const again = robot.plan_id === lesson.plan_id && !robot.preview;
-    return [again ? `Click the next target. Enter ${flies} this plan again, from its start.` : `Enter ${flies} this plan. Click for another target.`];
+    return [again ? `Click the next target. Enter ${does} this plan again, from its start.` : `Enter ${does} this plan. Click for another target.`];
   }
-  if (spent) return [`The updates are used up. Enter ${flies} the final plan.`];
+  if (spent) return [`The updates are used up. Enter ${does} the final plan.`];
   const accepts = scene.commands.accept ? "; Y accepts it" : "";
   if (lesson.success && lesson.tasks.some(({ success }) => success === false)) {
-    return [`Task ${lesson.task} passes. Enter ${flies} it, and task ${lesson.next_task} comes next.`, "good"];
+    return [`Task ${lesson.task} passes. Enter ${does} it, and task ${lesson.next_task} comes next.`, "good"];
   }
-  if (lesson.success) return [`You did it! Enter ${flies} the plan${accepts}.`, "good"];
+  if (lesson.success) return [`You did it! Enter ${does} the plan${accepts}.`, "good"];
   const stillCounts = robot.plan_to_correct ? `A press still counts, where ${robot.preview ? "the preview" : "it"} stopped. ` : "";
-  if (robot.plan_id === lesson.plan_id) return [`${stillCounts}Enter ${flies} the plan again.`];
-  if (stillCounts) return [`${stillCounts}Enter ${flies} the new plan.`];
-  if (lesson.tasks.length > 1) return [`Enter ${flies} the plan for task ${lesson.task}.`];
-  return [lesson.presses ? `Enter ${flies} the new plan.` : `Enter ${flies} the robot's first guess.`];
+  if (robot.plan_id === lesson.plan_id) return [`${stillCounts}Enter ${does} the plan again.`];
+  if (stillCounts) return [`${stillCounts}Enter ${does} the new plan.`];
+  if (lesson.tasks.length > 1) return [`Enter ${does} the plan for task ${lesson.task}.`];
+  return [lesson.presses ? `Enter ${does} the new plan.` : `Enter ${does} the robot's first guess.`];
 }
 
 function remarks({ connected, closed, scene, lesson, robot, hint }) {

@@ -30,7 +30,7 @@ export function buildControls(scene, keys) {
   const tools = Object.keys(TOOLS).filter((action) => action in scene.commands);
   find("#tools").append(...tools.map((action) => command(action, sentence(action), TOOLS[action])));
   find("#drive").append(
-    command("fly", scene.verb === "fly" ? "Fly" : "Run", "Carry out the plan"),
+    command("fly", scene.verb, "Carry out the plan"),
     command("stop", "Stop", scene.flown ? "Brake and hover" : "Stop the run"),
   );
   if (scene.flown) {
