@@ -1,7 +1,8 @@
-"""Every test gets a scratch data folder. One marked ``ros`` also gets a ROS domain to itself, on loopback."""
+"""Every test gets scratch folders for data and caches. One marked ``ros`` gets a ROS domain on loopback."""
 
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -9,26 +10,57 @@ from dircorr_ros.cli.domains import loopback_only, reserve_domain
 from dircorr_ros.cli.main import use_one_blas_thread
 from dircorr_ros.cli.ros_setup import has_ros, ros_wheels_exist, use_ros
 from dircorr_ros.errors import DircorrError
-from support import DATA, SHARED_DATA
+from support import DATA, ROOT, SHARED_DATA
 from support.processes import Processes
 
 NO_ROS = "ROS TESTS SKIPPED: no ROS is sourced, and PyPI has none for this computer"
+PARTS = {
+    "quick": "not ros and not realtime and not slow",
+    "computing": "not ros and not realtime",
+    "realtime": "ros or realtime",
+}
+NEED_ROS_TO_LOAD = (
+    "test/nodes",
+    "test/ui/page/test_page.py",
+    "test/cli/test_sim.py",
+    "test/test_whole_lessons.py",
+)
+# These are slow to make, and are named by a hash of all that they depend on or belong to a library.
+SHARED_CACHES = ("dircorr/kernels", "dircorr/dds", "dircorr/messages-*", "matplotlib", "fontconfig")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--part", choices=PARTS, help="run one part of the tests, as ./run test does")
 
 
 def pytest_configure(config):
     use_one_blas_thread()
-    os.environ.update(loopback_only())
-    if has_ros() or ros_wheels_exist():
+    part, worker = config.getoption("part"), getattr(config, "workerinput", None)
+    config.option.markexpr = PARTS.get(part, config.option.markexpr)
+    cache = config.cache.mkdir("xdg")
+    os.environ.update(loopback_only(), XDG_CACHE_HOME=str(cache))
+    if worker is None:
+        shutil.rmtree(cache / "dircorr/capsules", ignore_errors=True)
+        for name in ("dircorr/kernels", "matplotlib"):
+            (cache / name).mkdir(parents=True, exist_ok=True)
+    elif part == "realtime" and hasattr(os, "sched_setaffinity"):
+        cores, number = sorted(os.sched_getaffinity(0)), int(worker["workerid"].removeprefix("gw"))
+        os.sched_setaffinity(0, cores[number % len(cores) :: worker["workercount"]])  # Children inherit this.
+    if part != "quick" and (has_ros() or ros_wheels_exist()):
         try:
             use_ros()
         except DircorrError as error:
             raise pytest.UsageError(str(error)) from None
 
 
-@pytest.hookimpl(wrapper=True, optionalhook=True)
+@pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
-    """One more than there are cores, as a test that flies in real time spends much of it waiting."""
-    return (yield) + 1
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
+
+
+def pytest_ignore_collect(collection_path, config):
+    needs_ros = collection_path in [ROOT / name for name in NEED_ROS_TO_LOAD]
+    return (needs_ros and config.getoption("part") == "quick") or None
 
 
 @pytest.hookimpl(wrapper=True)
@@ -58,6 +90,11 @@ def isolation(request, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         home = tmp_path_factory.mktemp("home")
         patch.setenv("XDG_DATA_HOME", str(home / "data"))
+        suite_cache, cache = Path(os.environ["XDG_CACHE_HOME"]), home / "cache"
+        (cache / "dircorr").mkdir(parents=True)
+        for shared in (found for pattern in SHARED_CACHES for found in suite_cache.glob(pattern)):
+            (cache / shared.relative_to(suite_cache)).symlink_to(shared)
+        patch.setenv("XDG_CACHE_HOME", str(cache))
         patch.setenv("ROS_HOME", str(home / "ros"))
         for name in ("DISPLAY", "WAYLAND_DISPLAY"):  # or a browser would open
             patch.delenv(name, raising=False)

@@ -44,6 +44,7 @@ def dircorr(processes, home, tmp_path):
 @pytest.mark.parametrize(
     ("line", "mode"), [("learn pendulum", 0o500), ("learn pendulum", 0), ("report", 0), ("identify", 0)]
 )
+@pytest.mark.slow
 def test_the_data_folder_and_its_setting_are_named(line, mode, dircorr, home):
     command = dircorr(*line.split(), mode=mode)
     assert command.returncode == 2
@@ -60,6 +61,7 @@ def test_the_data_folder_and_its_setting_are_named(line, mode, dircorr, home):
         "identify ~/a",
     ],
 )
+@pytest.mark.slow
 def test_a_file_in_a_closed_home_is_named(line, dircorr, home):
     command = dircorr(*line.split())
     assert command.returncode == 2
@@ -67,6 +69,7 @@ def test_a_file_in_a_closed_home_is_named(line, dircorr, home):
     assert "Permission denied" in command.err
 
 
+@pytest.mark.slow
 def test_with_the_data_moved_kernels_and_plots_need_no_home(dircorr, tmp_path):
     for line in ("learn pendulum --iterations 2", "report"):
         command = dircorr(*line.split(), XDG_DATA_HOME=tmp_path / "data", DIRCORR_COMPILE=1)
@@ -130,6 +133,7 @@ def test_code_is_never_loaded_from_a_temporary_folder_that_others_could_write_to
         cache_path("kernels/a.so")
 
 
+@pytest.mark.slow
 def test_a_tilde_that_no_shell_has_expanded(home, monkeypatch, capsys):
     monkeypatch.setenv("HOME", str(home))
     monkeypatch.setenv("XDG_DATA_HOME", "~/data")

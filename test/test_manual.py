@@ -1,10 +1,14 @@
-"""The snippets and commands of the README, and of the pages that go on from it, are run as written."""
+"""Every code block of the manual is run as written, or is listed here with the reason why it cannot be."""
 
 import json
 import re
 import shlex
+import shutil
+import signal
 import subprocess
 import sys
+import urllib.request
+from pathlib import Path
 
 import pexpect
 import pytest
@@ -13,150 +17,300 @@ import yaml
 from dircorr_ros import load_scenario
 from dircorr_ros.cli import graph
 from dircorr_ros.cli.main import main
+from dircorr_ros.execution.flight.log import FlightLog, default_folder
+from dircorr_ros.execution.flight.sim.radio import free_port
+from dircorr_ros.execution.vehicles.registry import vehicle_named
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.teachers.simulated import Watcher
-from support import ROOT
+from support import DATA, ROOT
+from support.flights import BESIDE, THROUGH, flown, make_rig
 
-PAGES = [ROOT / "README.md", ROOT / "docs/own-robot.md", ROOT / "docs/taught.md"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = [block for page in PAGES for block in re.findall(r"```(\w*)\n(.*?)```", page.read_text(), re.DOTALL)]
+CANNOT_RUN = {
+    "sudo apt|pip install|rosdep|colcon|source |export ": "it installs software, or needs a ROS from apt",
+    "ros2 (launch|topic)": "no registry has these tools; the launch files' arguments are checked below",
+    "ssh ": "it needs a second computer",
+    "dircorr test": "it is what runs these tests",
+}
+# The modules that the recipes add to the package are looked for in the folder in which a test runs, too.
+WITH_RECIPES = """import dircorr_ros.costs, dircorr_ros.robots
+for package in dircorr_ros.costs, dircorr_ros.robots:
+    package.__path__.append("recipes/" + package.__name__.replace(".", "/"))
+"""
 
 
 def blocks(language):
     return [text for kind, text in BLOCKS if kind == language]
 
 
-def commands(*start):
-    lines = (shlex.split(line, comments=True) for block in blocks("sh") for line in block.splitlines())
-    return [list(words) for words in dict.fromkeys(map(tuple, lines)) if words[: len(start)] == start]
+def file_name(block):
+    """A block that begins with a file's name in a comment is to be saved under that name."""
+    named = re.match(r"# (\S+\.(?:py|yaml))\n", block)
+    return named and named[1]
 
 
-def with_word(word, lines):
-    return [words for words in lines if word in " ".join(words)]
+def typed_lines():
+    """Each command once, with ``./run`` and ``ros2 run`` as the ``dircorr`` that they stand for."""
+    lines = [line for block in blocks("sh") for line in block.replace("\\\n", "").splitlines()]
+    lines += [line[2:] for block in blocks("console") for line in block.splitlines() if line.startswith("$ ")]
+    lines = [shlex.join(shlex.split(line, comments=True)) for line in lines]
+    lines = [
+        re.sub(r"^\./run", "dircorr", line).replace("ros2 run dircorr_ros", "dircorr node") for line in lines
+    ]
+    return [line for line in dict.fromkeys(lines) if line]
 
 
-def without_word(word, lines):
-    return [words for words in lines if word not in " ".join(words)]
+UNTESTED = set(typed_lines())
+
+
+def commands(pattern):
+    """Claim the commands that match, for the test that is given them as this module is imported."""
+    found = [line for line in typed_lines() if line in UNTESTED and re.match(pattern, line)]
+    assert found, f"the manual has no command like {pattern}"
+    UNTESTED.difference_update(found)
+    return found
+
+
+def arguments(line):
+    return shlex.split(line)[1:]
 
 
 @pytest.fixture(autouse=True)
 def clone(tmp_path, monkeypatch):
-    """The commands write into the folder in which they are typed."""
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    """The commands are typed in a clone, beside the files that the manual has the reader save."""
+    for name in ("examples", "benchmarks"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    for block in blocks("python") + blocks("yaml"):
+        if name := file_name(block):
+            path = tmp_path / ("recipes" if name.startswith("dircorr_ros") else "") / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(block)
     monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture
 def slalom(clone):
-    assert main(with_word("slalom.jsonl", commands("./run", "learn"))[-1][1:]) == 0
+    assert main(arguments([line for line in LEARN if "slalom.jsonl" in line][-1])) == 0
 
 
-def spawn(processes, words):
+def spawn(processes, line):
     """In this environment, which is what ``./run`` would have set up."""
-    arguments = words[2:] if words[1] == "python" else ["-m", "dircorr_ros", *words[1:]]
-    return pexpect.spawn(sys.executable, arguments, env=processes.environment, encoding="utf-8", timeout=90)
+    words = arguments(line)
+    words = words[1:] if words[0] == "python" else ["-m", "dircorr_ros", *words]
+    return pexpect.spawn(sys.executable, words, env=processes.environment, encoding="utf-8", timeout=90)
 
 
-def test_no_snippet_escapes_these_tests():
-    assert {kind for kind, _ in BLOCKS} == {"sh", "python", "yaml"}
-    ours = {("./run", name) for name in ("sim", "test", "learn", "plan", "report", "node", "python")}
-    others = {("colcon", "build"), ("ros2", "launch"), ("ros2", "service")}
-    assert {tuple(words[:2]) for words in commands()} == ours | others
-    assert commands("./run", "test") == [["./run", "test"]]
-    assert (ROOT / ".ci/run").read_text().endswith('/../run" test\n')
+def reaches_the_keyboard_and_quits(processes, line, ready="Enter (flies|runs) this plan"):
+    lesson = spawn(processes, line)
+    lesson.expect(ready)
+    shown = lesson.before + lesson.after
+    lesson.send("q")
+    lesson.expect("Not changed" if "--taught" in line else "Lesson saved")
+    shown += lesson.before
+    lesson.expect(pexpect.EOF)
+    assert lesson.wait() == 0
+    if "arm" in line:
+        assert "Enter runs" in shown and not re.search(r"(?i)\b(fl(y|ies)|land|gate|motors)\b", shown)
 
 
-def test_the_python_snippets(slalom):
-    for snippet in blocks("python"):
-        printed = subprocess.check_output([sys.executable, "-c", snippet], text=True)
-        assert ("passes" if "load_taught" in snippet else "sideways") in printed
+LEARN = commands("dircorr learn")
 
 
-def test_the_scenarios_can_be_taught(tmp_path):
-    for snippet in blocks("yaml"):
-        (tmp_path / "room.yaml").write_text(snippet)
-        scenario = load_scenario(tmp_path / "room.yaml")
-        assert teach(LessonEngine(scenario), Watcher(scenario, 0), 6) == "success"
+@pytest.mark.slow
+@pytest.mark.parametrize("snippet", [each for each in blocks("python") if not file_name(each)], ids=len)
+def test_the_python_snippets(slalom, snippet):
+    printed = subprocess.check_output([sys.executable, "-c", snippet], text=True)
+    assert ("passes" if "load_taught" in snippet else "sideways") in printed
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("snippet", blocks("yaml"), ids=len)
+def test_the_scenarios_can_be_taught_with_the_models_and_terms_that_the_manual_adds(snippet):
+    Path("room.yaml").write_text(snippet)
+    program = f"{WITH_RECIPES}from dircorr_ros.cli.main import main; main()"
+    learn = ["learn", "room.yaml", "--teacher", "watcher", "--iterations", "8", "--json"]
+    assert (
+        json.loads(subprocess.check_output([sys.executable, "-c", program, *learn]))["outcome"] == "success"
+    )
+
+
+@pytest.mark.slow
 def test_the_rover_example_is_taught_past_both_obstacles():
     scenario = load_scenario(ROOT / "examples/rover/rover.yaml")
     assert teach(LessonEngine(scenario), Watcher(scenario, 0), 12) == "success"
 
 
-def test_the_commands_that_run_by_themselves(processes):
-    for name, printed in {"learn": "The plan succeeds", "plan": "The plan passes", "report": ".html"}.items():
-        for words in commands("./run", name):
-            command = processes.dircorr(*words[1:])
-            assert command.wait(90) == 0
-            assert printed in command.out
+@pytest.mark.parametrize("later", [commands("dircorr (plan|report)")], ids=["all"])
+@pytest.mark.slow
+def test_the_commands_that_learn_plan_and_report(processes, later):
+    for scenario, lesson in (("mambo_gate", "gate.jsonl"), ("examples/rover/rover.yaml", "rover.jsonl")):
+        assert main(["learn", scenario, "--lesson", lesson]) == 0
+    printed = {"learn": "The plan succeeds", "plan": "The plan passes", "report": ".html"}
+    for words in map(arguments, LEARN + later):
+        command = processes.dircorr(*words)
+        assert command.wait(90) == 0
+        assert printed[words[0]] in command.out
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("line", commands("dircorr (identify|reproduce|study dry-run|python -m bench)"))
+def test_the_commands_for_research(processes, line):
+    printed = {
+        "identify": "--dynamics",
+        "reproduce": "results agree",
+        "study": "imulated",
+        "python": "| `pendulum` |",
+    }
+    if "identify" in line:
+        rig = make_rig()
+        rig.log = FlightLog(default_folder())
+        for plan in (THROUGH, BESIDE):
+            flown(rig, plan)
+        rig.log.close()
+    command = spawn(processes, line)
+    command.expect_exact(printed[arguments(line)[0]], timeout=280)
+    command.expect(pexpect.EOF)
+    assert command.wait() == 0
+
+
+@pytest.mark.parametrize("lines", [commands("dircorr study")], ids=["all"])
 @pytest.mark.ros
-@pytest.mark.parametrize("words", without_word("--teacher", commands("./run", "sim")), ids=" ".join)
-def test_each_simulation_reaches_the_keyboard_and_quits(processes, words, request):
-    if "--taught" in words:
-        request.getfixturevalue("slalom")
-    sim = spawn(processes, words)
-    sim.expect("Enter flies this plan")
-    sim.send("q")
-    sim.expect("Not changed" if "--taught" in words else "Lesson saved")
-    sim.expect(pexpect.EOF)
-    assert sim.wait() == 0
-    assert not processes.alive()
+def test_a_study_is_begun_and_looked_at(processes, lines):
+    play, status, analyse = map(arguments, lines)
+    playing = processes.dircorr(*play)
+    playing.wait_for("http://", 60)
+    playing.send_signal(signal.SIGINT)
+    playing.wait(60)
+    assert (shown := processes.dircorr(*status)).wait(60) == 0 and "P01" in shown.out
+    analysing = processes.dircorr(*analyse)  # Nobody has finished. The dry run analyses a whole study.
+    analysing.wait(60)
+    assert "P01" in analysing.out + analysing.err or "participant" in analysing.out + analysing.err
 
 
+@pytest.mark.parametrize("lines", [commands("dircorr sim.*--teacher")], ids=["all"])
 @pytest.mark.ros
-def test_a_watcher_flies_what_was_taught_once(processes, slalom, tmp_path):
-    (words,) = with_word("--teacher", commands("./run", "sim"))
-    before = (tmp_path / "slalom.jsonl").read_bytes()
-    sim = processes.dircorr(*words[1:])
+def test_a_watcher_flies_what_was_taught_once(processes, slalom, lines):
+    (line,), before = lines, Path("slalom.jsonl").read_bytes()
+    sim = processes.dircorr(*arguments(line))
     assert sim.wait(120) == 0
     result = json.loads(sim.out)
     assert (result["success"], result["outcome"], result["presses"]) == (True, "accepted", 0)
     assert (len(result["runs"]), result["stops"]) == (1, []) and result["least_clearance"] > 0
-    assert (tmp_path / "slalom.jsonl").read_bytes() == before
+    assert Path("slalom.jsonl").read_bytes() == before
 
 
 @pytest.mark.ros
-def test_the_service_answers_the_manuals_request(processes, probe, slalom):
+@pytest.mark.parametrize("line", commands("dircorr sim"))
+def test_each_simulation_reaches_the_keyboard_and_quits(processes, line, request):
+    if "--taught" in line:
+        request.getfixturevalue("slalom")
+    reaches_the_keyboard_and_quits(processes, line)
+    assert not processes.alive()
+
+
+@pytest.mark.ros
+@pytest.mark.parametrize("line", commands("dircorr (check|fly).*--drone"))
+def test_each_command_for_a_real_drone_works_with_a_simulated_one(processes, line):
+    """Only the drone's address is changed."""
+    words, port = shlex.split(line), free_port()
+    given = {
+        flag[2:].replace("-", "_"): words[at + 1]
+        for at, flag in enumerate(words)
+        if flag.startswith("--pose")
+    }
+    vehicle = "crazyflie" if "radio://" in line else "mambo"
+    words[words.index("--drone") + 1] = vehicle_named(vehicle).sim_address(port)
+    processes.node(
+        "sim_drone",
+        vehicle=vehicle,
+        port=port,
+        scenario="lab.yaml" if "lab" in line else "mambo_gate",
+        **given,
+    )
+    if words[1] == "fly":
+        reaches_the_keyboard_and_quits(
+            processes, shlex.join(words), ready="(?s)landed.*Enter flies this plan"
+        )
+    else:
+        check = processes.dircorr(*words[1:])
+        assert check.wait(60) == 0 and "Ready to fly" in check.out
+
+
+@pytest.mark.ros
+@pytest.mark.parametrize("line", commands("dircorr fly"))
+def test_the_command_for_a_real_arm_starts_its_bridge(processes, line):
+    shutil.copy(DATA / "lesson_arm.jsonl", "LESSON")
+    reaches_the_keyboard_and_quits(processes, line)
+
+
+@pytest.mark.parametrize("lines", [commands("dircorr node.*taught:=|ros2 service")], ids=["all"])
+@pytest.mark.ros
+def test_the_service_answers_the_manuals_request(processes, probe, slalom, lines):
     """No registry has ``ros2 service``, so the probe makes its call."""
     from dircorr_ros import msg, srv
 
-    (node,), (call,) = with_word("taught:=", commands("./run", "node")), commands("ros2", "service")
-    processes.dircorr(*node[1:])
-    service, kind, request = call[3], getattr(srv, call[4].removeprefix("dircorr_ros/srv/")), call[5]
+    node, (_, _, service, kind, request) = map(arguments, lines)
+    processes.dircorr(*node)
+    kind = getattr(srv, kind.removeprefix("dircorr_ros/srv/"))
     answer = probe.call(kind, service, kind.Request(**yaml.safe_load(request)))
     assert answer.success == msg.LessonState.SUCCEEDS
 
 
+@pytest.mark.parametrize("lines", [commands(".*(rover|teleop_keyboard)")], ids=["all"])
 @pytest.mark.ros
-def test_the_rover_nodes_started_by_hand(processes):
-    lines = commands("./run", "python") + without_word("taught:=", commands("./run", "node"))
-    nodes = [spawn(processes, words) for words in lines]
-    nodes[-1].expect("Enter flies this plan")
-    nodes[-1].send("\r")
-    nodes[-1].expect("driving")
-    nodes[-1].send("q")
-    nodes[-2].expect("Lesson saved")
+def test_the_rover_nodes_started_by_hand(processes, lines):
+    nodes = {arguments(line)[1]: spawn(processes, line) for line in lines}
+    keyboard = nodes["teleop_keyboard"]
+    keyboard.expect("Enter runs this plan")
+    keyboard.send("\r")
+    keyboard.expect("driving")
+    keyboard.send("q")
+    nodes["learner"].expect("Lesson saved")
+
+
+@pytest.mark.ros
+@pytest.mark.parametrize("line", commands("dircorr node"))
+def test_each_other_node_joins_the_graph_and_leaves_when_asked(processes, probe, line):
+    node = processes.dircorr(*arguments(line.replace("ADDRESS", "127.0.0.1")))
+    name = "phone" if "phone" in line else arguments(line)[1]
+    probe.wait_until(lambda: name in probe.node.get_node_names())
+    if name == "phone":
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+            node.wait_for(r"http://\S+")[0]
+        ) as page:
+            assert page.status == 200
+    node.send_signal(signal.SIGINT)
+    assert node.wait(30) == 0
 
 
 def test_the_launch_commands_name_real_files_and_arguments():
-    """No registry has ``ros2 launch``, so these commands themselves are tried by hand."""
     known = {
         "simulation.launch.py": graph.SIMULATION_OPTIONS,
         "arm_experiment.launch.py": graph.ARM_OPTIONS,
         "mambo_experiment.launch.py": graph.DRONE_OPTIONS,
         "crazyflie_experiment.launch.py": graph.DRONE_OPTIONS,
     }
-    for _, _, package, file, *arguments in commands("ros2", "launch"):
+    launches = [arguments(line)[1:] for line in typed_lines() if line.startswith("ros2 launch")]
+    assert {file for _, file, *_ in launches} == set(known)
+    for package, file, *given in launches:
         assert (package, (ROOT / "launch" / file).exists()) == ("dircorr_ros", True)
         declared = {option.name for option in (graph.options.SCENARIO, *known[file])}
-        assert {argument.split(":=")[0] for argument in arguments} <= declared
+        assert {argument.split(":=")[0] for argument in given} <= declared
+
+
+def test_no_code_block_escapes_these_tests():
+    assert [line for line in UNTESTED if not any(re.match(pattern, line) for pattern in CANNOT_RUN)] == []
+    assert {kind for kind, _ in BLOCKS} == {"sh", "console", "python", "yaml", "mermaid", ""}
+    assert not [text for text in blocks("") if re.search(r"(?m)^\W*(dircorr|run|ros2|python|pip) ", text)]
+    used = " ".join(blocks("sh") + blocks("yaml"))
+    assert all(Path(name).stem in used for name in filter(None, map(file_name, blocks("python"))))
+    assert (ROOT / ".ci/run").read_text().endswith('/../run" test\n')
 
 
 def test_every_link_in_the_manual_leads_somewhere():
-    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+    for page in PAGES:
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
             path = page.parent / target if target else page
             assert path.exists(), f"{page.name}: {target}"

@@ -17,6 +17,7 @@ def files(folder):
     return {path.relative_to(folder) for path in found}
 
 
+@pytest.mark.slow
 def test_a_build_from_the_sdist_has_every_file_and_finds_its_data(tmp_path):
     def python(*arguments, cwd):
         return subprocess.check_output([sys.executable, *arguments], cwd=cwd, text=True)

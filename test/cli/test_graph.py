@@ -43,6 +43,7 @@ def test_an_experiment_gives_the_bridge_the_rooms_settings():
     assert (experiment.namespace, experiment.simulated) == ("lab", False)
 
 
+@pytest.mark.slow
 def test_fly_starts_an_arms_bridge_and_sim_never_does():
     assert set(graph.simulation(parse(sim, str(EXAMPLE))).nodes) == ALWAYS | {"playback", "teleop_keyboard"}
     nodes = graph.experiment(parse(fly, f"{EXAMPLE} --controller arm --speed 0.25 --retrace")).nodes
@@ -51,6 +52,7 @@ def test_fly_starts_an_arms_bridge_and_sim_never_does():
     assert given.items() <= nodes["arm_bridge"].items()
 
 
+@pytest.mark.slow
 def test_a_lesson_alone_resumes_in_its_own_room_and_the_printed_command_does_that(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "hall.yaml").write_text((ROOT / "examples/diagonal.yaml").read_text())
@@ -103,6 +105,7 @@ def test_what_was_taught_is_flown_with_a_dispatcher_in_the_learners_place(stored
         ("sim arm_game --taught lesson.jsonl", "was not taught on arm_game"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_is_refused_before_any_node_starts(line, cause, stored, monkeypatch, capsys):
     monkeypatch.chdir(stored(1).parent)
     monkeypatch.setenv("PATH", "")

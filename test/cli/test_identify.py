@@ -18,6 +18,7 @@ def identified(capsys, *logs):
     return Dynamics.parse(out.split("--dynamics")[1]), errors
 
 
+@pytest.mark.slow
 def test_the_simulators_defaults_are_the_fit_to_the_real_flights(capsys, shared_data):
     dynamics, errors = identified(capsys, shared_data / "mambo_flights")
     assert vars(dynamics) == pytest.approx(vars(REAL_FLIGHTS), abs=0.011)
@@ -25,6 +26,7 @@ def test_the_simulators_defaults_are_the_fit_to_the_real_flights(capsys, shared_
 
 
 @pytest.mark.parametrize("fault", ["", "pose_late=0.2"])
+@pytest.mark.slow
 def test_it_recovers_a_simulated_drone_from_the_bridges_own_logs(fault, capsys):
     actual = Dynamics(gain=3.0, delay=0.32, drag=0.45, climb=2.1)
     for seed in range(2):

@@ -32,6 +32,7 @@ def test_the_table_has_a_row_for_each_guess(capsys):
     assert not Path(os.environ["XDG_DATA_HOME"]).exists()
 
 
+@pytest.mark.slow
 def test_many_cores_give_the_results_of_one(capsys):
     options = ["pendulum", "--learner", "robust", "--wrong-rate", "0.2", "--iterations", "6"]
     together = learn(capsys, *options, "--runs", 3, "--seed", 5)

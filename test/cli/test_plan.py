@@ -8,6 +8,8 @@ import pytest
 
 from dircorr_ros.cli.main import main
 
+pytestmark = pytest.mark.slow
+
 START = [-2, 0.3, 1]
 
 

@@ -70,6 +70,7 @@ def lesson(tmp_path_factory):
     return lesson
 
 
+@pytest.mark.slow
 def test_the_report_tells_the_lesson_and_stands_alone(lesson, tmp_path):
     before = lesson.path.read_bytes()
     assert main(["report", str(lesson.path), "-o", str(tmp_path / "new")]) == 0
@@ -105,6 +106,7 @@ def test_the_report_tells_the_lesson_and_stands_alone(lesson, tmp_path):
     assert (rows[-1]["time"], rows[-1]["input_3"]) == ("8.0", "")
 
 
+@pytest.mark.slow
 def test_the_report_says_which_task_each_plan_and_press_is_for(stored, tmp_path):
     assert main(["report", str(stored(3))]) == 0
     text = Page(tmp_path / "lesson.html").text
@@ -117,6 +119,7 @@ def has_fan(path):
     return pictures[0].count(views.FAN) >= 20
 
 
+@pytest.mark.slow
 def test_a_report_that_runs_out_of_time_leaves_out_fans_and_says_so(lesson, tmp_path, monkeypatch):
     monkeypatch.setattr(fans, "PATIENCE", 0)
     assert main(["report", str(lesson.path), "-o", str(tmp_path)]) == 0
@@ -124,6 +127,7 @@ def test_a_report_that_runs_out_of_time_leaves_out_fans_and_says_so(lesson, tmp_
     assert not has_fan(tmp_path / "gate.html")
 
 
+@pytest.mark.slow
 def test_the_fan_of_a_users_own_robot_needs_its_scenario_file(lesson, tmp_path, capsys):
     assert main(["report", str(lesson.path), "-o", str(tmp_path)]) == 0
     assert has_fan(tmp_path / "gate.html")

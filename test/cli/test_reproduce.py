@@ -5,6 +5,7 @@ import pytest
 from dircorr_ros.cli.main import main
 
 
+@pytest.mark.slow
 def test_one_command_makes_every_plot_and_the_table(tmp_path, capsys):
     assert main(["reproduce", str(tmp_path / "new"), "--runs", "1"]) == 0
     for name in ("convergence", "baseline", "lessons", "cuts"):

@@ -16,6 +16,7 @@ from dircorr_ros.research.study.rules import Result
 TELLING = re.compile(r"magnitude|directional|mve|weights|search space", re.IGNORECASE)
 
 
+@pytest.mark.slow
 def test_a_dry_run_says_so_in_every_output_and_takes_no_real_participant(tmp_path, capsys):
     assert main(["study", "dry-run", str(tmp_path), "--participants", "1"]) == 0
     assert capsys.readouterr().out.startswith("SIMULATED")

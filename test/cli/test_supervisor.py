@@ -18,6 +18,8 @@ sys.exit(supervisor.Supervisor().run(commands, os.environ))
 """
 NODE = """
 import pathlib, signal, sys, time
+
+pytestmark = pytest.mark.realtime
 name = sys.argv[1]
 signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
 print(name, "is up")

@@ -40,6 +40,7 @@ def write_elsewhere(path, text, first="pass", **options):
         "report lesson.jsonl --output out",
     ],
 )
+@pytest.mark.slow
 def test_a_full_disk_costs_a_command_no_earlier_file(line, stored, monkeypatch, capsys):
     monkeypatch.chdir(stored(3).parent)
     assert main(line.split()) == 0

@@ -17,6 +17,7 @@ from dircorr_ros.learning.space import SearchSpace
     scaled=st.booleans(),
     redundant=st.booleans(),
 )
+@pytest.mark.slow
 def test_the_newton_ellipsoid_is_inside_its_polytope_and_matches_cvxpy(size, seed, thin, scaled, redundant):
     rng = np.random.default_rng(seed)
     units = 10.0 ** rng.uniform(-4, 4, size) if scaled else np.ones(size)

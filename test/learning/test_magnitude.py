@@ -89,6 +89,7 @@ def test_a_large_step_stops_short_of_the_bounds():
     assert belief.guess == pytest.approx([0.01, 0.99])
 
 
+@pytest.mark.slow
 def test_a_longer_press_moves_the_weights_further():
     gentle = load_scenario("quadrotor_game", {"magnitude": {"rate": 1.0}})  # so that no bound is reached
 
@@ -101,6 +102,7 @@ def test_a_longer_press_moves_the_weights_further():
 
 
 @pytest.mark.parametrize("name", ["arm_game", "quadrotor_game", "mambo_gate"])
+@pytest.mark.slow
 def test_the_tuned_baseline_can_win_every_game(name):
     scenario = load_scenario(name)
     outcomes = [teach(LessonEngine(scenario, "magnitude"), Watcher(scenario, seed), 15) for seed in range(5)]

@@ -60,7 +60,7 @@ def test_the_bridge_refuses_follows_holds_and_holds_again_as_it_exits(processes,
     probe.beat("console")
     assert "/lab/arm_controller/joint_trajectory" in until("no_controller")
     intruder = probe.node.create_publisher(msg.ExecutionState, *TOPICS[msg.ExecutionState])
-    assert "Use fly, and not sim" in until("two_robots")
+    assert "a simulation or another bridge" in until("two_robots")
     probe.node.destroy_publisher(intruder)
     sent = connect(probe, controller, "/lab/arm_controller/joint_trajectory")
     assert "shoulder is at 0.700 rad, not 0.600" in until("not_at_start") and not sent

@@ -22,7 +22,8 @@ pytestmark = pytest.mark.ros
 # A bridge in which a method begins to fail once a plan is being tracked.
 FAILING_BRIDGE = """
 from dircorr_ros.execution.flight.pilot import Phase, Pilot
-from dircorr_ros.nodes.mambo_bridge import main
+from dircorr_ros.nodes.adapters.runtime import run
+from dircorr_ros.nodes.drone_bridge import DroneBridge
 
 decide, failures = Pilot.decide, 0
 
@@ -34,7 +35,7 @@ def failing(pilot, now):
     return decide(pilot, now)
 
 Pilot.decide = failing
-main()
+run(lambda: DroneBridge("mambo_bridge"))
 """
 
 

@@ -1,5 +1,3 @@
-import time
-
 import numpy as np
 import pytest
 from geometry_msgs.msg import Vector3, Wrench, WrenchStamped
@@ -57,11 +55,12 @@ def test_a_first_message_stops_even_a_robot_that_is_found_later(processes, probe
 
 def test_an_unknown_pad_is_no_console_until_it_is_swapped(processes, probe):
     node, beats = processes.node("teleop_joy"), probe.watch(msg.Heartbeat)
-    stream(probe, "joy", joy := Joy(axes=[0.0] * 6, buttons=[0] * 12))
+    stream(probe, "joy", joy := Joy(axes=[0.0] * 6, buttons=[0] * 21))
+    probe.wait_until(lambda: beats)
+    joy.buttons = [0] * 12
     node.wait_for("6 axes and 12 buttons is not recognised.*-p map:=")
-    probe.wait_until(lambda: probe.node.count_publishers("heartbeat"))
-    time.sleep(3 * HEARTBEAT_PERIOD)
-    assert not beats
+    probe.wait_until(lambda: probe.hears_nothing_for(3 * HEARTBEAT_PERIOD, beats, "teleop_joy"))
+    beats.clear()
     assert node.err.count("not recognised") == 1
     joy.buttons = [0] * 21
     probe.wait_until(lambda: beats)

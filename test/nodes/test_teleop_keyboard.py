@@ -1,3 +1,4 @@
+import re
 import signal
 import termios
 
@@ -58,8 +59,9 @@ def test_a_lesson_from_the_keyboard(processes, probe, tmp_path):
         "reaches 1.00 m into the obstacle",
         "← joint 2 anticlockwise",
         "Space stop",
-        "Enter flies this plan",
+        "Enter runs this plan",
     )
+    assert not re.search("fl[yi]|land|kill|motors|gate", keyboard.text())
     assert termios.tcgetattr(keyboard.process.child_fd) != keyboard.mode
     keyboard.process.send(LEFT)
     keyboard.shows("Press while the robot moves")
@@ -70,7 +72,7 @@ def test_a_lesson_from_the_keyboard(processes, probe, tmp_path):
     keyboard.shows("playing", "left at step")
     keyboard.process.send(" ")
     keyboard.shows(
-        "iteration 2", "1 press ", "Stop on an earlier plan: stop_requested", "Enter flies this plan"
+        "iteration 2", "1 press ", "Stop on an earlier plan: stop_requested", "Enter runs this plan"
     )
     assert [press.key for press in game.records(Pressed)] == ["left"]
     assert game.records(Ran)[0].last_step < 49

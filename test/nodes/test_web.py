@@ -37,6 +37,7 @@ class Console:
     """A web node that hears of a drone in mid-run."""
 
     def __init__(self, processes, probe, **parameters):
+        self._probe = probe
         self.process = processes.node("web", port=0, **parameters)
         self.commands, self.corrections = probe.watch(msg.Command), probe.watch(msg.Correction)
         self.beats = probe.watch(msg.Heartbeat)
@@ -64,9 +65,7 @@ class Console:
         return list({correction.id: correction for correction in self.corrections}.values())
 
     def falls_silent(self):
-        count = len(self.beats)
-        time.sleep(LIVE / 2)
-        return len(self.beats) == count
+        return self._probe.hears_nothing_for(LIVE / 2, self.beats, "web")
 
 
 def test_keys_and_buttons_reach_the_graph(processes, probe):

@@ -7,6 +7,8 @@ from dircorr_ros.planning.gradient import CostGradient
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.planning.press_gradient import PressGradient
 
+pytestmark = pytest.mark.slow
+
 WEIGHTED_END = {
     "final_cost": False,
     "features": {"final q1^2": [1, 9], "final q1": [-9, -1]},

@@ -8,6 +8,8 @@ from support.disks import DAMAGES, damage
 PROGRAM = """
 import casadi as ca
 from dircorr_ros.symbolic.compiler import compiled
+
+pytestmark = pytest.mark.slow
 x = ca.SX.sym("x")
 (cube,) = compiled([ca.Function("cube", [x], [x**3])])
 print(cube.class_name(), cube(2))

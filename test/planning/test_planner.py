@@ -16,6 +16,7 @@ WEIGHTS = np.array([0.5, 1.5, 0.4, -2.0, 0.25])
 
 
 @pytest.mark.parametrize("name", ["pendulum", "arm_game", "quadrotor_game", "mambo_gate"])
+@pytest.mark.slow
 def test_all_three_solvers_find_the_same_plan(name):
     scenario = load_scenario(name)
     weights = scenario.bounds.center + 0.1 * scenario.bounds.width
@@ -43,6 +44,7 @@ def test_each_solver_falls_back_to_the_next(monkeypatch, failing, used):
     assert tried == used
 
 
+@pytest.mark.slow
 def test_a_cost_with_no_minimum_is_an_error_and_spoils_no_later_plan():
     planner = Planner(load_scenario("arm", {"steps": 10}).problem)
     before = planner.plan(np.ones(5))
@@ -57,6 +59,7 @@ def test_a_cost_with_no_minimum_is_an_error_and_spoils_no_later_plan():
     ("name", "built", "megabytes"),
     [("mambo_gate", "NlpSolver(problem, 1000, 'ipopt')", 70), ("drone_room", "CostGradient(problem)", 20)],
 )
+@pytest.mark.slow
 def test_what_is_built_for_a_long_plan_takes_little_memory(name, built, megabytes):
     program = f"""
 import psutil

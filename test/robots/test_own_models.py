@@ -61,12 +61,14 @@ def scenario(model, **settings):
 
 @pytest.mark.parametrize("features", ["auto", {"effort": [1, 2]}])
 @pytest.mark.parametrize(("steers", "side", "goal"), [(False, 2, True), (False, -1, False), (True, 2, True)])
+@pytest.mark.slow
 def test_a_vehicle_at_rest_reaches_a_target_straight_to_its_side(steers, side, goal, features):
     """For a rover, rest is a saddle. For a car, which turns only as it drives, it is even a minimum."""
     lesson = LessonEngine(scenario(vehicle(steers, [0, side], goal), steps=60, features=features))
     assert lesson.plan().path[-1] == pytest.approx([0, side, 0], abs=0.05)
 
 
+@pytest.mark.slow
 def test_the_rover_example_is_taught_past_a_pillar_to_its_side():
     room = {"start": [0, -1.2], "target": [0, 1.2], "obstacles": None}
     own = LessonEngine(load_scenario(ROOT / "examples/rover/rover.yaml", room)).plan().path[40, :2]
@@ -76,6 +78,7 @@ def test_the_rover_example_is_taught_past_a_pillar_to_its_side():
     assert lesson.history.updates and lesson.plan().path[-1] == pytest.approx([0, 1.2, 0], abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_plan_leaves_the_crest_of_a_bump_that_lies_on_its_way():
     features = {"hill": {"bump": [1.5, 0], "radius": 0.4, "bounds": 5}, "effort": 1}
     assert np.abs(LessonEngine(scenario(puck(), features=features)).plan().path[:, 1]).max() > 0.3
@@ -83,6 +86,7 @@ def test_a_plan_leaves_the_crest_of_a_bump_that_lies_on_its_way():
 
 @pytest.mark.parametrize("features", ["auto", FEATURES])
 @pytest.mark.parametrize("goal", [[3, 0], None])
+@pytest.mark.slow
 def test_a_plan_that_cannot_arrive_never_succeeds(goal, features):
     weak = puck(0.2 * ca.tanh(FORCE), goal=goal)
     lesson = LessonEngine(scenario(weak, obstacles=FAR_AWAY, features=features))
@@ -96,6 +100,7 @@ def test_a_plan_that_cannot_arrive_never_succeeds(goal, features):
     [lagging(0.02), lagging(0.07), puck(FORCE - 40 * V), puck(FORCE + MOTOR, -30 * V - 0.1 * MOTOR)],
     ids=["a quick lag", "a lag just under dt", "thick oil", "a spring"],
 )
+@pytest.mark.slow
 def test_quick_dynamics_go_where_the_plan_says(model):
     plan = LessonEngine(scenario(model)).plan()
     rate = ca.Function("rate", [ca.vertcat(*model.state), FORCE], [ca.vertcat(*model.dynamics)])
@@ -171,6 +176,7 @@ def test_the_suggested_smooth_form_can_be_taught():
         (puck(), {"y^2": -50, "effort": 0.01}, "has no minimum"),
     ],
 )
+@pytest.mark.slow
 def test_a_failed_solve_gives_its_real_cause(model, features, cause):
     with pytest.raises(SolveError, match=cause):
         LessonEngine(scenario(model, features=features, steps=25)).plan()
@@ -192,6 +198,7 @@ def clipped(limit):
     ],
     ids=["fmin and fmax", "if_else", "one that is not reached is not blamed"],
 )
+@pytest.mark.slow
 def test_a_saturation_is_named_if_the_plan_reaches_it(model, cause):
     with pytest.raises(SolveError, match=cause):
         LessonEngine(scenario(model, dt=0.25, steps=10)).plan()
@@ -200,6 +207,7 @@ def test_a_saturation_is_named_if_the_plan_reaches_it(model, cause):
 @pytest.mark.parametrize(
     "push", [clipped(50), 0.8 * ca.tanh(FORCE / 0.8), FORCE - 0.9 * 0.2 * ca.tanh(FORCE / 0.2)]
 )
+@pytest.mark.slow
 def test_a_loose_saturation_and_the_suggested_forms_can_be_taught(push):
     lesson = LessonEngine(scenario(puck(push), gate=GATE))
     assert not dead_inputs(lesson.scenario.problem)

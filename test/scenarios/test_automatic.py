@@ -45,6 +45,7 @@ def puck(size):
 
 
 @pytest.mark.parametrize("kind", range(len(KINDS)), ids=[make.__name__ for make in KINDS])
+@pytest.mark.slow
 def test_each_kind_of_room_is_taught_by_each_teacher_to_a_plan_that_may_be_flown(kind):
     results = rooms.in_room(kind, 500)
     assert [(result.passed, result.refused) for result in results] == [(True, False)] * 3
@@ -61,6 +62,7 @@ def test_gates_and_obstacles_change_neither_features_nor_bounds_nor_plans():
 
 
 @pytest.mark.parametrize("degrees", [0, 90, 135, 180, -60])
+@pytest.mark.slow
 def test_left_is_left_of_the_way_and_the_letters_keep_to_the_world(degrees):
     ahead = np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees)), 0])
     left = np.cross([0, 0, 1], ahead)
@@ -75,6 +77,7 @@ def test_left_is_left_of_the_way_and_the_letters_keep_to_the_world(degrees):
 
 @pytest.mark.parametrize("target", [[0, 0, 2.2], [0, 0, 0.8], [0.02, 0, 0.8], [0.4, 0, 0.8]], ids=str)
 @pytest.mark.parametrize(("key", "way"), [("left", [0, 1, 0]), ("d", [1, 0, 0])])
+@pytest.mark.slow
 def test_a_task_with_little_or_no_heading_can_still_be_bent_and_flown(target, key, way):
     scenario = between([0, 0, 0.8], target)
     moved, lesson = moved_by(scenario, key)
@@ -84,6 +87,7 @@ def test_a_task_with_little_or_no_heading_can_still_be_bent_and_flown(target, ke
 
 
 @pytest.mark.parametrize("size", [0.3, 3, 300])
+@pytest.mark.slow
 def test_a_model_with_no_features_goal_or_fence_is_taught_at_its_own_scale(size):
     lesson, wanted = LessonEngine(make_scenario(puck(size), dt=0.1, steps=40)), size / 6
     for _ in range(16):
@@ -94,6 +98,7 @@ def test_a_model_with_no_features_goal_or_fence_is_taught_at_its_own_scale(size)
 
 
 @pytest.mark.parametrize("title", rooms.ROBOTS)
+@pytest.mark.slow
 def test_other_robots_are_taught_by_correct_presses(title):
     assert rooms.on_robot(title, 500)[0].passed
 
@@ -127,6 +132,7 @@ def test_a_misspelt_auto_is_refused():
         load_scenario("drone_room", {"features": "automatic"})
 
 
+@pytest.mark.slow
 def test_a_lesson_spells_its_features_out_and_outlives_a_change_of_recipe(tmp_path, monkeypatch):
     path = tmp_path / "a.jsonl"
     with LessonEngine(load_scenario("drone_room"), path=path) as lesson:

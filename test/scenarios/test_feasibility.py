@@ -260,6 +260,7 @@ def test_a_lesson_that_began_in_an_impossible_room_still_opens(small, tmp_path, 
     assert load_taught(path).plan().success is False
 
 
+@pytest.mark.slow
 def test_a_lesson_keeps_its_arm_and_says_what_the_file_now_adds(small, tmp_path):
     path, place = tmp_path / "lesson.jsonl", {"hand": [0.2, 0.3, 0.3]}
     with LessonEngine(small(target=place), path=path) as first:

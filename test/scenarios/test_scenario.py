@@ -29,6 +29,7 @@ def load(folder, content):
     return load_scenario(folder / "lab.yaml")
 
 
+@pytest.mark.slow
 def test_there_are_six_scenarios_and_each_has_a_first_plan():
     papers, ours = {"pendulum", "arm", "arm_game", "quadrotor_game"}, {"mambo_gate", "drone_room"}
     assert set(built_in_scenarios()) == papers | ours
@@ -109,6 +110,7 @@ def test_a_scenario_reads_the_same_however_it_was_typed(tmp_path, content):
         ),
     ],
 )
+@pytest.mark.slow
 def test_what_is_wrong_is_refused_with_its_line_and_a_hint(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         _ = load(tmp_path, f"extends: mambo_gate\n{content}\n").problem
@@ -139,6 +141,7 @@ def test_a_model_may_come_from_an_entry_point(tmp_path, monkeypatch):
 @given(
     st.integers(0, len(CLEAN)), st.integers(0, 6), st.text("[]{}:,&*!|>'\"\\\n -?~0e.\x00\x85", max_size=5)
 )
+@pytest.mark.slow
 def test_damage_raises_nothing_but_input_errors(tmp_path_factory, at, removed, damage):
     with contextlib.suppress(InputError):
         assert load(tmp_path_factory.getbasetemp(), CLEAN[:at] + damage + CLEAN[at + removed :]).robot.flown

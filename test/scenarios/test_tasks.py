@@ -43,6 +43,7 @@ def test_a_bad_task_is_named_with_its_line(tasks, message, tmp_path):
 
 
 @pytest.mark.parametrize("name", OTHER_TASKS)
+@pytest.mark.slow
 def test_another_task_shares_the_compiled_problem_and_plans_as_a_scenario_of_its_own_would(name):
     scenario = load_scenario(name)
     ends = scenario.task(*OTHER_TASKS[name])
@@ -64,6 +65,7 @@ def test_automatic_features_stay_in_the_room_and_only_the_anchors_follow_the_tar
     assert path[len(path) // 2, 1] < 0.5  # drawn toward the scenario's own line
 
 
+@pytest.mark.slow
 def test_a_factory_that_writes_the_target_into_its_cost_is_compiled_again_to_the_same_plan(tmp_path):
     code = (ROVER / "rover.py").read_text().replace('ca.SX.sym("target", 2)', "ca.DM(task.target)")
     plain = "\n".join(line for line in code.splitlines() if not line.strip().startswith(("param", "values")))

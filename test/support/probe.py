@@ -2,8 +2,10 @@
 
 import contextlib
 import threading
+import time
 
 import rclpy
+from rcl_interfaces.srv import ListParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
@@ -80,6 +82,14 @@ class Probe(contextlib.AbstractContextManager):
         future = client.call_async(request or kind.Request())
         wait_until(future.done, what=f"an answer from {service}")
         return future.result()
+
+    def hears_nothing_for(self, seconds, heard, node):
+        """Whether no message joins ``heard``, from a ``node`` that answers both before and afterwards."""
+        self.call(ListParameters, f"{node}/list_parameters")
+        count = len(heard)
+        time.sleep(seconds)
+        self.call(ListParameters, f"{node}/list_parameters")
+        return len(heard) == count
 
     def _spin(self):
         while not self._closing:

@@ -10,6 +10,8 @@ from dircorr_ros.teaching.teachers.simulated import Habits, Person, Watcher
 from support import DATA
 from support.arms import EXAMPLE
 
+pytestmark = pytest.mark.slow
+
 CRATE = load_scenario(DATA / "lesson_arm_tasks.jsonl")
 
 

@@ -15,6 +15,8 @@ from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.progress import progress
 from dircorr_ros.teaching.teachers.simulated import Fallible, GradientTeacher, Watcher, at_random
 
+pytestmark = pytest.mark.slow
+
 built_in = cache(load_scenario)
 # These true weights pull the path against the fence's soft limit.
 AT_THE_FENCE = {"true_weights": [0.1, 0.5, 0.05, -1.9, 0.05, -1.9, 2], "learner": "mve"}

@@ -88,6 +88,7 @@ def test_a_guess_with_no_plan_retreats_toward_the_last_and_the_lesson_goes_on(mo
     assert lesson.plan().weights.tolist() == lesson.weights.tolist()
 
 
+@pytest.mark.slow
 def test_a_first_guess_with_no_plan_is_an_error():
     lesson = LessonEngine(load_scenario("arm", {"steps": 5, "features": {"effort": [-2e4, -1e4]}}))
     with pytest.raises(SolveError, match="no plan was found"):

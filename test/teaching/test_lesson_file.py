@@ -33,6 +33,7 @@ def test_a_press_is_in_the_file_before_it_is_acknowledged(tmp_path):
 
 
 @pytest.mark.parametrize("learner", ["mve", "robust", "magnitude"])
+@pytest.mark.slow
 def test_a_file_cut_off_anywhere_resumes_to_the_same_weights(tmp_path, learner):
     whole, cut = tmp_path / "whole.jsonl", tmp_path / "cut.jsonl"
     expected = taught(whole, learner)
@@ -202,6 +203,7 @@ def test_a_released_lesson_of_format_3_opens_whole_and_goes_on(stored):
         assert [verdict.text for verdict in lesson.verdicts()] == lines[-1]["verdicts"]
 
 
+@pytest.mark.slow
 def test_undo_far_back_finds_the_beliefs_that_were_dropped():
     lesson, guesses = LessonEngine(PENDULUM, "robust"), []
     teach(lesson, GradientTeacher(PENDULUM, 0), 70, observe=lambda now, _: guesses.append(now.belief.guess))

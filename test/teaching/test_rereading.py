@@ -41,6 +41,7 @@ def told(lesson):
 @pytest.mark.parametrize(
     "teacher", [Watcher(PILLAR, 0), Person(PILLAR, 0, Habits())], ids=["watcher", "person"]
 )
+@pytest.mark.slow
 def test_the_features_are_blamed_within_ten_updates_and_the_teacher_is_not(teacher, learner):
     first, *_ = advice_along(PILLAR, teacher, 10, learner)
     assert "left near step" in first.advice.text and "right near step" in first.advice.text
@@ -48,11 +49,13 @@ def test_the_features_are_blamed_within_ten_updates_and_the_teacher_is_not(teach
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_wrong_presses_at_a_gate_that_can_be_passed_raise_no_alarm(seed):
     gate = load_scenario("mambo_gate")
     assert not advice_along(gate, Fallible(Watcher(gate, seed), gate.controls, at_random(0.5, seed)), 20)
 
 
+@pytest.mark.slow
 def test_automatic_features_are_never_told_to_become_automatic():
     walls = [  # their gaps are on opposite sides, and too close together for any plan to take both
         {"box": {"lower": [-1.0, -3, 0], "upper": [-0.95, 0.6, 3]}},
@@ -66,6 +69,7 @@ def test_automatic_features_are_never_told_to_become_automatic():
 
 
 @pytest.mark.parametrize(("learner", "online"), [("robust", False), ("robust", True), ("mve", False)])
+@pytest.mark.slow
 def test_going_on_with_automatic_features_keeps_every_press_and_succeeds(tmp_path, learner, online):
     path, teacher = tmp_path / "a.jsonl", Person(PILLAR, 2, Habits(), online)
     with LessonEngine(PILLAR, learner, path=path, durable=False) as lesson:

@@ -19,6 +19,7 @@ TASKS = ROOM.to_settings()["tasks"]
 
 @pytest.mark.parametrize("online", [False, True])
 @pytest.mark.parametrize("teacher", [Watcher, partial(Person, habits=Habits())])
+@pytest.mark.slow
 def test_a_simulated_teacher_works_on_tasks_that_fail_until_none_does(teacher, online):
     lesson = LessonEngine(ROOM)
     assert teach(lesson, teacher(ROOM, 0), 15, online) == "success"
@@ -92,6 +93,7 @@ def test_a_file_of_presses_names_its_tasks_and_so_does_the_json(tmp_path, capsys
     ("rows", "message"),
     [("1,40,left,4", "are 1 to 3"), ("1,40,left,1\n1,45,w,2", "iteration 1 is on task 1")],
 )
+@pytest.mark.slow
 def test_a_press_for_the_wrong_task_is_refused(rows, message, tmp_path, capsys):
     (tmp_path / "presses.csv").write_text(f"iteration,step,key,task\n{rows}\n")
     assert main(["learn", str(FILE), "--teacher", str(tmp_path / "presses.csv")]) == 2

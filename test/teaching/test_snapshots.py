@@ -47,6 +47,7 @@ def write(path, lines):
 
 
 @pytest.mark.parametrize("learner", LEARNERS)
+@pytest.mark.slow
 def test_resuming_makes_only_the_last_updates_again_and_goes_on_alike(learner, learned, tmp_path):
     with LessonEngine(PENDULUM, learner, path=tmp_path / "a.jsonl", durable=False) as lesson:
         go_on(lesson, SNAPSHOT_EVERY + 1)
@@ -62,6 +63,7 @@ def test_resuming_makes_only_the_last_updates_again_and_goes_on_alike(learner, l
 
 
 @pytest.mark.parametrize("last_act", [LessonEngine.widen, lambda lesson: lesson.end("quit")])
+@pytest.mark.slow
 def test_a_lesson_with_no_snapshot_gains_one_as_it_widens_or_ends(last_act, long_lesson, learned, tmp_path):
     lines = map(json.loads, long_lesson.splitlines())
     path = write(

@@ -63,6 +63,7 @@ def test_resuming_it_finds_that_plan_too_and_stores_it(arm, minima, tmp_path):
 
 @pytest.mark.parametrize("ended", [False, True])
 @pytest.mark.parametrize("shown", [False, True])
+@pytest.mark.slow
 def test_each_task_is_planned_afterwards_as_it_was_judged(arm, minima, tmp_path, shown, ended):
     path = tmp_path / "lesson.jsonl"
     with LessonEngine(arm, path=path, durable=False) as lesson:
@@ -118,6 +119,7 @@ def test_a_plan_made_on_the_fly_does_not_speak_for_the_plan_from_the_start(tmp_p
         assert lesson.verdicts()[0].text == load_taught(lesson.path).plan().verdict != lesson.verdict.text
 
 
+@pytest.mark.slow
 def test_a_lesson_that_changed_between_an_arms_tasks_has_a_report(arm, tmp_path):
     with LessonEngine(arm, path=tmp_path / "lesson.jsonl") as lesson:
         lesson.switch(2)

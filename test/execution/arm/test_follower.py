@@ -80,6 +80,7 @@ class Rig:
 
 
 @pytest.mark.parametrize(("scaling", "speed"), [(1.0, 1.0), (0.4, 1.0), (1.0, 0.5)])
+@pytest.mark.slow
 def test_progress_is_where_the_arm_is_however_its_controller_slows_it(scaling, speed):
     rig = Rig(scaling=scaling, speed=speed).start(CLEAR).run((0.3 + 2.5 / speed) / scaling)
     assert rig.follower.step == pytest.approx(25, abs=0.7) and rig.follower.error < 0.005
@@ -152,6 +153,7 @@ def test_a_plan_beyond_a_limit_or_an_arm_that_is_not_heard_is_refused():
 
 
 @pytest.mark.parametrize("moment", MOMENTS)
+@pytest.mark.slow
 def test_stop_brakes_forward_and_retrace_goes_back_the_same_way(moment):
     rig = Rig(retrace=True).start(CLEAR).run(moment)
     there = rig.controller.positions
@@ -180,6 +182,7 @@ def test_without_retrace_the_refusal_offers_it():
 
 
 @pytest.mark.parametrize("moment", MOMENTS)
+@pytest.mark.slow
 def test_one_message_of_zeros_is_not_believed(moment):
     rig = Rig(retrace=True).start(CLEAR).run(moment)
     there = rig.controller.positions
@@ -191,6 +194,7 @@ def test_one_message_of_zeros_is_not_believed(moment):
 
 @pytest.mark.parametrize("moment", 0.7 + MOMENTS)
 @pytest.mark.parametrize("fault", ["no_joint_states", "joints_frozen", "off_course", "arm_stalled"])
+@pytest.mark.slow
 def test_a_fault_at_any_moment_ends_in_gentle_braking_with_its_reason(fault, moment):
     rig = Rig().start(CLEAR).run(moment)
     there = rig.controller.positions
@@ -247,6 +251,7 @@ def test_an_arm_that_something_else_moves_is_not_fought():
 
 
 @pytest.mark.parametrize("seed", range(5000, 5000 + 2 * len(arm_faults.FAULTS)))
+@pytest.mark.slow
 def test_a_slice_of_the_campaign_with_late_wrapped_and_dropped_messages(seed):
     outcome = arm_faults.simulate(seed)
     assert outcome.right and outcome.acceleration <= 3 and outcome.speed <= 1

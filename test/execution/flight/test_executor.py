@@ -155,6 +155,7 @@ def test_a_preview_does_not_hide_a_landing():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_random_commands_touch_nothing_and_end_on_the_floor(seed):
     rig, rng = make_rig(seed=seed), np.random.default_rng(seed)
     for _ in range(16):

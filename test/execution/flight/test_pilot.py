@@ -34,6 +34,7 @@ from support.flights import (
         {"gates": (*WORLD.gates, Gate(np.array([1.0, 0.1, 1.3]), 0.6, 0.6, yaw=0.3))},
     ],
 )
+@pytest.mark.slow
 def test_it_passes_one_gate_and_halts_before_the_next_thing(things):
     rig = make_rig(replace(WORLD, **things))
     assert flown(rig, THROUGH).reason == "collision_ahead"
@@ -76,6 +77,7 @@ def test_motion_capture_that_swaps_bodies_in_flight_is_not_followed():
 
 
 @pytest.mark.parametrize("gap", [0.6, 1.5])
+@pytest.mark.slow
 def test_a_gap_in_motion_capture_is_bridged(gap):
     rig = make_rig()
     rig.fly(THROUGH)
@@ -89,6 +91,7 @@ def test_a_gap_in_motion_capture_is_bridged(gap):
 
 
 @pytest.mark.parametrize(("lost_at", "side"), [(-1.35, -1), (-0.9, 1), (-0.6, 1)])
+@pytest.mark.slow
 def test_a_blind_drone_stops_well_short_of_the_gate_or_well_beyond_it(lost_at, side):
     rig = make_rig()
     rig.fly(THROUGH)
@@ -103,6 +106,7 @@ def test_a_blind_drone_stops_well_short_of_the_gate_or_well_beyond_it(lost_at, s
     ("fault", "reason"),
     [("pose_noisy=0.05", "pose_noisy"), ("pose_late=0.5", "pose_late"), ("pose_turned=1", "pose_lost")],
 )
+@pytest.mark.slow
 def test_poses_that_turn_bad_in_a_hover_end_it(fault, reason):
     rig = make_rig()
     flown(rig, BESIDE)
@@ -112,6 +116,7 @@ def test_poses_that_turn_bad_in_a_hover_end_it(fault, reason):
 
 
 @pytest.mark.parametrize("tilt", [10, 15])
+@pytest.mark.slow
 def test_a_drone_with_less_tilt_flies_by_its_own_limit(tilt):
     rig = make_rig()
     rig.drone.inject(rig.now, f"tilt_range={tilt}")

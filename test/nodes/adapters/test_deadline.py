@@ -2,6 +2,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.realtime
+
 
 @pytest.mark.parametrize("status", [0, 2])
 def test_a_process_stuck_in_native_code_exits_with_its_status(processes, status):

@@ -133,6 +133,7 @@ def test_bad_settings_name_their_cause(small, settings, cause):
 
 
 @pytest.mark.parametrize("target", [[0.35, 0.45, 0.35], {"hand": [0.35, 0.45, 0.35]}])
+@pytest.mark.slow
 def test_a_target_may_be_a_place_for_the_hand(target):
     for changes in ({"target": target}, {"tasks": [{"target": target}]}):
         (task,) = load_scenario(EXAMPLE, changes).tasks
@@ -147,6 +148,7 @@ def test_a_click_is_a_place_for_the_hand_that_must_leave_the_arm_clear():
         ARM.target_at(np.array([0.57, 0, 0.43]), ARM.own)
 
 
+@pytest.mark.slow
 def test_a_lesson_needs_no_urdf_and_gives_its_joints_by_name(tmp_path, capsys):
     folder, path = shutil.copytree(EXAMPLE.parent, tmp_path / "arm"), str(tmp_path / "lesson.jsonl")
     assert main(["learn", str(folder / "arm.yaml"), "--lesson", path]) == 0

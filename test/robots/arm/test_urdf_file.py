@@ -175,6 +175,7 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("words", REFUSED)
+@pytest.mark.slow
 def test_what_cannot_be_meant_or_is_too_large_is_refused(read, words):
     with pytest.raises(InputError, match=rf"arm\.urdf: .*{words}"):
         read(REFUSED[words])

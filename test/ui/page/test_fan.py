@@ -20,6 +20,7 @@ def sideways_at_the_middle(lesson):
 
 
 @pytest.mark.parametrize("learner", ["robust", "mve"])
+@pytest.mark.slow
 def test_the_fan_narrows_where_the_person_teaches(learner):
     lesson = LessonEngine(ROOM, learner)
     before = sideways_at_the_middle(lesson)
@@ -38,6 +39,7 @@ def test_a_learner_that_rules_nothing_out_has_no_fan():
     assert progress(LessonEngine(ROOM, "magnitude")).samples.shape == (0, len(ROOM.feature_names))
 
 
+@pytest.mark.slow
 def test_the_worker_gives_the_latest_fan_at_the_lowest_priority_and_may_die():
     samples, worker = progress(LessonEngine(ROOM)).samples, FanWorker("drone_room", "")
 

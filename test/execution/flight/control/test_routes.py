@@ -19,6 +19,7 @@ ZIGZAG = replace(WORLD, gates=(), obstacles=(wall(-1.2, -2, 0.2), wall(0, -0.2, 
 
 
 @pytest.mark.parametrize("world", [WORLD, SLALOM, ZIGZAG], ids=["gate", "slalom", "zigzag"])
+@pytest.mark.slow
 def test_there_is_a_roomy_way_from_anywhere_in_the_room(world):
     places = np.random.default_rng(0).uniform(world.fence.lower, world.fence.upper, (100, 3))
     for here in places[world.clearance(places) > 0.03]:

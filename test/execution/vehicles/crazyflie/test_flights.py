@@ -39,11 +39,13 @@ def stopped_at(x, onboard):
 
 
 @pytest.mark.parametrize(("seed", "fault"), list(enumerate(endings.PROMISES, 20_000)))
+@pytest.mark.slow
 def test_a_fault_at_a_random_moment_ends_as_promised(fault, seed):
     ending = endings.end(fault, "lighthouse" if seed % 3 == 0 else "crazyflie", seed)
     assert ending.promised, ending
 
 
+@pytest.mark.slow
 def test_a_slice_of_the_campaign():
     tally = campaign.fly_lesson(20_010, ANY_ROOM, "crazyflie")
     assert tally.contacts == []
@@ -51,6 +53,7 @@ def test_a_slice_of_the_campaign():
     assert max(tally.errors) <= 0.03
 
 
+@pytest.mark.slow
 def test_a_dead_bridge_leaves_it_to_move_out_of_the_gate_and_land():
     rig = stopped_at(-0.3, onboard=True)
     assert abs(rig.drone.body.position[0] - GATE[0]) < 0.1
@@ -83,6 +86,7 @@ def test_a_blind_drone_that_has_landed_itself_stays_down_though_its_estimate_sin
 
 
 @pytest.mark.parametrize(("seconds", "phase"), [(0.4, "hovering"), (0.8, "hovering"), (1.5, "landed")])
+@pytest.mark.slow
 def test_a_hover_outlasts_a_short_pause_of_the_bridge(seconds, phase):
     rig = stopped_at(-1.5, onboard=True)
     rig.pause(seconds)
@@ -92,6 +96,7 @@ def test_a_hover_outlasts_a_short_pause_of_the_bridge(seconds, phase):
 
 @either_source
 @pytest.mark.parametrize("seconds", [0.4, 1.2])
+@pytest.mark.slow
 def test_a_pause_under_way_ends_in_a_hover(seconds, onboard):
     rig = make_rig(onboard)
     rig.fly(BESIDE)
@@ -105,6 +110,7 @@ def test_a_pause_under_way_ends_in_a_hover(seconds, onboard):
 @pytest.mark.parametrize(
     "fault", ["pose_turned=0.6", "pose_turned=-1.57", "pose_turned=3.1", "pose_late=0.2,stamps_on_arrival"]
 )
+@pytest.mark.slow
 def test_a_drone_that_cannot_steer_gets_no_further_than_its_take_off(fault):
     rig = make_rig(fault=fault)
     status = flown(rig, THROUGH)
@@ -113,6 +119,7 @@ def test_a_drone_that_cannot_steer_gets_no_further_than_its_take_off(fault):
 
 
 @pytest.mark.parametrize("thrust", [0.8, 1.6])
+@pytest.mark.slow
 def test_a_heavy_or_a_strong_drone_keeps_its_height(thrust):
     rig = make_rig(thrust=thrust)
     assert flown(rig, THROUGH).reason == ""
@@ -139,6 +146,7 @@ def test_one_that_is_too_heavy_says_so():
         (False, "low_battery", "the battery is at 10 %"),
     ],
 )
+@pytest.mark.slow
 def test_does_not_take_off(onboard, fault, words):
     rig = make_rig(onboard, fault=fault)
     status = flown(rig, THROUGH)
@@ -178,6 +186,7 @@ def test_its_own_estimate_is_reset_to_the_start_only_after_a_restart():
 
 
 @pytest.mark.parametrize("seed", [0, 2], ids=["needs arming", "arms itself"])
+@pytest.mark.slow
 def test_it_flies_again_however_soon_after_a_landing(seed):
     rig = make_rig(seed=seed, fault="packet_loss")
     for rest in (0.0, 1.9, 2.1):
@@ -191,6 +200,7 @@ def test_it_flies_again_however_soon_after_a_landing(seed):
 
 
 @pytest.mark.parametrize("after", np.arange(0.1, 1.6, 0.2))
+@pytest.mark.slow
 def test_a_take_off_can_be_called_off_at_any_moment(after):
     rig = make_rig()
     rig.fly(THROUGH)
@@ -207,6 +217,7 @@ def test_a_take_off_can_be_called_off_at_any_moment(after):
 
 
 @pytest.mark.parametrize("reconnects", [False, True])
+@pytest.mark.slow
 def test_loading_a_take_off_does_not_disturb_the_route_that_it_landed_by(reconnects):
     """That route goes on, far below the floor, until a drone that arms itself has been down for 5 s."""
     rig = make_rig(onboard=True, seed=2)
@@ -231,6 +242,7 @@ def test_a_new_connection_does_not_begin_a_take_off_again():
     assert (min(heights) > 0.4, rig.driver.pilot.at_target) == (True, True)
 
 
+@pytest.mark.slow
 def test_a_drone_that_was_killed_says_that_it_must_be_restarted():
     rig = make_rig()
     rig.drone.firmware.supervisor.locked = True

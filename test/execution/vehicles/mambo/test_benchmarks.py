@@ -6,6 +6,8 @@ from benchmarks import campaign, faults, halts, poses, take_offs, tracking
 from benchmarks.flight_plans import ANY_ROOM
 from dircorr_ros.execution.vehicles.mambo.dynamics import Dynamics
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def plans():

@@ -83,6 +83,7 @@ def comes_to(rig, phase):
 
 @pytest.mark.parametrize("phase", AIRBORNE)
 @pytest.mark.parametrize("fault", GROUNDING)
+@pytest.mark.slow
 def test_lands(fault, phase):
     reason = comes_to(injected(phase, fault), "landed")
     assert reason == ("teacher_land" if phase in GOING_DOWN else GROUNDING[fault])
@@ -112,6 +113,7 @@ def test_kill_cuts_the_motors_and_is_latched(phase):
 
 @pytest.mark.parametrize("phase", ("landed", *AIRBORNE))
 @pytest.mark.parametrize("fault", ["packet_loss", "malformed_frames", "pose_jumps"])
+@pytest.mark.slow
 def test_rides_out(fault, phase):
     rig = injected(phase, fault)
     stops = rig.status.stops
@@ -134,6 +136,7 @@ def test_a_stall_ends_in_a_hover(phase):
 
 @pytest.mark.parametrize("phase", ("landed", *AIRBORNE))
 @pytest.mark.parametrize("seconds", [0.4, 1.0, 6.0])
+@pytest.mark.slow
 def test_a_paused_bridge_blames_neither_the_drone_nor_its_peers(seconds, phase):
     rig = copied(moments(GATELESS)[phase])
     reason = rig.status.reason
@@ -146,6 +149,7 @@ def test_a_paused_bridge_blames_neither_the_drone_nor_its_peers(seconds, phase):
 
 
 @pytest.mark.parametrize("phase", AIRBORNE)
+@pytest.mark.slow
 def test_without_its_link_the_drone_hovers_until_it_hears_the_order_to_land(phase):
     rig = injected(phase, "link_lost")
     rig.wait(7.0)
@@ -166,6 +170,7 @@ def test_the_link_lands_the_drone_when_the_pilot_hangs(phase):
 
 @pytest.mark.parametrize("phase", AIRBORNE)
 @pytest.mark.parametrize("reason", ["tracking_error", "fence_ahead", "collision_ahead"])
+@pytest.mark.slow
 def test_a_drone_blown_off_course_is_stopped(reason, phase):
     """The push is to the right, where this test puts open air, the fence or a wall."""
     rig = copied(moments(GATELESS)[phase])
@@ -185,6 +190,7 @@ def test_a_drone_blown_off_course_is_stopped(reason, phase):
 
 
 @pytest.mark.parametrize("fault", [*POSE_FAULTS, *UNFIT, "low_battery", "link_lost", *ROLES])
+@pytest.mark.slow
 def test_does_not_take_off(fault):
     rig = injected("landed", fault)
     rig.wait(4.5)

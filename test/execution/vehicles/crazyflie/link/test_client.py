@@ -24,6 +24,8 @@ from dircorr_ros.execution.vehicles.crazyflie.vehicle import VEHICLE
 from support import wait_until
 from support.flights import LIMITS, START, THROUGH, WORLD, flown
 
+pytestmark = pytest.mark.realtime
+
 
 class Simulator:
     def __init__(self):

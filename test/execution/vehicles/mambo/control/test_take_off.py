@@ -39,6 +39,7 @@ def take_off_missing_sticks(rig, first, count):
 
 
 @pytest.mark.parametrize("fault", ["", "packet_loss"])
+@pytest.mark.slow
 def test_each_take_off_has_a_flat_trim_on_the_floor_and_none_follows_in_the_air(fault):
     rig = faulty(fault)
     for _ in range(2):
@@ -57,6 +58,7 @@ def test_a_drone_without_piloting_modes_flies():
 
 @pytest.mark.parametrize("others", ["", "pose_noisy=0.01,pose_late=0.15"])
 @pytest.mark.parametrize("error", [0.8, -1.57, 2.4, math.pi])
+@pytest.mark.slow
 def test_a_wrong_heading_lands_close_by_and_the_suggested_pose_yaw_flies(error, others):
     rig = faulty(f"pose_turned={error},{others}")
     rig.driver.senses.pose_yaw = 0.1
@@ -75,6 +77,7 @@ def test_a_wrong_heading_lands_close_by_and_the_suggested_pose_yaw_flies(error, 
 
 @pytest.mark.parametrize("delay", [0.6, 1.0, 3.0, 10.0])
 @pytest.mark.parametrize("stamps", ["stamps_zero", "stamps_on_arrival"])
+@pytest.mark.slow
 def test_a_delay_that_the_stamps_hide_ends_the_take_off(stamps, delay):
     rig = faulty(f"pose_late={delay},{stamps}")
     rig.wait(delay)
@@ -88,6 +91,7 @@ def test_a_delay_that_the_stamps_hide_ends_the_take_off(stamps, delay):
 @pytest.mark.parametrize(
     "fault", ["pose_late=0.2,stamps_zero", "stamps_behind=0.2", "stamps_behind=-7", "pose_turned=0.3"]
 )
+@pytest.mark.slow
 def test_what_is_only_a_little_wrong_is_allowed_for(fault):
     rig = faulty(fault)
     assert (flown(rig, THROUGH).stops, rig.driver.pilot.at_target) == (0, True)
@@ -96,6 +100,7 @@ def test_what_is_only_a_little_wrong_is_allowed_for(fault):
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("upset", ["shove", "stall", "pause"])
+@pytest.mark.slow
 def test_an_upset_nudge_is_not_taken_for_a_wrong_heading(upset, seed):
     rig = make_rig(seed=seed, start=np.array([-1.2, 0.6, 0.0]))
     rig.fly(THROUGH)
@@ -110,6 +115,7 @@ def test_an_upset_nudge_is_not_taken_for_a_wrong_heading(upset, seed):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(("error", "reason"), [(0.0, ""), (math.pi, "wrong_heading")])
 @pytest.mark.parametrize(("first", "count"), [(0, 2), (0, 3), (0, 4), (1, 3), (2, 4), (3, 3)])
+@pytest.mark.slow
 def test_a_nudge_that_arrives_in_part_does_not_mislead_about_the_heading(first, count, error, reason, seed):
     rig = make_rig(seed=seed, start=np.array([-1.0, 0.0, 0.0]))
     rig.befall(f"pose_turned={error}")

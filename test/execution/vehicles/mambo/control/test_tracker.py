@@ -31,6 +31,7 @@ def test_a_command_that_left_late_is_expected_to_act_late():
 
 
 @pytest.mark.parametrize("yaw", [-2.0, np.pi / 2, np.pi])
+@pytest.mark.slow
 def test_it_holds_whatever_heading_it_took_off_with(yaw):
     rig = make_rig()
     rig.drone.body.yaw = yaw

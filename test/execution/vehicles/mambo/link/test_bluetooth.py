@@ -20,6 +20,8 @@ from support import bluetooth as stand_in
 from support import wait_until
 from support.flights import START, WORLD
 
+pytestmark = pytest.mark.realtime
+
 ADDRESS = BluetoothAddress("d0:3a:00:00:00:01")
 MODULE = "dircorr_ros.execution.vehicles.mambo.link.bluetooth"
 

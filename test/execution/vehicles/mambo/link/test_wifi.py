@@ -12,6 +12,8 @@ from dircorr_ros.execution.vehicles.mambo.link import wifi
 from dircorr_ros.execution.vehicles.mambo.link.address import WifiAddress
 from dircorr_ros.execution.vehicles.mambo.sim.radio import MamboRadio
 
+pytestmark = pytest.mark.realtime
+
 
 @pytest.mark.parametrize(
     ("reply", "words"),

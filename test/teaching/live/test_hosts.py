@@ -1,0 +1,94 @@
+"""The logic of the learner, the dispatcher and the planner, with no ROS and no waiting."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dircorr_ros import load_scenario, load_taught
+from dircorr_ros.protocol import (
+    Command,
+    Correction,
+    ExecutionState,
+    Goal,
+    LessonState,
+    Receipt,
+    Trajectory,
+    Weights,
+)
+from dircorr_ros.teaching.engine import LessonEngine
+from dircorr_ros.teaching.live.dispatching import DispatchingHost
+from dircorr_ros.teaching.live.planning import PlanServer
+from dircorr_ros.teaching.live.teaching import LATE, TeachingHost
+from support import DATA
+from support.outlet import Recorder
+
+
+def solve(out, host, planner):
+    planner.answer(out.last(Weights))
+    host.take_trajectory(out.last(Trajectory))
+    host.tick()
+
+
+def wait(out, host, seconds, robot):
+    for _ in range(round(10 * seconds)):
+        out.now += 0.1
+        host.take_execution(robot)
+        host.tick()
+
+
+@pytest.fixture
+def halted():
+    """A lesson in which the robot has stopped partway, after one press."""
+    out = Recorder()
+    host = TeachingHost(out.outlet, LessonEngine(load_scenario("arm_game")), 20, online=False, grace=1.0)
+    planner, plan_id = PlanServer(out.outlet, "arm_game"), host.lesson.plan_id
+    solve(out, host, planner)
+    running = ExecutionState("playing", plan_id=plan_id, run=1, running=True, step=11, progress=0.2)
+    wait(out, host, 0.2, running)
+    host.take_correction(Correction("first", plan_id, 11, "left"))
+    return out, host, planner, replace(running, phase="idle", running=False, ready=True)
+
+
+def test_presses_become_one_update_once_the_grace_has_passed(halted):
+    out, host, planner, robot = halted
+    host.take_correction(Correction("first", robot.plan_id, 11, "left"))  # a copy
+    wait(out, host, 0.8, robot)
+    assert [receipt.iteration for receipt in out.all(Receipt)] == [1, 0]
+    assert (len(out.all(Weights)), out.last(LessonState).settled, host.is_busy) == (1, False, True)
+    wait(out, host, 0.4, robot)
+    solve(out, host, planner)
+    state = out.last(LessonState)
+    assert (state.iteration, state.presses, state.settled, host.is_busy) == (2, 1, True, False)
+    assert (state.verb, state.flown) == ("run", False)
+
+
+@pytest.mark.parametrize(("delay", "presses"), [(LATE - 1, 2), (LATE + 1, 1)])
+def test_a_late_press_on_the_halted_plan_counts_for_a_while(halted, delay, presses):
+    out, host, planner, robot = halted
+    wait(out, host, 1.2, robot)
+    solve(out, host, planner)
+    wait(out, host, delay, robot)
+    host.take_correction(Correction("late", robot.plan_id, 11, "down"))
+    wait(out, host, 1.2, robot)
+    assert bool(out.last(Receipt).refusal) == (presses == 1)
+    assert (out.last(LessonState).iteration, out.last(LessonState).presses) == (2, presses)
+
+
+def test_the_host_leaves_only_once_the_robot_is_at_rest(halted):
+    out, host, _, robot = halted
+    host.take_command(Command("quit"))
+    wait(out, host, 2, robot)
+    assert (out.last(LessonState).outcome, out.exits) == ("quit", [])
+    wait(out, host, 0.1, replace(robot, done=True))
+    assert out.exits == [0]
+
+
+def test_a_goal_is_planned_from_where_the_drone_hovers():
+    out, path = Recorder(), DATA / "lesson_format_1.jsonl"
+    host = DispatchingHost(out.outlet, load_taught(path), str(path), once=False)
+    wait(out, host, 0.1, ExecutionState("hovering", ready=True, position=np.array([-1.5, 0.2, 1.0])))
+    host.take_goal(Goal(np.array([1.0, 0.5, 0.0]), "map"))
+    assert "in frame 'map'" in out.warnings[0]
+    host.take_goal(Goal(np.array([1.0, 0.5, 0.0])))
+    assert (out.last(Weights).start, out.last(Weights).target) == ((-1.5, 0.2, 1.0), (1.0, 0.5, 0.8))
