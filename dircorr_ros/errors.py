@@ -21,7 +21,7 @@ class SolveError(DircorrError):
 
 
 def suggest(word: str, choices: Iterable[str], prefix: str = "") -> str:
-    """A sentence that offers the choice nearest to a misspelt word, or else lists them all."""
+    """Return a sentence that offers the choice nearest to a misspelt word, or else lists them all."""
     names = list(choices)
     if close := get_close_matches(word, names, n=1):
         return f"Did you mean {prefix}{close[0]}?"

@@ -6,12 +6,14 @@ from pathlib import Path
 
 
 def ros_prefixes() -> list[Path]:
-    """The sourced ROS installations and workspaces, the topmost first."""
+    """Return the sourced ROS installations and workspaces, the topmost first."""
     return [Path(part) for part in os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep) if part]
 
 
 def generated_folders() -> list[str]:
-    """The ``dircorr_ros`` folders in them that hold messages for this Python. They belong on ``__path__``."""
+    """Return the ``dircorr_ros`` folders in them that hold messages for this Python. They belong on
+    ``__path__``.
+    """
     python = f"python{sys.version_info.major}.{sys.version_info.minor}"
     layouts = (f"lib/{python}/site-packages", f"local/lib/{python}/dist-packages")
     folders = (prefix / layout / "dircorr_ros" for prefix in ros_prefixes() for layout in layouts)

@@ -6,7 +6,7 @@ from dircorr_ros.errors import DircorrError
 
 
 def share_dir() -> Path:
-    """The folder that holds package.xml, config/, msg/, launch/ and examples/."""
+    """Return the folder that holds package.xml, config/, msg/, launch/ and examples/."""
     package = Path(__file__).resolve().parent
     candidates = [
         package / "share",  # pip

@@ -19,7 +19,7 @@ def _distance_from_excess(excess: Matrix) -> Vector:
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """A box along the world's axes: an obstacle, or the fence."""
+    """This is a box along the world's axes: an obstacle, or the fence."""
 
     lower: Vector  # (3,)
     upper: Vector  # (3,)
@@ -29,13 +29,13 @@ class Box:
         return (self.lower + self.upper) / 2
 
     def distance(self, points: Matrix) -> Vector:
-        """From each of ``points`` (..., 3) to the surface; negative inside."""
+        """Return the distance from each of ``points`` (..., 3) to the surface. It is negative inside."""
         return _distance_from_excess(np.maximum(self.lower - points, points - self.upper))
 
 
 @dataclass(frozen=True, eq=False)
 class Cylinder:
-    """An upright cylinder."""
+    """This is an upright cylinder."""
 
     base: Vector  # (3,), centre of the bottom face
     radius: float
@@ -46,7 +46,7 @@ class Cylinder:
         return self.base + np.array([0.0, 0.0, self.height / 2])
 
     def distance(self, points: Matrix) -> Vector:
-        """From each of ``points`` (..., 3) to the surface; negative inside."""
+        """Return the distance from each of ``points`` (..., 3) to the surface. It is negative inside."""
         offset = points - self.center
         radial = np.sqrt(offset[..., 0] ** 2 + offset[..., 1] ** 2) - self.radius
         vertical = np.abs(offset[..., 2]) - self.height / 2
@@ -55,7 +55,7 @@ class Cylinder:
 
 @dataclass(frozen=True, eq=False)
 class Gate:
-    """An upright rectangular frame, to be passed along its own x axis."""
+    """This is an upright rectangular frame, to be passed along its own x axis."""
 
     center: Vector  # (3,)
     width: float  # of the opening
@@ -65,13 +65,13 @@ class Gate:
 
     @cached_property
     def axes(self) -> Matrix:
-        """(3, 3): its rows are the gate's through, left and up directions."""
+        """The rows of this (3, 3) matrix are the gate's through, left and up directions."""
         cos, sin = np.cos(self.yaw), np.sin(self.yaw)
         return np.array([[cos, sin, 0.0], [-sin, cos, 0.0], [0.0, 0.0, 1.0]])
 
     @cached_property
     def half_opening(self) -> Vector:
-        """(2,): from the centre to the frame, sideways and up."""
+        """These are the distances (2,) from the centre to the frame, sideways and up."""
         return np.array([self.width, self.height]) / 2
 
     def local(self, points: Matrix) -> Matrix:
@@ -79,7 +79,7 @@ class Gate:
         return (points - self.center) @ self.axes.T
 
     def distance(self, points: Matrix) -> Vector:
-        """From each of ``points`` (..., 3) to the frame; negative inside a bar."""
+        """Return the distance from each of ``points`` (..., 3) to the frame. It is negative inside a bar."""
         local = np.abs(self.local(points))
         past_opening = local[..., 1:] - self.half_opening
         in_plane = np.maximum(_distance_from_excess(past_opening - self.bar), -past_opening.max(axis=-1))

@@ -12,7 +12,7 @@ _REACHES = np.linspace(0.0, 5.0, 251).tolist()  # m by which a path may be moved
 
 
 def way_out(world: World, obstacle: Obstacle, balls: Matrix, keeps: Vector, heading: Vector) -> Vector:
-    """The shortest that is across the path rather than along it, and stays inside the fence if one does.
+    """Return the shortest way that is across the path, and stays inside the fence if one does.
 
     It takes all of ``balls`` (moments, count, 3) as far from the obstacle as ``keeps`` (count,) says.
     """

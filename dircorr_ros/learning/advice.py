@@ -23,7 +23,7 @@ class Advice:
 
 
 def against_bounds(guesses: Matrix, bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
-    """Which weights are at their lower, and their upper, bound in all recent ``guesses`` (count, n)."""
+    """Mark the weights at their lower, and their upper, bound in all recent ``guesses`` (count, n)."""
     near = np.where(bounds.free, _AT_BOUND * bounds.width, -1.0)
     recent = guesses[-RECENT:]
     return recent.max(axis=0) - bounds.lower <= near, bounds.upper - recent.min(axis=0) <= near

@@ -14,7 +14,7 @@ from dircorr_ros.arrays import Matrix, Vector
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """A range for each weight. Equal ends pin a weight, and learners work on the others alone."""
+    """This is a range for each weight. Equal ends pin a weight, and learners work on the others alone."""
 
     lower: Vector  # (n_weights,)
     upper: Vector  # (n_weights,)
@@ -38,20 +38,22 @@ class Bounds:
         return Bounds(self.lower[self.free], self.upper[self.free])
 
     def with_pinned(self, free_weights: Vector) -> Vector:
-        """All the weights, given the free ones."""
+        """Return all the weights, given the free ones."""
         weights = self.lower.copy()
         weights[self.free] = free_weights
         return weights
 
     def without_pinned(self, rows: Matrix) -> Matrix:
-        """Rows ``[normal | offset]`` over the free weights, with the pinned ones moved into the offset."""
+        """Return rows ``[normal | offset]`` over the free weights, with the pinned ones moved into the
+        offset.
+        """
         normals, offsets = rows[:, :-1], rows[:, -1]
         return np.column_stack(
             [normals[:, self.free], offsets + normals @ np.where(self.free, 0, self.lower)]
         )
 
     def widened(self, down: NDArray[np.bool_], up: NDArray[np.bool_]) -> Bounds:
-        """The marked ends moved out by the box's width.
+        """Return the marked ends moved out by the box's width.
 
         A weight keeps its sign, as a negative weight on a square leaves a cost with no minimum.
         """
@@ -64,7 +66,7 @@ class Bounds:
         return Bounds(np.where(down, lower, self.lower), np.where(up, upper, self.upper))
 
     def iteration_bound(self, tolerance: float) -> int:
-        """The paper's K: this many cuts leave less volume than a ball of radius ``tolerance`` has."""
+        """Return the paper's K: this many cuts leave less volume than a ball of radius ``tolerance`` has."""
         count = int(self.free.sum())
         reach = np.abs([self.lower, self.upper])[:, self.free].max()
         shrinkage = -math.log(1 - 1 / count) if count > 1 else math.log(2)  # one weight is bisected

@@ -13,17 +13,17 @@ _CHAINS = 500
 
 
 def ellipsoid_centre(space: SearchSpace, seed: int) -> Vector:
-    """The centre of the largest ellipsoid inside: the paper's choice."""
+    """Return the centre of the largest ellipsoid inside: the paper's choice."""
     return space.ellipsoid.center
 
 
 def analytic_centre(space: SearchSpace, seed: int) -> Vector:
-    """The point with the largest product of distances to all faces, redundant ones included."""
+    """Return the point with the largest product of distances to all faces, redundant ones included."""
     return space.ellipsoid.center + space.ellipsoid.axes @ _barrier_minimum(*space.whitened())
 
 
 def chebyshev_centre(space: SearchSpace, seed: int) -> Vector:
-    """The centre of the largest ball inside. Where that ball can slide, the middle of its travel."""
+    """Return the centre of the largest ball inside. Where that ball can slide, the middle of its travel."""
     center, unit = space.ellipsoid.center, np.linalg.norm(space.ellipsoid.axes, -2)
     lengths = np.linalg.norm(space.normals, axis=1)
     normals, distances = (
@@ -36,7 +36,7 @@ def chebyshev_centre(space: SearchSpace, seed: int) -> Vector:
 
 
 def gravity_centre(space: SearchSpace, seed: int) -> Vector:
-    """The centre of gravity, estimated by random walks."""
+    """Return the centre of gravity, estimated by random walks."""
     means = [points.mean(axis=0) for points in space.walk(_CHAINS, seed)]
     return space.ellipsoid.center + space.ellipsoid.axes @ np.mean(means[len(means) // 2 :], axis=0)
 

@@ -22,7 +22,7 @@ THINNEST = 0.03  # of the box: with less room between the two sides, no weights 
 
 @dataclass(frozen=True, eq=False)
 class Corrections:
-    """A row for each, oldest first."""
+    """This has a row for each correction, the oldest first."""
 
     updates: NDArray[np.intp]  # the number of the update that it led to
     times: Vector  # s into the plan
@@ -31,7 +31,7 @@ class Corrections:
 
 
 def deadlock(made: Corrections, bounds: Bounds) -> tuple[int, int] | None:
-    """The rows of two corrections, each often repeated, that no weights satisfy together."""
+    """Return the rows of two corrections, each often repeated, that no weights satisfy together."""
     normals = made.cuts[:, :-1] * bounds.width
     lengths = np.linalg.norm(normals, axis=1).clip(min=1e-300)
     # In a box of side 1 about its centre, with unit normals.
@@ -57,7 +57,7 @@ def deadlock(made: Corrections, bounds: Bounds) -> tuple[int, int] | None:
 
 
 def _room_between(these: Matrix, those: Matrix) -> float:
-    """The most by which any weights in the box satisfy the tightest pair of a cut from each side.
+    """Return the most by which any weights in the box satisfy the tightest pair of a cut from each side.
 
     By duality, that is the least by which they can satisfy any mixture of the two.
     """

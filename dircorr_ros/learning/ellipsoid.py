@@ -16,7 +16,7 @@ _NEAR = 2.5  # faces further than this many radii from the last ellipsoid's cent
 
 @dataclass(frozen=True, eq=False)
 class Ellipsoid:
-    """The points ``center + axes @ u`` with ``|u| <= 1``."""
+    """These are the points ``center + axes @ u`` with ``|u| <= 1``."""
 
     center: Vector  # (n,)
     axes: Matrix  # (n, n)
@@ -27,14 +27,14 @@ class Ellipsoid:
         return float(np.linalg.slogdet(self.axes)[1])
 
     def whiten(self, normals: Matrix, limits: Vector) -> tuple[Matrix, Vector]:
-        """The polytope where this ellipsoid is the unit ball: unit normals, and each face's distance."""
+        """Give the polytope where this ellipsoid is the unit ball: unit normals, and each face's distance."""
         stretched = normals @ self.axes
         reach = np.sqrt(np.einsum("ij,ij->i", stretched, stretched))
         return stretched / reach[:, None], (limits - normals @ self.center) / reach
 
 
 def largest_ellipsoid(normals: Matrix, limits: Vector, near: Ellipsoid, inside: Vector) -> Ellipsoid | None:
-    """``None`` if rounding leaves no room for one.
+    """Return the largest ellipsoid, or ``None`` if rounding leaves no room for one.
 
     ``near`` is the answer for a polytope with a face fewer, and ``inside`` (n,) is an interior point in the
     coordinates that whiten it. There even a very thin polytope is round, and most faces are plainly idle.
@@ -58,7 +58,7 @@ def largest_ellipsoid(normals: Matrix, limits: Vector, near: Ellipsoid, inside: 
 
 
 def newton_ellipsoid(faces: Matrix) -> Ellipsoid | None:
-    """For ``faces @ x <= 1``, by the primal-dual method of Zhang and Gao (2003). ``None`` if it stalls.
+    """Solve for ``faces @ x <= 1`` by the primal-dual method of Zhang and Gao (2003), unless it stalls.
 
     With a multiplier y per face, the ellipsoid is ``(Aᵀ diag(y) A)^-½``, and reaches h toward each face.
     Newton steps drive ``Aᵀ(y h)``, ``A x + h + z − 1`` and ``y z`` to zero, keeping y and z positive.
@@ -104,7 +104,7 @@ def newton_ellipsoid(faces: Matrix) -> Ellipsoid | None:
 
 
 def convex_ellipsoid(faces: Matrix) -> Ellipsoid | None:
-    """The same by CVXPY and Clarabel: much slower, and the reference for Newton's method."""
+    """Solve the same by CVXPY and Clarabel, which is much slower, and the reference for Newton's method."""
     import cvxpy as cp
 
     size = faces.shape[1]

@@ -30,12 +30,13 @@ class Gains:
 
 
 def magnitude(held: float) -> float:
-    """From 0 to 1, for a key that was down for ``held`` seconds."""
+    """Return a magnitude from 0 to 1, for a key that was down for ``held`` seconds."""
     return min(2 * (held or TAP), 1.0)
 
 
 def spread(steps: int, step: int) -> Vector:
-    """(steps,): a column of the paper's M⁻¹, where M is the finite-difference matrix ``(-1, 2, -1)``.
+    """Return a column of the paper's M⁻¹, where M is the finite-difference matrix ``(-1, 2, -1)``, as
+    (steps,).
 
     It is a tent that peaks at ``step`` and falls to nothing just beyond both ends.
     """
@@ -44,7 +45,9 @@ def spread(steps: int, step: int) -> Vector:
 
 
 class Deformation:
-    """Reads a press as a wish for a particular trajectory: the plan with its inputs bent around the press."""
+    """This reads a press as a wish for a particular trajectory: the plan with its inputs bent around the
+    press.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -60,7 +63,9 @@ class Deformation:
         self._final = ca.Function("final", [problem.state], [final_features])
 
     def feature_change(self, inputs: Matrix, step: int, push: Vector, first_step: int = 0) -> Vector:
-        """(n_weights,): how the summed features change when ``push`` (n_inputs,) deforms ``inputs``."""
+        """Return how the summed features change when ``push`` (n_inputs,) deforms ``inputs``, as
+        (n_weights,).
+        """
         bend, before = np.zeros_like(inputs), self.features(inputs)
         bend[first_step:] = np.outer(spread(len(inputs) - first_step, step - first_step), push)
         for share in _SHARES:
@@ -70,13 +75,16 @@ class Deformation:
         return np.zeros_like(before)  # not even the plan itself can be rolled out
 
     def features(self, inputs: Matrix) -> Vector:
-        """(n_weights,): the features summed along the motion that ``inputs`` (steps, n_inputs) give."""
+        """Return the features summed along the motion that ``inputs`` (steps, n_inputs) give, as
+        (n_weights,).
+        """
         states, totals = self._roll(self._problem.start, 0, inputs.T)
         return (totals[:, -1] + self._final(states[:, -1])).full().ravel()
 
 
 def coactive_step(change: Vector, bounds: Bounds) -> Vector:
-    """(n_weights,): the move of the weights that makes a trajectory with this feature ``change`` cheaper.
+    """Return the move of the weights that makes a trajectory with this feature ``change`` cheaper, as
+    (n_weights,).
 
     It is taken where the box is a cube, or the features with the largest units would absorb all of it.
     """

@@ -16,7 +16,7 @@ _THINNEST = 1e-8  # share of the box's width below which a cut is lost in the pl
 
 @dataclass(frozen=True, eq=False)
 class SearchSpace:
-    """The polytope ``normals @ weights <= limits``, and the largest ellipsoid inside it."""
+    """This is the polytope ``normals @ weights <= limits``, and the largest ellipsoid inside it."""
 
     bounds: Bounds
     normals: Matrix  # (faces, n_weights)
@@ -32,7 +32,7 @@ class SearchSpace:
         )
 
     def cut(self, normal: Vector, offset: float) -> SearchSpace | None:
-        """The part with ``normal @ weights + offset < 0``, or ``None`` if it is too thin to work in."""
+        """Give the part with ``normal @ weights + offset < 0``, or ``None`` if it is too thin to work in."""
         across = normal @ self.ellipsoid.axes
         reach = np.linalg.norm(across)
         if reach < _THINNEST * np.linalg.norm(normal * self.bounds.width):
@@ -57,7 +57,9 @@ class SearchSpace:
         return self.ellipsoid.whiten(self.normals, self.limits)
 
     def walk(self, chains: int, seed: int) -> Iterator[Matrix]:
-        """The stages (chains, n_weights) of hit-and-run walks from the centre, as ``whitened`` sees them."""
+        """Return the stages (chains, n_weights) of hit-and-run walks from the centre, as ``whitened`` sees
+        them.
+        """
         normals, distances = self.whitened()
         size = normals.shape[1]
         rng = np.random.default_rng([seed, len(distances)])
@@ -72,7 +74,7 @@ class SearchSpace:
             yield points
 
     def ranges(self) -> Bounds:
-        """The least and the most that each weight can still be."""
+        """Return the least and the most that each weight can still be."""
         from scipy.optimize import linprog
 
         normals, distances = self.whitened()

@@ -52,7 +52,7 @@ def kink_met(formula: ca.SX, along_plan: Callable[[ca.SX], Matrix]) -> str:
 
 
 def _graph(formula: ca.SX) -> tuple[list[ca.SX], dict[int, list[ca.SX]]]:
-    """Every node of a scalar formula, and by each one's hash the nodes that take it as an argument."""
+    """Return every node of a scalar formula, and by each one's hash the nodes that take it as an argument."""
     nodes, users = [ca.densify(formula)], defaultdict(list)
     for node in nodes:  # The list grows as the loop goes.
         for argument in map(node.dep, range(node.n_dep())):
@@ -63,7 +63,9 @@ def _graph(formula: ca.SX) -> tuple[list[ca.SX], dict[int, list[ca.SX]]]:
 
 
 def _is_smoothed(node: ca.SX, users: dict[int, list[ca.SX]]) -> bool:
-    """Whether it is a root of something plus a constant, a power of ``fmax(v, 0)``, or ``v * fabs(v)``."""
+    """Say whether it is a root of something plus a constant, a power of ``fmax(v, 0)``, or ``v *
+    fabs(v)``.
+    """
     operation, first, last = node.op(), node.dep(0), node.dep(node.n_dep() - 1)
     if operation == ca.OP_SQRT:
         return first.op() == ca.OP_ADD and (first.dep(0).is_constant() or first.dep(1).is_constant())
@@ -86,7 +88,7 @@ def _has_factor(product: ca.SX, factor: ca.SX) -> bool:
 
 
 def _gap(node: ca.SX) -> ca.SX:
-    """An expression that is zero at the node's kink."""
+    """Return an expression that is zero at the node's kink."""
     operation, first, last = node.op(), node.dep(0), node.dep(node.n_dep() - 1)
     if operation in (ca.OP_FMIN, ca.OP_FMAX, ca.OP_LT, ca.OP_LE):
         return first - last

@@ -12,7 +12,7 @@ from dircorr_ros.arrays import Vector
 
 
 def within(seconds: float, work: Callable[[], Vector]) -> Vector:
-    """The result of ``work``, done in a forked child. Empty if it fails or needs more processor time."""
+    """Give the result of ``work``, done in a forked child. Empty if it fails or needs more processor time."""
     reader, writer = os.pipe()
     if not (child := os.fork()):
         status = 1

@@ -22,7 +22,7 @@ from dircorr_ros.teaching.storage.loading import load_scenario
 def run_lesson(
     settings: LessonSettings, scenario: Scenario, observe: Observer | None = None, forgiving: bool = False
 ) -> dict[str, Any]:
-    """The lesson's summary. With ``forgiving``, an unsolvable plan is an outcome and not an error."""
+    """Return the lesson's summary. With ``forgiving``, an unsolvable plan is an outcome and not an error."""
     label = settings.teacher_label
     with LessonEngine(
         scenario, settings.learner, settings.seed, settings.lesson or None, teacher=label, durable=False
@@ -38,7 +38,7 @@ def run_lesson(
 
 
 def run_lessons(lessons: Sequence[LessonSettings]) -> Iterator[dict[str, Any]]:
-    """Their summaries, in order. Lessons share no state, so the number of cores changes no result."""
+    """Return their summaries, in order. Lessons share no state, so the number of cores changes no result."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if min(cores, len(lessons)) == 1:
         yield from map(_run, lessons)

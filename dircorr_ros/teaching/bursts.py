@@ -28,14 +28,14 @@ class _Burst:
 
 
 class Bursts:
-    """The bursts of one run."""
+    """These are the bursts of one run."""
 
     def __init__(self, dt: float) -> None:
         self._gap, self._longest = (math.ceil(seconds / dt - 1e-9) for seconds in (GAP, LONGEST))
         self._bursts: list[_Burst] = []
 
     def continues(self, step: int, key: str, direction: Vector) -> bool:
-        """Whether this press would be a further tap of a burst."""
+        """Say whether this press would be a further tap of a burst."""
         return self._find(step, key, direction) is not None
 
     def add(self, step: int, key: str, direction: Vector) -> bool:

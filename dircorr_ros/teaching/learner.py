@@ -27,7 +27,7 @@ SNAPSHOT_EVERY = 10  # updates. A belief is large to store, and resuming repeats
 
 
 class Reader:
-    """From presses on one task to evidence."""
+    """A reader turns the presses on one task into evidence."""
 
     def __init__(self, scenario: Scenario, learner: LearnerChoice, endpoints: TaskEndpoints) -> None:
         self._gains, problem = scenario.spec.magnitude, scenario.problem_for(endpoints)
@@ -37,7 +37,7 @@ class Reader:
     def evidence(
         self, plan: Plan, step: int, direction: Vector, held: float, bounds: Bounds | None
     ) -> Vector:
-        """(n_weights + 1,): all that a belief needs to know of a press.
+        """Return all that a belief needs to know of a press, as (n_weights + 1,).
 
         Give ``bounds`` if the plan was made with these features, to have it checked for being a minimum.
         """
@@ -50,7 +50,7 @@ class Reader:
 
 
 class Learner:
-    """From evidence to beliefs. They are large, so most are dropped, and worked out again after an undo."""
+    """This turns evidence into beliefs. They are large, so most are dropped, and made again after an undo."""
 
     def __init__(self, scenario: Scenario, choice: LearnerChoice, seed: int) -> None:
         self._choice, self._seed, self._trust = choice, seed, scenario.spec.trust
@@ -62,7 +62,7 @@ class Learner:
         return next_belief(self._choice, belief, evidence, weights, bounds.unpinned())
 
     def relearn(self, guesses: Sequence[Guess], bounds: Bounds) -> Belief:
-        """What all the presses behind ``guesses`` imply within ``bounds``."""
+        """Return what all the presses behind ``guesses`` imply within ``bounds``."""
         belief = first_belief(self._choice, bounds.unpinned(), self._seed, self._trust)
         for before, guess in pairwise(guesses):
             if guess.presses:
@@ -70,7 +70,9 @@ class Learner:
         return belief
 
     def belief(self, guesses: Sequence[Guess]) -> Belief:
-        """The belief behind the last of ``guesses``. Those that were kept for later guesses are dropped."""
+        """Return the belief behind the last of ``guesses``. Those that were kept for later guesses are
+        dropped.
+        """
         self._kept = {index: belief for index, belief in self._kept.items() if index < len(guesses)}
         first = len(guesses) - 1
         while first not in self._kept:
@@ -93,7 +95,7 @@ class Learner:
         } | {latest: belief}
 
     def _without_the_one_before(self, guesses: Sequence[Guess], index: int) -> Belief | None:
-        """The belief behind a guess that has a sound snapshot, or is the first within its bounds."""
+        """Return the belief behind a guess that has a sound snapshot, or is the first within its bounds."""
         guess, bounds = guesses[index], guesses[index].bounds
         if guess.belief:
             groups = _evidence_behind(guesses[: index + 1])
@@ -125,10 +127,10 @@ def _evidence(presses: Sequence[Pressed]) -> Matrix:
 
 
 def _evidence_behind(guesses: Sequence[Guess]) -> list[Matrix]:
-    """For each update, (presses, n_weights + 1)."""
+    """Return the evidence (presses, n_weights + 1) of each update."""
     return [_evidence(guess.presses) for guess in guesses if guess.presses]
 
 
 def _about(groups: Sequence[Matrix], bounds: Bounds) -> bytes:
-    """What a snapshot is true of, so that it is not used in a lesson that was edited since."""
+    """Return what a snapshot is true of, so that it is not used in a lesson that was edited since."""
     return b"".join(rows.astype("<f8").tobytes() for rows in (bounds.lower, bounds.upper, *groups))

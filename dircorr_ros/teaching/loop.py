@@ -51,7 +51,7 @@ def teach(
 
 
 def ending(lesson: LessonEngine, limit: int, teacher_done: bool) -> str:
-    """Why the lesson is over, or nothing if it is not."""
+    """Say why the lesson is over, or nothing if it is not."""
     if teacher_done:
         return "success" if lesson.verdict.success else "teacher_done"
     if lesson.belief.exhausted:

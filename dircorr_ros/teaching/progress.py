@@ -68,7 +68,7 @@ def progress(lesson: LessonEngine) -> Progress:
 
 
 def of_task(lesson: LessonEngine, task: int) -> str:
-    """Words to follow a step or a plan, in a lesson that has several tasks."""
+    """Return words to follow a step or a plan, in a lesson that has several tasks."""
     return f" of task {task}" if len(lesson.history.tasks) > 1 else ""
 
 
@@ -77,7 +77,7 @@ def _name(press: Pressed) -> str:
 
 
 def _deadlock(lesson: LessonEngine) -> list[Pressed]:
-    """Two corrections that designed features cannot both satisfy, in the order of the plan; or none."""
+    """Give two corrections that designed features cannot both satisfy, in the order of the plan; or none."""
     scenario, presses = lesson.scenario, lesson.history.corrections[-_LOOK_BACK:]
     expressible = scenario.true_weights is not None or lesson.verdict.success
     makes_cuts = lesson.header.learner != "magnitude"
@@ -93,7 +93,7 @@ def _deadlock(lesson: LessonEngine) -> list[Pressed]:
 
 
 def fan_weights(belief: Belief, bounds: Bounds) -> Matrix:
-    """(up to FAN, n_weights), the pinned ones included."""
+    """Return up to ``FAN`` rows of weights, the pinned ones included."""
     return np.reshape([bounds.with_pinned(free) for free in belief.samples(FAN)], (-1, len(bounds.lower)))
 
 
@@ -105,7 +105,7 @@ def _has_no_scale(lesson: LessonEngine) -> bool:
 
 
 def summary(lesson: LessonEngine, outcome: str) -> dict[str, Any]:
-    """What ``--json`` prints. docs/teaching.md lists the fields."""
+    """Return what ``--json`` prints. docs/teaching.md lists the fields."""
     guesses, truth, now = lesson.history.guesses, lesson.scenario.true_weights, progress(lesson)
     verdict = lesson.verdicts()[lesson.task - 1]
     seconds = [guess.seconds for guess in guesses if guess.presses]

@@ -25,7 +25,7 @@ def reread(
     learner: LearnerChoice,
     seed: int,
 ) -> records.Reread:
-    """The record that turns ``history``, taught with ``old``, into what its presses mean for ``new``."""
+    """Give the record that turns ``history``, taught with ``old``, into what its presses mean for ``new``."""
     readers = [Reader(new, learner, endpoints) for endpoints in history.tasks]
     counted = {id(press) for press in history.presses}
     evidence: dict[int, list[float]] = {}

@@ -92,10 +92,10 @@ class LessonSettings:
         return FileTeacher(path, scenario, self.online, self.learner or scenario.spec.learner)
 
     def limit(self, scenario: Scenario) -> int:
-        """The most updates."""
+        """Return the most updates."""
         return self.iterations or scenario.most_updates
 
     @property
     def teacher_label(self) -> str:
-        """For the lesson file."""
+        """This names the teacher in the lesson file."""
         return f"simulated {self.teacher}" if self.teacher in SIMULATED else Path(self.teacher).name

@@ -32,14 +32,14 @@ class Standings:
         self._latest[endpoints] = _Standing(weights, plan, verdict)
 
     def known(self, endpoints: TaskEndpoints, weights: Vector) -> Verdict | None:
-        """The task's verdict, or ``None`` if it would take a solve to say."""
+        """Return the task's verdict, or ``None`` if it would take a solve to say."""
         if not self._scenario.world.solids:
             return UNJUDGED
         standing = self._standing(endpoints, weights)
         return standing.verdict if standing else None
 
     def verdict(self, endpoints: TaskEndpoints, weights: Vector) -> Verdict:
-        """The task's verdict under the current guess, ``weights``. It is solved if need be."""
+        """Return the task's verdict under the current guess, ``weights``. It is solved if need be."""
         if (verdict := self.known(endpoints, weights)) is None:
             try:
                 plan = self._solve(endpoints)
@@ -50,7 +50,7 @@ class Standings:
         return verdict
 
     def plan(self, endpoints: TaskEndpoints, weights: Vector) -> Plan | None:
-        """The plan that was judged for these weights, if one was."""
+        """Return the plan that was judged for these weights, if one was."""
         standing = self._standing(endpoints, weights)
         return standing.plan if standing else None
 

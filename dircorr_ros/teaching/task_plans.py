@@ -22,12 +22,12 @@ class TaskPlans:
         self._recovered: dict[tuple[TaskEndpoints, bytes], Plan | None] = {}  # by task and weights
 
     def solve(self, endpoints: TaskEndpoints, kept: Motion | None = None) -> Plan:
-        """The plan that begins with the steps in ``kept``. Raises ``SolveError``."""
+        """Return the plan that begins with the steps in ``kept``. Raises ``SolveError``."""
         planner = Planner(self._scenario.problem_for(endpoints), like=self.starting_plan(endpoints))
         return planner.plan(self._weights, kept)
 
     def starting_plan(self, endpoints: TaskEndpoints) -> Plan | None:
-        """The motion with which a solve of this task begins, if any."""
+        """Return the motion with which a solve of this task begins, if any."""
         guess, problem = self._history.guesses[-1], self._scenario.problem_for(endpoints)
         judged = guess.judged.get(endpoints)
         motion = judged.motion if judged and judged.motion else guess.motions.get(endpoints, "")

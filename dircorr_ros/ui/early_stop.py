@@ -26,6 +26,6 @@ class EarlyStop:
         self._until = -math.inf
 
     def due(self, listeners: int, now: float) -> str:
-        """The action to send again for a new listener, or else nothing."""
+        """Return the action to send again for a new listener, or else nothing."""
         before, self._listeners = self._listeners, listeners
         return self._action if now < self._until and listeners > before else ""

@@ -23,7 +23,7 @@ class Pushes:
         self._pushing = False
 
     def read(self, force: Vector) -> Vector | None:
-        """The force (3,) in N on the robot, if a push begins with this reading."""
+        """Return the force (3,) in N on the robot, if a push begins with this reading."""
         size = np.linalg.norm(force)
         if size < self._threshold / 2:  # a push counts once, until it is all but let go
             self._pushing = False
@@ -33,7 +33,7 @@ class Pushes:
         return None
 
     def describe(self, force: Vector) -> str:
-        """A push (3,) in words that a person can hold against what their hand did."""
+        """Return a push (3,) in words that a person can hold against what their hand did."""
         axis = int(abs(force).argmax())
         way = "+−"[int(force[axis] < 0)] + "xyz"[axis]
         return (

@@ -18,7 +18,7 @@ _CYLINDER_SIDES = 32
 
 @dataclass(frozen=True, eq=False)
 class Prism:
-    """An upright solid."""
+    """This is an upright solid."""
 
     outline: Matrix  # (corners, 2), anticlockwise from above
     bottom: float
@@ -26,7 +26,7 @@ class Prism:
 
     @property
     def corners(self) -> Matrix:
-        """(2 * corners, 3)."""
+        """These are its corners (2 * count, 3), in m."""
         return np.array([[x, y, z] for z in (self.bottom, self.top) for x, y in self.outline])
 
 
@@ -40,7 +40,7 @@ def prism(shape: Obstacle) -> Prism:
 
 
 def bars(gate: Gate) -> list[Box]:
-    """The two posts, then the sill and the lintel, along the gate's own axes."""
+    """Return the two posts, then the sill and the lintel, along the gate's own axes."""
     (side, up), bar = gate.half_opening, gate.bar
     spans = [  # the least and the most of left and up
         ((side, -up - bar), (side + bar, up + bar)),
@@ -52,7 +52,7 @@ def bars(gate: Gate) -> list[Box]:
 
 
 def frame(gate: Gate) -> list[Prism]:
-    """A gate's ``bars`` in the world frame."""
+    """Return a gate's ``bars`` in the world frame."""
     height = gate.center[2]
     return [
         Prism(gate.center[:2] + bar.outline @ gate.axes[:2, :2], height + bar.bottom, height + bar.top)
@@ -61,7 +61,7 @@ def frame(gate: Gate) -> list[Prism]:
 
 
 def extent(world: World, points: ArrayLike) -> Box:
-    """The least box that holds the world and ``points`` (n, 3)."""
+    """Return the least box that holds the world and ``points`` (n, 3)."""
     solids = [prism(shape) for shape in (*world.obstacles, world.fence) if shape]
     solids += [bar for gate in world.gates for bar in frame(gate)]
     corners = np.vstack([np.reshape(points, (-1, 3)), *(solid.corners for solid in solids)])
@@ -74,7 +74,7 @@ def rounded(values: ArrayLike) -> Any:
 
 
 def describe_world(world: World) -> dict[str, Any]:
-    """As the page takes it."""
+    """Describe the world as the page takes it."""
 
     def solid(part: Prism) -> dict[str, Any]:
         return {"outline": rounded(part.outline), "bottom": float(part.bottom), "top": float(part.top)}

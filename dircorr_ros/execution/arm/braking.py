@@ -33,7 +33,7 @@ class Stop:
 
 
 def plan_stop(move: Move, limits: JointLimits, now: float, offset: Vector) -> Stop | None:
-    """The quickest stop within the limits, for an arm that may be ``offset`` (n,) from the way.
+    """Return the quickest stop within the limits, for an arm that may be ``offset`` (n,) from the way.
 
     There is none if the move's own end comes as soon.
     """

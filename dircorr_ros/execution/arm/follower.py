@@ -127,7 +127,7 @@ class Follower:
         self._send(times, positions)
 
     def _follow(self, now: float, move: Move) -> Vector:
-        """(n,): the place on the way that is nearest to the arm."""
+        """Return the place on the way that is nearest to the arm, as (n,)."""
         measured, within = self.readings.positions, STRAYING * self._settings.tolerance
         nearest = move.follow(now, self._chain, measured, self.readings.changed_at, within)
         self.step, self.error = move.step, math.dist(*self._chain.hand(np.array([measured, nearest])))
@@ -224,7 +224,9 @@ class Follower:
         return self.readings.error(positions) <= tolerances * self._settings.tolerance
 
     def _way_back(self, start: Vector) -> float | None:
-        """The step of the last plan at which the arm stands, if that plan leads back to ``start`` (n,)."""
+        """Return the step of the last plan at which the arm stands, if that plan leads back to ``start``
+        (n,).
+        """
         if self.move is None or errors(self._chain, start, self.move.plan[0]).max() > 1e-3:
             return None
         last = self._halt.step if self._halt else len(self.move.plan) - 1  # all up to here is clear

@@ -22,7 +22,7 @@ class JointLimits:
 
     @classmethod
     def of(cls, chain: Chain, acceleration: float) -> JointLimits:
-        """The description's limits, a mimic joint's included, and at most ``acceleration`` in rad/s²."""
+        """Give the description's limits, a mimic joint's included, and at most ``acceleration`` in rad/s²."""
         stated = np.array([[joint.velocity, joint.acceleration] for joint in chain.limited])
         speeds, accelerations = (stated.T[:, :, None] / np.abs(chain.gears).clip(min=1e-12)).min(axis=1)
         return cls(
@@ -31,7 +31,7 @@ class JointLimits:
         )
 
     def shares_used(self, spline: CubicHermiteSpline) -> tuple[float, float]:
-        """The largest share of a speed limit that ``spline`` asks for, and of an acceleration limit."""
+        """Give the largest share of a speed limit that ``spline`` asks for, and of an acceleration limit."""
         shares = np.linspace(0, 1 - 1e-9, 9)[:, None]
         times = (spline.x[:-1] + shares * np.diff(spline.x)).ravel()
         speeds, accelerations = np.abs(spline(times, 1)), np.abs(spline(times, 2))
@@ -39,12 +39,12 @@ class JointLimits:
 
 
 def scales(chain: Chain) -> Vector:
-    """(n,): what a unit of each joint counts for, in rad."""
+    """Return what a unit of each joint counts for, in rad, as (n,)."""
     return np.array([_PER_METRE if joint.type == "prismatic" else 1.0 for joint in chain.driven])
 
 
 def wrapped(angles: Matrix) -> Matrix:
-    """The same angles in rad, between -π and π."""
+    """Return the same angles in rad, between -π and π."""
     return (angles + np.pi) % TURN - np.pi
 
 
@@ -55,5 +55,5 @@ def differences(chain: Chain, measured: Vector, wanted: Matrix) -> Matrix:
 
 
 def errors(chain: Chain, measured: Vector, wanted: Matrix) -> Matrix:
-    """The sizes of those differences, in rad or its equivalent."""
+    """Return the sizes of those differences, in rad or its equivalent."""
     return np.abs(differences(chain, measured, wanted)) * scales(chain)

@@ -24,7 +24,7 @@ _FEWEST = 6  # intervals in which to speed up and slow down
 
 
 def velocities_of(times: Vector, positions: Matrix) -> Matrix:
-    """(waypoints, n), per s: at rest at both ends. Without them a controller jerks from point to point."""
+    """Return velocities (waypoints, n) that are zero at both ends. Without them a controller jerks."""
     velocities = np.zeros_like(positions)
     velocities[1:-1] = (positions[2:] - positions[:-2]) / (times[2:] - times[:-2])[:, None]
     return velocities
@@ -65,25 +65,25 @@ class Move:
         self._sightings = deque([(now, self.reached)])
 
     def at(self, times: Vector | float, derivative: int = 0) -> Matrix:
-        """(..., n): the positions at those trajectory times, or the velocities at full speed."""
+        """Return the positions at those trajectory times, or the velocities at full speed, as (..., n)."""
         return self._spline(np.clip(times, 0, self.times[-1]), derivative)
 
     def clock(self, now: float) -> float:
-        """The trajectory time of a controller at full speed. One may lag that, but not lead it."""
+        """Return the trajectory time of a controller at full speed. One may lag that, but not lead it."""
         return now - self._due
 
     def furthest(self, now: float, rate: float = 1.0) -> float:
-        """The arm's trajectory time, if it has gone on at ``rate`` since it was last seen."""
+        """Return the arm's trajectory time, if it has gone on at ``rate`` since it was last seen."""
         return min(self.reached + rate * (now - self.seen_at), self.clock(now))
 
     @property
     def step(self) -> float:
-        """Of the plan, with its fraction: where the arm was last seen."""
+        """This is the plan's step, with its fraction, at which the arm was last seen."""
         return float(np.interp(self.reached, self.times, self._steps))
 
     @property
     def has_begun(self) -> bool:
-        """Whether the arm has been seen to leave the first waypoint."""
+        """This says whether the arm has been seen to leave the first waypoint."""
         return self._is_past_start(self.reached)
 
     def _is_past_start(self, time: float) -> bool:
@@ -91,7 +91,9 @@ class Move:
 
     @property
     def rates(self) -> tuple[float, float]:
-        """The least and the most share of full speed that the arm can have had when it was last seen."""
+        """This is the least and the most share of full speed that the arm can have had when it was
+        last seen.
+        """
         (earlier, before), (later, after) = self._sightings[0], self._sightings[-1]
         if later == earlier or not self._is_past_start(before):
             return 0.0, 1.0
@@ -99,7 +101,9 @@ class Move:
         return max(rate - _RATE_DOUBT, 0.0), min(rate + _RATE_DOUBT, 1.0)
 
     def follow(self, now: float, chain: Chain, measured: Vector, measured_at: float, within: float) -> Vector:
-        """(n,): the place on the way nearest to the arm. It has reached that if it is ``within`` rad."""
+        """Return the place on the way nearest to the arm, as (n,). It has reached that if it is ``within``
+        rad.
+        """
         latest = max(min(self.furthest(now) + RELAY, self.clock(now)), self.reached)
         times = np.linspace(self.reached - RELAY, latest, 128)
         offs = errors(chain, measured, self.at(times))
@@ -119,5 +123,5 @@ class Move:
             self._sightings.popleft()
 
     def is_due_to_end(self, now: float) -> bool:
-        """By the clock, and with the arm on the last stretch rather than on an earlier one nearby."""
+        """Say whether time is up, with the arm on the last stretch and not on an earlier one nearby."""
         return self.clock(now) >= self.times[-1] and self.reached >= 0.8 * self.times[-1]

@@ -59,23 +59,25 @@ class JointReadings:
         self._reported, self._believed_at[present] = reading, now
 
     def jump(self, now: float) -> str:
-        """Describes the last reading that was not believed, if that was just now."""
+        """Describe the last reading that was not believed, if that was just now."""
         return self._jump if now - self._jumped_at < DISTRUST else ""
 
     def silent(self, now: float) -> str:
-        """Names the joints that have had no believable position for too long."""
+        """Name the joints that have had no believable position for too long."""
         return ", ".join(np.array(self._chain.names)[now - self._believed_at > SILENCE])
 
     def error(self, wanted: Vector) -> float:
-        """How far the worst joint is from ``wanted`` (n,), in rad or its equivalent."""
+        """Say how far the worst joint is from ``wanted`` (n,), in rad or its equivalent."""
         return float(errors(self._chain, self.positions, wanted).max())
 
     def worst_joint(self, wanted: Vector) -> str:
-        """Names the joint that is furthest from ``wanted`` (n,), with both positions."""
+        """Name the joint that is furthest from ``wanted`` (n,), with both positions."""
         at = int(errors(self._chain, self.positions, wanted).argmax())
         joint = self._chain.driven[at]
         return f"{joint.name} is at {self.positions[at]:.3f} {joint.unit}, not {wanted[at]:.3f}"
 
     def whole_turns(self, planned: Vector) -> Vector:
-        """(n,), rad: what the driver counts more than the plan, whose present posture is ``planned``."""
+        """Return what the driver counts more than the plan, whose present posture is ``planned``, as (n,) in
+        rad.
+        """
         return TURN * np.round((self._reported - planned) / TURN) * self._turning

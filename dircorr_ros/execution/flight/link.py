@@ -37,7 +37,9 @@ def claim(address: str) -> socket.socket:
 
 
 class Link:
-    """Connects in the background, and again whenever the connection fails. No method waits for the drone."""
+    """This connects in the background, and again whenever the connection fails. No method waits for the
+    drone.
+    """
 
     def __init__(self, connect: Callable[[], Session]) -> None:
         self._connect = connect
@@ -49,7 +51,9 @@ class Link:
         self._start_thread()
 
     def send(self, demand: Demand) -> None:
-        """Waits a moment for the link's thread, which on a busy computer would otherwise wait for ours."""
+        """This waits a moment for the link's thread, which on a busy computer would otherwise wait
+        for ours.
+        """
         last, self._demand = self._demand, demand
         self._orders += last is None or last.order is not demand.order
         self._served.clear()
@@ -58,7 +62,7 @@ class Link:
             self._served.wait(HANDOVER)
 
     def telemetry(self) -> Telemetry:
-        """The latest news. Asking also replaces a thread that is stuck inside a driver."""
+        """Return the latest news. Asking also replaces a thread that is stuck inside a driver."""
         if self._owner is not None and time.monotonic() > self._deadline:
             self._fail("the connection is stuck")
             self._start_thread()
@@ -72,7 +76,9 @@ class Link:
         return self._telemetry is NO_NEWS
 
     def land_and_wait(self, timeout: float) -> bool:
-        """The last resort when the pilot has failed. Tells whether the motors are known to be off."""
+        """Land as the last resort when the pilot has failed, and say whether the motors are known
+        to be off.
+        """
         if self._demand is None or self._demand.order is not Order.KILL:
             self.send(Demand(time.monotonic(), order=Order.LAND))
         end = time.monotonic() + timeout

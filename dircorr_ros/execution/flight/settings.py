@@ -22,7 +22,7 @@ def _option(default: str | float, text: str) -> Any:
 
 @dataclass(frozen=True)
 class FlightSettings:
-    """Which drone to fly, and how the room sees it."""
+    """This says which drone to fly, and how the room sees it."""
 
     drone: str = _option(
         "", "a Bluetooth address, wifi or HOST[:PORT] for a Mambo; radio://… for a Crazyflie"

@@ -26,7 +26,7 @@ class Check:
 
 
 class Steering:
-    """What a vehicle's follower tells its session. Nothing between them looks inside."""
+    """This is what a vehicle's follower tells its session. Nothing between them looks inside."""
 
     @property
     def percentages(self) -> tuple[float, ...]:
@@ -35,7 +35,7 @@ class Steering:
 
 
 class Order(Enum):
-    """A request to the firmware, which the link repeats until the drone confirms it."""
+    """This is a request to the firmware, which the link repeats until the drone confirms it."""
 
     PREPARE = "prepare"  # for a take-off; only ever on the floor
     TAKE_OFF = "take off"
@@ -45,7 +45,9 @@ class Order(Enum):
 
 @dataclass(frozen=True)
 class Demand:
-    """Everything the pilot wants of the drone now. Each demand replaces the last, so nothing queues."""
+    """This is everything the pilot wants of the drone now. Each demand replaces the last, so
+    nothing queues.
+    """
 
     time: float
     steering: Steering | None = None  # None leaves the flying to the firmware
@@ -53,7 +55,7 @@ class Demand:
 
 
 class FlyingState(Enum):
-    """What the drone says that it does. The numbers are those of Parrot's protocol."""
+    """This is what the drone says that it does. The numbers are those of Parrot's protocol."""
 
     LANDED = 0
     TAKINGOFF = 1
@@ -71,7 +73,9 @@ class FlyingState(Enum):
 
 @dataclass(frozen=True)
 class Telemetry:
-    """What the drone itself has said, or ``None`` until it has. A vehicle adds what only its make says."""
+    """This is what the drone itself has said, or ``None`` until it has. A vehicle adds what only its make
+    says.
+    """
 
     state: FlyingState | None = None
     battery: float | None = None  # percent; NaN if the firmware measures none
@@ -86,23 +90,23 @@ class Telemetry:
 
     @property
     def strength(self) -> float:
-        """The share of the usual acceleration that the drone's limit on tilt leaves."""
+        """This is the share of the usual acceleration that the drone's limit on tilt leaves."""
         return 1.0
 
     @property
     def checks(self) -> list[Check]:
-        """The make's own lines of the pre-flight list."""
+        """These are the make's own lines of the pre-flight list."""
         return []
 
     @property
     def alarm(self) -> Alarm | None:
-        """The make's own reason not to be flying."""
+        """This is the make's own reason not to be flying."""
         return None
 
 
 @dataclass(frozen=True, eq=False)
 class Pose:
-    """One sample of the pose, in the world frame. It may hold NaN, as does a missing stamp."""
+    """This is one sample of the pose, in the world frame. It may hold NaN, as does a missing stamp."""
 
     time: float
     position: Vector  # (3,), m
@@ -111,7 +115,7 @@ class Pose:
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """The drone's estimated or predicted state, in the world frame."""
+    """This is the drone's estimated or predicted state, in the world frame."""
 
     time: float
     position: Vector  # (3,), m
@@ -124,5 +128,5 @@ class Motion:
 
 
 def wrap(angle: float) -> float:
-    """The same angle between -π and π."""
+    """Return the same angle between -π and π."""
     return math.remainder(angle, math.tau)

@@ -21,11 +21,11 @@ if TYPE_CHECKING:
 
 
 class Session(Protocol):
-    """One connection. The link's thread serves it, and replaces it if it raises or goes silent."""
+    """This is one connection. The link's thread serves it, and replaces it if it raises or goes silent."""
 
     @property
     def poll(self) -> float:
-        """In s, until the next service. A new demand is served at once."""
+        """This is the time in s, until the next service. A new demand is served at once."""
 
     def serve(self, now: float, demand: Demand | None) -> Telemetry:
         """Send what is due, and tell what the drone has said. A drone whose demands stop must be landed."""
@@ -50,7 +50,7 @@ class TakeOff(Protocol):
 
 
 class Follower(Protocol):
-    """Keeps a drone on the pilot's references. ``estimate`` is always from the latest pose."""
+    """This keeps a drone on the pilot's references. ``estimate`` is always from the latest pose."""
 
     @property
     def delay(self) -> float:
@@ -65,10 +65,10 @@ class Follower(Protocol):
         """A decision begins."""
 
     def predict(self, estimate: Motion, time: float) -> Motion:
-        """The motion at ``time``. It also bridges a gap in the poses."""
+        """Return the motion at ``time``. It also bridges a gap in the poses."""
 
     def steer(self, now: float, estimate: Motion, reference: Reference) -> Steering | None:
-        """What the session is to send. None leaves the drone to itself."""
+        """Return what the session is to send. None leaves the drone to itself."""
 
     def release(self, time: float) -> None:
         """The drone is not steered from ``time`` on."""
@@ -96,7 +96,9 @@ class Vehicle(ABC):
 
     @abstractmethod
     def connector(self, settings: FlightSettings, start: Vector, senses: Senses) -> Callable[[], Session]:
-        """What opens a connection, each time that it is called. ``start`` (3,) is the scenario's, in m."""
+        """Return what opens a connection, each time that it is called. ``start`` (3,) is the scenario's, in
+        m.
+        """
 
     @abstractmethod
     def follower(self, settings: FlightSettings, world: World, senses: Senses) -> Follower: ...
@@ -107,7 +109,7 @@ class Vehicle(ABC):
 
     @abstractmethod
     def radio(self, port: int) -> Radio:
-        """The simulator's sockets."""
+        """Return the simulator's sockets."""
 
     def senses(self, settings: FlightSettings) -> Senses:
         return Senses(settings.pose_yaw, settings.pose_delay, self.tolerance, settings.onboard)

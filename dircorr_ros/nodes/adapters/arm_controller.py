@@ -71,7 +71,7 @@ class ArmController:
             self._trajectories.wait_for_all_acked(Duration(seconds=1))
 
     def fault(self, now: float) -> tuple[str, str] | None:
-        """A reason and its words, if the controller is known not to take trajectories."""
+        """Return a reason and its words, if the controller is known not to take trajectories."""
         if not self._trajectories.get_subscription_count():
             return "no_controller", f"nothing listens on {self.topic}.{self.alternatives()}"
         is_quiet = JointTrajectoryControllerState and now - self._stated_at > INACTIVE
@@ -81,7 +81,7 @@ class ArmController:
         return None
 
     def alternatives(self) -> str:
-        """A sentence that names the other trajectory controllers, with a space before it, or nothing."""
+        """Give a sentence that names the other trajectory controllers, with a space before it, or nothing."""
         others = [
             topic.removesuffix("/joint_trajectory")
             for topic, _ in self._node.get_topic_names_and_types()
@@ -92,6 +92,6 @@ class ArmController:
         return f" There is also {' and '.join(others)}: choose one with --controller." if others else ""
 
     def joint_publishers(self) -> list[str]:
-        """The names of the nodes that publish ``joint_states``."""
+        """Return the names of the nodes that publish ``joint_states``."""
         found = self._node.get_publishers_info_by_topic(self._node.resolve_topic_name("joint_states"))
         return sorted(publisher.node_name for publisher in found)

@@ -87,7 +87,9 @@ class PoseSubscriber:
         self._senses.see(self._heard_at, sample)
 
     def _steady(self, stamp: float) -> float:
-        """From the system's clock to the steady one. Equal stamps stay equal, unless the first was set."""
+        """Convert the system's time to the steady clock. Equal stamps stay equal, unless the first
+        was set.
+        """
         epoch = time.time() - time.monotonic()
         if abs(epoch - self._epoch) > CLOCK_STEP:
             self._epoch = epoch

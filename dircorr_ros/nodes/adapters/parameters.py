@@ -26,7 +26,7 @@ MAX_BYTES = 100_000_000
 
 @dataclass(frozen=True)
 class Given:
-    """One parameter on the command line or in a file."""
+    """This is one parameter on the command line or in a file."""
 
     name: str
     section: str  # whom it is for, such as /lab/planner or /**; empty for a plain -p
@@ -34,17 +34,17 @@ class Given:
 
     @property
     def shared(self) -> bool:
-        """Whether it is addressed to nodes of any name."""
+        """This says whether it is addressed to nodes of any name."""
         return self.section.endswith("*")
 
     def reaches(self, node: str) -> bool:
-        """By rclpy's rule: ``*`` is one part of a name, and ``**`` any number of them."""
+        """This follows rclpy's rule: ``*`` is one part of a name, and ``**`` any number of them."""
         pattern = re.escape(self.section).replace(r"/\*\*", r"(/\w+)*").replace(r"/\*", r"/\w+")
         return not self.section or bool(re.fullmatch(pattern, node))
 
 
 class GivenParameters:
-    """What a process's arguments hold for its one node."""
+    """This is what a process's arguments hold for its one node."""
 
     def __init__(self, arguments: Sequence[str], node: str, original_name: str) -> None:
         """``node`` is the full name after any remapping, such as ``/lab/phone`` for a ``web``."""
@@ -85,7 +85,7 @@ class GivenParameters:
         return InputError(f"{given.where}{given.name} is not a parameter of {self._node[1:]}. {hint}")
 
     def _misaddressed(self, given: Given) -> bool:
-        """Whether a section has this node's name but for a slip, a forgotten namespace or a remapping."""
+        """Say whether a section has this node's name but for a slip, a forgotten namespace or a remapping."""
         namespace, _, name = self._node.rpartition("/")
         its_namespace, _, its_name = given.section.rpartition("/")
         if not given.where and its_name in (name, self._original_name):
@@ -99,7 +99,7 @@ class GivenParameters:
 
 
 def one_slip_apart(typed: str, name: str) -> bool:
-    """A wrong case, or one letter wrong, missing, added or swapped. A digit makes another name."""
+    """Look for a wrong case, or one letter wrong, missing, added or swapped. A digit makes another name."""
     ours, theirs = name.lower(), typed.lower()
     for _ in ("the common start", "the common end"):
         same = len(commonprefix([ours, theirs]))  # noqa: RUF071 (these are no paths)

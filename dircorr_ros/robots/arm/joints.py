@@ -16,7 +16,7 @@ from dircorr_ros.symbolic.expressions import Expression
 
 @dataclass(frozen=True)
 class Joint:
-    """As in a URDF."""
+    """A joint has the fields that it has in a URDF."""
 
     name: str
     type: str  # revolute, continuous, prismatic or fixed
@@ -38,17 +38,19 @@ class Joint:
 
     @property
     def rest(self) -> float:
-        """Where it is taken to be if it is off the chain."""
+        """This says where it is taken to be if it is off the chain."""
         return min(max(0.0, self.lower), self.upper)
 
     @property
     def reach(self) -> float:
-        """How far in m it can put its link from the link before. An endless slide counts as 10 m."""
+        """This says how far in m it can put its link from the link before. An endless slide counts
+        as 10 m.
+        """
         stroke = min(max(abs(self.lower), abs(self.upper)), 10.0) if self.type == "prismatic" else 0.0
         return math.hypot(*self.xyz) + stroke
 
     def transform(self, position: Expression) -> Expression:
-        """(4, 4): from its link's frame to that of the link before."""
+        """Return the transform (4, 4) from its link's frame to that of the link before."""
         x, y, z = axis = np.divide(self.axis, np.linalg.norm(self.axis) or 1.0)
         moved: Expression = ca.DM.eye(4)
         if self.type == "prismatic":
@@ -61,7 +63,7 @@ class Joint:
 
 @dataclass(frozen=True)
 class Capsule:
-    """All within ``radius`` of the line from ``start`` to ``end``."""
+    """A capsule is all that lies within ``radius`` of the line from ``start`` to ``end``."""
 
     link: str  # of the chain: the frame that the points are in
     part: str  # the link that it holds: that one, or one on a branch from it
@@ -71,7 +73,7 @@ class Capsule:
 
 
 def placement(xyz: Sequence[float], rpy: Sequence[float]) -> Matrix:
-    """(4, 4). Right angles come out exact, which halves the formulas."""
+    """Return the transform (4, 4). Right angles come out exact, which halves the formulas."""
     matrix = np.eye(4)
     matrix[:3, :3], matrix[:3, 3] = euler2mat(*rpy).round(10), xyz
     return matrix

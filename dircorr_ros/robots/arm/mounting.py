@@ -21,7 +21,7 @@ _ALIGNED = 1e-3  # of a cosine, likewise
 
 @dataclass(frozen=True, eq=False)
 class Mounting:
-    """How an arm is fixed to the world. All is in m and in the world frame."""
+    """This says how an arm is fixed to the world. All is in m and in the world frame."""
 
     origin: Vector  # (3,), of the first joint that moves
     axis: Vector  # (3,), of that joint, unit length
@@ -35,7 +35,7 @@ class Mounting:
 
 @lru_cache(256)
 def least_distances(mounting: Mounting, obstacle: Obstacle) -> Vector:
-    """(balls,), m: for each ball that needs no margin, how far its centre must be from the ``obstacle``.
+    """Say for each ball that needs no margin how far its centre must be from the ``obstacle``, in m.
 
     That is infinite for all other balls. Heights here are above the side of the obstacle that faces the first
     joint. A ball needs no margin if its whole capsule stays at one height. On the surface that the arm stands
@@ -45,7 +45,7 @@ def least_distances(mounting: Mounting, obstacle: Obstacle) -> Vector:
     normal = (obstacle.distance(mounting.origin + steps) - obstacle.distance(mounting.origin - steps)) / 2e-6
 
     def fixed_heights(points: Matrix) -> Vector:
-        """(count,) for ``points`` (postures, count, 3). Those that rise and fall get minus infinity."""
+        """Return the heights of ``points`` (postures, count, 3), or minus infinity if they vary."""
         heights = (points - mounting.origin) @ normal + obstacle.distance(mounting.origin)
         return np.where(np.ptp(heights, axis=0) < _LEVEL, heights.min(axis=0), -np.inf)
 

@@ -19,7 +19,7 @@ from dircorr_ros.teaching.storage.records import Pressed, Record
 
 @dataclass(frozen=True)
 class Judged:
-    """What a lesson has recorded of one task's plan from the start."""
+    """This is what a lesson has recorded of one task's plan from the start."""
 
     success: bool | None
     motion: str  # as in the records
@@ -68,12 +68,12 @@ class History:
 
     @property
     def presses(self) -> list[Pressed]:
-        """All that count, in order."""
+        """These are all the presses that count, in order."""
         return [press for guess in self.guesses for press in guess.presses] + self.pending
 
     @property
     def corrections(self) -> list[Pressed]:
-        """Those that the learner goes by: of a burst, only the first tap."""
+        """These are those that the learner goes by: of a burst, only the first tap."""
         return [press for guess in self.guesses for press in guess.presses if press.evidence]
 
     def allows(self, record: Record) -> bool:

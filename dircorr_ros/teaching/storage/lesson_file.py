@@ -26,7 +26,7 @@ _KINDS = {name: kind for kind, name in TYPES.items()}
 
 
 def new_lesson_path(scenario_name: str) -> Path:
-    """Where a lesson goes if nobody says."""
+    """Say where a lesson goes if nobody says."""
     folder = data_dir() / "lessons"
     if cause := why_unwritable(folder):
         raise InputError(f"{folder}: cannot hold lessons: {cause}. {MOVE_DATA}, or name a lesson file.")
@@ -41,7 +41,7 @@ def latest_lesson() -> Path:
 
 
 def is_lesson(path: Path) -> bool:
-    """By its name, or else by how it begins."""
+    """Say whether a file is a lesson, by its name or else by how it begins."""
     if path.suffix.lower() == ".jsonl":
         return True
     with suppress(OSError):
@@ -52,7 +52,7 @@ def is_lesson(path: Path) -> bool:
 
 
 def read_lesson(path: Path, without: Collection[type] = ()) -> tuple[Header, list[Record]]:
-    """Every whole record. A last line that was cut off is left out. No code is imported.
+    """Return every whole record. A last line that was cut off is left out. No code is imported.
 
     To save time, records of the kinds in ``without`` may be left out too, and are then not checked.
     """
@@ -136,7 +136,7 @@ def _reading(path: Path) -> Iterator[None]:
 def _parse(
     path: Path, raw: bytes, skipped: tuple[bytes, ...] = ()
 ) -> tuple[Header | None, list[Record], bytes]:
-    """The header, the records, and a last line that was cut off. ``skipped`` are beginnings of lines."""
+    """Give the header, the records, and a last line that was cut off. ``skipped`` are beginnings of lines."""
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 10**6} MB")
     if raw.startswith((b"\xff\xfe", b"\xfe\xff")):

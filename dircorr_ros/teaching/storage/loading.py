@@ -48,7 +48,7 @@ def load_scenario(name: str | Path, changes: Mapping[str, Any] | None = None) ->
 
 
 def load_for_lesson(name: str | Path, lesson: str) -> Scenario:
-    """A scenario as the lesson at that path has it, if there is one yet. The lesson is not locked."""
+    """Return a scenario as the lesson at that path has it, if there is one yet. The lesson is not locked."""
     scenario, path = load_scenario(name), user_path(lesson)
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises in a folder that we may not read)
         return scenario
@@ -60,12 +60,14 @@ def load_for_lesson(name: str | Path, lesson: str) -> Scenario:
 
 
 def read_header(path: Path) -> Header:
-    """The ``latest_header`` of the lesson at ``path``, for which most of a long file need not be decoded."""
+    """Return the ``latest_header`` of the lesson at ``path``, for which most of a long file need not be
+    decoded.
+    """
     return latest_header(*read_lesson(path, without=(Planned, Pressed, Updated, Ran)))
 
 
 def latest_header(header: Header, found: Iterable[Record]) -> Header:
-    """The header, with the features and the tasks that the lesson has now."""
+    """Return the header, with the features and the tasks that the lesson has now."""
     for record in found:
         if isinstance(record, Reread):
             header = replace(
@@ -80,13 +82,13 @@ def latest_header(header: Header, found: Iterable[Record]) -> Header:
 
 
 def ending_of(found: Iterable[Record]) -> Ended | None:
-    """``None`` if the lesson was cut off, or still runs."""
+    """Return the lesson's ending, or ``None`` if it was cut off or still runs."""
     teaching = [record for record in found if not isinstance(record, Ran | Stopped)]  # those may come after
     return teaching[-1] if teaching and isinstance(teaching[-1], Ended) else None
 
 
 def stored_scenario(header: Header, path: Path) -> Scenario:
-    """The scenario inside a lesson file. It imports no code but our own."""
+    """Return the scenario inside a lesson file. It imports no code but our own."""
     settings = Entry.of(header.scenario, f"{path}:1")
     settings.fields(required=["features"])["features"].fields()  # a lesson spells them out
     return Scenario(parse_scenario(header.name, settings, None))

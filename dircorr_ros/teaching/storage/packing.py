@@ -11,13 +11,13 @@ from dircorr_ros.arrays import Matrix, Vector
 
 
 def pack(*arrays: Matrix, about: bytes = b"") -> str:
-    """Base64 of the numbers as little-endian doubles, row by row, after a CRC-32 of ``about`` and of them."""
+    """Encode little-endian doubles in Base64, row by row, after a CRC-32 of ``about`` and of them."""
     numbers = b"".join(np.asarray(array, dtype="<f8").tobytes() for array in arrays)
     return base64.b64encode(_checksum(numbers, about) + numbers).decode()
 
 
 def unpack(text: str, about: bytes = b"") -> Vector | None:
-    """All the numbers in one row, or ``None`` if ``text`` is empty, damaged or about something else."""
+    """Give all the numbers in one row, or ``None`` if ``text`` is empty, damaged or about something else."""
     try:
         raw = base64.b64decode(text)
         numbers = np.frombuffer(raw[4:], dtype="<f8").astype(float)

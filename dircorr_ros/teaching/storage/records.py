@@ -70,12 +70,14 @@ class Updated:
 
 @dataclass(frozen=True)
 class Undone:
-    """Drops the presses that wait for an update or, with none, takes back the last update or widening."""
+    """This drops the presses that wait for an update or, with none, takes back the last update or
+    widening.
+    """
 
 
 @dataclass(frozen=True)
 class Repeated:
-    """Takes back the last update, and leaves its presses waiting for the next."""
+    """This takes back the last update, and leaves its presses waiting for the next."""
 
 
 @dataclass(frozen=True)
@@ -144,7 +146,7 @@ class Stopped:
 
 @dataclass(frozen=True)
 class Ended:
-    """With the last plan in full, if it was solved. A resumed lesson goes on after this line."""
+    """This holds the last plan in full, if it was solved. A resumed lesson goes on after this line."""
 
     outcome: str
     states: list[list[float]]

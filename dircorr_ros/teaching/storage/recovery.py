@@ -27,7 +27,9 @@ _TAILS = (1, 8, 64)  # how many of the last plans are solved again, before all o
 
 
 def recover(scenario: Scenario, history: History, endpoints: TaskEndpoints) -> Plan | None:
-    """The plan that the lesson judged for this task and its latest guess, or ``None`` if it is not found."""
+    """Return the plan that the lesson judged for this task and its latest guess, or ``None`` if it is not
+    found.
+    """
     guess, task = history.guesses[-1], history.tasks.index(endpoints) + 1
     weights, judged = guess.weights.tolist(), guess.judged[endpoints]
     shown = [record for record in history.without_motion if record.task == task]
@@ -53,7 +55,7 @@ def _by_path(scenario: Scenario, shown: Sequence[Planned]) -> Plan | None:
 
 
 def _orders(plans: Sequence[Planned], task: int, tasks: int) -> Iterator[list[Planned]]:
-    """Lists of the plans for whose weights ``task`` may have been solved, the empty one first."""
+    """Return lists of the plans for whose weights ``task`` may have been solved, the empty one first."""
     yield []
     # A resumed lesson records its plan again, and began with new planners.
     sittings = [at for at in range(len(plans)) if at == 0 or plans[at].plan == plans[at - 1].plan]
@@ -74,7 +76,7 @@ def _orders(plans: Sequence[Planned], task: int, tasks: int) -> Iterator[list[Pl
 
 
 def _by_way_of(problem: Problem, guesses: Sequence[list[float]]) -> Plan | None:
-    """The plan for the last of ``guesses``, with each solved from the one before."""
+    """Return the plan for the last of ``guesses``, with each solved from the one before."""
     planner, plan = Planner(problem), None
     for weights in guesses:
         plan = None

@@ -19,12 +19,14 @@ _SAME_PATH = 0.002  # m
 
 
 def motion_of(plan: Plan | None) -> str:
-    """What a record keeps of a plan's states and inputs."""
+    """Return what a record keeps of a plan's states and inputs."""
     return pack(plan.states, plan.inputs) if plan else ""
 
 
 def stored_plan(motion: str, problem: Problem, weights: Vector, first_step: int = 0) -> Plan | None:
-    """The plan with a record's ``motion``, or ``None`` if that is missing or does not suit ``problem``."""
+    """Return the plan with a record's ``motion``, or ``None`` if that is missing or does not suit
+    ``problem``.
+    """
     numbers, split = unpack(motion), (problem.steps + 1) * problem.n_states
     if numbers is None or len(numbers) != split + problem.steps * problem.n_inputs:
         return None

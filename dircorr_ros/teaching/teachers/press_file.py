@@ -20,7 +20,7 @@ _ARROW_NAMES = {arrow: name for name, arrow in ARROWS.items()}
 
 
 def read_presses(path: Path, scenario: Scenario) -> list[list[Press]]:
-    """The presses of each iteration that has any, in order of their steps."""
+    """Return the presses of each iteration that has any, in order of their steps."""
     iterations: defaultdict[int, list[Press]] = defaultdict(list)
     for row in read_table(path, ("iteration", "step", "key"), optional=("held", "task")):
         if (iteration := row.integer("iteration")) < 1:
@@ -62,7 +62,7 @@ def _by_burst(presses: list[Press], dt: float) -> list[list[Press]]:
 
 
 class FileTeacher(Teacher):
-    """Plays a file to its end, even past a success. On the fly, each correction is an update."""
+    """This plays a file to its end, even past a success. On the fly, each correction is an update."""
 
     def __init__(self, path: Path, scenario: Scenario, online: bool, learner: str) -> None:
         # Each turn is its presses, and whether it needs a run from the start.

@@ -30,18 +30,18 @@ class Press:
 
 class Teacher(Protocol):
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
-        """The presses for this plan, or ``None`` when the teacher is done.
+        """Return the presses for this plan, or ``None`` when the teacher is done.
 
         On the fly, no presses mean that the moment has passed: the teacher waits for a run from the start.
         """
 
     def task(self, updates: int) -> int:
-        """The task to see next, or 0 to stay on one until it passes, then take one that fails."""
+        """Return the task to see next, or 0 to stay on one until it passes, then take one that fails."""
         return 0
 
 
 class GradientTeacher(Teacher):
-    """The paper's: it knows the true weights, and presses against their gradient at a random step."""
+    """The paper's teacher knows the true weights, and presses against their gradient at a random step."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         if scenario.true_weights is None:
@@ -52,7 +52,7 @@ class GradientTeacher(Teacher):
         self._seed = seed
 
     def task(self, updates: int) -> int:
-        """Each in turn, as no plan ever satisfies it."""
+        """It takes each task in turn, as no plan ever satisfies it."""
         return 1 + updates % len(self._gradients)
 
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
@@ -89,7 +89,9 @@ class Watcher(Teacher):
 
 @dataclass(frozen=True)
 class Habits:
-    """How a simulated person presses: our guesses, not measurements. Each range is drawn from uniformly."""
+    """This says how a simulated person presses: our guesses, not measurements. Each range is drawn from
+    uniformly.
+    """
 
     lead: tuple[float, float] = (-0.3, 1.4)  # s by which the first tap comes before the miss
     taps: tuple[int, int] = (1, 4)
@@ -98,7 +100,7 @@ class Habits:
 
 
 class Person(Teacher):
-    """Corrects every miss of a flight, sideways and in height, each with a burst of taps."""
+    """This corrects every miss of a flight, sideways and in height, each with a burst of taps."""
 
     def __init__(self, scenario: Scenario, seed: int, habits: Habits, online: bool = False) -> None:
         """With ``online`` the plan changes at each correction, so only the next one is given."""
@@ -131,7 +133,7 @@ class Person(Teacher):
 
 
 class Fallible(Teacher):
-    """A teacher whose presses are reversed in the iterations for which ``errs(updates)`` holds."""
+    """This is a teacher whose presses are reversed in the iterations for which ``errs(updates)`` holds."""
 
     def __init__(self, teacher: Teacher, controls: Controls, errs: Callable[[int], bool]) -> None:
         self._teacher, self._controls, self._errs = teacher, controls, errs
@@ -155,7 +157,7 @@ def _to_watch(scenario: Scenario, teacher: str) -> Scenario:
 
 
 def _best_key(controls: Controls, state: Vector, way: Vector) -> str:
-    """The key that moves the robot most nearly along ``way`` (3,)."""
+    """Return the key that moves the robot most nearly along ``way`` (3,)."""
     return max(controls.keys, key=lambda key: controls.arrow(state, controls.direction(key, state)) @ way)
 
 
@@ -170,5 +172,5 @@ def _reversed(controls: Controls, state: Vector, press: Press) -> Press:
 
 
 def at_random(rate: float, seed: int) -> Callable[[int], bool]:
-    """For ``Fallible``: err in this share of the iterations."""
+    """Have a ``Fallible`` teacher err in this share of the iterations."""
     return lambda updates: np.random.default_rng([seed, updates, 2]).random() < rate

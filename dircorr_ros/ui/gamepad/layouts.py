@@ -75,12 +75,12 @@ LAYOUTS = (
 
 
 def candidates(axes: Sequence[float], buttons: Sequence[int]) -> list[Layout]:
-    """The layouts that have this many axes and buttons."""
+    """Return the layouts that have this many axes and buttons."""
     return [layout for layout in LAYOUTS if len(axes) in layout.axes and len(buttons) in layout.buttons]
 
 
 def recognise(axes: Sequence[float], buttons: Sequence[int]) -> Layout | None:
-    """The only layout that fits this message, if there is just one."""
+    """Return the only layout that fits this message, if there is just one."""
     alike = candidates(axes, buttons)
     if triggers := _resting_triggers(axes):
         alike = [layout for layout in alike if layout.triggers in (triggers, ())]

@@ -44,7 +44,9 @@ class Gamepad:
         return bool(self._own or self._layout) and now - self._heard_at < SILENCE
 
     def read(self, axes: Sequence[float], buttons: Sequence[int], now: float) -> list[KeyEvent]:
-        """What has changed with this message. Stop, land and kill come last, so that nothing undoes them."""
+        """Return what has changed with this message. Stop, land and kill come last, so that nothing undoes
+        them.
+        """
         released: list[Binding] = []
         pressed: list[Binding] = []
         if self._identify(axes, buttons, now):
@@ -69,7 +71,7 @@ class Gamepad:
         ]
 
     def _identify(self, axes: Sequence[float], buttons: Sequence[int], now: float) -> bool:
-        """Whether this may be another pad, or is not the pad that it seemed."""
+        """Say whether this may be another pad, or is not the pad that it seemed."""
         new_pad = (
             self._last is None
             or [len(values) for values in self._last] != [len(axes), len(buttons)]

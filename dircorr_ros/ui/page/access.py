@@ -16,7 +16,7 @@ from dircorr_ros.errors import InputError
 
 
 class Door:
-    """A listening socket, and the secret address of the page behind it."""
+    """This is a listening socket, and the secret address of the page behind it."""
 
     def __init__(self, host: str, port: int) -> None:
         """A port that is busy, or 0, gives way to a free one."""
@@ -29,7 +29,9 @@ class Door:
         self.address = f"http://{shown}:{port}/{self._token}/"
 
     def refusal(self, path: str, headers: Mapping[str, str], reached_at: str) -> str:
-        """Why a request that came in at the IP address ``reached_at`` is turned away; empty if it is not."""
+        """Say why a request that came in at the IP address ``reached_at`` is turned away; empty if
+        it is not.
+        """
         host, origin = headers.get("Host", ""), headers.get("Origin")
         try:
             name = urlsplit(f"//{host}").hostname
@@ -60,7 +62,7 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def open_browser(address: str) -> None:
-    """Where there is a display. The browser gets a session of its own, and so outlives the lesson."""
+    """Open the page if there is a display. The browser gets a session of its own, and outlives the lesson."""
     if sys.platform == "darwin" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
         subprocess.Popen(
             [sys.executable, "-m", "webbrowser", "-t", address],

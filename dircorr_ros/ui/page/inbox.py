@@ -32,7 +32,7 @@ class Event:
 
     @property
     def action(self) -> str:
-        """Empty for a direction key."""
+        """This is empty for a direction key."""
         return action_of(self.key)
 
     @property
@@ -41,7 +41,7 @@ class Event:
 
 
 def parse_event(text: str) -> Event | None:
-    """``None`` for anything that our page would not have sent."""
+    """Return ``None`` for anything that our page would not have sent."""
     try:
         event = Event(**json.loads(text))
     except (ValueError, TypeError, RecursionError):
@@ -56,7 +56,7 @@ def parse_event(text: str) -> Event | None:
 
 
 class Allowance:
-    """One page's token bucket."""
+    """This is one page's token bucket."""
 
     def __init__(self) -> None:
         self._left, self._at = float(BURST), -math.inf

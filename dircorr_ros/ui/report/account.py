@@ -19,7 +19,7 @@ _LARGEST = 1e12  # no length or weight comes near; beyond it a figure's axes ove
 
 @dataclass
 class Chapter:
-    """One plan, and all that happened while it was the current one."""
+    """This is one plan, and all that happened while it was the current one."""
 
     plan: records.Planned
     events: list[records.Record] = field(default_factory=list)
@@ -31,7 +31,7 @@ class Chapter:
 
     @property
     def flights(self) -> list[records.Ran]:
-        """Its runs, less the previews."""
+        """These are its runs, less the previews."""
         return [event for event in self.events if isinstance(event, records.Ran) and not event.preview]
 
 
@@ -53,12 +53,12 @@ class Account:
 
     @property
     def final(self) -> Chapter | None:
-        """The last plan that was not undone."""
+        """This is the last plan that was not undone."""
         return self.kept[-1] if self.kept else None
 
     @property
     def caveat(self) -> str:
-        """Why ``final`` is not simply the plan for the learned weights; empty if it is."""
+        """This says why ``final`` is not simply the plan for the learned weights; empty if it is."""
         if self.final is None:
             return "The lesson has no plan yet, so there is no trajectory."
         if not np.array_equal(self.final.plan.weights, self.history.guesses[-1].weights):
@@ -83,11 +83,11 @@ class Account:
 
     @property
     def outcome(self) -> str:
-        """Empty if the lesson was cut off, or still runs."""
+        """This is empty if the lesson was cut off, or still runs."""
         return self._end.outcome if self._end else ""
 
     def counts(self, press: records.Pressed) -> bool:
-        """False for a press that was undone."""
+        """A press that was undone does not count."""
         return id(press.position) in self._counted
 
     def _tell(self, found: list[records.Record], history: History) -> list[Chapter]:
@@ -112,7 +112,7 @@ class Account:
 
 
 def _check(path: Path, header: records.Header, found: list[records.Record]) -> None:
-    """What drawing needs beyond what resuming does."""
+    """Return what drawing needs beyond what resuming does."""
     for number, record in enumerate([header, *found], start=1):
         values = vars(record)
         # A task record's start and target are as in the scenario, and so may be an arm's joint positions.

@@ -31,7 +31,7 @@ from dircorr_ros.ui.report.views import (
 
 
 def paths(account: Account, chapters: Sequence[Chapter], fan: Fan) -> str:
-    """The chapters' plans in one picture, the later the stronger, with each task's last flight."""
+    """Return the chapters' plans in one picture, the later the stronger, with each task's last flight."""
     figure, panels = overview(_room(account, chapters), fan)
     last = {chapter.plan.task: chapter for chapter in chapters}
     for axes, view in panels:
@@ -47,7 +47,7 @@ def paths(account: Account, chapters: Sequence[Chapter], fan: Fan) -> str:
 
 
 def thumbnail(account: Account, chapter: Chapter, scale_of: Sequence[Chapter], fan: Fan) -> str:
-    """One plan from above and from the side, framed so that all of ``scale_of`` would fit."""
+    """Return one plan from above and from the side, framed so that all of ``scale_of`` would fit."""
     room = _room(account, scale_of)
     views = views_of(room)[:2]
     heights = [1 / np.divide(*np.ptp(limits_of(room, view), axis=0)) for view in views]

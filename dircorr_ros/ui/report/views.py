@@ -61,7 +61,7 @@ class Room:
 
 
 def draw_plan(file: Path, scenario: Scenario, plan: TaughtPlan) -> None:
-    """With its verdict for a title, in the format that the file's suffix names."""
+    """Draw a plan with its verdict for a title, in the format that the file's suffix names."""
     endpoints = TaskEndpoints(plan.start, plan.target)
     goal = scenario.problem_for(endpoints).goal
     places = plan.path[0].tolist(), None if goal is None else goal.tolist()
@@ -74,7 +74,7 @@ def draw_plan(file: Path, scenario: Scenario, plan: TaughtPlan) -> None:
 
 
 def overview(room: Room, fan: Sequence[Matrix]) -> tuple[Figure, list[tuple[Axes, View]]]:
-    """Every view of the room in one figure, for paths to be drawn in."""
+    """Return every view of the room in one figure, for paths to be drawn in."""
     views = views_of(room)
     width, depth = np.ptp(limits_of(room, views[0]), axis=0)
     height = float(np.clip(5.5 * depth / width, 3.4, 4.6))
@@ -104,7 +104,7 @@ def views_of(room: Room) -> list[View]:
 
 
 def limits_of(room: Room, view: View) -> Matrix:
-    """(2, 2), m: the least and the most that a view shows, never too thin to look at."""
+    """Return the least and the most that a view shows, never too thin to look at, as (2, 2) in m."""
     endpoints = [place for pair in room.places for place in pair if place]
     box = extent(room.scenario.world, np.vstack([endpoints, *room.paths]))
     size = (box.upper - box.lower)[: 2 if room.planar else 3].max() or 1.0

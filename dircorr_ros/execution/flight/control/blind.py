@@ -26,7 +26,7 @@ ENOUGH = 1.5  # times the doubt; a stop with this much room is not put off
 
 @dataclass(frozen=True, eq=False)
 class BlindStops:
-    """The places to stop along ``course``, for a drone whose last pose is from ``seen_at``."""
+    """These are the places to stop along ``course``, for a drone whose last pose is from ``seen_at``."""
 
     world: World
     committed: Motion  # which it can no longer help reaching
@@ -35,11 +35,11 @@ class BlindStops:
     seen_at: float
 
     def safest(self) -> Reference:
-        """The first that is safe enough, or else the best."""
+        """Return the first that is safe enough, or else the best."""
         return max(self._stops(), key=lambda stop: stop[1])[2]
 
     def can_wait(self, seconds: float) -> bool:
-        """Whether as safe a stop is left if none begins for so long."""
+        """Say whether as safe a stop is left if none begins for so long."""
         stops = list(self._stops())
         later = [safety for time, safety, _ in stops if time >= self.committed.time + seconds]
         return not later or max(later) >= stops[0][1]
@@ -56,7 +56,7 @@ class BlindStops:
             yield time, self._safety(stop, max(later.speed, committed.speed)), stop
 
     def _safety(self, stop: Reference, speed: float) -> float:
-        """The least room on the way and in landing there, as a multiple of the doubt in the position."""
+        """Give the least room on the way and in landing there, as a multiple of the doubt in the position."""
         world, rest, times = self.world, stop.points[-1], np.linspace(self.committed.time, stop.end, 30)
         doubts = DOUBT + DOUBT_GROWTH * (times - self.seen_at) ** 2
         landing = min(room(world, rest), column_clearance(world, rest)) / (doubts[-1] + STOP_DOUBT * speed)

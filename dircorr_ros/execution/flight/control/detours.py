@@ -17,7 +17,7 @@ ENTRIES = 100  # grid points tried for getting onto the grid or off it: the near
 
 
 def is_clear(world: World, start: Vector, ends: Matrix) -> np.ndarray:
-    """Whether the leg to each of ``ends`` (..., 3) is roomy, or at least no tighter than its ends."""
+    """Say whether the leg to each of ``ends`` (..., 3) is roomy, or at least no tighter than its ends."""
     shares = np.linspace(0.0, 1.0, SAMPLES)[:, None]
     gaps = world.clearance(start + shares * (ends[..., None, :] - start))
     needed = np.minimum(np.minimum(gaps[..., 0], gaps[..., -1].clip(min=0.05)) - 0.01, ROOMY)
@@ -25,7 +25,9 @@ def is_clear(world: World, start: Vector, ends: Matrix) -> np.ndarray:
 
 
 def detour(world: World, here: Vector, goal: Vector) -> Matrix | None:
-    """Corners (n, 3) of clear legs from ``here`` to ``goal``, or ``None`` if the grid holds no way."""
+    """Return the corners (n, 3) of clear legs from ``here`` to ``goal``, or ``None`` if the grid holds no
+    way.
+    """
     grid, free = _grid(world)
     points = grid.reshape(-1, 3)
     first, last = (_entry(world, end, points, free) for end in (here, goal))
@@ -34,7 +36,9 @@ def detour(world: World, here: Vector, goal: Vector) -> Matrix | None:
 
 
 def _grid(world: World) -> tuple[Matrix, np.ndarray]:
-    """Points (i, j, k, 3), and which are free (i, j, k). Free neighbours have a roomy leg between them."""
+    """Return the points (i, j, k, 3), and which are free (i, j, k). Free neighbours have a roomy leg between
+    them.
+    """
     assert world.fence is not None
     lower, upper = np.maximum(world.fence.lower, [-np.inf, -np.inf, 0.0]), world.fence.upper
     inset = np.minimum(ROOMY, (upper - lower) / 4)
@@ -46,7 +50,7 @@ def _grid(world: World) -> tuple[Matrix, np.ndarray]:
 
 
 def _entry(world: World, end: Vector, points: Matrix, free: np.ndarray) -> int | None:
-    """The index of a free one of ``points`` (n, 3) that a short, clear leg reaches from ``end``."""
+    """Return the index of a free one of ``points`` (n, 3) that a short, clear leg reaches from ``end``."""
     indices = np.flatnonzero(free)
     if indices.size == 0:
         return None

@@ -31,7 +31,7 @@ class _Belief(NamedTuple):
 
 
 class PoseFilter:
-    """A constant-velocity Kalman filter. A rejected sample leaves ``estimate`` to grow old."""
+    """This is a constant-velocity Kalman filter. A rejected sample leaves ``estimate`` to grow old."""
 
     def __init__(self) -> None:
         self.rejection = ""  # what was wrong with the latest sample
@@ -100,7 +100,9 @@ class PoseFilter:
 
 
 def _placeholder(pose: Pose, last: Pose | None) -> str:
-    """What gives ``pose`` away as a driver's stand-in for a body that it cannot see; empty if nothing."""
+    """Return what gives ``pose`` away as a driver's stand-in for a body that it cannot see; empty
+    if nothing.
+    """
     position = pose.position.tolist()
     if not all(map(math.isfinite, position)):
         return f"its position is {'NaN' if any(map(math.isnan, position)) else 'infinite'}"

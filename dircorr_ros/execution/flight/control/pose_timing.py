@@ -31,7 +31,7 @@ class PoseTiming:
         self._arrivals: deque[_Arrival] = deque()
 
     def taken(self, now: float, stamp: float) -> float:
-        """The time of a sample that arrives ``now``. Its ``stamp`` is NaN if it has none."""
+        """Return the time of a sample that arrives ``now``. Its ``stamp`` is NaN if it has none."""
         elapsed, self._stamp = stamp - self._stamp, stamp
         self._earliest = min(self._earliest + (1 + CLOCK_DRIFT) * elapsed, now) if elapsed > 0 else now
         if elapsed > 0:
@@ -54,9 +54,9 @@ class PoseTiming:
         return not self.given and -AHEAD < self.lag < BEHIND
 
     def delay(self, since: float) -> float:
-        """In s, of the promptest sample to arrive ``since`` then; 0 if none did."""
+        """Return the time in s, of the promptest sample to arrive ``since`` then; 0 if none did."""
         return min((age for time, age in self._arrivals if time >= since), default=0.0)
 
     def gaps(self, since: float) -> list[float]:
-        """In s, before each arrival ``since`` then."""
+        """Return the time in s, before each arrival ``since`` then."""
         return [after.time - before.time for before, after in pairwise(self._arrivals) if after.time >= since]

@@ -21,7 +21,7 @@ SPACING = 0.02  # m between the points of a transit
 
 
 def way_to(world: World, here: Vector, goal: Vector, trail: Matrix | None) -> Matrix | None:
-    """Corners (n, 3) from ``here`` to ``goal``: back along ``trail``, straight, or by a detour."""
+    """Return the corners (n, 3) from ``here`` to ``goal``: back along ``trail``, straight, or by a detour."""
     if trail is not None and np.linalg.norm(trail[0] - goal) < SPACING:
         away = np.linalg.norm(trail - here, axis=1)
         nearest = int(away.argmin())
@@ -33,7 +33,7 @@ def way_to(world: World, here: Vector, goal: Vector, trail: Matrix | None) -> Ma
 
 
 def column_clearance(world: World, points: Matrix) -> Vector:
-    """The least clearance in landing from each of ``points`` (..., 3), and in taking off there again."""
+    """Give the least clearance in landing from each of ``points`` (..., 3), and in taking off there again."""
     columns = np.repeat(points[..., None, :], SAMPLES, axis=-2)
     columns[..., 2] = np.linspace(0.0, 1.0, SAMPLES) * columns[..., 2].clip(min=TAKE_OFF_HEIGHT)
     return world.clearance(columns).min(axis=-1)
@@ -48,7 +48,7 @@ def waiting_spot(world: World, here: Vector) -> Vector:
 
 
 def _nearest_spot(world: World, here: Vector, room: Callable[[Matrix], Vector], wanted: float) -> Vector:
-    """The nearest place at this height with the ``room`` wanted; failing that, the best within reach."""
+    """Give the nearest place at this height with the ``room`` wanted; failing that, the best within reach."""
     if room(here) >= wanted:
         return here
     angles = np.linspace(0.0, 2 * np.pi, 16, endpoint=False)

@@ -54,7 +54,7 @@ class Run:
 
 
 def halting_step(plan: Trajectory, world: World, start: float = 0.0) -> float | None:
-    """Where a drone that follows ``plan`` from step ``start`` must halt, if it must."""
+    """Say where a drone that follows ``plan`` from step ``start`` must halt, if it must."""
     steps = np.linspace(start, plan.steps, 2 + int((plan.steps - start) * plan.dt / 0.01))
     gaps = world.clearance(rows_at(steps, plan.path))
     tight = np.flatnonzero(gaps < PASSABLE)
@@ -88,7 +88,7 @@ def _pace(plan: Trajectory, world: World, time: float, step: float, rate: float)
 
 
 def _easing(left: float, ramp: float) -> float:
-    """The rate with ``left`` s of plan to go, in slowing from its pace to rest within ``ramp`` s."""
+    """Return the rate with ``left`` s of plan to go, in slowing from its pace to rest within ``ramp`` s."""
     return max(math.sqrt(2 * left / ramp) - GRID / ramp / 2, 0.02)
 
 

@@ -20,7 +20,7 @@ CLOSING = 0.01  # m; a drone that is already too close may still hold its place 
 
 
 def swept_path(motion: Motion, reference: Reference, delay: float, strength: float) -> Matrix:
-    """Points (n, 3) that the drone passes if it is told to brake only at the next decision.
+    """Return the points (n, 3) that the drone passes if it is told to brake only at the next decision.
 
     They follow the reference, displaced by the present error and by that error's own stopping distance.
     """

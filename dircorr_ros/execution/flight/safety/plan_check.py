@@ -18,13 +18,13 @@ CLIMB_SHARE = 0.9  # of the drone's own limit; the follower needs the rest
 
 
 def drone_limits(limits: Limits, telemetry: Telemetry) -> Limits:
-    """The scenario's ``limits``, lowered for a drone that allows less tilt or climb than we ask for."""
+    """Give the scenario's ``limits``, lowered for a drone that allows less tilt or climb than we ask for."""
     tilt = limits.tilt if telemetry.strength == 1 else min(limits.tilt, Limits.tilt * telemetry.strength)
     return replace(limits, tilt=tilt, climb=min(limits.climb, CLIMB_SHARE * telemetry.climb))
 
 
 def plan_defect(plan: Trajectory) -> str:
-    """Why ``plan`` cannot even be shown; empty if it can."""
+    """Say why ``plan`` cannot even be shown; empty if it can."""
     if plan.failure:
         return f"there is no plan: {plan.failure}"
     if plan.steps < 1 or not np.isfinite(plan.path).all() or not 0 < plan.dt * plan.steps <= LONGEST:
@@ -33,7 +33,7 @@ def plan_defect(plan: Trajectory) -> str:
 
 
 def plan_hazard(plan: Trajectory, world: World, limits: Limits) -> str:
-    """Why ``plan`` may not be flown; empty if it may. Gates and obstacles only cut a flight short."""
+    """Say why ``plan`` may not be flown; empty if it may. Gates and obstacles only cut a flight short."""
     if defect := plan_defect(plan):
         return defect
     assert world.fence is not None

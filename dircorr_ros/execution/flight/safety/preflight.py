@@ -17,7 +17,7 @@ TAKE_OFF_ROOM = 0.15  # m of clearance on the way up
 
 
 def drone_checks(now: float, senses: Senses, world: World, span: float = LATELY) -> list[Check]:
-    """The drone, and the room over the last ``span`` s. What depends on a failed check is left out."""
+    """Check the drone, and the room over the last ``span`` s. What depends on a failed check is left out."""
     if senses.is_silent(now, "link"):
         checks = [Check("link", False, senses.describe_silence(now, "link"))]
     else:

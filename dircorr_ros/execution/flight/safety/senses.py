@@ -63,7 +63,7 @@ class Senses:
         self.timing.interrupt()
 
     def pose_delay(self, now: float) -> float:
-        """In s, as far as the poses' times show it."""
+        """Return the time in s, as far as the poses' times show it."""
         return self.timing.delay(now - LATELY)
 
     def beat(self, now: float, role: str) -> None:
@@ -71,7 +71,9 @@ class Senses:
             self._beats[role] = now
 
     def silence(self, now: float, source: str) -> float:
-        """Seconds since the pose, the link or one of ``ROLES`` was last heard; infinite if it never was."""
+        """Return the seconds since the pose, the link or one of ``ROLES`` was last heard; infinite if it
+        never was.
+        """
         if source == "pose":
             heard = None if self.poses.estimate is None else self.poses.estimate.time
         else:
@@ -106,7 +108,7 @@ class Senses:
         return Alarm(f"{source}_lost", self.describe_silence(now, source), lands)
 
     def alarm(self, now: float) -> Alarm | None:
-        """The gravest reason not to be flying."""
+        """Return the gravest reason not to be flying."""
         alarms, tolerance = [], self.tolerance
         if (delay := self.pose_delay(now)) > LEEWAY * tolerance.most_delay:
             alarms.append(Alarm("pose_late", delay_check(self.timing, delay, tolerance).text, lands=True))

@@ -26,7 +26,7 @@ class Cameras:
         self._held_until = -math.inf
 
     def look(self, now: float) -> Pose | None:
-        """The sample taken ``now``."""
+        """Return the sample taken ``now``."""
         faults = self.faults
         if "pose_silent" in faults:
             return None

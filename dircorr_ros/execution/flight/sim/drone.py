@@ -20,7 +20,7 @@ FETCHING = 2.0  # s after a crash at which the drone is put back where it began
 
 
 class Firmware(Protocol):
-    """Takes datagrams in ``receive``, and leaves its own in ``outbox``."""
+    """This takes datagrams in ``receive``, and leaves its own in ``outbox``."""
 
     battery: float  # percent
     recharges: bool  # on the floor, in place of a change of battery
@@ -88,7 +88,7 @@ class SimulatedDrone:
         self._touching = touching
 
     def pose(self, now: float) -> Pose | None:
-        """What motion capture sees."""
+        """Return what motion capture sees."""
         return self._cameras.look(now)
 
     def arrivals(self, now: float) -> list[Pose]:

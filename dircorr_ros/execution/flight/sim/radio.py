@@ -17,7 +17,7 @@ TIMEVAL = struct.Struct("ll")
 
 
 class Radio:
-    """Exchanges datagrams with whoever sent the latest."""
+    """This exchanges datagrams with whoever sent the latest."""
 
     def __init__(self, port: int) -> None:
         self._wire = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -30,7 +30,7 @@ class Radio:
         self.port: int = self._wire.getsockname()[1]
 
     def receive(self) -> list[tuple[float, bytes]]:
-        """Datagrams with their age in s, so that a busy computer does not make the drone slower."""
+        """Give the datagrams with their age in s, so that a busy computer does not make the drone slower."""
         datagrams = []
         with contextlib.suppress(OSError):
             while True:

@@ -57,7 +57,7 @@ class Rig:
         self.demand = self.driver.demand
 
     def befall(self, fault: str) -> None:
-        """One of ``sim_drone``'s faults, a role that falls silent, a person's action, or a signal."""
+        """Inject one of ``sim_drone``'s faults, a role that falls silent, a person's action, or a signal."""
         if fault in self.alive:
             self.alive.remove(fault)
         elif fault in ("stop", "land", "kill"):

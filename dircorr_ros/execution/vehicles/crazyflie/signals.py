@@ -16,7 +16,7 @@ SAG = 0.45  # V
 
 
 class Supervisor(IntFlag):
-    """The bits of the log variable ``supervisor.info``."""
+    """These are the bits of the log variable ``supervisor.info``."""
 
     CAN_BE_ARMED = 0x01
     ARMED = 0x02
@@ -42,7 +42,7 @@ class Supervisor(IntFlag):
 
 @dataclass(frozen=True, eq=False)
 class Route(Steering):
-    """Legs from rest to rest, which the on-board commander flies. Every route ends on the floor."""
+    """These are legs from rest to rest, which the on-board commander flies. Every route ends on the floor."""
 
     corners: Matrix  # (legs + 1, 3), m
     durations: tuple[float, ...]  # s, of each leg
@@ -52,7 +52,7 @@ class Route(Steering):
 
 @dataclass(frozen=True, eq=False)
 class Course(Steering):
-    """A reference to send as full-state setpoints, and the route that holds the drone at its end."""
+    """This is a reference to send as full-state setpoints, and the route that holds the drone at its end."""
 
     reference: Reference
     hover: Route

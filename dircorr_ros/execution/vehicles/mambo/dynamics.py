@@ -22,7 +22,7 @@ PLAUSIBLE = {
 
 @dataclass(frozen=True)
 class Dynamics:
-    """A delayed acceleration with drag in the plane, and a lagging climb rate.
+    """This is a delayed acceleration with drag in the plane, and a lagging climb rate.
 
     The defaults lie in the middle of the range that the tracker withstands.
     """

@@ -13,7 +13,7 @@ LEAST_TILT, LEAST_CLIMB = 10.0, 0.5  # degrees and m/s; with less, it could not 
 
 @dataclass(frozen=True)
 class Sticks(Steering):
-    """A piloting command in percent of ``MAX_TILT`` and ``MAX_CLIMB``, with pyparrot's signs."""
+    """This is a piloting command in percent of ``MAX_TILT`` and ``MAX_CLIMB``, with pyparrot's signs."""
 
     roll: float = 0.0  # + right
     pitch: float = 0.0  # + forward

@@ -131,7 +131,7 @@ def _plain(record: Joint | Capsule) -> dict[str, Any]:
 
 
 class _Body:
-    """Fits capsules round the links of a ``chain``, and round all that branches from them."""
+    """This fits capsules round the links of a ``chain``, and round all that branches from them."""
 
     def __init__(
         self, urdf: Urdf, joints: dict[str, Joint], chain: list[Joint], meshes: Meshes, warnings: Warnings

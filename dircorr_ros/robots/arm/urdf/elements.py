@@ -46,7 +46,9 @@ _HARMLESS |= {"contact", "surface", "gravity", "kinematic", "verbose", "self_fil
 
 
 class Warnings:
-    """What a person should know of a robot's file. Each sentence is said once, for all that it is true of."""
+    """This is what a person should know of a robot's file. Each sentence is said once, for all that it is
+    true of.
+    """
 
     def __init__(self) -> None:
         self._names: dict[str, list[str]] = {}
@@ -70,7 +72,7 @@ def some_of(names: list[str]) -> str:
 
 @dataclass(frozen=True)
 class Element:
-    """An XML element that knows which link or joint it belongs to, so that errors can say so."""
+    """This is an XML element that knows which link or joint it belongs to, so that errors can say so."""
 
     node: minidom.Element
     owner: str  # such as "joint elbow"
@@ -93,7 +95,7 @@ class Element:
         return found
 
     def child(self, tag: str) -> Element:
-        """The first with that tag, or else an empty one, whose attributes all take their defaults."""
+        """Give the first child with that tag, or else an empty one, whose attributes take their defaults."""
         return next(iter(self.children(tag)), Element(minidom.Document().createElement(tag), self.owner))
 
     def get(self, name: str) -> str:

@@ -26,7 +26,7 @@ _RECIPE = 2  # raise it when the fit changes, as fits are cached
 
 
 class Meshes:
-    """The meshes of one URDF, which lies in ``folder``."""
+    """These are the meshes of one URDF, which lies in ``folder``."""
 
     def __init__(self, folder: Path, warnings: Warnings) -> None:
         self._folder, self._warnings = folder, warnings
@@ -34,7 +34,7 @@ class Meshes:
         self._bytes = 0
 
     def fit(self, name: str, scale: tuple[float, ...]) -> Fit | None:
-        """A capsule in the mesh's own frame. If there is none, a warning says why."""
+        """Return a capsule in the mesh's own frame. If there is none, a warning says why."""
         if (name, scale) not in self._fits:
             path = self._find(name)
             self._fits[name, scale] = self._fit_file(path, name, scale) if path else None
@@ -80,7 +80,7 @@ class Meshes:
 
 
 def _file_at(path: Path) -> Path | None:
-    """The file, or the only one in its folder that differs just in letter case, as on Windows."""
+    """Return the file, or the only one in its folder that differs just in letter case, as on Windows."""
     with suppress(OSError, ValueError):
         if path.is_file():
             return path
@@ -106,7 +106,7 @@ def _cached_fit(path: Path, scale: list[float]) -> Fit | None:
 
 
 def _vertices(path: Path) -> Matrix | None:
-    """(count, 3), m."""
+    """Return the mesh's vertices (count, 3), in m."""
     import trimesh
 
     logging.getLogger("trimesh").setLevel(logging.CRITICAL)

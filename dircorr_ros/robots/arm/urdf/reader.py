@@ -22,7 +22,7 @@ _ZERO = (0.0, 0.0, 0.0)
 
 @dataclass(frozen=True)
 class Shape:
-    """One collision shape of a link."""
+    """This is one collision shape of a link."""
 
     kind: str  # box, sphere, cylinder, capsule or mesh; anything else is unknown
     xyz: tuple[float, ...]  # m, in the link's frame
@@ -88,7 +88,7 @@ def _check_names(links: list[Element], joints: list[Element]) -> None:
 
 
 def _shapes(link: Element, warnings: Warnings) -> list[Shape]:
-    """Its collision shapes, or its visual ones if it has none."""
+    """Return its collision shapes, or its visual ones if it has none."""
     shapes = []
     for holder in link.children("collision") or link.children("visual"):
         xyz, rpy = _origin(holder.child("origin"), warnings)
@@ -111,7 +111,7 @@ def _sizes(solid: Element) -> tuple[float, ...]:
 
 
 def _origin(origin: Element, warnings: Warnings) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """Its xyz in m, and its rotation as roll, pitch and yaw in rad."""
+    """Return its xyz in m, and its rotation as roll, pitch and yaw in rad."""
     xyz, rpy = origin.numbers("xyz", 3, _ZERO), origin.numbers("rpy", 3, _ZERO)
     if max(map(abs, rpy)) > 10:
         warnings.add("The rpy of {} looks like degrees, but is read as radians.", origin.owner)
@@ -148,7 +148,9 @@ def _joint(element: Element, warnings: Warnings) -> Joint:
 
 
 def rate_limit(limit: Element, name: str) -> float:
-    """A limit on velocity, acceleration or jerk. Exporters write 0 or -1 for none, which is infinite here."""
+    """Return a limit on velocity, acceleration or jerk. Exporters write 0 or -1 for none, which is infinite
+    here.
+    """
     value = limit.number(name, 0.0)
     if value < 0 and value != -1:
         raise limit.error(name, "must not be negative")

@@ -35,7 +35,9 @@ def hover_route(world: World, rest: Vector, heading: float, lift: float) -> Rout
 
 
 def take_off_route(world: World, stand: Vector, heading: float) -> Route:
-    """A low step towards the middle of the room, which a drone with a wrong heading fails, then the climb."""
+    """Return a low step towards the middle of the room, which a drone with a wrong heading fails, then the
+    climb.
+    """
     assert world.fence is not None
     x, y, _ = (world.fence.lower + world.fence.upper) / 2 - stand
     way = math.atan2(y, x)
@@ -47,7 +49,7 @@ def take_off_route(world: World, stand: Vector, heading: float) -> Route:
 
 
 def descent_time(height: float) -> float:
-    """In s, from ``height`` in m."""
+    """Return the time in s, from ``height`` in m."""
     return 0.6 + 1.6 * max(height, 0.0)
 
 

@@ -36,7 +36,7 @@ warnings.filterwarnings("ignore", "The supervisor subsystem requires")  # it the
 
 
 class Driver(Protocol):
-    """The part of one of cflib's drivers that the client uses."""
+    """This is the part of one of cflib's drivers that the client uses."""
 
     def send_packet(self, packet: CRTPPacket, /) -> object: ...
 
@@ -46,13 +46,13 @@ class Driver(Protocol):
 
 
 class Tables(dict[int, Any]):
-    """The firmware's tables of log variables by checksum, which make a reconnection quick."""
+    """This is the firmware's tables of log variables by checksum, which make a reconnection quick."""
 
     fetch, insert = dict.get, dict.__setitem__
 
 
 class Client(Crazyflie):
-    """One connection. Call ``serve`` often; all but a kill must wait until it is ``ready``."""
+    """This is one connection. Call ``serve`` often; all but a kill must wait until it is ``ready``."""
 
     def __init__(self, tables: Tables) -> None:
         super().__init__()
@@ -128,7 +128,9 @@ class Client(Crazyflie):
     def log_block(
         self, variables: dict[str, str], period: float, receive: Callable[[int, dict[str, float]], None]
     ) -> Callable[[], None]:
-        """Gives what starts it, also after the drone has forgotten it. ``variables`` have their C types."""
+        """This gives what starts it, also after the drone has forgotten it. ``variables`` have
+        their C types.
+        """
         block = LogConfig("", round(1000 * period))
         for name, kind in variables.items():
             block.add_variable(name, kind)

@@ -102,7 +102,7 @@ class Commander:
         self._ask(now, command, partial(onboard.start_trajectory, self._stored.slot))
 
     def stream(self, position: Vector, velocity: Vector, acceleration: Vector, heading: float) -> None:
-        """One full-state setpoint: each (3,), in the world frame and in SI units."""
+        """Send one full-state setpoint. Each vector is (3,), in the world frame and in SI units."""
         self._flown, self._asked, self._started_at = None, None, math.inf
         attitude = [0.0, 0.0, math.sin(heading / 2), math.cos(heading / 2)]
         self._client.commander.send_full_state_setpoint(position, velocity, acceleration, attitude, 0, 0, 0)
@@ -154,7 +154,9 @@ class Commander:
 
 
 def pieces(route: Route) -> list[tuple[float, Matrix]]:
-    """Each leg's duration, and the coefficients (4, 8) of x, y, z and yaw by rising power of the time."""
+    """Return each leg's duration, and the coefficients (4, 8) of x, y, z and yaw by rising power of
+    the time.
+    """
     found = []
     for start, end, duration in zip(route.corners, route.corners[1:], route.durations, strict=False):
         rows = np.outer([*(end - start), 0.0], SMOOTH_STEP / duration ** np.arange(8))

@@ -62,7 +62,7 @@ class Estimator:
                 self._doubts.popleft()
 
     def loss(self, now: float, reports: Reports) -> str:
-        """Why the drone's own estimate is not to be believed; empty if it is. It never says so itself."""
+        """Say why the drone's own estimate is not to be believed; empty if it is. It never says so itself."""
         if now - self._reset_at < WAKING:
             return "the drone's estimator is being reset"
         if self._has_lighthouse and not reports.sees_lighthouse:
@@ -72,7 +72,7 @@ class Estimator:
         return ""
 
     def height(self, now: float, reports: Reports) -> float:
-        """In m, the greater of the two that may be known."""
+        """Return the value in m, the greater of the two that may be known."""
         seen = self._seen(now)
         return max(reports.pose.position[2], -math.inf if seen is None else seen.position[2])
 

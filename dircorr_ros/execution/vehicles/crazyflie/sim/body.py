@@ -43,7 +43,9 @@ class CrazyflieBody(Body):
         self._summed = np.zeros(3)
 
     def fly(self, dt: float, wanted: Setpoint, believed: Setpoint, turn: float, level: bool) -> bool:
-        """Tells whether the motors run. It takes its nose to be ``turn`` rad clockwise of the true one."""
+        """This tells whether the motors run. It takes its nose to be ``turn`` rad clockwise of the
+        true one.
+        """
         error = wanted.position - believed.position
         self._summed = (self._summed + dt * error).clip(-MOST_LEARNT, MOST_LEARNT)
         push = STIFFNESS * error + DAMPING * (wanted.velocity - believed.velocity) + LEARNING * self._summed

@@ -41,7 +41,7 @@ class Commander:
         self.halt()
 
     def take_command(self, now: float, data: bytes, blocked: bool) -> int:
-        """Gives the answer: 0 if it is accepted."""
+        """This gives the answer: 0 if it is accepted."""
         if data[0] == STOP:
             self.halt()
         elif data[0] == DEFINE:
@@ -89,5 +89,5 @@ class Commander:
 
 
 def _powers(time: float) -> Matrix:
-    """(3, 8): those of ``time``, and their first two derivatives."""
+    """Return those of ``time``, and their first two derivatives, as (3, 8)."""
     return FACTORS * time ** (POWERS - np.arange(3)[:, None]).clip(min=0)

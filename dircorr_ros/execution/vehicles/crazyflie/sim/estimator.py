@@ -22,7 +22,7 @@ class Kalman:
 
     @property
     def doubt(self) -> float:
-        """In m²/s², the variance of the velocity."""
+        """This is the value in m²/s², the variance of the velocity."""
         return float(self._covariance[1, 1])
 
     def reset(self, position: Vector) -> None:

@@ -112,7 +112,7 @@ class Firmware:
         return self.body.fly(dt, wanted, Setpoint(*self.kalman.state), turn, self.supervisor.levelling)
 
     def _obey(self, now: float, port: int, channel: int, data: bytes) -> bytes | None:
-        """Gives the answer, if there is one."""
+        """This gives the answer, if there is one."""
         if port == SETPOINTS and channel == 1:
             self.commander.streamed = False
         elif port in (SETPOINTS, STICKS):

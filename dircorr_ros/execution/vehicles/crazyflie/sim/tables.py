@@ -15,7 +15,7 @@ DELETE, START, STOP, RESET, CREATE = 2, 3, 4, 5, 6  # of a log block
 
 
 def contents(types: Mapping[str, int], request: bytes) -> bytes:
-    """The answer to a request for a table's size and checksum, or for one of its items."""
+    """Return the answer to a request for a table's size and checksum, or for one of its items."""
     if request[0] == INFO:
         return struct.pack("<BHI", INFO, len(types), zlib.crc32(repr(types).encode()))
     name = list(types)[struct.unpack_from("<H", request, 1)[0]]

@@ -36,7 +36,7 @@ class Nudge:
 
     @property
     def braking_half(self) -> list[tuple[float, complex]]:
-        """The pushes as they reach a drone that misses the first ones."""
+        """This is the pushes as they reach a drone that misses the first ones."""
         return [(time, push if (push / self.way).real < 0 else 0j) for time, push in self.pushes]
 
     def steer(self, now: float, estimate: Motion, strength: float) -> Sticks | None:
@@ -56,7 +56,7 @@ class Nudge:
 
 
 def roomiest_way(world: World, position: Vector) -> complex:
-    """The level direction from ``position`` (3,) that leads farthest from walls, gates and obstacles."""
+    """Give the level direction from ``position`` (3,) that leads farthest from walls, gates and obstacles."""
     if world.fence is not None:  # its floor and roof are equally near in every direction
         world = replace(world, fence=Box(world.fence.lower - _TALL, world.fence.upper + _TALL))
     ends = position + ASTRAY * np.stack([_WAYS.real, _WAYS.imag, np.zeros(len(_WAYS))], axis=1)

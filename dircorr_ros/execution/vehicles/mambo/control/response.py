@@ -79,7 +79,7 @@ class Evidence:
         return math.sqrt(max(self._squares.min(), 0.0) / (2 * self.samples))
 
     def fits_better_than(self, other: Evidence) -> bool:
-        """Whether these pushes explain the same poses clearly better than the other's do."""
+        """Say whether these pushes explain the same poses clearly better than the other's do."""
         return bool(self._squares.min() + UNLIKELY_PUSHES < other._squares.min())
 
     def response(self) -> Response:

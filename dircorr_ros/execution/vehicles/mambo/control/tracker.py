@@ -29,7 +29,7 @@ USUAL = Telemetry()
 
 
 class _Push(NamedTuple):
-    """What one command is expected to do, once its delay has passed."""
+    """This is what one command is expected to do, once its delay has passed."""
 
     time: float  # when it was sent
     acceleration: complex  # m/s², x + iy in the world frame
@@ -58,7 +58,7 @@ class Tracker:
             self._sent.append(_Push(max(time, self._sent[-1].time), 0j, 0.0))
 
     def predict(self, estimate: Motion, time: float) -> Motion:
-        """The motion at ``time``. It also bridges a gap in motion capture."""
+        """Return the motion at ``time``. It also bridges a gap in motion capture."""
         (x, y, height), (vx, vy, climb) = estimate.position.tolist(), estimate.velocity.tolist()
         place, velocity = complex(x, y), complex(vx, vy)
         for push, dt in self._acting(estimate.time, time, self.dynamics.delay):
@@ -121,7 +121,7 @@ class Tracker:
         return push.acceleration - self._trim if push.acceleration else 0j
 
     def _acting(self, start: float, end: float, delay: float) -> Iterator[tuple[_Push, float]]:
-        """The commands that act between two times, each with how long it does."""
+        """Return the commands that act between two times, each with how long it does."""
         time = start
         acting = _Push(-math.inf, 0j, 0.0)
         for push in self._sent:
@@ -135,7 +135,7 @@ class Tracker:
 
 
 def tilted(acceleration: complex, yaw: float, dynamics: Dynamics) -> Sticks:
-    """The sticks for an acceleration in m/s², x + iy in the world frame."""
+    """Return the sticks for an acceleration in m/s², x + iy in the world frame."""
     stick = 100 * acceleration / dynamics.gain * cmath.exp(-1j * yaw)  # forward + i left
     return Sticks(-stick.imag, stick.real)
 

@@ -59,7 +59,7 @@ Axis = Callable[[Stretch, Dynamics], tuple[np.ndarray, np.ndarray, float]]
 
 
 def _in_plane(stretch: Stretch, dynamics: Dynamics) -> tuple[np.ndarray, np.ndarray, float]:
-    """The measured motion, the motion that the commands alone would cause, and the drag."""
+    """Return the measured motion, the motion that the commands alone would cause, and the drag."""
     times = GRID * np.arange(len(stretch.tilt))
     late = np.interp(times - DEAD_SHARE * dynamics.delay, times, stretch.tilt)
     acceleration = dynamics.gain * _lag(late, (1 - DEAD_SHARE) * dynamics.delay)
@@ -71,7 +71,7 @@ def _upward(stretch: Stretch, dynamics: Dynamics) -> tuple[np.ndarray, np.ndarra
 
 
 def _integrate(rate: np.ndarray, decay: float = 0.0) -> np.ndarray:
-    """The solution of x' = rate - decay x, by the trapezium rule."""
+    """Return the solution of x' = rate - decay x, by the trapezium rule."""
     half = decay * GRID / 2
     return lfilter([GRID / 2, GRID / 2], [1 + half, half - 1], rate)
 

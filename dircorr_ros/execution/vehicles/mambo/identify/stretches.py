@@ -25,7 +25,7 @@ PHASES = {phase.value: phase for phase in Phase}
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    """Samples ``GRID`` apart, in the world frame. Horizontal vectors are complex numbers x + iy."""
+    """These are samples ``GRID`` apart, in the world frame. Horizontal vectors are complex numbers x + iy."""
 
     place: NDArray[np.complex128]  # (n,), m
     height: Vector  # (n,), m
@@ -34,7 +34,7 @@ class Stretch:
 
 
 def read_stretches(path: Path) -> list[Stretch]:
-    """Those of at least ``SHORTEST`` seconds; there may be none."""
+    """Return those of at least ``SHORTEST`` seconds; there may be none."""
     groups: list[list[list[float]]] = [[]]
     last: list[float] | None = None
     for row in read_table(path, COLUMNS, optional=("phase", "pose_age")):
@@ -84,7 +84,7 @@ def _resample(rows: np.ndarray) -> Stretch:
     tilt = (pitch - 1j * roll) / 100 * np.exp(1j * yaw)
 
     def held(command: np.ndarray) -> np.ndarray:
-        """Its mean over each interval of the grid, so that no time is lost to rounding."""
+        """Return its mean over each interval of the grid, so that no time is lost to rounding."""
         total = np.append(0.0, (command[:-1] * np.diff(t)).cumsum())
         return (np.interp(grid + GRID, t, total) - np.interp(grid, t, total)) / GRID
 
@@ -94,7 +94,7 @@ def _resample(rows: np.ndarray) -> Stretch:
 
 
 def find_logs(paths: list[Path]) -> list[Path]:
-    """The files named, and the CSV files in the folders named, each once."""
+    """Return the files named, and the CSV files in the folders named, each once."""
     found: dict[Path, Path] = {}
     for path in paths:
         try:

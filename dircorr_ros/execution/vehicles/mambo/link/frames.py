@@ -29,7 +29,7 @@ class Frame:
 
 
 def split_frames(datagram: bytes) -> list[Frame]:
-    """The frames before the first malformed one. pyparrot's own splitter dies or hangs on those."""
+    """Return the frames before the first malformed one. pyparrot's own splitter dies or hangs on those."""
     frames = []
     start = 0
     while len(datagram) - start >= HEADER.size:

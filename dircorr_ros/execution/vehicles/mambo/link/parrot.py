@@ -32,7 +32,7 @@ __all__ = ["Connection", "Drone", "WifiConnection", "quiet_import"]
 
 
 class Connection(Protocol):
-    """What a link adds to one of pyparrot's connections. None of its sends waits for an answer."""
+    """This is what a link adds to one of pyparrot's connections. None of its sends waits for an answer."""
 
     def receive(self) -> bool:
         """Hand pyparrot whatever has arrived, and tell whether the drone was heard."""
@@ -50,7 +50,7 @@ def _parsers() -> tuple[DroneCommandParser, DroneSensorParser]:
 
 
 class Drone(Mambo):
-    """A Mambo that is handed its connection. It serves one connection only, and one thread."""
+    """This is a Mambo that is handed its connection. It serves one connection only, and one thread."""
 
     drone_connection: Connection
 

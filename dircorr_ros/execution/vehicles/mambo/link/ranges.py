@@ -13,7 +13,9 @@ TRIES = 10  # times a limit is sent to a drone that does not confirm it
 
 @dataclass(frozen=True)
 class Range:
-    """One limit. Its echo carries the value in force, and the least and the most that the drone allows."""
+    """This is one limit. Its echo carries the value in force, and the least and the most that the drone
+    allows.
+    """
 
     event: str
     ours: float

@@ -18,7 +18,7 @@ MOST_DATAGRAMS = 100  # read in one go, so that a flood cannot hold up the comma
 
 
 class Wire(Protocol):
-    """The part of a non-blocking UDP socket that the connection uses."""
+    """This is the part of a non-blocking UDP socket that the connection uses."""
 
     def sendto(self, datagram: bytes, address: tuple[str, int], /) -> int: ...
 
