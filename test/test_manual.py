@@ -185,8 +185,7 @@ def test_a_study_is_begun_and_looked_at(processes, lines):
     playing.wait(60)
     assert (shown := processes.dircorr(*status)).wait(60) == 0 and "P01" in shown.out
     analysing = processes.dircorr(*analyse)  # Nobody has finished. The dry run analyses a whole study.
-    analysing.wait(60)
-    assert "P01" in analysing.out + analysing.err or "participant" in analysing.out + analysing.err
+    assert analysing.wait(60) == 0 and "they have not finished: P01" in analysing.out
 
 
 @pytest.mark.parametrize("lines", [commands("dircorr sim.*--teacher")], ids=["all"])

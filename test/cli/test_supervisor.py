@@ -9,6 +9,8 @@ import pytest
 
 from support import wait_until
 
+pytestmark = pytest.mark.realtime
+
 SUPERVISOR = """
 import json, os, sys
 from dircorr_ros.cli import supervisor
@@ -18,8 +20,6 @@ sys.exit(supervisor.Supervisor().run(commands, os.environ))
 """
 NODE = """
 import pathlib, signal, sys, time
-
-pytestmark = pytest.mark.realtime
 name = sys.argv[1]
 signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
 print(name, "is up")

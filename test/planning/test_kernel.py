@@ -5,11 +5,11 @@ import pytest
 
 from support.disks import DAMAGES, damage
 
+pytestmark = pytest.mark.slow
+
 PROGRAM = """
 import casadi as ca
 from dircorr_ros.symbolic.compiler import compiled
-
-pytestmark = pytest.mark.slow
 x = ca.SX.sym("x")
 (cube,) = compiled([ca.Function("cube", [x], [x**3])])
 print(cube.class_name(), cube(2))
