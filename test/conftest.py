@@ -63,6 +63,11 @@ def pytest_ignore_collect(collection_path, config):
     return (needs_ros and config.getoption("part") == "quick") or None
 
 
+def pytest_collection_modifyitems(items):
+    """Begin with the longest tests, so that no core waits for one of them at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_whole_lessons.py", "test_manual.py"))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report(collector):
     """Where there can be no ROS, skip the test modules that import it."""

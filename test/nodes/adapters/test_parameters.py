@@ -156,7 +156,7 @@ def test_the_real_nodes_take_our_graphs_and_a_section_with_everyones_parameters(
             assert given.refuse_unknown(declared[name]) == []
     for name, own in declared.items():
         assert not [pair for pair in itertools.combinations(own, 2) if one_slip_apart(*pair)]
-        others = {*itertools.robot.chain(*declared.values())} - {*own, "scenario"}
+        others = {*itertools.chain(*declared.values())} - {*own, "scenario"}
         (tmp_path / "others.yaml").write_text(section("/**", *(f"{other}: 1" for other in others)))
         given = GivenParameters(["--ros-args", "--params-file", f"{tmp_path}/others.yaml"], f"/{name}", name)
         assert given.refuse_unknown(own) == sorted(others)
