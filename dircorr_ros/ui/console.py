@@ -151,7 +151,7 @@ class Console:
         self.hint = ""
         if action := action_of(key):
             self.act(action, by_hand=True)
-        elif key == "k" and (self.lesson.flown or not self.lesson.verb):  # No verb means an unknown robot.
+        elif key == "k" and self.lesson.flown:
             self.hint = "Cutting the motors takes a capital K, typed with Shift."
         elif key.lower() in (keys := task_keys(len(self.lesson.tasks), self.lesson.keys)):
             self.choose(keys[key.lower()])

@@ -15,6 +15,7 @@ def learn(capsys, *arguments):
 
 
 @pytest.mark.parametrize("name", PUBLISHED)
+@pytest.mark.slow
 def test_the_participants_lessons_are_reproduced(capsys, shared_data, name):
     (result,) = learn(capsys, name, "--teacher", shared_data / "published_lessons" / f"{name}.csv")
     assert np.array(result["weights"]) == pytest.approx(np.array(PUBLISHED[name]), abs=0.015)

@@ -46,6 +46,7 @@ def header_of(path):
         ("arm", "arm_pace"),
     ],
 )
+@pytest.mark.slow
 def test_a_released_lesson_names_no_version_and_keeps_the_first(improve, tmp_path, lesson, key):
     path = DATA / f"lesson_{lesson}.jsonl"
     assert "cost_versions" not in header_of(path)["scenario"]

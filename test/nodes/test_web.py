@@ -44,6 +44,7 @@ class Console:
         self.lesson = msg.LessonState(
             plan_id="a-1", iteration=1, limit=9, keys=["left", "up"], settled=True, **SECRETS
         )
+        self.lesson.verb, self.lesson.flown = "fly", True
         self.lesson.names, self.lesson.weights, self.lesson.log_volumes = [MARKUP], [0.4321], [0.0, -math.inf]
         self.robot = msg.ExecutionState(
             phase="tracking", plan_id="a-1", run=1, running=True, step=12, battery=math.nan

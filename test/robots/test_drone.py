@@ -48,6 +48,7 @@ def test_it_is_taught_and_then_flown_through_its_gate_by_the_simulated_mambo(roo
     assert load_scenario(tmp_path / "lesson.jsonl").robot.flown  # A bridge can tell without the model's code.
 
 
+@pytest.mark.slow
 def test_only_with_its_kind_does_it_get_the_bridge(room):
     def simulation(file, **given):
         defaults = {option.name: option.default for option in graph.SIMULATION_OPTIONS}

@@ -51,6 +51,7 @@ def test_each_kind_of_room_is_taught_by_each_teacher_to_a_plan_that_may_be_flown
     assert [(result.passed, result.refused) for result in results] == [(True, False)] * 3
 
 
+@pytest.mark.slow
 def test_gates_and_obstacles_change_neither_features_nor_bounds_nor_plans():
     furnished = load_scenario(ROOT / "examples/diagonal.yaml")
     empty = furnished.changed({"gates": [], "obstacles": []})

@@ -42,6 +42,7 @@ def guess(lesson, weights):
     return lesson.plan()
 
 
+@pytest.mark.slow
 def test_a_stored_lesson_gives_the_plan_that_it_marked_clear_though_it_never_showed_it(minima, capsys):
     task = ["--start", "-0.9,0.6,1.4,0,1.1,0", "--target", "0.35,0.45,0.35"]
     assert main(["plan", str(STORED), *task, "--json"]) == 0

@@ -25,6 +25,7 @@ def test_the_packaged_presses_are_the_published_ones(game, shared_data):
 
 
 @pytest.mark.parametrize(("game", "misprints"), [("arm_game", []), ("quadrotor_game", ["−2.45"])])
+@pytest.mark.slow
 def test_the_replayed_lessons_give_the_published_weights(game, misprints):
     lesson, plans = replay(game)
     ours, theirs = np.array([plan.weights for plan in plans]), np.array(published.LESSONS[game].weights)

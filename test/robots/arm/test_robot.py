@@ -40,6 +40,7 @@ def limit(lower=-2.5, upper=2.5, velocity=2):
     return f'<limit lower="{lower}" upper="{upper}" velocity="{velocity}" effort="1"/>'
 
 
+@pytest.mark.slow
 def test_keys_and_pushes_move_the_hand_along_the_worlds_axes():
     controls, aslant = ARM.controls, np.array([0.6, 0, -0.8])
     for state in LessonEngine(ARM).plan().states[::10]:
