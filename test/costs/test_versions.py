@@ -59,6 +59,7 @@ def test_a_released_lesson_names_no_version_and_keeps_the_first(improve, tmp_pat
     )
 
 
+@pytest.mark.slow
 def test_a_new_lesson_takes_the_latest_version_and_an_older_one_resumes_with_its_own(improve, tmp_path):
     with Lesson(load_scenario("mambo_gate"), path=tmp_path / "old.jsonl") as lesson:
         old = lesson.plan()

@@ -190,6 +190,7 @@ def test_a_released_lesson_of_format_2_opens_whole_and_goes_on(stored):
         goes_on_from_last_plan(lesson, lines)
 
 
+@pytest.mark.slow
 def test_a_released_lesson_of_format_3_opens_whole_and_goes_on(stored):
     """It was flown with three tasks, and resumed with a fourth. Never regenerate it."""
     path = stored(3)

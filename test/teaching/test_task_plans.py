@@ -14,6 +14,8 @@ from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.lesson_file import read_lesson
 from support import DATA
 
+pytestmark = pytest.mark.slow
+
 # It was taught on task 1 alone, and holds no motions. Never regenerate it.
 STORED = DATA / "lesson_arm_tasks.jsonl"
 GUESSES = [record.weights for record in read_lesson(STORED)[1] if isinstance(record, records.Planned)]
@@ -42,7 +44,6 @@ def guess(lesson, weights):
     return lesson.plan()
 
 
-@pytest.mark.slow
 def test_a_stored_lesson_gives_the_plan_that_it_marked_clear_though_it_never_showed_it(minima, capsys):
     task = ["--start", "-0.9,0.6,1.4,0,1.1,0", "--target", "0.35,0.45,0.35"]
     assert main(["plan", str(STORED), *task, "--json"]) == 0
@@ -64,7 +65,6 @@ def test_resuming_it_finds_that_plan_too_and_stores_it(arm, minima, tmp_path):
 
 @pytest.mark.parametrize("ended", [False, True])
 @pytest.mark.parametrize("shown", [False, True])
-@pytest.mark.slow
 def test_each_task_is_planned_afterwards_as_it_was_judged(arm, minima, tmp_path, shown, ended):
     path = tmp_path / "lesson.jsonl"
     with LessonEngine(arm, path=path, durable=False) as lesson:
@@ -120,7 +120,6 @@ def test_a_plan_made_on_the_fly_does_not_speak_for_the_plan_from_the_start(tmp_p
         assert lesson.verdicts()[0].text == load_taught(lesson.path).plan().verdict != lesson.verdict.text
 
 
-@pytest.mark.slow
 def test_a_lesson_that_changed_between_an_arms_tasks_has_a_report(arm, tmp_path):
     with LessonEngine(arm, path=tmp_path / "lesson.jsonl") as lesson:
         lesson.switch(2)

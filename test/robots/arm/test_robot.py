@@ -17,6 +17,8 @@ from dircorr_ros.teaching.teachers.simulated import Watcher
 from support import DATA
 from support.arms import EXAMPLE, joint, robot, scenario_in, three_joints
 
+pytestmark = pytest.mark.slow
+
 ARM = load_scenario(EXAMPLE)
 WAYS = {
     "up": [0, 0, 1],
@@ -40,7 +42,6 @@ def limit(lower=-2.5, upper=2.5, velocity=2):
     return f'<limit lower="{lower}" upper="{upper}" velocity="{velocity}" effort="1"/>'
 
 
-@pytest.mark.slow
 def test_keys_and_pushes_move_the_hand_along_the_worlds_axes():
     controls, aslant = ARM.controls, np.array([0.6, 0, -0.8])
     for state in LessonEngine(ARM).plan().states[::10]:
@@ -134,7 +135,6 @@ def test_bad_settings_name_their_cause(small, settings, cause):
 
 
 @pytest.mark.parametrize("target", [[0.35, 0.45, 0.35], {"hand": [0.35, 0.45, 0.35]}])
-@pytest.mark.slow
 def test_a_target_may_be_a_place_for_the_hand(target):
     for changes in ({"target": target}, {"tasks": [{"target": target}]}):
         (task,) = load_scenario(EXAMPLE, changes).tasks
@@ -149,7 +149,6 @@ def test_a_click_is_a_place_for_the_hand_that_must_leave_the_arm_clear():
         ARM.target_at(np.array([0.57, 0, 0.43]), ARM.own)
 
 
-@pytest.mark.slow
 def test_a_lesson_needs_no_urdf_and_gives_its_joints_by_name(tmp_path, capsys):
     folder, path = shutil.copytree(EXAMPLE.parent, tmp_path / "arm"), str(tmp_path / "lesson.jsonl")
     assert main(["learn", str(folder / "arm.yaml"), "--lesson", path]) == 0
