@@ -1,6 +1,6 @@
 """The processor time that a lesson takes while the robot waits for Enter.
 
-python -m benchmarks.idle [--seconds 20]
+python -m benchmarks.idle [--seconds 12]
 
 Each lesson is a whole ``dircorr sim`` in a terminal, with no page open.
 """
@@ -45,7 +45,7 @@ def shares_at_rest(arguments: str, seconds: float) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=20.0)
+    parser.add_argument("--seconds", type=float, default=12.0)
     seconds = parser.parse_args().seconds
     print("| Lesson | Share of one core | By process |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as data:
