@@ -14,14 +14,8 @@ from dircorr_ros.arrays import Matrix, Vector, rows
 
 WORLD_FRAME = "world"
 FLY, PREVIEW, STOP, LAND, KILL = "fly", "preview", "stop", "land", "kill"  # actions for the robot
-UNDO, REPEAT, WIDEN, ACCEPT, QUIT, TASK = (
-    "undo",
-    "repeat",
-    "widen",
-    "accept",
-    "quit",
-    "task",
-)  # and the learner
+# These are actions for the learner.
+UNDO, REPEAT, WIDEN, ACCEPT, QUIT, TASK = "undo", "repeat", "widen", "accept", "quit", "task"
 UNJUDGED, MISSES, SUCCEEDS = -1, 0, 1
 
 

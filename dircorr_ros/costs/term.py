@@ -54,9 +54,7 @@ class CostTerm(ABC):
     key: ClassVar[str]  # its name in files
     version: ClassVar[int] = 1
     readers: ClassVar[Mapping[str, Reader]] = {}  # for each field, if a scenario may list it as a feature
-    is_automatic: ClassVar[bool] = (
-        False  # whether it bends the path, with weights that mean nothing to people
-    )
+    is_automatic: ClassVar[bool] = False  # whether it bends the path, by weights that people cannot read
 
     def __init_subclass__(cls) -> None:
         if cls.version in _TERMS.setdefault(cls.key, {}):

@@ -61,14 +61,10 @@ class Playback(Driver):
         return self._plan, self._step
 
     def describe(self, now: float, state: ExecutionState) -> None:
-        state.phase, state.ready = (
-            "playing" if self._is_running else "idle",
-            state.ready and self._hears_planner,
-        )
-        state.position, state.joints = (
-            rows_at(self._step, self._plan.path),
-            rows_at(self._step, self._joints).tolist(),
-        )
+        state.phase = "playing" if self._is_running else "idle"
+        state.ready = state.ready and self._hears_planner
+        state.position = rows_at(self._step, self._plan.path)
+        state.joints = rows_at(self._step, self._joints).tolist()
 
     def _stand_on(self, plan: Trajectory) -> None:
         if self._scenario:

@@ -32,7 +32,7 @@ BY_MODEL: dict[str, type[Robot]] = {}  # the robot of each built-in model
 BY_KIND: dict[str, type[Robot]] = {}  # the robots that a user's model can be
 _ENTRY_POINTS = "dircorr_ros.models"
 _ROOM_SIZE = 3.0  # m: the size of a task that is shorter than this, if its fence is as large
-_NOWHERE = 0.05  # m between a start and a target that count as the same point
+NOWHERE = 0.05  # m between a start and a target that count as the same point
 _OFF_SADDLE = 0.05  # A search begins this far aside, as no small turn brings a stretched arm's tip nearer.
 
 ModelMaker = Callable[[TaskEndpoints], Model]
@@ -186,7 +186,7 @@ class Robot:
         """Return the scale in m of a task whose ends are ``length`` m apart, for automatic features."""
         if fence := self.setup.fence:
             return max(length, min(_ROOM_SIZE, float(((fence.upper - fence.lower) * moves).max())))
-        return length if length > _NOWHERE else 1.0
+        return length if length > NOWHERE else 1.0
 
     def resolve_task(
         self, own: TaskEndpoints, start: Numbers | None, target: Numbers | None

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.costs.term import CostTerm
 from dircorr_ros.planning.problem import FINAL
-from dircorr_ros.robots.robot import Robot
+from dircorr_ros.robots.robot import NOWHERE, Robot
 
 PACE = 2.3  # s of the plan from one station to the next: about as finely as a person can time a press
 FEWEST_GAPS, MOST_GAPS = 4, 23  # between the stations of a task of full size
-_NOWHERE = 0.05  # m between a start and a target that count as the same point
+
 _UPRIGHT = 0.1  # the sine of the angle to the vertical, below which a line has no heading of its own
 
 
@@ -30,7 +30,7 @@ class Course:
         self._reach = robot.leeway * self.size
         gaps = min(max(seconds / PACE, FEWEST_GAPS), MOST_GAPS)
         self.stations = 1 + round(gaps * length / self.size)
-        ahead = (end - start) / length if length > min(_NOWHERE, self.size / 100) else np.eye(3)[0]
+        ahead = (end - start) / length if length > min(NOWHERE, self.size / 100) else np.eye(3)[0]
         self.spacing = self.size / gaps
         self._frame = _axes(ahead, moves)
         self.axes = dict(self._frame)  # those that can be taught

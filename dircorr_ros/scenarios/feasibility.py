@@ -17,9 +17,7 @@ from dircorr_ros.geometry.world import World
 from dircorr_ros.robots.robot import Robot
 from dircorr_ros.robots.task import TaskEndpoints, in_brackets
 
-Places = dict[
-    str, Vector
-]  # where the robot starts and, if that is known, where it should end: (3,) each, in m
+Places = dict[str, Vector]  # the robot's start and, if that is known, its target: (3,) each, in m
 _CELLS = 48  # along each side of the grids on which a gate's opening and the room are searched
 
 

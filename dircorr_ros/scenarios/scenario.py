@@ -66,9 +66,7 @@ class Scenario:
                 spec.cost_versions,
             )
         )
-        self.own, self.tasks = read_tasks(
-            resolved
-        )  # The features, the keys and the views go by its own task.
+        self.own, self.tasks = read_tasks(resolved)  # The features, keys and views go by its own task.
         self.steps = read_steps(spec, self.robot, self.own)
         if self.robot.tasks_are_positions:
             check_positions(spec)

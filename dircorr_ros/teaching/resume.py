@@ -81,9 +81,7 @@ def resume(
     history = stored_history(first, found, path)
     if not turns_auto:
         return Resumed(scenario, header, history, None)
-    old = scenario.changed(
-        {"features": stored.to_settings()["features"]}
-    )  # which, unlike ``stored``, has the model
+    old = scenario.changed({"features": stored.to_settings()["features"]})  # ``stored`` lacks the model.
     try:
         record = reread(found, history, old, scenario, learner or scenario.spec.learner, header.seed)
     except InputError as error:

@@ -44,13 +44,8 @@ class Follower:
         report: Callable[[str, str], None],
     ) -> None:
         """``send`` takes times (count,) and positions (count, n), ``report`` a reason and its detail."""
-        self._chain, self._world, self._settings, self._send, self._report = (
-            chain,
-            world,
-            settings,
-            send,
-            report,
-        )
+        self._chain, self._world, self._settings = chain, world, settings
+        self._send, self._report = send, report
         self._limits = JointLimits.of(chain, settings.acceleration)
         self.readings = JointReadings(chain, self._limits)
         self.phase = "idle"

@@ -25,7 +25,7 @@ class Session(Protocol):
 
     @property
     def poll(self) -> float:
-        """This is the time in s, until the next service. A new demand is served at once."""
+        """This is the time in s until the next service. A new demand is served at once."""
 
     def serve(self, now: float, demand: Demand | None) -> Telemetry:
         """Send what is due, and tell what the drone has said. A drone whose demands stop must be landed."""

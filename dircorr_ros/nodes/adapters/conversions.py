@@ -47,15 +47,10 @@ def from_message(message: Any) -> Any:
 
 
 _WRITERS: dict[str, Callable[[Any], Any]] = {
-    **{
-        "string": str,
-        "boolean": bool,
-        "float": float,
-        "double": float,
-        "int8": int,
-        "int32": int,
-        "uint32": int,
-    },
+    "string": str,
+    "boolean": bool,
+    **dict.fromkeys(("float", "double"), float),
+    **dict.fromkeys(("int8", "int32", "uint32"), int),
     **dict.fromkeys(("sequence<string>", "sequence<double>"), list),
     "geometry_msgs/Point": to_point,
     "geometry_msgs/Vector3": lambda vector: to_point(vector, Vector3),

@@ -30,7 +30,7 @@ class Pace(CostTerm):
     chain: Chain
 
     def numbers(self, model: Model) -> Vector:
-        return np.append(_way(model), min(math.dist(*_ends(model)) / _SHORT, 1.0) ** 2)
+        return np.append(_way(model), min(math.dist(*joint_ends(model)) / _SHORT, 1.0) ** 2)
 
     def expression(self, context: Context, numbers: ca.SX) -> ca.SX:
         way, fading = numbers[:-1], numbers[-1]
@@ -46,7 +46,7 @@ class InStep(CostTerm):
     chain: Chain
 
     def numbers(self, model: Model) -> Vector:
-        (origin, goal), reach = self.chain.hand(_ends(model)), self.chain.reach
+        (origin, goal), reach = self.chain.hand(joint_ends(model)), self.chain.reach
         return np.append(_way(model), (goal - origin) / max(math.dist(origin, goal), _SHORT * reach) / reach)
 
     def expression(self, context: Context, numbers: ca.SX) -> ca.SX:
@@ -79,7 +79,7 @@ class JointLimitPenalty(CostTerm):
 
     def numbers(self, model: Model) -> Vector:
         """Return the margins of the lower limits, then the upper. A start or target in one narrows it."""
-        ends = _ends(model) @ self.chain.gears.T + self.chain.offsets
+        ends = joint_ends(model) @ self.chain.gears.T + self.chain.offsets
         lower, upper = np.array([[joint.lower, joint.upper] for joint in self.chain.limited]).T
         spans = np.minimum(upper - lower, 2 * np.pi)
         least, room = np.minimum(_THINNEST, spans / 10), [ends.min(axis=0) - lower, upper - ends.max(axis=0)]
@@ -111,14 +111,14 @@ class Arrival(CostTerm):
         return 1e8 * (ca.sumsqr(positions - context.model.parameters) + ca.sumsqr(velocities))
 
 
-def _ends(model: Model) -> Matrix:
+def joint_ends(model: Model) -> Matrix:
     """Return the joint positions (2, n) at the start and at the target."""
     return np.array([model.start[: len(model.values)], model.values])
 
 
 def _way(model: Model) -> Vector:
     """Return the unit vector (n,) from the start to the target, or zero if they are the same."""
-    start, target = _ends(model)
+    start, target = joint_ends(model)
     return (target - start) / (math.dist(start, target) or 1.0)
 
 

@@ -18,6 +18,7 @@ from dircorr_ros.model import Model
 from dircorr_ros.robots.arm import checks, resuming
 from dircorr_ros.robots.arm.chain_settings import chain_of, read_chain
 from dircorr_ros.robots.arm.controls import HandControls, hand_detour, hand_keys
+from dircorr_ros.robots.arm.costs import joint_ends
 from dircorr_ros.robots.arm.inverse_kinematics import REACHED, inverse_kinematics
 from dircorr_ros.robots.arm.resolving import resolved
 from dircorr_ros.robots.arm.urdf.elements import some_of
@@ -113,7 +114,7 @@ class Arm(Robot):
 
     def first_guess(self, model: Model, dt: float, steps: int) -> tuple[Matrix, Matrix]:
         """All joints go smoothly to the target, as a joint at rest on its limit would be slow to leave it."""
-        start, target = np.array([model.start[: len(self.joint_names)], model.values])
+        start, target = joint_ends(model)
         paces = np.arange(steps + 1.0) * np.arange(steps, -1.0, -1.0)
         velocities = np.outer(paces / paces.sum() / dt, target - start)
         positions = start + dt * (velocities.cumsum(axis=0) - velocities)

@@ -161,9 +161,8 @@ class LessonHost(ABC):
                 self.outlet.finish(self._exit_status)
         elif absent or not self.log.state.under_way:
             self.at_rest(now)
-            while (
-                unjudged := self.lesson.unjudged()
-            ) and self.outlet.clock() - now < TICK:  # heartbeats must go on
+            # This takes one tick at most, as heartbeats must go on.
+            while (unjudged := self.lesson.unjudged()) and self.outlet.clock() - now < TICK:
                 self.lesson.standings.verdict(unjudged[0], self.lesson.weights)
                 self._stale = True
         if self._stale or self.state.open_plan != self.open_plan():

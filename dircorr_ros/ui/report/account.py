@@ -112,7 +112,7 @@ class Account:
 
 
 def _check(path: Path, header: records.Header, found: list[records.Record]) -> None:
-    """Return what drawing needs beyond what resuming does."""
+    """Check what drawing needs beyond what resuming does."""
     for number, record in enumerate([header, *found], start=1):
         values = vars(record)
         # A task record's start and target are as in the scenario, and so may be an arm's joint positions.

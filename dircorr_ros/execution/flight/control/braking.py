@@ -50,8 +50,6 @@ def _away(world: World, point: Vector) -> Vector:
 
 
 def room(world: World, points: Matrix) -> Vector:
-    """Return the value in m, from each of ``points`` (..., 3) to the nearest gate, obstacle or side of the
-    fence.
-    """
+    """Return the gap in m from each of ``points`` (..., 3) to the nearest gate, obstacle or fence."""
     gaps = world.clearance(points)
     return gaps if world.fence is None else np.minimum(gaps, -world.fence.distance(points))

@@ -54,9 +54,9 @@ class PoseTiming:
         return not self.given and -AHEAD < self.lag < BEHIND
 
     def delay(self, since: float) -> float:
-        """Return the time in s, of the promptest sample to arrive ``since`` then; 0 if none did."""
+        """Return the delay in s of the promptest sample to arrive ``since`` then; 0 if none did."""
         return min((age for time, age in self._arrivals if time >= since), default=0.0)
 
     def gaps(self, since: float) -> list[float]:
-        """Return the time in s, before each arrival ``since`` then."""
+        """Return the gap in s before each arrival ``since`` then."""
         return [after.time - before.time for before, after in pairwise(self._arrivals) if after.time >= since]

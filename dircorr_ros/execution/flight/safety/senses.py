@@ -63,7 +63,7 @@ class Senses:
         self.timing.interrupt()
 
     def pose_delay(self, now: float) -> float:
-        """Return the time in s, as far as the poses' times show it."""
+        """Return the poses' delay in s, as far as their times show it."""
         return self.timing.delay(now - LATELY)
 
     def beat(self, now: float, role: str) -> None:

@@ -49,7 +49,7 @@ def take_off_route(world: World, stand: Vector, heading: float) -> Route:
 
 
 def descent_time(height: float) -> float:
-    """Return the time in s, from ``height`` in m."""
+    """Return the time in s that it takes to descend from ``height`` in m."""
     return 0.6 + 1.6 * max(height, 0.0)
 
 

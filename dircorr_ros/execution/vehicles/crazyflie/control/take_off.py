@@ -87,7 +87,7 @@ class TakeOff:
             self.lift = HOVER_HEIGHT - height if abs(HOVER_HEIGHT - height) > LEAST_LIFT else 0.0
 
     def _sway(self, estimate: Motion) -> float:
-        """Return the value in m RMS, sideways, beyond a steady drift and the poses' noise."""
+        """Return the sideways sway in m RMS, beyond a steady drift and the poses' noise."""
         poses = [pose for pose in self._senses.poses.samples if pose.time > estimate.time - SWAYING]
         if len(poses) < 5:
             return math.inf

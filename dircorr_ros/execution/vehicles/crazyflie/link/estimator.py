@@ -72,7 +72,7 @@ class Estimator:
         return ""
 
     def height(self, now: float, reports: Reports) -> float:
-        """Return the value in m, the greater of the two that may be known."""
+        """Return the height in m: the greater of the two that may be known."""
         seen = self._seen(now)
         return max(reports.pose.position[2], -math.inf if seen is None else seen.position[2])
 

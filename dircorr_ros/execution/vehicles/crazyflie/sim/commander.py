@@ -89,5 +89,5 @@ class Commander:
 
 
 def _powers(time: float) -> Matrix:
-    """Return those of ``time``, and their first two derivatives, as (3, 8)."""
+    """Return the powers of ``time``, and their first two derivatives, as (3, 8)."""
     return FACTORS * time ** (POWERS - np.arange(3)[:, None]).clip(min=0)

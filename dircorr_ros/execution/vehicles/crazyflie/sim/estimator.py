@@ -22,7 +22,7 @@ class Kalman:
 
     @property
     def doubt(self) -> float:
-        """This is the value in m²/s², the variance of the velocity."""
+        """This is the variance of the velocity, in m²/s²."""
         return float(self._covariance[1, 1])
 
     def reset(self, position: Vector) -> None:

@@ -36,7 +36,7 @@ class Nudge:
 
     @property
     def braking_half(self) -> list[tuple[float, complex]]:
-        """This is the pushes as they reach a drone that misses the first ones."""
+        """These are the pushes as they reach a drone that misses the first ones."""
         return [(time, push if (push / self.way).real < 0 else 0j) for time, push in self.pushes]
 
     def steer(self, now: float, estimate: Motion, strength: float) -> Sticks | None:

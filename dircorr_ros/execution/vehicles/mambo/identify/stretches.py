@@ -34,7 +34,7 @@ class Stretch:
 
 
 def read_stretches(path: Path) -> list[Stretch]:
-    """Return those of at least ``SHORTEST`` seconds; there may be none."""
+    """Return the stretches of at least ``SHORTEST`` seconds; there may be none."""
     groups: list[list[list[float]]] = [[]]
     last: list[float] | None = None
     for row in read_table(path, COLUMNS, optional=("phase", "pose_age")):
@@ -84,7 +84,7 @@ def _resample(rows: np.ndarray) -> Stretch:
     tilt = (pitch - 1j * roll) / 100 * np.exp(1j * yaw)
 
     def held(command: np.ndarray) -> np.ndarray:
-        """Return its mean over each interval of the grid, so that no time is lost to rounding."""
+        """Return the command's mean over each interval of the grid, so that no time is lost to rounding."""
         total = np.append(0.0, (command[:-1] * np.diff(t)).cumsum())
         return (np.interp(grid + GRID, t, total) - np.interp(grid, t, total)) / GRID
 
