@@ -11,7 +11,7 @@ from dircorr_ros.arrays import Matrix, Vector
 
 
 def _distance_from_excess(excess: Matrix) -> Vector:
-    """Signed distance to a box, given by how far each point sticks out along each of its axes."""
+    """Return the signed distance to a box, given how far each point sticks out along each of its axes."""
     axes = np.moveaxis(excess, -1, 0)  # NumPy is slow to reduce along a short last axis
     outside = np.sqrt(reduce(np.add, (np.maximum(axis, 0.0) ** 2 for axis in axes)))
     return outside + np.minimum(reduce(np.maximum, axes), 0.0)
@@ -75,7 +75,7 @@ class Gate:
         return np.array([self.width, self.height]) / 2
 
     def local(self, points: Matrix) -> Matrix:
-        """``points`` (..., 3) along the gate's axes, from its centre."""
+        """Return ``points`` (..., 3) along the gate's axes, from its centre."""
         return (points - self.center) @ self.axes.T
 
     def distance(self, points: Matrix) -> Vector:

@@ -44,9 +44,7 @@ class Bounds:
         return weights
 
     def without_pinned(self, rows: Matrix) -> Matrix:
-        """Return rows ``[normal | offset]`` over the free weights, with the pinned ones moved into the
-        offset.
-        """
+        """Return rows ``[normal | offset]`` over the free weights, with the pinned ones in the offset."""
         normals, offsets = rows[:, :-1], rows[:, -1]
         return np.column_stack(
             [normals[:, self.free], offsets + normals @ np.where(self.free, 0, self.lower)]

@@ -25,9 +25,7 @@ def cut(gradient: Matrix, direction: Vector, weights: Vector, bounds: Bounds) ->
 
 
 def average(rows: Matrix, bounds: Bounds) -> Vector | None:
-    """Return one cut for an iteration's presses, or ``None`` if they cancel or say nothing about
-    the weights.
-    """
+    """Return one cut for an iteration's presses, or ``None`` if they cancel or say nothing."""
     scaled = rows[:, :-1] * bounds.width
     if np.abs(scaled.sum(axis=0)).max() <= 1e-9 * np.abs(scaled).sum() + 1e-14:
         return None

@@ -23,7 +23,7 @@ class Ellipsoid:
 
     @property
     def log_volume(self) -> float:
-        """Relative to the unit ball."""
+        """This is the natural logarithm of its volume, relative to the unit ball's."""
         return float(np.linalg.slogdet(self.axes)[1])
 
     def whiten(self, normals: Matrix, limits: Vector) -> tuple[Matrix, Vector]:

@@ -35,8 +35,7 @@ def magnitude(held: float) -> float:
 
 
 def spread(steps: int, step: int) -> Vector:
-    """Return a column of the paper's M⁻¹, where M is the finite-difference matrix ``(-1, 2, -1)``, as
-    (steps,).
+    """Return a column (steps,) of the paper's M⁻¹, where M is the finite-difference matrix (-1, 2, -1).
 
     It is a tent that peaks at ``step`` and falls to nothing just beyond both ends.
     """
@@ -45,9 +44,7 @@ def spread(steps: int, step: int) -> Vector:
 
 
 class Deformation:
-    """This reads a press as a wish for a particular trajectory: the plan with its inputs bent around the
-    press.
-    """
+    """This reads a press as a wish for one trajectory: the plan with its inputs bent around the press."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -63,9 +60,7 @@ class Deformation:
         self._final = ca.Function("final", [problem.state], [final_features])
 
     def feature_change(self, inputs: Matrix, step: int, push: Vector, first_step: int = 0) -> Vector:
-        """Return how the summed features change when ``push`` (n_inputs,) deforms ``inputs``, as
-        (n_weights,).
-        """
+        """Return the summed features' change (n_weights,) when ``push`` (n_inputs,) deforms ``inputs``."""
         bend, before = np.zeros_like(inputs), self.features(inputs)
         bend[first_step:] = np.outer(spread(len(inputs) - first_step, step - first_step), push)
         for share in _SHARES:
@@ -75,16 +70,13 @@ class Deformation:
         return np.zeros_like(before)  # not even the plan itself can be rolled out
 
     def features(self, inputs: Matrix) -> Vector:
-        """Return the features summed along the motion that ``inputs`` (steps, n_inputs) give, as
-        (n_weights,).
-        """
+        """Return the features (n_weights,), summed along the motion under ``inputs`` (steps, n_inputs)."""
         states, totals = self._roll(self._problem.start, 0, inputs.T)
         return (totals[:, -1] + self._final(states[:, -1])).full().ravel()
 
 
 def coactive_step(change: Vector, bounds: Bounds) -> Vector:
-    """Return the move of the weights that makes a trajectory with this feature ``change`` cheaper, as
-    (n_weights,).
+    """Return the move (n_weights,) that makes a trajectory with this feature ``change`` cheaper.
 
     It is taken where the box is a cube, or the features with the largest units would absorb all of it.
     """

@@ -53,13 +53,11 @@ class SearchSpace:
         return bool((self.normals @ weights <= self.limits).all())
 
     def whitened(self) -> tuple[Matrix, Vector]:
-        """Unit normals and distances of the faces, where the ellipsoid is the unit ball."""
+        """Return the faces' unit normals and distances, where the ellipsoid is the unit ball."""
         return self.ellipsoid.whiten(self.normals, self.limits)
 
     def walk(self, chains: int, seed: int) -> Iterator[Matrix]:
-        """Return the stages (chains, n_weights) of hit-and-run walks from the centre, as ``whitened`` sees
-        them.
-        """
+        """Return the stages (chains, n_weights) of hit-and-run walks from the centre, as ``whitened``."""
         normals, distances = self.whitened()
         size = normals.shape[1]
         rng = np.random.default_rng([seed, len(distances)])
@@ -93,7 +91,7 @@ class SearchSpace:
 
 
 def largest_ball(unit_normals: Matrix, limits: Vector) -> tuple[Vector, float]:
-    """Centre and radius of the largest ball in a polytope. The radius is not positive if it is empty."""
+    """Return the centre and radius of a polytope's largest ball. An empty one has no positive radius."""
     from scipy.optimize import linprog
 
     size = unit_normals.shape[1]

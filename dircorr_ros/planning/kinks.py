@@ -63,9 +63,7 @@ def _graph(formula: ca.SX) -> tuple[list[ca.SX], dict[int, list[ca.SX]]]:
 
 
 def _is_smoothed(node: ca.SX, users: dict[int, list[ca.SX]]) -> bool:
-    """Say whether it is a root of something plus a constant, a power of ``fmax(v, 0)``, or ``v *
-    fabs(v)``.
-    """
+    """Say whether it is a root of something plus a constant, a power of ``fmax(v, 0)``, or ``v |v|``."""
     operation, first, last = node.op(), node.dep(0), node.dep(node.n_dep() - 1)
     if operation == ca.OP_SQRT:
         return first.op() == ca.OP_ADD and (first.dep(0).is_constant() or first.dep(1).is_constant())

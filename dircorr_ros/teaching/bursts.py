@@ -39,7 +39,7 @@ class Bursts:
         return self._find(step, key, direction) is not None
 
     def add(self, step: int, key: str, direction: Vector) -> bool:
-        """Take a press. True if it is a further tap, and False if it begins a burst."""
+        """Take a press. Return true if it is a further tap, and false if it begins a burst."""
         if burst := self._find(step, key, direction):
             burst.first, burst.last = min(burst.first, step), max(burst.last, step)
         else:

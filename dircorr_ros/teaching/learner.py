@@ -57,7 +57,7 @@ class Learner:
         self._kept: dict[int, Belief] = {}  # by the index of their guess
 
     def after(self, belief: Belief, guess: Guess, presses: Sequence[Pressed], bounds: Bounds) -> Belief:
-        """``belief`` updated by the presses made on the plan for ``guess``."""
+        """Return ``belief`` updated by the presses that were made on the plan for ``guess``."""
         evidence, weights = bounds.without_pinned(_evidence(presses)), guess.weights[bounds.free]
         return next_belief(self._choice, belief, evidence, weights, bounds.unpinned())
 
@@ -70,9 +70,7 @@ class Learner:
         return belief
 
     def belief(self, guesses: Sequence[Guess]) -> Belief:
-        """Return the belief behind the last of ``guesses``. Those that were kept for later guesses are
-        dropped.
-        """
+        """Return the belief behind the last of ``guesses``, and drop any that were kept for later ones."""
         self._kept = {index: belief for index, belief in self._kept.items() if index < len(guesses)}
         first = len(guesses) - 1
         while first not in self._kept:

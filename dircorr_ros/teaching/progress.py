@@ -170,7 +170,7 @@ def describe_tasks(result: dict[str, Any]) -> list[str]:
 
 
 def describe(result: dict[str, Any], scenario: Scenario) -> str:
-    """A ``summary`` for people, to whom automatic weights would mean nothing."""
+    """Put a ``summary`` in words for people, to whom automatic weights would mean nothing."""
     presses = f"{result['presses']} press{'' if result['presses'] == 1 else 'es'}"
     weights = ", ".join(
         f"{name} {value:.3f}" for name, value in zip(result["features"], result["weights"][-1], strict=True)

@@ -92,7 +92,7 @@ def resume(
 
 
 def with_its_model(stored: Scenario, name: str | Path, lesson: Path) -> Scenario:
-    """A lesson's scenario, able to import its model because the user has named the scenario's file."""
+    """Return a lesson's scenario, able to import its model as the user has named the scenario's file."""
     scenario = load_for_lesson(name, str(lesson))
     if changed := differences(stored, scenario):
         raise InputError(f"{lesson}: was not taught on {name}. They differ in {', '.join(changed)}.")

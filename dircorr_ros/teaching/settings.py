@@ -53,7 +53,7 @@ class LessonSettings:
             raise InputError("a wrong rate needs a simulated teacher: gradient, watcher or person")
 
     def check_for_using(self) -> None:
-        """Beside ``--taught``, which teaches nothing."""
+        """Refuse the options that make no sense beside ``--taught``, which teaches nothing."""
         for name in ("lesson", "learner", "iterations", "wrong_rate", "online"):
             if getattr(self, name):
                 raise InputError(f"--taught teaches nothing, so leave out --{name.replace('_', '-')}")

@@ -69,7 +69,7 @@ def extent(world: World, points: ArrayLike) -> Box:
 
 
 def rounded(values: ArrayLike) -> Any:
-    """Nested lists, to a tenth of a millimetre."""
+    """Return the numbers as nested lists, rounded to a tenth of a millimetre."""
     return np.asarray(values, dtype=float).round(4).tolist()
 
 

@@ -50,7 +50,7 @@ def plan_stop(move: Move, limits: JointLimits, now: float, offset: Vector) -> St
 def _quickest_stop(
     move: Move, limits: JointLimits, now: float, offset: Vector, slowest: float, fastest: float
 ) -> Stop | None:
-    """Since it was last seen, the arm has had a share of full speed from ``slowest`` to ``fastest``."""
+    """Find the quickest stop for an arm whose share of full speed is from ``slowest`` to ``fastest``."""
     rear = move.furthest(now - _JITTER, slowest)
     front = min(move.furthest(now + _LATENCY, fastest), move.clock(now))
     states = [  # when the first copy of the command arrives, and the arm's position and velocity by then

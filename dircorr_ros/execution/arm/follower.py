@@ -33,7 +33,7 @@ Fault = tuple[str, str]  # a reason, and what happened in words
 
 
 class Follower:
-    """Its ``phase`` is idle, returning, tracking or braking."""
+    """This drives an arm along one plan at a time. Its ``phase`` is idle, returning, tracking or braking."""
 
     def __init__(
         self,
@@ -219,9 +219,7 @@ class Follower:
         return self.readings.error(positions) <= tolerances * self._settings.tolerance
 
     def _way_back(self, start: Vector) -> float | None:
-        """Return the step of the last plan at which the arm stands, if that plan leads back to ``start``
-        (n,).
-        """
+        """Return the last plan's step at which the arm stands, if that plan leads back to ``start``."""
         if self.move is None or errors(self._chain, start, self.move.plan[0]).max() > 1e-3:
             return None
         last = self._halt.step if self._halt else len(self.move.plan) - 1  # all up to here is clear

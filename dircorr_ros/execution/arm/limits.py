@@ -49,7 +49,7 @@ def wrapped(angles: Matrix) -> Matrix:
 
 
 def differences(chain: Chain, measured: Vector, wanted: Matrix) -> Matrix:
-    """``measured`` (n,) less ``wanted`` (..., n). A continuous joint's whole turns do not count."""
+    """Return ``measured`` (n,) minus ``wanted`` (..., n), less a continuous joint's whole turns."""
     continuous = np.array([joint.type == "continuous" for joint in chain.driven])
     return np.where(continuous, wrapped(measured - wanted), measured - wanted)
 

@@ -35,7 +35,7 @@ def _spline(times: Vector, positions: Matrix) -> CubicHermiteSpline:
 
 
 class Move:
-    """Along a ``plan`` (steps + 1, n) of joint positions, from one of its steps to another, either way."""
+    """A move goes along a ``plan`` (steps + 1, n) of joint positions between two steps, either way."""
 
     def __init__(self, plan: Matrix, first: float, last: float, interval: float, limits: JointLimits) -> None:
         """``interval`` is in s per step, and is stretched as far as the ``limits`` need.
@@ -91,9 +91,7 @@ class Move:
 
     @property
     def rates(self) -> tuple[float, float]:
-        """This is the least and the most share of full speed that the arm can have had when it was
-        last seen.
-        """
+        """These are the least and the most share of full speed that the arm had when last seen."""
         (earlier, before), (later, after) = self._sightings[0], self._sightings[-1]
         if later == earlier or not self._is_past_start(before):
             return 0.0, 1.0
@@ -101,9 +99,7 @@ class Move:
         return max(rate - _RATE_DOUBT, 0.0), min(rate + _RATE_DOUBT, 1.0)
 
     def follow(self, now: float, chain: Chain, measured: Vector, measured_at: float, within: float) -> Vector:
-        """Return the place on the way nearest to the arm, as (n,). It has reached that if it is ``within``
-        rad.
-        """
+        """Return the nearest place (n,) on the way. The arm has reached it if it is ``within`` rad."""
         latest = max(min(self.furthest(now) + RELAY, self.clock(now)), self.reached)
         times = np.linspace(self.reached - RELAY, latest, 128)
         offs = errors(chain, measured, self.at(times))

@@ -34,7 +34,7 @@ class JointReadings:
         self._jump, self._jumped_at = "", -math.inf
 
     def take(self, now: float, names: Sequence[str], positions: Sequence[float]) -> None:
-        """Any joints may come, in any order: a gripper's often have messages of their own."""
+        """Take a reading of any joints, in any order. A gripper's often come in their own messages."""
         given = dict(zip(names, positions, strict=False))
         reading = np.array([given.get(name, np.nan) for name in self._chain.names], dtype=float)
         present = np.isfinite(reading)
@@ -77,7 +77,5 @@ class JointReadings:
         return f"{joint.name} is at {self.positions[at]:.3f} {joint.unit}, not {wanted[at]:.3f}"
 
     def whole_turns(self, planned: Vector) -> Vector:
-        """Return what the driver counts more than the plan, whose present posture is ``planned``, as (n,) in
-        rad.
-        """
+        """Return the angles (n,), in rad, that the driver counts beyond the ``planned`` posture."""
         return TURN * np.round((self._reported - planned) / TURN) * self._turning

@@ -37,9 +37,7 @@ def claim(address: str) -> socket.socket:
 
 
 class Link:
-    """This connects in the background, and again whenever the connection fails. No method waits for the
-    drone.
-    """
+    """A link connects in the background, and again after a failure. No method waits for the drone."""
 
     def __init__(self, connect: Callable[[], Session]) -> None:
         self._connect = connect
@@ -51,9 +49,7 @@ class Link:
         self._start_thread()
 
     def send(self, demand: Demand) -> None:
-        """This waits a moment for the link's thread, which on a busy computer would otherwise wait
-        for ours.
-        """
+        """Hand over a demand, and wait a moment so that the link's thread runs even on a busy computer."""
         last, self._demand = self._demand, demand
         self._orders += last is None or last.order is not demand.order
         self._served.clear()
@@ -76,9 +72,7 @@ class Link:
         return self._telemetry is NO_NEWS
 
     def land_and_wait(self, timeout: float) -> bool:
-        """Land as the last resort when the pilot has failed, and say whether the motors are known
-        to be off.
-        """
+        """Land as a last resort after the pilot has failed, and say whether the motors are surely off."""
         if self._demand is None or self._demand.order is not Order.KILL:
             self.send(Demand(time.monotonic(), order=Order.LAND))
         end = time.monotonic() + timeout

@@ -20,7 +20,7 @@ WORLD_FROM_ROOM = {
 def world_pose(
     settings: FlightSettings, stamp: float, position: Sequence[float], quaternion: Sequence[float]
 ) -> Pose:
-    """``quaternion`` is w, x, y, z; a broken one gives a NaN yaw."""
+    """Convert a pose to the world frame. ``quaternion`` is w, x, y, z, and a broken one gives a NaN yaw."""
     world_from_room, yaw = WORLD_FROM_ROOM[settings.pose_axes], math.nan
     if 0.9 < math.hypot(*quaternion) < 1.1:
         x, y, _ = world_from_room @ quat2mat(quaternion)[:, 0]

@@ -89,7 +89,7 @@ class Pilot:
         return drone_limits(self._limits, self._senses.telemetry)
 
     def fly(self, now: float, plan: Trajectory) -> None:
-        """From ``LANDED`` or ``HOVERING``, with the plan and the pre-flight list checked."""
+        """Set off from ``LANDED`` or ``HOVERING``. The caller has checked the plan and the drone."""
         self._next_plan, self._upset = plan, False
         if self.phase is Phase.LANDED:
             self._take_off = self._follower.take_off(now)
@@ -137,7 +137,7 @@ class Pilot:
             self._enter(now, Phase.LANDING)
 
     def kill(self, now: float, alarm: Alarm) -> None:
-        """Motors off, until the bridge is restarted."""
+        """Cut the motors, until the bridge is restarted."""
         if self.phase is not Phase.KILLED:
             self._report(alarm)
             self._enter(now, Phase.KILLED)
@@ -156,7 +156,7 @@ class Pilot:
         return Demand(now, order=ORDERS.get(self.phase))
 
     def _control(self, now: float) -> Demand | None:
-        """None leaves the drone to its firmware."""
+        """Return the demand for this step, or ``None`` to leave the drone to its firmware."""
         self._follower.catch_up(now)
         if self._catching_up:
             self._resume(now)
@@ -195,7 +195,7 @@ class Pilot:
             self.descend(now, Alarm("drone_landed", f"the drone is landing by itself; {cause}"))
 
     def _rise(self, now: float) -> Demand | None:
-        """None once the take-off is over."""
+        """Return the take-off's demand, or ``None`` once the take-off is over."""
         assert self._take_off is not None
         demand = self._take_off.decide(now, self._estimate)
         if failure := self._take_off.failure:
@@ -245,7 +245,7 @@ class Pilot:
                 self._brake(now)
 
     def _is_last_chance(self, now: float) -> bool:
-        """To stop short of something, as waiting out the usual patience would leave no safe stop."""
+        """Say whether to stop now, as waiting out the usual patience would leave no safe stop."""
         patience = self._senses.tolerance.pose[0] - self._senses.silence(now, "pose")
         return self.phase is not Phase.HOVERING and not self._blind_stops(now).can_wait(patience)
 
@@ -298,7 +298,7 @@ class Pilot:
         self._follow(now, np.array([rest, spot(self._world, rest)]))
 
     def _follow(self, now: float, corners: Matrix, gently: bool = False) -> None:
-        """Once the present reference has come to rest."""
+        """Fly by way of ``corners`` (n, 3), once the present reference has come to rest."""
         start = max(self.reference.end, now + self._follower.delay)
         self.reference = self.reference.then(transit(corners, self._world, self.limits, start, gently))
 
@@ -309,7 +309,7 @@ class Pilot:
         self._enter(now, Phase.APPROACHING)
 
     def _left_behind(self, motion: Motion) -> bool:
-        """It would descend onto something, having overshot a stop or missed commands, and can try again."""
+        """Say whether it would descend onto something, having missed its place, and can try again."""
         above = motion.speed < RUNAWAY and column_clearance(self._world, motion.position) < TAKE_OFF_ROOM
         may_repeat = self.phase is Phase.APPROACHING and self._approaches < MOST_APPROACHES
         return bool(above) and (may_repeat or self.phase is Phase.BRAKING)

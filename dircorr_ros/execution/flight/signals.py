@@ -30,7 +30,7 @@ class Steering:
 
     @property
     def percentages(self) -> tuple[float, ...]:
-        """Roll, pitch, yaw and vertical for the flight log, of a drone that is flown by sticks."""
+        """These are roll, pitch, yaw and vertical for the flight log, if the drone takes sticks."""
         return ()
 
 
@@ -45,9 +45,7 @@ class Order(Enum):
 
 @dataclass(frozen=True)
 class Demand:
-    """This is everything the pilot wants of the drone now. Each demand replaces the last, so
-    nothing queues.
-    """
+    """A demand is all that the pilot wants of the drone now. Each replaces the last, so nothing queues."""
 
     time: float
     steering: Steering | None = None  # None leaves the flying to the firmware
@@ -73,9 +71,7 @@ class FlyingState(Enum):
 
 @dataclass(frozen=True)
 class Telemetry:
-    """This is what the drone itself has said, or ``None`` until it has. A vehicle adds what only its make
-    says.
-    """
+    """This is what the drone itself has said, or ``None`` until it has. A vehicle may add more."""
 
     state: FlyingState | None = None
     battery: float | None = None  # percent; NaN if the firmware measures none

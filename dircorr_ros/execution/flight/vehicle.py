@@ -35,7 +35,7 @@ class Session(Protocol):
 
 
 class TakeOff(Protocol):
-    """From the floor to a hover. The pilot calls ``decide`` until it is ``done``, or has a ``failure``."""
+    """This leads from the floor to a hover. Call ``decide`` until it is ``done``, or has a ``failure``."""
 
     failure: Alarm | None
     hovered_at: float  # when the drone first said that it flies
@@ -54,15 +54,15 @@ class Follower(Protocol):
 
     @property
     def delay(self) -> float:
-        """In s, from a decision until the drone can act on it."""
+        """This is the time in s from a decision until the drone can act on it."""
 
     def take_off(self, now: float) -> TakeOff: ...
 
     def take_over(self, estimate: Motion) -> None:
-        """The take-off is done."""
+        """Begin to steer, as the take-off is done."""
 
     def catch_up(self, now: float) -> None:
-        """A decision begins."""
+        """Bring the follower up to date, as a decision begins."""
 
     def predict(self, estimate: Motion, time: float) -> Motion:
         """Return the motion at ``time``. It also bridges a gap in the poses."""
@@ -85,7 +85,7 @@ class Vehicle(ABC):
 
     @abstractmethod
     def address(self, drone: str) -> str | None:
-        """In the one form that a drone has; None if ``drone`` names none of this make."""
+        """Return the drone's address in its one form, or ``None`` if ``drone`` is not of this make."""
 
     @abstractmethod
     def sim_address(self, port: int) -> str: ...
@@ -96,16 +96,14 @@ class Vehicle(ABC):
 
     @abstractmethod
     def connector(self, settings: FlightSettings, start: Vector, senses: Senses) -> Callable[[], Session]:
-        """Return what opens a connection, each time that it is called. ``start`` (3,) is the scenario's, in
-        m.
-        """
+        """Return a function that opens a new connection. ``start`` (3,) is the scenario's, in m."""
 
     @abstractmethod
     def follower(self, settings: FlightSettings, world: World, senses: Senses) -> Follower: ...
 
     @abstractmethod
     def simulator(self, settings: FlightSettings, world: World, start: Vector, seed: int) -> SimulatedDrone:
-        """It stands on the floor below ``start``."""
+        """Make a simulated drone, which stands on the floor below ``start``."""
 
     @abstractmethod
     def radio(self, port: int) -> Radio:

@@ -23,9 +23,7 @@ def vehicle_named(name: str) -> Vehicle:
 
 
 def find_drone(settings: FlightSettings) -> tuple[Vehicle, str]:
-    """Return the vehicle and its address. Raises ``InputError`` for anything wrong, before anything is
-    started.
-    """
+    """Return the vehicle and its address, or raise ``InputError``. Nothing is started yet."""
     candidates = [vehicle_named(name) for name in ([settings.vehicle] if settings.vehicle else NAMES)]
     for vehicle in candidates:
         if address := vehicle.address(settings.drone):

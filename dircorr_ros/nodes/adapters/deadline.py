@@ -7,7 +7,7 @@ _SIGEV_THREAD = 2
 
 
 class _Event(ctypes.Structure):
-    """Linux's ``struct sigevent``."""
+    """This is Linux's ``struct sigevent``."""
 
     _fields_ = (
         ("value", ctypes.c_ssize_t),

@@ -34,7 +34,7 @@ BODIES: dict[str, Callable[[Any], dict[str | None, Any]]] = {
 
 
 class PoseSubscriber:
-    """Feeds ``senses`` with poses, and with a hint whenever there are none."""
+    """This feeds ``senses`` with poses, and with a hint whenever there are none."""
 
     def __init__(self, node: Node, settings: FlightSettings, senses: Senses) -> None:
         self._node, self._senses = node, senses
@@ -87,9 +87,7 @@ class PoseSubscriber:
         self._senses.see(self._heard_at, sample)
 
     def _steady(self, stamp: float) -> float:
-        """Convert the system's time to the steady clock. Equal stamps stay equal, unless the first
-        was set.
-        """
+        """Convert the system's time to the steady clock. Equal stamps stay equal, unless it was set."""
         epoch = time.time() - time.monotonic()
         if abs(epoch - self._epoch) > CLOCK_STEP:
             self._epoch = epoch

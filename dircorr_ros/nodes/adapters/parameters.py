@@ -109,7 +109,7 @@ def one_slip_apart(typed: str, name: str) -> bool:
 
 
 def _read_arguments(arguments: Sequence[str]) -> Iterator[Given]:
-    """ROS has accepted them already."""
+    """Read the parameters from a process's arguments, which ROS has accepted already."""
     words, for_ros = iter(arguments), False
     for word in words:
         if word in ("--ros-args", "--"):
@@ -135,7 +135,7 @@ def _read_sections(path: Path, node: yaml.Node, section: str) -> Iterator[Given]
 
 
 def _names(node: yaml.Node, prefix: str) -> Iterator[tuple[str, int]]:
-    """Dotted names, each with its line."""
+    """Yield the dotted names, each with its line."""
     for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
         if isinstance(value, yaml.MappingNode):
             yield from _names(value, f"{prefix}{key.value}.")

@@ -43,9 +43,7 @@ class Joint:
 
     @property
     def reach(self) -> float:
-        """This says how far in m it can put its link from the link before. An endless slide counts
-        as 10 m.
-        """
+        """This is how far in m it can put its link from the one before. An endless slide counts as 10 m."""
         stroke = min(max(abs(self.lower), abs(self.upper)), 10.0) if self.type == "prismatic" else 0.0
         return math.hypot(*self.xyz) + stroke
 

@@ -65,7 +65,7 @@ def read_lesson(path: Path, without: Collection[type] = ()) -> tuple[Header, lis
 
 
 class LessonFile:
-    """Holds a lesson's lock until it is closed. Nothing on disk changes before the first ``append``."""
+    """This holds a lesson's lock until it is closed. Nothing on disk changes before the first ``append``."""
 
     def __init__(self, path: Path, durable: bool = True) -> None:
         """With ``durable``, ``append`` waits until the disk has the record, not only the operating system."""

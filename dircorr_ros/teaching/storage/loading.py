@@ -60,9 +60,7 @@ def load_for_lesson(name: str | Path, lesson: str) -> Scenario:
 
 
 def read_header(path: Path) -> Header:
-    """Return the ``latest_header`` of the lesson at ``path``, for which most of a long file need not be
-    decoded.
-    """
+    """Return the ``latest_header`` of the lesson at ``path``, without decoding most of a long file."""
     return latest_header(*read_lesson(path, without=(Planned, Pressed, Updated, Ran)))
 
 

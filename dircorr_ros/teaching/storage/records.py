@@ -70,9 +70,7 @@ class Updated:
 
 @dataclass(frozen=True)
 class Undone:
-    """This drops the presses that wait for an update or, with none, takes back the last update or
-    widening.
-    """
+    """This drops the presses that wait or, with none, takes back the last update or widening."""
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,7 @@ _TAILS = (1, 8, 64)  # how many of the last plans are solved again, before all o
 
 
 def recover(scenario: Scenario, history: History, endpoints: TaskEndpoints) -> Plan | None:
-    """Return the plan that the lesson judged for this task and its latest guess, or ``None`` if it is not
-    found.
-    """
+    """Return the plan that the lesson judged for this task and its latest guess, if it can be found."""
     guess, task = history.guesses[-1], history.tasks.index(endpoints) + 1
     weights, judged = guess.weights.tolist(), guess.judged[endpoints]
     shown = [record for record in history.without_motion if record.task == task]

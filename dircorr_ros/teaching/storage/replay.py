@@ -24,9 +24,7 @@ def motion_of(plan: Plan | None) -> str:
 
 
 def stored_plan(motion: str, problem: Problem, weights: Vector, first_step: int = 0) -> Plan | None:
-    """Return the plan with a record's ``motion``, or ``None`` if that is missing or does not suit
-    ``problem``.
-    """
+    """Return the plan with a record's ``motion``, if there is one and it suits ``problem``."""
     numbers, split = unpack(motion), (problem.steps + 1) * problem.n_states
     if numbers is None or len(numbers) != split + problem.steps * problem.n_inputs:
         return None
@@ -37,7 +35,7 @@ def stored_plan(motion: str, problem: Problem, weights: Vector, first_step: int 
 def with_plans(
     found: Iterable[records.Record], scenario: Scenario
 ) -> Iterator[tuple[records.Record, Plan | None]]:
-    """Each record with the plan that was current, or ``None`` if that does not come out as it was."""
+    """Yield each record with the plan that was current, or ``None`` if that now comes out otherwise."""
     planners: dict[int, Planner] = {}  # by task
     plan: Plan | None = None
     for record in found:

@@ -89,9 +89,7 @@ class Watcher(Teacher):
 
 @dataclass(frozen=True)
 class Habits:
-    """This says how a simulated person presses: our guesses, not measurements. Each range is drawn from
-    uniformly.
-    """
+    """These ranges of how a simulated person presses are our guesses. Each is drawn from uniformly."""
 
     lead: tuple[float, float] = (-0.3, 1.4)  # s by which the first tap comes before the miss
     taps: tuple[int, int] = (1, 4)

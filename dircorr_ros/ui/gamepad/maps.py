@@ -20,7 +20,7 @@ class Binding:
     key: str
 
     def value(self, axes: Sequence[float], buttons: Sequence[int]) -> float | None:
-        """1 when fully pressed, and ``None`` if the pad has no such control."""
+        """Return 1 when the control is fully pressed, and ``None`` if the pad has no such control."""
         values = axes if self.on_axis else buttons
         return self.sign * values[self.index] if self.index < len(values) else None
 

@@ -44,9 +44,7 @@ class Gamepad:
         return bool(self._own or self._layout) and now - self._heard_at < SILENCE
 
     def read(self, axes: Sequence[float], buttons: Sequence[int], now: float) -> list[KeyEvent]:
-        """Return what has changed with this message. Stop, land and kill come last, so that nothing undoes
-        them.
-        """
+        """Return what this message changes. Stop, land and kill come last, so that nothing undoes them."""
         released: list[Binding] = []
         pressed: list[Binding] = []
         if self._identify(axes, buttons, now):

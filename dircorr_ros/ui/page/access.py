@@ -29,9 +29,7 @@ class Door:
         self.address = f"http://{shown}:{port}/{self._token}/"
 
     def refusal(self, path: str, headers: Mapping[str, str], reached_at: str) -> str:
-        """Say why a request that came in at the IP address ``reached_at`` is turned away; empty if
-        it is not.
-        """
+        """Say why a request that came in at the IP address ``reached_at`` is turned away, if it is."""
         host, origin = headers.get("Host", ""), headers.get("Origin")
         try:
             name = urlsplit(f"//{host}").hostname

@@ -31,7 +31,7 @@ class FanWorker:
         self._asked: tuple[list[float], int] = [], 1
 
     def want(self, samples: Sequence[float], task: int = 1) -> None:
-        """Never waits, and does nothing while it is busy: so keep calling, with LessonState's fields."""
+        """Ask for the fan, with LessonState's fields. This does nothing while busy, so keep calling."""
         asked = list(samples), task if samples else 1
         if asked[1] != self._asked[1]:
             self.paths = []
@@ -61,7 +61,7 @@ class FanWorker:
 
 
 def _serve(name: str, lesson: str) -> None:
-    """A line of paths for each line of weights, until the node is gone."""
+    """Write a line of paths for each line of weights, until the node is gone."""
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # a model's own code may print
     scenario = load_for_lesson(name, lesson)

@@ -70,7 +70,7 @@ class Allowance:
 
 
 class Inbox:
-    """Bounded, but with room always kept for stop, land and kill."""
+    """The inbox is bounded, but always has room for stop, land and kill."""
 
     def __init__(self, wake: Callable[[], object]) -> None:
         """``wake`` is called from the server's thread when there is something to take."""

@@ -77,7 +77,7 @@ def robot_view(robot: ExecutionState) -> dict[str, Any]:
 
 
 def plans_view(story: Story, shown: ShownPlan) -> dict[str, Any]:
-    """``join`` is where a plan made on the fly leaves the one before."""
+    """Describe the plans. ``join`` is where a plan made on the fly leaves the one before."""
     return {
         "id": shown.id,
         "task": shown.task,

@@ -73,7 +73,7 @@ class Account:
 
     @property
     def standings(self) -> list[tuple[bool | None, str]]:
-        """Each task's success and verdict with the last weights, as far as the lesson has them."""
+        """Return each task's success and verdict with the last weights, as far as the lesson has them."""
         weights, end = self.history.guesses[-1].weights.tolist(), self._end
         if end and len(end.successes) == len(end.verdicts) == len(self.history.tasks):
             return list(zip(end.successes, end.verdicts, strict=True))

@@ -110,7 +110,7 @@ def _tasks(account: Account) -> Html:
 
 
 def _spread(chapters: Sequence[Chapter], most: int) -> list[Chapter]:
-    """Evenly, with the first and the last."""
+    """Choose chapters that are evenly spaced, with the first and the last."""
     return [chapters[round(at)] for at in np.linspace(0, len(chapters) - 1, min(most, len(chapters)))]
 
 

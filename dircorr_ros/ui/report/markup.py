@@ -8,7 +8,7 @@ from html import escape
 
 
 class Html(str):
-    """Markup that ``tag`` has made, and so lets through."""
+    """This is markup that ``tag`` has made, and so lets through."""
 
 
 def tag(name: str, /, *children: object, **attributes: object) -> Html:

@@ -44,7 +44,7 @@ class TypedKeys:
         self.capitals = False  # the latest letter other than K was a capital, so Caps Lock may be on
 
     def read(self, typed: bytes) -> list[str]:
-        """Characters, or ``enter``, ``space`` and the arrows' names. Call it also when nothing has come."""
+        """Return characters, or ``enter``, ``space`` and arrows' names. Call it even with nothing new."""
         if not typed:
             self._unread = ""  # a lone Escape
         text = self._unread + self._decoder.decode(typed)

@@ -45,7 +45,7 @@ class BlindStops:
         return not later or max(later) >= stops[0][1]
 
     def _stops(self) -> Iterator[tuple[float, float, Reference]]:
-        """When each begins, how safe it is, and the whole way to it."""
+        """Yield for each stop when it begins, how safe it is, and the whole way to it."""
         committed, course = self.committed, self.course
         stop = brake(self.world, committed, course, self.strength)
         yield committed.time, self._safety(stop, committed.speed), stop

@@ -25,9 +25,7 @@ def is_clear(world: World, start: Vector, ends: Matrix) -> np.ndarray:
 
 
 def detour(world: World, here: Vector, goal: Vector) -> Matrix | None:
-    """Return the corners (n, 3) of clear legs from ``here`` to ``goal``, or ``None`` if the grid holds no
-    way.
-    """
+    """Return the corners (n, 3) of clear legs from ``here`` to ``goal``, or ``None`` if none is found."""
     grid, free = _grid(world)
     points = grid.reshape(-1, 3)
     first, last = (_entry(world, end, points, free) for end in (here, goal))
@@ -36,9 +34,7 @@ def detour(world: World, here: Vector, goal: Vector) -> Matrix | None:
 
 
 def _grid(world: World) -> tuple[Matrix, np.ndarray]:
-    """Return the points (i, j, k, 3), and which are free (i, j, k). Free neighbours have a roomy leg between
-    them.
-    """
+    """Return the points (i, j, k, 3), and which are free. A leg between free neighbours is roomy."""
     assert world.fence is not None
     lower, upper = np.maximum(world.fence.lower, [-np.inf, -np.inf, 0.0]), world.fence.upper
     inset = np.minimum(ROOMY, (upper - lower) / 4)
@@ -83,7 +79,7 @@ def _shortest_path(free: np.ndarray, first: int, last: int) -> list[int] | None:
 
 
 def _straightened(world: World, points: Matrix) -> Matrix:
-    """Of ``points`` (n, 3), each clear of the next, only those that no clear leg can skip."""
+    """Keep those ``points`` (n, 3) that no clear leg can skip. Each must be clear of the next."""
     kept = [0]
     while (last := kept[-1]) < len(points) - 1:
         skips = np.flatnonzero(is_clear(world, points[last], points[last + 1 :]))

@@ -100,9 +100,7 @@ class PoseFilter:
 
 
 def _placeholder(pose: Pose, last: Pose | None) -> str:
-    """Return what gives ``pose`` away as a driver's stand-in for a body that it cannot see; empty
-    if nothing.
-    """
+    """Say what shows ``pose`` to be a driver's stand-in for a body it cannot see, if anything."""
     position = pose.position.tolist()
     if not all(map(math.isfinite, position)):
         return f"its position is {'NaN' if any(map(math.isnan, position)) else 'infinite'}"

@@ -34,13 +34,13 @@ class PoseNoise:
 
     @property
     def recent(self) -> float:
-        """Over all axes. It follows a change within a few samples, and is 0 until there are any."""
+        """This is the spread over all axes. It follows a change within a few samples, and starts at 0."""
         sizes = [size for error in islice(self._errors, RECENT) for size in error if size < STRAY]
         return math.hypot(*sizes) / math.sqrt(len(sizes)) if sizes else 0.0
 
     @property
     def worst(self) -> float:
-        """On the worst axis, over all that are kept; NaN while they are too few."""
+        """This is the worst axis's spread over all kept samples, or NaN while they are too few."""
         if len(self._errors) < FEWEST:
             return math.nan
         return SPREAD_PER_MEDIAN * max(map(median, zip(*self._errors, strict=True)))

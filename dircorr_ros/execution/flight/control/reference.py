@@ -30,12 +30,12 @@ class Reference:
         return interpolate(times, self.times, self.points)
 
     def derivatives(self, time: float) -> tuple[Vector, Vector, Vector]:
-        """Position, velocity and acceleration, the last two averaged over a control period each way."""
+        """Return position, velocity and acceleration, the last two averaged over a period each way."""
         before, position, after = self.at(np.array([time - PERIOD, time, time + PERIOD]))
         return position, (after - before) / (2 * PERIOD), (after - 2 * position + before) / PERIOD**2
 
     def then(self, other: Reference) -> Reference:
-        """This one until ``other`` begins, and that one from there."""
+        """Return a reference that follows this one until ``other`` begins, and that one afterwards."""
         kept = self.times < other.times[0]
         return Reference(
             np.append(self.times[kept], other.times), np.vstack([self.points[kept], other.points])

@@ -37,7 +37,7 @@ class Run:
         return float(np.interp(time, self.reference.times, self.steps))
 
     def joined(self, plan: Trajectory, world: World, time: float) -> Run | None:
-        """This run until ``time`` and ``plan`` from there, without a jump; ``None`` if it is too late."""
+        """Join ``plan`` to this run at ``time``, without a jump. Return ``None`` if it is too late."""
         step = self.step(time)
         rate = (self.step(time + GRID) - step) * plan.dt / GRID
         onward = _pace(plan, world, time, step, rate)

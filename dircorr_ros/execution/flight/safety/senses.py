@@ -71,9 +71,7 @@ class Senses:
             self._beats[role] = now
 
     def silence(self, now: float, source: str) -> float:
-        """Return the seconds since the pose, the link or one of ``ROLES`` was last heard; infinite if it
-        never was.
-        """
+        """Return the time in s since the pose, the link or a role was heard, which may be infinite."""
         if source == "pose":
             heard = None if self.poses.estimate is None else self.poses.estimate.time
         else:

@@ -14,7 +14,7 @@ GUST = 0.06  # m/s², spread of a disturbance that lasts about a second; a guess
 
 
 class Body:
-    """In the world frame, at first on the floor below ``start``. Horizontal vectors are complex: x + iy."""
+    """A body starts on the floor below ``start``. Horizontal vectors are x + iy in the world frame."""
 
     def __init__(self, start: Vector, rng: np.random.Generator) -> None:
         self.place, self.height, self.yaw = complex(*start[:2]), REST_HEIGHT, rng.uniform(-math.pi, math.pi)
@@ -31,7 +31,7 @@ class Body:
         return self.height <= REST_HEIGHT
 
     def fall(self, dt: float) -> None:
-        """With the motors off."""
+        """Move as a drone does with its motors off."""
         self._lean = 0j
         self.climb -= GRAVITY * dt
         self._advance(dt)

@@ -35,7 +35,7 @@ class Firmware(Protocol):
     def step(self, now: float, dt: float) -> None: ...
 
     def cut_out(self) -> None:
-        """It has hit something."""
+        """Stop the motors, as the drone has hit something."""
 
 
 class SimulatedDrone:

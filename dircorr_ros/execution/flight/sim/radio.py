@@ -62,7 +62,7 @@ def listening_on(port: int) -> Iterator[None]:
 
 
 def free_port() -> int:
-    """For a simulated drone, by TCP or UDP, so that several simulations can run side by side."""
+    """Find a port that is free for TCP and UDP, so that several simulations can run side by side."""
     while True:
         with socket.socket() as stream, socket.socket(type=socket.SOCK_DGRAM) as datagrams:
             stream.bind((LOOPBACK, 0))

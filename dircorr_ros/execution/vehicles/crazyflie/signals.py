@@ -29,7 +29,7 @@ class Supervisor(IntFlag):
 
     @property
     def condition(self) -> tuple[FlyingState, str]:
-        """The drone's state, and why it would be down if nobody had asked for that."""
+        """This is the drone's state, and why it would be down if nobody had asked for that."""
         if Supervisor.LOCKED in self:
             return FlyingState.EMERGENCY, "it is locked, after a kill or 2 s unsteered; switch it off and on"
         if self & (Supervisor.CRASHED | Supervisor.TUMBLED):

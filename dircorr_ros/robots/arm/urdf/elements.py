@@ -46,9 +46,7 @@ _HARMLESS |= {"contact", "surface", "gravity", "kinematic", "verbose", "self_fil
 
 
 class Warnings:
-    """This is what a person should know of a robot's file. Each sentence is said once, for all that it is
-    true of.
-    """
+    """These are warnings about a robot's file. Each sentence is said once, for all that it is true of."""
 
     def __init__(self) -> None:
         self._names: dict[str, list[str]] = {}

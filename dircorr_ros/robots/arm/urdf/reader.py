@@ -148,9 +148,7 @@ def _joint(element: Element, warnings: Warnings) -> Joint:
 
 
 def rate_limit(limit: Element, name: str) -> float:
-    """Return a limit on velocity, acceleration or jerk. Exporters write 0 or -1 for none, which is infinite
-    here.
-    """
+    """Return a limit on velocity, acceleration or jerk. Exporters write 0 or -1 for an infinite one."""
     value = limit.number(name, 0.0)
     if value < 0 and value != -1:
         raise limit.error(name, "must not be negative")

@@ -53,7 +53,7 @@ def expand(path: Path, text: str, arguments: Mapping[str, str]) -> tuple[str, li
 
 
 class _Arguments(dict[str, str]):
-    """Xacro's table of arguments. A scenario's names have lost their letter case, so any case matches."""
+    """This is xacro's table of arguments. Any letter case matches, as a scenario's names have lost theirs."""
 
     def __init__(self, given: Mapping[str, str]) -> None:
         super().__init__()

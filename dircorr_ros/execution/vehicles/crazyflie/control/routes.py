@@ -35,9 +35,7 @@ def hover_route(world: World, rest: Vector, heading: float, lift: float) -> Rout
 
 
 def take_off_route(world: World, stand: Vector, heading: float) -> Route:
-    """Return a low step towards the middle of the room, which a drone with a wrong heading fails, then the
-    climb.
-    """
+    """Return a low step towards the room's middle, which shows up a wrong heading, and then the climb."""
     assert world.fence is not None
     x, y, _ = (world.fence.lower + world.fence.upper) / 2 - stand
     way = math.atan2(y, x)

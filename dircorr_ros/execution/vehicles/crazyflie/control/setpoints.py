@@ -13,7 +13,7 @@ HALTING = 0.6  # s in which it comes to rest once the demand has expired
 
 
 def setpoint(course: Course, demanded_at: float, now: float) -> tuple[Vector, Vector, Vector]:
-    """Position, velocity and acceleration, each (3,). If no newer demand comes, they brake along the path."""
+    """Return position, velocity and acceleration, (3,) each. With no newer demand, they brake on the path."""
     reference, overdue = course.reference, now - demanded_at - EXPIRY
     halting = min(max(overdue, 0.0), HALTING)
     rate = 1 - halting / HALTING

@@ -15,7 +15,7 @@ UDP = re.compile(r"udp://([\d.]+)(?::(\d{1,5}))?", re.ASCII)
 
 
 def parse_address(text: str) -> str | None:
-    """cflib's URI, from ``radio://DONGLE/CHANNEL/RATE[/ADDRESS]`` or ``udp://HOST[:PORT]``."""
+    """Make cflib's URI from ``radio://DONGLE/CHANNEL/RATE[/ADDRESS]`` or ``udp://HOST[:PORT]``."""
     name = text.strip().lower().rstrip("/").replace("localhost", LOOPBACK)
     if radio := RADIO.fullmatch(name):
         dongle, channel, rate, address = (part.upper() for part in radio.groups(FACTORY_ADDRESS))

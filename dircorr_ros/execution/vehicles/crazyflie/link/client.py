@@ -46,7 +46,7 @@ class Driver(Protocol):
 
 
 class Tables(dict[int, Any]):
-    """This is the firmware's tables of log variables by checksum, which make a reconnection quick."""
+    """These are the firmware's tables of log variables by checksum, which make a reconnection quick."""
 
     fetch, insert = dict.get, dict.__setitem__
 
@@ -128,9 +128,7 @@ class Client(Crazyflie):
     def log_block(
         self, variables: dict[str, str], period: float, receive: Callable[[int, dict[str, float]], None]
     ) -> Callable[[], None]:
-        """This gives what starts it, also after the drone has forgotten it. ``variables`` have
-        their C types.
-        """
+        """Return a function that starts or restarts a log of ``variables``, given with their C types."""
         block = LogConfig("", round(1000 * period))
         for name, kind in variables.items():
             block.add_variable(name, kind)

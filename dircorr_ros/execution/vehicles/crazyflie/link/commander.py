@@ -108,7 +108,7 @@ class Commander:
         self._client.commander.send_full_state_setpoint(position, velocity, acceleration, attitude, 0, 0, 0)
 
     def land(self, now: float, height: float | None) -> None:
-        """Straight down from ``height`` in m, which is None if it is not known."""
+        """Land straight down from ``height`` in m, which is ``None`` if it is not known."""
         if now > self.down_at + 2 * descent_time(1.0):  # it is still flying, so try again
             self.down_at = math.inf
         if math.isfinite(self.down_at):
@@ -127,7 +127,7 @@ class Commander:
             self._ask(now, self._onboard.COMMAND_LAND_2, partial(self._onboard.land, 0.0, seconds, yaw=None))
 
     def rest(self) -> None:
-        """It is on the floor, with its motors off."""
+        """Note that the drone is on the floor, with its motors off."""
         self._flown, self._asked, self._landing = None, None, False
         self._started_at = self.down_at = math.inf
 
@@ -144,7 +144,7 @@ class Commander:
         send()
 
     def _accepted(self, *commands: int) -> float | None:
-        """When the latest command was sent, if it is one of these and the drone has just accepted it."""
+        """Return when the latest command was sent, if it is one of these and has just been accepted."""
         if self._asked is None or self._asked[0] not in commands:
             return None
         if self._client.answers.pop(self._asked[0], None) not in (0, ALREADY_LANDING):
@@ -154,9 +154,7 @@ class Commander:
 
 
 def pieces(route: Route) -> list[tuple[float, Matrix]]:
-    """Return each leg's duration, and the coefficients (4, 8) of x, y, z and yaw by rising power of
-    the time.
-    """
+    """Return each leg's duration, and the coefficients (4, 8) of x, y, z and yaw by rising power of time."""
     found = []
     for start, end, duration in zip(route.corners, route.corners[1:], route.durations, strict=False):
         rows = np.outer([*(end - start), 0.0], SMOOTH_STEP / duration ** np.arange(8))

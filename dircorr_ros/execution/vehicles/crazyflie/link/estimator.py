@@ -91,7 +91,7 @@ class Estimator:
         return Check("estimator", False, f"the drone's estimator {problem}")
 
     def _seen(self, now: float) -> Motion | None:
-        """By motion capture. Only samples that the pose filter has accepted get this far."""
+        """Return the motion by motion capture, from the samples that the pose filter has accepted."""
         estimate = None if self._senses.onboard else self._senses.poses.estimate
         return estimate if estimate is not None and now - estimate.time < FRESH else None
 
@@ -102,7 +102,7 @@ class Estimator:
         )
 
     def _reset_due(self, now: float, reports: Reports) -> tuple[float, ...] | None:
-        """With the x, y, z and yaw to begin from. A Lighthouse deck soon corrects them."""
+        """Return the x, y, z and yaw to reset to, if that is due. A Lighthouse deck soon corrects them."""
         if self._senses.onboard:
             return (*self._start[:2], 0.0, 0.0) if math.isinf(self._reset_at) else None
         seen = self._seen(now)

@@ -49,7 +49,7 @@ class Reports:
 
     @property
     def heard_at(self) -> float:
-        """When both kinds of report had last arrived."""
+        """This is the time by which both kinds of report had last arrived."""
         return min(self.time, self.poses[-1][0] if self.poses else -math.inf)
 
     def keep_coming(self) -> None:

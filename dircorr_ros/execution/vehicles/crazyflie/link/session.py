@@ -158,7 +158,7 @@ class CrazyflieSession:
             self._commander.stream(*setpoint(course, demanded_at, now), course.hover.heading)
 
     def _land(self, now: float, reports: Reports) -> bool:
-        """Tells whether the motors are off for good."""
+        """Go on landing, and say whether the motors are off for good."""
         commander, supervisor = self._commander, reports.supervisor
         may_rise = Supervisor.CAN_FLY in supervisor and reports.time < commander.down_at
         if Supervisor.FLYING in supervisor or (self._may_fly and may_rise):

@@ -27,7 +27,7 @@ class Airframe:
 
 
 class Setpoint(NamedTuple):
-    """Each (3,), in the world frame and in SI units."""
+    """A setpoint's vectors are (3,), in the world frame and in SI units."""
 
     position: Vector
     velocity: Vector
@@ -43,9 +43,7 @@ class CrazyflieBody(Body):
         self._summed = np.zeros(3)
 
     def fly(self, dt: float, wanted: Setpoint, believed: Setpoint, turn: float, level: bool) -> bool:
-        """This tells whether the motors run. It takes its nose to be ``turn`` rad clockwise of the
-        true one.
-        """
+        """Say whether the motors run. The drone takes its nose to be ``turn`` rad clockwise of the truth."""
         error = wanted.position - believed.position
         self._summed = (self._summed + dt * error).clip(-MOST_LEARNT, MOST_LEARNT)
         push = STIFFNESS * error + DAMPING * (wanted.velocity - believed.velocity) + LEARNING * self._summed

@@ -41,7 +41,7 @@ class Commander:
         self.halt()
 
     def take_command(self, now: float, data: bytes, blocked: bool) -> int:
-        """This gives the answer: 0 if it is accepted."""
+        """Carry out a command, and return the answer: 0 if it is accepted."""
         if data[0] == STOP:
             self.halt()
         elif data[0] == DEFINE:

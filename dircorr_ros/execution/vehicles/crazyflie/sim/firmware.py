@@ -48,7 +48,7 @@ class Firmware:
         self.restart()
 
     def restart(self) -> None:
-        """As when it is switched off and on."""
+        """Forget everything, as when the drone is switched off and on."""
         self.commander, self.supervisor = Commander(), Supervisor(self._arms_itself)
         self.kalman, self.heading = Kalman(self._rng), 0.0  # rad, as it believes
         self.log, self.parameters = Log(VARIABLES), Parameters(DEFAULTS | dict.fromkeys(INITIAL, 0.0))
@@ -112,7 +112,7 @@ class Firmware:
         return self.body.fly(dt, wanted, Setpoint(*self.kalman.state), turn, self.supervisor.levelling)
 
     def _obey(self, now: float, port: int, channel: int, data: bytes) -> bytes | None:
-        """This gives the answer, if there is one."""
+        """Carry out a packet, and return the answer if there is one."""
         if port == SETPOINTS and channel == 1:
             self.commander.streamed = False
         elif port in (SETPOINTS, STICKS):
@@ -142,7 +142,7 @@ class Firmware:
         return None
 
     def _serve_memory(self, channel: int, data: bytes) -> bytes:
-        """It has one, for trajectories, which is listed or written."""
+        """List or write the drone's one memory, which holds trajectories."""
         if channel == 0:
             return b"\1\1" if data[0] == 1 else struct.pack("<BBBI8x", 2, 0, TRAJECTORY_MEMORY, MEMORY)
         (offset,), written = struct.unpack_from("<I", data, 1), data[5:]

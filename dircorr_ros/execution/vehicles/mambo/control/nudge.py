@@ -26,7 +26,7 @@ _TALL = np.array([0.0, 0.0, 100.0])  # m
 
 
 class Nudge:
-    """From ``origin`` (3,) in m along ``way``. Level vectors are complex: x + iy in the world."""
+    """A nudge goes from ``origin`` (3,), in m, along ``way``. Level vectors are x + iy in the world frame."""
 
     def __init__(self, origin: Vector, way: complex, dynamics: Dynamics) -> None:
         self.origin, self.way = origin, way
@@ -40,7 +40,7 @@ class Nudge:
         return [(time, push if (push / self.way).real < 0 else 0j) for time, push in self.pushes]
 
     def steer(self, now: float, estimate: Motion, strength: float) -> Sticks | None:
-        """None once it is over, so that the firmware soon stops a drone that missed a part and coasts."""
+        """Return the sticks, or ``None`` once it is over, so that the firmware stops a coasting drone."""
         if self._over:
             return None
         times = np.array([*(time for time, _ in self.pushes), now])

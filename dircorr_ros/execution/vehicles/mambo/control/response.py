@@ -29,11 +29,11 @@ class Response:
 
     @property
     def sure_turn(self) -> float:
-        """As much of the turn as is beyond doubt."""
+        """This is as much of the turn as is beyond doubt."""
         return math.copysign(max(abs(self.turn) - self.doubt, 0.0), self.turn)
 
     def amend(self, dynamics: Dynamics) -> Dynamics:
-        """With a delay from the upper half of those possible: assuming too little makes the drone swing."""
+        """Correct the dynamics. The delay errs on the long side, as too short a one makes the drone swing."""
         most, middle = self.delays[1], sum(self.delays) / 2
         return replace(dynamics, delay=max(min(dynamics.delay, most), middle, PLAUSIBLE["delay"][0]))
 
@@ -75,7 +75,7 @@ class Evidence:
 
     @property
     def misfit(self) -> float:
-        """RMS on each axis, in spreads; at most about 1 if nothing else moved the drone."""
+        """This is the RMS misfit on each axis, in spreads. It is up to about 1 if nothing else acted."""
         return math.sqrt(max(self._squares.min(), 0.0) / (2 * self.samples))
 
     def fits_better_than(self, other: Evidence) -> bool:

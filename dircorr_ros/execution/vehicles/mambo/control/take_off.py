@@ -128,7 +128,7 @@ class TakeOff:
             self._evidence = evidence
 
     def _conclude(self, now: float, response: Response) -> None:
-        """Unless there is still doubt."""
+        """Accept the response or fail the take-off, unless there is still doubt."""
         turn, known = abs(response.turn), self._senses.pose_delay(now)
         least, most = (delay + known for delay in response.delays)
         heard = self._senses.silence(now, "link") < HEARD

@@ -37,7 +37,7 @@ class _Push(NamedTuple):
 
 
 class Tracker:
-    """Feed-forward and feedback on the state that the commands already sent will lead to."""
+    """This applies feed-forward and feedback to the state that the commands already sent will lead to."""
 
     def __init__(self, dynamics: Dynamics, heading: float, turn: float = 0.0) -> None:
         self.dynamics = dynamics

@@ -25,7 +25,7 @@ FOLDS = 4
 
 @dataclass(frozen=True)
 class Errors:
-    """Root mean square errors in m of predicting ``HORIZON`` seconds ahead."""
+    """These are the root mean square errors, in m, of predicting ``HORIZON`` seconds ahead."""
 
     fitted: float
     default: float
@@ -84,7 +84,7 @@ def _lag(held: np.ndarray, seconds: float) -> np.ndarray:
 def _windows(
     stretches: Sequence[Stretch], dynamics: Dynamics, axis: Axis, seconds: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Measured and commanded motion (windows, n), and the free motions (n, 3): place, speed and push."""
+    """Return measured and commanded motion (windows, n), and the free motions (n, 3): place, speed, push."""
     length = round(seconds / GRID)
     motions = [axis(stretch, dynamics) for stretch in stretches]
     picked = slice(round(WARM_UP / GRID), None, round(STRIDE / GRID))

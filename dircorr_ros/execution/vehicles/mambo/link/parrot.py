@@ -71,7 +71,7 @@ class Drone(Mambo):
             self.drone_connection.ack_packet(buffer, sequence)
 
     def cut_motors(self) -> None:
-        """On both channels, as nobody knows which of them every firmware accepts."""
+        """Send the kill on both channels, as nobody knows which of them every firmware accepts."""
         command = self.command_parser.get_command_tuple("minidrone", "Piloting", "Emergency")
         self.drone_connection.send_noparam_high_priority_command_packet(command)
         self.emergency()

@@ -13,15 +13,13 @@ TRIES = 10  # times a limit is sent to a drone that does not confirm it
 
 @dataclass(frozen=True)
 class Range:
-    """This is one limit. Its echo carries the value in force, and the least and the most that the drone
-    allows.
-    """
+    """This is one limit. Its echo carries the value in force, and the least and most that are allowed."""
 
     event: str
     ours: float
 
     def wanted(self, echoes: Mapping[str, float | None]) -> float:
-        """Ours, or the nearest that the drone allows."""
+        """This is our value, or the nearest that the drone allows."""
         least, most = self._echo(echoes, "min"), self._echo(echoes, "max")
         return self.ours if least is None or most is None else min(max(self.ours, least), most)
 

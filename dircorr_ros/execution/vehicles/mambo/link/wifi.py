@@ -28,7 +28,7 @@ class Wire(Protocol):
 
 
 class Wifi(WifiConnection):
-    """Without pyparrot's listener, which dies on bad frames, trusts any sender and replays old news."""
+    """This omits pyparrot's listener, which dies on bad frames, trusts any sender and replays old news."""
 
     def __init__(self, drone: Drone, wire: Wire, host: str, port: int) -> None:
         super().__init__(drone, drone_type="Mambo")

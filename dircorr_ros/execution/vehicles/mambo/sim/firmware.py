@@ -31,9 +31,7 @@ RETRANSMIT = 0.15  # s
 
 
 class Firmware:
-    """This takes datagrams in ``receive`` and leaves its own in ``outbox``. Like 3.0.26, it never says
-    flying.
-    """
+    """This takes datagrams in ``receive``, and answers in ``outbox``. Like 3.0.26, it never says flying."""
 
     def __init__(self, body: MamboBody) -> None:
         self.body = body
