@@ -10,10 +10,10 @@ def robot_class(model: str, kind: str | None = None) -> type[Robot]:
 
 
 def is_built_in(model: str) -> bool:
-    return model in robots()[0]
+    import_robots()
+    return model in BY_MODEL
 
 
-def robots() -> tuple[dict[str, type[Robot]], dict[str, type[Robot]]]:
-    """Import every robot, and return them by model and by kind."""
+def import_robots() -> None:
+    """Import every robot, which registers it and its cost terms."""
     import_all("dircorr_ros.robots", "robot")
-    return BY_MODEL, BY_KIND

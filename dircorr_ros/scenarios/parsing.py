@@ -15,7 +15,8 @@ from dircorr_ros.learning.magnitude import Gains
 from dircorr_ros.learning.robust import Trust
 from dircorr_ros.model import Model
 from dircorr_ros.planning.problem import FINAL
-from dircorr_ros.robots.registry import is_built_in, robot_class, robots
+from dircorr_ros.robots.registry import import_robots, is_built_in, robot_class
+from dircorr_ros.robots.robot import BY_KIND
 from dircorr_ros.robots.task import ENDS
 from dircorr_ros.scenarios.spec import AUTO, MAX_STEPS, MAX_TASKS, MAX_UPDATES, Feature, ScenarioSpec
 from dircorr_ros.scenarios.world_settings import WORLD_SETTINGS, read_world
@@ -27,6 +28,7 @@ WITH_AUTO: dict[str, Any] = {"detour": 2.0, "learner": "robust", "trust": Trust(
 
 def parse_scenario(name: str, entry: Entry, source: Path | Model | None) -> ScenarioSpec:
     """Check the settings, and fill in their defaults. Raises ``InputError``, with the place of the fault."""
+    import_robots()
     fields = entry.fields([*SETTINGS, "extends"], required=("model", "dt"))
     values = {key: read(fields[key]) for key, read in _READERS.items() if key in fields}
     if (
@@ -62,7 +64,6 @@ def task_fields(entry: Entry) -> list[dict[str, Entry]]:
 
 
 def _cost_versions(entry: Entry | None, is_taught: bool) -> CostVersions:
-    robots()  # They bring terms of their own.
     named = {}
     for key, field in entry.fields(known_terms()).items() if entry else ():
         named[key] = field.integer(1, 10**6)
@@ -128,7 +129,7 @@ def _limits(entry: Entry) -> Limits:
 
 _READERS: dict[str, Reader] = {
     "model": lambda entry: entry.text() if ":" in entry.text() else fold(entry.text()),
-    "kind": lambda entry: _choice(entry, robots()[1]),
+    "kind": lambda entry: _choice(entry, BY_KIND),
     "dt": lambda entry: entry.number(1e-4, 60),
     "steps": lambda entry: entry.integer(2, MAX_STEPS),
     "substeps": lambda entry: entry.integer(0, 100),

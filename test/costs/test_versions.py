@@ -10,7 +10,7 @@ import yaml
 
 from dircorr_ros import InputError, Lesson, load_scenario, load_taught
 from dircorr_ros.costs import term
-from dircorr_ros.robots.registry import robots
+from dircorr_ros.robots.registry import import_robots
 from support import DATA
 from support.arms import EXAMPLE
 
@@ -18,7 +18,7 @@ from support.arms import EXAMPLE
 @pytest.fixture
 def improve(monkeypatch):
     """``improve(key)`` releases a second version of a term, which costs three times as much."""
-    robots()
+    import_robots()
     monkeypatch.setattr(term, "_TERMS", deepcopy(term.known_terms()))
 
     def release(key):
