@@ -38,8 +38,7 @@ class Planner:
         self._problem = problem
         self._order = solvers
         self._solvers = _BUILT.setdefault(problem.original, {})
-        self._first_guess = problem.robot.first_guess(problem.model, problem.dt, problem.steps)
-        self._last: Motion = self._first_guess
+        self._last: Motion = problem.first_guess
         first = self._solver(solvers[0], problem.steps)
         if like and np.array_equal(like.states[0], problem.start):
             self._last = like.states, like.inputs
@@ -54,14 +53,14 @@ class Planner:
             raise InputError(f"weights must be {problem.n_weights} finite numbers, not {weights.tolist()}")
         kept_states, kept_inputs = kept or (problem.start[None], np.empty((0, problem.n_inputs)))
         first, given = len(kept_inputs), np.append(weights, problem.values)
-        if self._last is self._first_guess and problem.is_automatic.any():
+        if self._last is problem.first_guess and problem.is_automatic.any():
             # Pulled at from rest, a robot can wind itself into a poor minimum. So it starts from its own way.
             unpulled = np.append(weights * ~problem.is_automatic, problem.values)
-            self._last = self._best(unpulled, [self._first_guess], self._order[:1]) or self._first_guess
+            self._last = self._best(unpulled, [problem.first_guess], self._order[:1]) or problem.first_guess
 
         earlier = [self._last]
-        if self._last is not self._first_guess:
-            earlier.append(self._first_guess)
+        if self._last is not problem.first_guess:
+            earlier.append(problem.first_guess)
         guesses = [
             (np.vstack([kept_states[-1], old[first + 1 :]]), inputs[first:]) for old, inputs in earlier
         ]

@@ -103,6 +103,7 @@ class Problem:
         self.start = finite_numbers("start", model.start, self.n_states)
         own = finite_numbers("values", model.values, column(model.parameters).numel())
         self.values = np.concatenate([own, *(term.numbers(model) for term in self._symbols)])
+        self.first_guess = self.robot.first_guess(model, self.dt, steps)
 
     @cached_property
     def _formulas(self) -> str:
