@@ -8,15 +8,7 @@ from typing import Any
 
 from dircorr_ros.errors import DircorrError, InputError, SolveError
 from dircorr_ros.keys import TEACHING_ACTIONS
-from dircorr_ros.protocol import (
-    QUIT,
-    TASK,
-    Command,
-    Correction,
-    ExecutionState,
-    Outlet,
-    Trajectory,
-)
+from dircorr_ros.protocol import QUIT, TASK, Command, Correction, ExecutionState, Outlet, Trajectory
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.live import messages
 from dircorr_ros.teaching.live.run_log import RunLog

@@ -10,14 +10,7 @@ import numpy as np
 from dircorr_ros.arrays import rows
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.problem import Problem
-from dircorr_ros.protocol import (
-    LessonState,
-    Receipt,
-    TaskState,
-    Trajectory,
-    Weights,
-    success_code,
-)
+from dircorr_ros.protocol import LessonState, Receipt, TaskState, Trajectory, Weights, success_code
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.progress import Progress
 from dircorr_ros.teaching.storage.records import Pressed

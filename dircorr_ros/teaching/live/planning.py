@@ -12,11 +12,7 @@ from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
-from dircorr_ros.protocol import (
-    Outlet,
-    Trajectory,
-    Weights,
-)
+from dircorr_ros.protocol import Outlet, Trajectory, Weights
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.spec import MAX_TASKS
 from dircorr_ros.teaching.live.messages import to_trajectory

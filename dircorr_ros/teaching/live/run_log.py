@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.protocol import (
-    ExecutionState,
-)
+from dircorr_ros.protocol import ExecutionState
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.records import Ran, Stopped
 

@@ -11,17 +11,7 @@ import numpy as np
 
 from dircorr_ros.errors import InputError, SolveError
 from dircorr_ros.planning.plan import Plan
-from dircorr_ros.protocol import (
-    ACCEPT,
-    REPEAT,
-    UNDO,
-    WIDEN,
-    Command,
-    Correction,
-    Outlet,
-    Receipt,
-    Trajectory,
-)
+from dircorr_ros.protocol import ACCEPT, REPEAT, UNDO, WIDEN, Command, Correction, Outlet, Receipt, Trajectory
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.live.host import UNDER_WAY, LessonHost
 from dircorr_ros.teaching.live.messages import receipt_message

@@ -7,9 +7,7 @@ from collections import deque
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, rows_at
-from dircorr_ros.protocol import (
-    ExecutionState,
-)
+from dircorr_ros.protocol import ExecutionState
 
 KEPT_PLANS = 9
 

@@ -12,14 +12,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector, rows
 from dircorr_ros.errors import InputError
 from dircorr_ros.keys import COMMAND_KEYS, TEACHING_ACTIONS
-from dircorr_ros.protocol import (
-    ExecutionState,
-    Goal,
-    LessonState,
-    Outlet,
-    Receipt,
-    Trajectory,
-)
+from dircorr_ros.protocol import ExecutionState, Goal, LessonState, Outlet, Receipt, Trajectory
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.live.whereabouts import Whereabouts
 from dircorr_ros.ui.console import AT_REST, LONGEST_LANDING, SILENCE, Audience, Console

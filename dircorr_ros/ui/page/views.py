@@ -9,11 +9,7 @@ from typing import Any
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.keys import task_keys
-from dircorr_ros.protocol import (
-    UNJUDGED,
-    ExecutionState,
-    LessonState,
-)
+from dircorr_ros.protocol import UNJUDGED, ExecutionState, LessonState
 from dircorr_ros.ui.page.story import ShownPlan, Story
 
 _TELLING_OUTCOMES = ("converged",)  # only some learners end like this

@@ -5,12 +5,7 @@ from __future__ import annotations
 import math
 
 from dircorr_ros.keys import action_of, urgency
-from dircorr_ros.protocol import (
-    LAND,
-    QUIT,
-    ExecutionState,
-    Outlet,
-)
+from dircorr_ros.protocol import LAND, QUIT, ExecutionState, Outlet
 from dircorr_ros.ui.console import AT_REST, LONGEST_LANDING, SILENCE, Audience, Console
 from dircorr_ros.ui.terminal.held_keys import FIRST_REPEAT, HeldKeys, KeyEvent
 from dircorr_ros.ui.terminal.panel import panel
