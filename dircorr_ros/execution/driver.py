@@ -52,8 +52,11 @@ class Driver(ABC):
         """Return the plan of the present or last run, and the step that was reached, with its fraction."""
 
     @abstractmethod
-    def describe(self, now: float, state: ExecutionState) -> None:
-        """Fill in the phase and the measurements. Clear ``state.ready`` if it is still connecting."""
+    def describe(self, now: float, state: ExecutionState, hears_planner: bool) -> None:
+        """Fill in the phase and the measurements. Clear ``state.ready`` if it is still connecting.
+
+        ``hears_planner`` is false until the first plan comes, which can be seconds after a console has it.
+        """
 
     def offer(self, now: float, plan: Trajectory) -> None:  # noqa: B027
         """Hear of the planner's latest plan, which takes over a run if its ``first_step`` is above 0."""

@@ -101,7 +101,7 @@ class Executor:
         driver.advance(now, self._is_ending and self._request is None)
         self._follow_run(now)
         status.ready = self._is_idle
-        driver.describe(now, status)
+        driver.describe(now, status, hears_planner=self._plan is not None)
         if self._preview:
             path = self._preview[0].path
             status.phase, status.position = "preview", rows_at(status.progress * (len(path) - 1), path)

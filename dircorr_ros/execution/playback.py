@@ -22,7 +22,7 @@ class Playback(Driver):
         self._joints = np.array([self._scenario.tasks[0].start if self._scenario else ()])  # (steps + 1, n)
         self._step, self._began = 0.0, 0.0
         self._halt: Halt | None = None
-        self._hears_planner = self._has_run = self._is_running = False
+        self._has_run = self._is_running = False
 
     @property
     def is_idle(self) -> bool:
@@ -34,7 +34,6 @@ class Playback(Driver):
 
     def offer(self, now: float, plan: Trajectory) -> None:
         """Until it first runs, the robot stands at the start of the newest plan."""
-        self._hears_planner = True  # Discovery can take seconds longer here than at a console.
         if plan.is_sound and self._is_running and plan.first_step:
             self._is_running = self._follow(plan)
         elif plan.is_sound and not self._has_run:
@@ -60,9 +59,9 @@ class Playback(Driver):
     def progress(self, now: float) -> tuple[Trajectory, float]:
         return self._plan, self._step
 
-    def describe(self, now: float, state: ExecutionState) -> None:
+    def describe(self, now: float, state: ExecutionState, hears_planner: bool) -> None:
         state.phase = "playing" if self._is_running else "idle"
-        state.ready = state.ready and self._hears_planner
+        state.ready = state.ready and hears_planner
         state.position = rows_at(self._step, self._plan.path)
         state.joints = rows_at(self._step, self._joints).tolist()
 

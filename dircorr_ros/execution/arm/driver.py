@@ -35,7 +35,10 @@ class Controller(Protocol):
 
 
 class ArmDriver(Driver):
-    """Give the joint states to its ``follower``, and set ``watched_at`` at each heartbeat of a console."""
+    """Give the joint states to its ``follower``, and set ``watched_at`` at each heartbeat of a console.
+
+    The arm finishes the plan that it began, whatever is offered meanwhile.
+    """
 
     def __init__(
         self, scenario: Scenario, settings: ArmSettings, controller: Controller, has_rival: Callable[[], bool]
@@ -48,7 +51,7 @@ class ArmDriver(Driver):
         self.watched_at = -math.inf
         self._controller, self._has_rival = controller, has_rival
         self._plan = Trajectory()  # the one that the follower was given last
-        self._hears_planner = self._was_moving = False
+        self._was_moving = False
 
     @property
     def is_idle(self) -> bool:
@@ -57,10 +60,6 @@ class ArmDriver(Driver):
     @property
     def is_running(self) -> bool:
         return self.follower.phase == "tracking"
-
-    def offer(self, now: float, plan: Trajectory) -> None:
-        """The arm finishes the plan that it began."""
-        self._hears_planner = True
 
     def start(self, now: float, plan: Trajectory) -> None:
         try:
@@ -92,9 +91,9 @@ class ArmDriver(Driver):
     def progress(self, now: float) -> tuple[Trajectory, float]:
         return self._plan, self.follower.step
 
-    def describe(self, now: float, state: ExecutionState) -> None:
+    def describe(self, now: float, state: ExecutionState, hears_planner: bool) -> None:
         positions = self.follower.readings.positions
-        state.phase, state.ready = self.follower.phase, state.ready and self._hears_planner
+        state.phase, state.ready = self.follower.phase, state.ready and hears_planner
         state.joints, state.position = positions.tolist(), self._chain.hand(positions[None])[0]
         if self._was_moving:  # It also moves along the plan as it brakes, and as it goes back.
             show_step(state, *self.progress(now))

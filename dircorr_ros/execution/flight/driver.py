@@ -31,7 +31,7 @@ class DroneDriver(Driver):
     def __init__(self, now: float, world: World, limits: Limits, follower: Follower, senses: Senses) -> None:
         self.senses, self.demand = senses, Demand(now)
         self.pilot = Pilot(world, limits, follower, senses, self._pass_on)
-        self._world, self._hears_planner = world, False
+        self._world = world
         self._connecting_until, self._give_up_at = now + CONNECTING, math.inf
         self._is_done = False
 
@@ -51,7 +51,6 @@ class DroneDriver(Driver):
         return (killed and not self.pilot.may_be_flying) or self.pilot.phase is Phase.LANDED
 
     def offer(self, now: float, plan: Trajectory) -> None:
-        self._hears_planner = True
         if plan.first_step and self.is_running:
             if hazard := plan_hazard(plan, self._world, self.pilot.limits):
                 self.pilot.stop(now, Alarm("unsafe_plan", hazard))
@@ -122,9 +121,9 @@ class DroneDriver(Driver):
         assert self.pilot.run is not None
         return self.pilot.run.plan, self.pilot.run.step(now)
 
-    def describe(self, now: float, state: ExecutionState) -> None:
+    def describe(self, now: float, state: ExecutionState, hears_planner: bool) -> None:
         estimate, battery = self.senses.poses.estimate, self.senses.telemetry.battery
-        if now < self._connecting_until and (not state.ready or self._is_connected(now)):
+        if now < self._connecting_until and (not state.ready or (hears_planner and self._is_connected(now))):
             self._connecting_until = now
         state.phase, state.battery = self.pilot.phase.value, math.nan if battery is None else battery
         state.position, state.tracking_error = np.full(3, np.nan), 0.0
@@ -147,6 +146,6 @@ class DroneDriver(Driver):
         self.report(alarm)  # The executor sets ``report`` only after the pilot has been made.
 
     def _is_connected(self, now: float) -> bool:
-        """It must hear the drone and the lesson. Discovery can bring a plan here seconds after a console."""
-        hears_lesson = self._hears_planner and not any(self.senses.is_silent(now, role) for role in ROLES)
+        """Say whether it hears the lesson's nodes, and a drone that is fit to fly."""
+        hears_lesson = not any(self.senses.is_silent(now, role) for role in ROLES)
         return hears_lesson and all(check.passed for check in drone_checks(now, self.senses, self._world))
