@@ -11,9 +11,7 @@ def ros_prefixes() -> list[Path]:
 
 
 def generated_folders() -> list[str]:
-    """Return the ``dircorr_ros`` folders in them that hold messages for this Python. They belong on
-    ``__path__``.
-    """
+    """Return the ``dircorr_ros`` folders in them that hold messages for this Python, for ``__path__``."""
     python = f"python{sys.version_info.major}.{sys.version_info.minor}"
     layouts = (f"lib/{python}/site-packages", f"local/lib/{python}/dist-packages")
     folders = (prefix / layout / "dircorr_ros" for prefix in ros_prefixes() for layout in layouts)

@@ -134,9 +134,8 @@ class Taught:
         """Return the plan of one of the scenario's tasks, which is the one that the lesson judged."""
         if endpoints not in self._as_taught:
             like = self._starting_plan(endpoints) if self._starting_plan else None
-            self._as_taught[endpoints] = Planner(self.scenario.problem_for(endpoints), like=like).plan(
-                self.weights
-            )
+            planner = Planner(self.scenario.problem_for(endpoints), like=like)
+            self._as_taught[endpoints] = planner.plan(self.weights)
         return self._as_taught[endpoints]
 
     def _not_as_judged(self, endpoints: TaskEndpoints, plan: Plan) -> str:

@@ -285,7 +285,6 @@ class Console:
             phase = self.execution.phase.replace("_", " ")
             robot = f"the robot is {phase if self._is_heard else 'not connected yet'}"
             cause = "the plan was not ready" if self.execution.ready else robot
-            verb = {TASK: "change the task", FLY: self.lesson.verb or "run"}.get(
-                self._wish.action, self._wish.action
-            )
+            action = self._wish.action
+            verb = {TASK: "change the task", FLY: self.lesson.verb or "run"}.get(action, action)
             self.hint, self._wish = f"Could not {verb}: {cause}. Press again.", None

@@ -54,9 +54,8 @@ class Displays:
     def show_story(self, plan: ShownPlan, ends: tuple[Vector, Vector | None]) -> None:
         """``ends`` are the positions (3,) of its task's start and target."""
         story, unit = self._story, self._unit
-        if self._shown == (
-            shown := (plan, str([end is None or end.tolist() for end in ends]), *story.plans, *story.presses)
-        ):
+        shown = (plan, str([end is None or end.tolist() for end in ends]), *story.plans, *story.presses)
+        if shown == self._shown:
             return
         self._shown = shown
         self._lines = {

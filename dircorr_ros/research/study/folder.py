@@ -125,9 +125,8 @@ class Study:
             return f"was not taught as part of {_KINDS[self.simulated]}. Move it out of the study."
         if (header.name, header.learner) != (slot.game, METHODS[slot.method]):
             return "belongs to another part or participant. Move it back."
-        if stored_scenario(header, path).to_settings(spelt_out=True) != self.games[slot.game].to_settings(
-            spelt_out=True
-        ):
+        played, game = stored_scenario(header, path), self.games[slot.game]
+        if played.to_settings(spelt_out=True) != game.to_settings(spelt_out=True):
             return f"was played before {slot.game}.yaml was changed. Change it back, or begin another study."
         return ""
 
