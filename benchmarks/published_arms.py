@@ -12,7 +12,7 @@ import pinocchio
 from scipy.interpolate import CubicHermiteSpline
 
 from dircorr_ros.arrays import Matrix
-from dircorr_ros.geometry.shapes import Box, Obstacle
+from dircorr_ros.geometry.shapes import Box, Shape
 
 SHARE = Path(str(distribution("example-robot-data").locate_file("cmeel.prefix/share")))
 ROBOTS = {  # the file, and the tip
@@ -63,7 +63,7 @@ def pinocchio_hands(robot: dict[str, str], names: list[str], positions: Matrix) 
 
 
 def mujoco_follows(
-    robot: dict[str, str], names: list[str], positions: Matrix, dt: float, obstacle: Obstacle
+    robot: dict[str, str], names: list[str], positions: Matrix, dt: float, obstacle: Shape
 ) -> tuple[float, float]:
     """The least gap in m between the robot's own collision shapes and the obstacle, and the worst lag in rad.
 

@@ -20,6 +20,15 @@ class SolveError(DircorrError):
     """No plan was found for some weights."""
 
 
+class NoWayError(SolveError):
+    """The robot cannot get past its objects or itself, whatever the weights."""
+
+    OPENING = "there is no clear plan: "  # by which a node knows it in a trajectory's failure
+
+    def __str__(self) -> str:
+        return f"{self.OPENING}{self.args[0]}."
+
+
 def suggest(word: str, choices: Iterable[str], prefix: str = "") -> str:
     """Return a sentence that offers the choice nearest to a misspelt word, or else lists them all."""
     names = list(choices)

@@ -98,9 +98,7 @@ def _as_json(taught: Taught, plan: TaughtPlan) -> dict[str, Any]:
 
 
 def _in_words(taught: Taught, plan: TaughtPlan, lesson: Path) -> str:
-    from dircorr_ros.robots.task import TaskEndpoints
-
-    endpoints = TaskEndpoints(plan.start, plan.target)
+    endpoints = plan.task
     goal = taught.scenario.problem_for(endpoints).goal
     ending = "" if goal is None else f", and ends {math.dist(plan.path[-1], goal):.2f} m from the target"
     verdict = f"The plan {plan.verdict}." if plan.verdict else "There is nothing in the room to judge it by."
@@ -112,7 +110,6 @@ def _write(
 ) -> list[str]:
     """Returns warnings about the file."""
     from dircorr_ros.files.tables import write_table
-    from dircorr_ros.robots.task import TaskEndpoints
 
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
@@ -133,5 +130,5 @@ def _write(
 
         draw_plan(out, taught.scenario, plan)
     else:
-        return taught.save(out, TaskEndpoints(plan.start, plan.target) if is_new_task else None)
+        return taught.save(out, plan.task if is_new_task else None)
     return []

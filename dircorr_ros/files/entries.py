@@ -22,6 +22,7 @@ class Entry:
     value: str | list[Entry] | dict[str, Entry] | None
     where: str  # "lab.yaml:3"
     name: str = ""  # "gate.width"
+    spelling: str = ""  # of its own key as it was written, for the names that users give to things
 
     @classmethod
     def of(cls, data: object, where: str, name: str = "") -> Entry:
@@ -29,8 +30,11 @@ class Entry:
         if hasattr(data, "tolist"):
             data = data.tolist()
         if isinstance(data, Mapping):
-            pairs = ((fold(str(key)), value) for key, value in data.items())
-            return cls({key: cls.of(value, where, join(name, key)) for key, value in pairs}, where, name)
+            children = {
+                fold(str(key)): replace(cls.of(value, where, join(name, fold(str(key)))), spelling=str(key))
+                for key, value in data.items()
+            }
+            return cls(children, where, name)
         if isinstance(data, list | tuple):
             return cls([cls.of(item, where, name) for item in data], where, name)
         return cls(None if data is None else str(data), where, name)

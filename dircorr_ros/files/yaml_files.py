@@ -85,5 +85,6 @@ class _Converter:
                 raise InputError(
                     f"{where}: {join(name, key)} is already set at {fields[key].where}. Remove one of them."
                 )
-            fields[key] = replace(self.entry(value_node, join(name, key), depth + 1), where=where)
+            entry = self.entry(value_node, join(name, key), depth + 1)
+            fields[key] = replace(entry, where=where, spelling=key_node.value)
         return fields

@@ -1,13 +1,26 @@
-"""Gates and obstacles. Lengths are in metres, in the world frame: x forward, y left, z up."""
+"""The shapes of objects, obstacles and gates. Lengths are in metres, in the world frame: x forward, y left, z up."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
+
+Quaternion = tuple[float, ...]  # x, y, z and w, of unit length
+
+
+def rotation_of(quaternion: Quaternion | None) -> Matrix:
+    """Return the rotation matrix (3, 3)."""
+    if quaternion is None:
+        return np.eye(3)
+    x, y, z, w = np.divide(quaternion, np.linalg.norm(quaternion))
+    cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+    return np.eye(3) + 2 * w * cross + 2 * cross @ cross
 
 
 def _distance_from_excess(excess: Matrix) -> Vector:
@@ -17,40 +30,107 @@ def _distance_from_excess(excess: Matrix) -> Vector:
     return outside + np.minimum(reduce(np.maximum, axes), 0.0)
 
 
+class Shape(ABC):
+    """A shape is an object or an obstacle. It has a ``center`` (3,), about which it may be turned."""
+
+    quaternion: Quaternion | None  # None leaves it along the world's axes
+
+    if TYPE_CHECKING:  # Some shapes have it as a field, and others work it out.
+
+        @property
+        def center(self) -> Vector: ...
+
+    @property
+    @abstractmethod
+    def half_size(self) -> Vector:
+        """These are the half sides (3,) of a box about its centre that holds it, along its own axes."""
+
+    @abstractmethod
+    def distance(self, points: Matrix) -> Vector:
+        """Return the distance from each of ``points`` (..., 3) to the surface. It is negative inside."""
+
+    @abstractmethod
+    def placed(self, center: Vector, quaternion: Quaternion | None) -> Shape:
+        """Return the same shape with another centre and orientation."""
+
+    @cached_property
+    def rotation(self) -> Matrix:
+        """The columns of this (3, 3) matrix are its own axes."""
+        return rotation_of(self.quaternion)
+
+    def local(self, points: Matrix) -> Matrix:
+        """Return ``points`` (..., 3) along its own axes, from its centre."""
+        return points - self.center if self.quaternion is None else (points - self.center) @ self.rotation
+
+
 @dataclass(frozen=True, eq=False)
-class Box:
-    """This is a box along the world's axes: an obstacle, or the fence."""
+class Box(Shape):
+    """This is a box, or the fence. Its corners are those that it has before it is turned."""
 
     lower: Vector  # (3,)
     upper: Vector  # (3,)
+    quaternion: Quaternion | None = None
 
     @property
     def center(self) -> Vector:
         return (self.lower + self.upper) / 2
 
+    @property
+    def half_size(self) -> Vector:
+        return (self.upper - self.lower) / 2
+
     def distance(self, points: Matrix) -> Vector:
-        """Return the distance from each of ``points`` (..., 3) to the surface. It is negative inside."""
-        return _distance_from_excess(np.maximum(self.lower - points, points - self.upper))
+        if self.quaternion is None:
+            return _distance_from_excess(np.maximum(self.lower - points, points - self.upper))
+        return _distance_from_excess(np.abs(self.local(points)) - self.half_size)
+
+    def placed(self, center: Vector, quaternion: Quaternion | None) -> Box:
+        return Box(center - self.half_size, center + self.half_size, quaternion)
 
 
 @dataclass(frozen=True, eq=False)
-class Cylinder:
-    """This is an upright cylinder."""
+class Cylinder(Shape):
+    """A cylinder runs along its own z axis."""
 
     base: Vector  # (3,), centre of the bottom face
     radius: float
     height: float
+    quaternion: Quaternion | None = None
 
     @property
     def center(self) -> Vector:
-        return self.base + np.array([0.0, 0.0, self.height / 2])
+        return self.base + self.rotation[:, 2] * self.height / 2
+
+    @property
+    def half_size(self) -> Vector:
+        return np.array([self.radius, self.radius, self.height / 2])
 
     def distance(self, points: Matrix) -> Vector:
-        """Return the distance from each of ``points`` (..., 3) to the surface. It is negative inside."""
-        offset = points - self.center
+        offset = self.local(points)
         radial = np.sqrt(offset[..., 0] ** 2 + offset[..., 1] ** 2) - self.radius
         vertical = np.abs(offset[..., 2]) - self.height / 2
         return _distance_from_excess(np.stack([radial, vertical], axis=-1))
+
+    def placed(self, center: Vector, quaternion: Quaternion | None) -> Cylinder:
+        base = center - rotation_of(quaternion)[:, 2] * self.height / 2
+        return Cylinder(base, self.radius, self.height, quaternion)
+
+
+@dataclass(frozen=True, eq=False)
+class Sphere(Shape):
+    center: Vector  # (3,)
+    radius: float
+    quaternion = None
+
+    @property
+    def half_size(self) -> Vector:
+        return np.full(3, self.radius)
+
+    def distance(self, points: Matrix) -> Vector:
+        return np.linalg.norm(points - self.center, axis=-1) - self.radius
+
+    def placed(self, center: Vector, quaternion: Quaternion | None) -> Sphere:
+        return Sphere(center, self.radius)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +164,3 @@ class Gate:
         past_opening = local[..., 1:] - self.half_opening
         in_plane = np.maximum(_distance_from_excess(past_opening - self.bar), -past_opening.max(axis=-1))
         return _distance_from_excess(np.stack([in_plane, local[..., 0] - self.bar / 2], axis=-1))
-
-
-Obstacle = Box | Cylinder

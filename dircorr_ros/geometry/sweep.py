@@ -4,15 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, rows_at
-from dircorr_ros.geometry.shapes import Gate, Obstacle
+from dircorr_ros.geometry.shapes import Gate, Shape
 from dircorr_ros.geometry.world import World
 
 SAMPLES_PER_STEP = 8  # so that a fast path cannot jump over a thin bar
 _BLOCK = 50_000  # balls whose distances are worked out at once, as each takes several temporary arrays
+
+
+@dataclass(frozen=True)
+class SelfContact:
+    """This says where a robot touches itself."""
+
+    first: int  # the sample at which any contact begins
+    worst: int  # the sample at which it is deepest
+    depth: float  # m
+    parts: tuple[str, str]  # the one that moves, and the one that it touches
+    away: tuple[float, ...]  # (3,): the direction that would free the first of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,16 +36,17 @@ class Sweep:
     parts: Sequence[str] = ("",)  # the link that each ball holds
     gate_share: float = 1.0  # of the world's spare margin, which it must keep from a gate's frame
     # For a robot that stands on something: how far (balls,) each centre must be for a ball to need no margin.
-    exempt_beyond: Callable[[Obstacle], Vector] | None = None
+    exempt_beyond: Callable[[Shape], Vector] | None = None
+    self_contact: Callable[[], SelfContact | None] = lambda: None  # for a robot that has several parts
 
-    def distances(self, solid: Gate | Obstacle) -> Matrix:
+    def distances(self, solid: Gate | Shape) -> Matrix:
         """Return the distances (samples, balls) in m from the centres to a solid. Negative is inside."""
         distances, rows = np.empty(self.centres.shape[:2]), max(_BLOCK // max(len(self.radii), 1), 1)
         for first in range(0, len(distances), rows):
             distances[first : first + rows] = solid.distance(self.centres[first : first + rows])
         return distances
 
-    def gaps(self, solid: Gate | Obstacle) -> Matrix:
+    def gaps(self, solid: Gate | Shape) -> Matrix:
         """Return the gaps (samples, balls) in m between the balls and a solid. Negative is contact.
 
         A part that no joint can bring into it, and that is not in contact, is infinitely far away.
@@ -43,8 +56,35 @@ class Sweep:
             return distances - self.radii
         return np.where(distances >= self.exempt_beyond(solid), np.inf, distances - self.radii)
 
+    def clears(self, shape: Shape, spare: float) -> bool:
+        """Say whether every ball keeps ``spare`` m from a shape, between the samples too.
+
+        Only the stretches that could be near it are measured at every sample, so this is quick.
+        """
+        least = self.radii + spare
+        if self.exempt_beyond is not None:
+            least = np.minimum(least, self.exempt_beyond(shape))
+        middles, reaches, hops = self._stretches
+        stretches, balls = np.nonzero(shape.distance(middles) - reaches < least)
+        samples = (SAMPLES_PER_STEP * stretches[:, None] + np.arange(SAMPLES_PER_STEP + 1)).clip(
+            max=len(self.centres) - 1
+        )
+        distances = shape.distance(self.centres[samples, balls[:, None]])
+        # On a straight hop between two samples, a centre comes no nearer than this.
+        between = np.sqrt((distances**2 - hops[stretches, balls, None] ** 2 / 4).clip(min=0.0))
+        return bool((np.minimum(distances, between) >= least[balls, None]).all())
+
+    @cached_property
+    def _stretches(self) -> tuple[Matrix, Matrix, Matrix]:
+        """For each step and ball, these are its middle, how far it goes from there, and its longest hop."""
+        firsts = np.arange(0, max(len(self.centres) - 1, 1), SAMPLES_PER_STEP)
+        moves = np.diff(self.centres, axis=0, append=self.centres[-1:])
+        hops = np.maximum.reduceat(np.sqrt(np.einsum("sbi,sbi->sb", moves, moves)), firsts)
+        middles = self.centres[(firsts + SAMPLES_PER_STEP // 2).clip(max=len(self.centres) - 1)]
+        return middles, hops * (SAMPLES_PER_STEP / 2 + 1), hops
+
     def clearance(self, world: World) -> Matrix:
-        """Return the least of the ``gaps`` (samples, balls) to the world's gates and obstacles."""
+        """Return the least of the ``gaps`` (samples, balls) to the world's solids."""
         least = np.full(self.centres.shape[:2], np.inf)
         for solid in world.solids:
             least = np.minimum(least, self.gaps(solid))

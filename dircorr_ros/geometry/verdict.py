@@ -1,4 +1,4 @@
-"""The judge of success: does a path pass every gate, clear every obstacle, keep in the fence and arrive?"""
+"""The judge of success: does a path pass every gate, touch nothing, keep in the fence and arrive?"""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.geometry.shapes import Box, Gate, Obstacle
+from dircorr_ros.geometry.shapes import Box, Gate, Shape
 from dircorr_ros.geometry.sweep import SAMPLES_PER_STEP, Sweep, resample
 from dircorr_ros.geometry.way_out import way_out
 from dircorr_ros.geometry.world import World
@@ -42,7 +42,7 @@ class Miss:
 
 @dataclass(frozen=True)
 class Verdict:
-    success: bool | None  # None where there is no gate or obstacle
+    success: bool | None  # None where there is nothing to pass or to avoid
     misses: tuple[Miss, ...]  # in the order they happen
     text: str
 
@@ -62,10 +62,11 @@ def judge(
 
     ``body`` is the robot's sweep along the resampled path. By default it is a ball of the world's radius.
     """
-    if not world.solids:
-        return UNJUDGED
     dense = resample(path)
     body = body or ball_along(dense, world.radius)
+    contact = body.self_contact()
+    if not (world.solids or contact):
+        return UNJUDGED
     found = [
         _gate_miss(world, gate, dense, body, label_of("gate", index, len(world.gates)))
         for index, gate in enumerate(world.gates)
@@ -74,6 +75,10 @@ def judge(
         _obstacle_miss(world, obstacle, body, label_of("obstacle", index, len(world.obstacles)))
         for index, obstacle in enumerate(world.obstacles)
     ]
+    found += [_object_miss(world, shape, body, name) for name, shape in world.objects.items()]
+    if contact:
+        text = f"touches itself, with {contact.parts[0]} at {contact.parts[1]}"
+        found.append(_miss(contact.worst, np.array(contact.away), contact.depth, text))
     if world.fence is not None:
         found.append(_fence_miss(world.fence, body))
     if aim is not None and not arrives(path, aim, slack):
@@ -87,6 +92,8 @@ def judge(
         for verb, noun, things in (("passes", "gate", world.gates), ("clears", "obstacle", world.obstacles))
         if things
     ]
+    if world.objects:
+        cleared.append(f"clears {next(iter(world.objects)) if len(world.objects) == 1 else 'every object'}")
     return Verdict(True, (), " and ".join(cleared))
 
 
@@ -102,15 +109,23 @@ def standing_fault(world: World, body: Sweep) -> str:
     def part(ball: int) -> str:
         return f" with {body.parts[ball]}" if body.parts[ball] else ""
 
-    for noun, solids in (("obstacle", world.obstacles), ("gate", world.gates)):
-        least = body.gate_share * world.spare if noun == "gate" else world.spare
-        for index, solid in enumerate(solids):
-            gaps, label = body.gaps(solid)[0], label_of(noun, index, len(solids))
-            ball, what = int(gaps.argmin()), f"the frame of {label}" if noun == "gate" else label
-            if gaps[ball] < 0:
-                return f"reaches {metres(gaps[ball])} into {what}{part(ball)}"
-            if gaps[ball] < least:
-                return f"is {metres(least - gaps[ball])} too close to {what}{part(ball)} (see margin)"
+    solids: list[tuple[str, Gate | Shape]] = [
+        *((label_of("obstacle", at, len(world.obstacles)), each) for at, each in enumerate(world.obstacles)),
+        *(
+            (f"the frame of {label_of('gate', at, len(world.gates))}", each)
+            for at, each in enumerate(world.gates)
+        ),
+        *world.objects.items(),
+    ]
+    for what, solid in solids:
+        least = body.gate_share * world.spare if isinstance(solid, Gate) else world.spare
+        ball = int((gaps := body.gaps(solid)[0]).argmin())
+        if gaps[ball] < 0:
+            return f"reaches {metres(gaps[ball])} into {what}{part(ball)}"
+        if gaps[ball] < least:
+            return f"is {metres(least - gaps[ball])} too close to {what}{part(ball)} (see margin)"
+    if contact := body.self_contact():
+        return f"touches itself, with {contact.parts[0]} at {contact.parts[1]} (see robot.may_touch)"
     if world.fence is not None and (outside := world.fence.distance(body.centres[0])).max() > 0:
         return f"is {metres(outside.max())} outside the fence{part(int(outside.argmax()))}"
     return ""
@@ -170,7 +185,7 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str)
     return None
 
 
-def _obstacle_miss(world: World, obstacle: Obstacle, body: Sweep, label: str) -> Miss | None:
+def _obstacle_miss(world: World, obstacle: Shape, body: Sweep, label: str) -> Miss | None:
     depths = world.spare - body.gaps(obstacle)
     worst, ball = divmod(int(depths.argmax()), len(body.radii))
     if (depth := float(depths[worst, ball])) <= 0:
@@ -185,6 +200,17 @@ def _obstacle_miss(world: World, obstacle: Obstacle, body: Sweep, label: str) ->
     movable = np.isfinite(depths).any(axis=0)  # leaves out what stands on the obstacle
     way = partial(way_out, world, obstacle, body.centres[moments][:, movable], keeps[movable], heading)
     return _miss(worst, way, depth, f"{text} {label}{_with_part(body, ball, depths)}")
+
+
+def _object_miss(world: World, shape: Shape, body: Sweep, name: str) -> Miss | None:
+    if body.clears(shape, world.spare):
+        return None
+    if miss := _obstacle_miss(world, shape, body, name):
+        return miss
+    gaps = body.gaps(shape)  # It is clear at every sample, but may not be between them.
+    worst, ball = divmod(int(gaps.argmin()), len(body.radii))
+    text = f"grazes {name}{_with_part(body, ball, -gaps)}"
+    return _miss(worst, body.centres[worst, ball] - shape.center, 0.0, text)
 
 
 def _with_part(body: Sweep, ball: int, depths: Matrix) -> str:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.geometry.shapes import Obstacle
+from dircorr_ros.geometry.shapes import Shape
 from dircorr_ros.geometry.world import World
 
 _REACHES = np.linspace(0.0, 5.0, 251).tolist()  # m by which a path may be moved out of an obstacle
 
 
-def way_out(world: World, obstacle: Obstacle, balls: Matrix, keeps: Vector, heading: Vector) -> Vector:
+def way_out(world: World, obstacle: Shape, balls: Matrix, keeps: Vector, heading: Vector) -> Vector:
     """Return the shortest way that is across the path, and stays inside the fence if one does.
 
     It takes all of ``balls`` (moments, count, 3) as far from the obstacle as ``keeps`` (count,) says.

@@ -1,13 +1,16 @@
-"""The room a robot moves in. Planner and learner never see its gates or obstacles."""
+"""The room a robot moves in. Planner and learner see its objects, but never its gates or obstacles."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.geometry.shapes import Box, Gate, Obstacle
+from dircorr_ros.geometry.shapes import Box, Gate, Shape
+
+Objects = Mapping[str, Shape]  # by name
 
 
 @dataclass(frozen=True)
@@ -21,21 +24,32 @@ class Limits:
 
 @dataclass(frozen=True, eq=False)
 class World:
-    """A world has gates to pass, obstacles to avoid and a fence to stay inside. The floor is z = 0."""
+    """A world has gates to pass, things to avoid and a fence to stay inside. The floor is z = 0."""
 
     gates: tuple[Gate, ...] = ()
-    obstacles: tuple[Obstacle, ...] = ()
+    obstacles: tuple[Shape, ...] = ()
     fence: Box | None = None
     radius: float = 0.0  # m, of a ball that holds the robot
-    margin: float = 0.0  # m that a successful path keeps from gate frames and obstacles
+    margin: float = 0.0  # m that a successful path keeps from gate frames, obstacles and objects
+    objects: Objects = field(default_factory=dict)  # those that the robot knows
 
     @property
-    def solids(self) -> tuple[Gate | Obstacle, ...]:
-        return self.gates + self.obstacles
+    def solids(self) -> tuple[Gate | Shape, ...]:
+        return (*self.gates, *self.obstacles, *self.objects.values())
+
+    def nearest_name(self, point: Vector) -> str:
+        """Name the solid nearest to ``point`` (3,) in a message. Only objects have names of their own."""
+        nearest = min(self.solids, key=lambda solid: float(solid.distance(point)), default=None)
+        for name, shape in self.objects.items():
+            if shape is nearest:
+                return name
+        return self.a_solid
 
     @property
     def a_solid(self) -> str:
-        """Name any of the solids in a message, which speaks of gates only where there are some."""
+        """Name any of the solids in a message, which speaks only of the kinds that there are."""
+        if self.objects and not (self.gates or self.obstacles):
+            return "an object"
         return "a gate or obstacle" if self.gates else "an obstacle"
 
     @property

@@ -1,6 +1,9 @@
 """One step of each sweep along a plan, built symbolically and compiled once for all of a problem's tasks.
 
 Their argument ``given`` is the weights, followed by the values of the problem's parameters.
+
+Their argument ``local`` is a placeholder, unless the problem avoids things. Then it has the step's own
+numbers: its reference, and the gradient and Hessian of a further cost by the configurations before and after it.
 """
 
 from __future__ import annotations
@@ -26,25 +29,40 @@ class Stages:
     costate: ca.Function  # Λ_{t+1} -> Λ_t and [G_t | g_t]
 
 
-_STAGES: WeakKeyDictionary[Problem, Stages] = WeakKeyDictionary()
+_STAGES: WeakKeyDictionary[Problem, dict[bool, Stages]] = WeakKeyDictionary()
 
 
 def stages(problem: Problem) -> Stages:
-    problem = problem.original
-    if problem not in _STAGES:
+    built = _STAGES.setdefault(problem.original, {})
+    if problem.avoids not in built:
+        local = _Local(problem)
         weights = ca.SX.sym("weights", problem.n_weights)
-        running = ca.dot(weights, problem.features) + problem.fixed_cost
+        running = ca.dot(weights, problem.features) + problem.fixed_cost + problem.steadying
         final = ca.dot(weights, problem.final_features) + problem.final_cost
         hessian, gradient = ca.hessian(final, problem.state)
         given = ca.vertcat(weights, problem.parameters)
         functions = [
-            _forward(problem, given, running),
+            _forward(problem, given, local, running),
             _function("final", [problem.state, given], [final, gradient, ca.vec(hessian)]),
-            _backward(problem, given, running),
-            *_costates(problem),
+            _backward(problem, given, local, running),
+            *_costates(problem, local),
         ]
-        _STAGES[problem] = Stages(*compiled(functions))
-    return _STAGES[problem]
+        built[problem.avoids] = Stages(*compiled(functions))
+    return built[problem.avoids]
+
+
+class _Local:
+    """These are the symbols of the argument ``local``, and the further cost's part in the derivatives."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.symbols, self.linear, self.hessian = ca.SX.sym("local"), ca.SX(0), ca.SX(0)
+        if problem.avoids:
+            after = ca.substitute(problem.configuration, problem.state, problem.next_state)
+            both = ca.vertcat(problem.configuration, after)
+            gradient, hessian = ca.SX.sym("gradient", both.numel()), ca.SX.sym("hessian", *[both.numel()] * 2)
+            jacobian = ca.jacobian(both, ca.vertcat(problem.state, problem.inputs))
+            self.symbols = ca.vertcat(problem.reference, gradient, ca.vec(hessian))
+            self.linear, self.hessian = ca.dot(gradient, both), jacobian.T @ hessian @ jacobian
 
 
 def _function(name: str, arguments: list[ca.SX], results: list[ca.SX]) -> ca.Function:
@@ -55,7 +73,7 @@ def _function(name: str, arguments: list[ca.SX], results: list[ca.SX]) -> ca.Fun
     return ca.Function(name, arguments, dense, {"cse": True})
 
 
-def _forward(problem: Problem, given: ca.SX, running: ca.SX) -> ca.Function:
+def _forward(problem: Problem, given: ca.SX, local: _Local, running: ca.SX) -> ca.Function:
     n, m = problem.n_states, problem.n_inputs
     cost, step_size = ca.SX.sym("cost"), ca.SX.sym("step_size")
     old_state, old_inputs = ca.SX.sym("old_state", n), ca.SX.sym("old_inputs", m)
@@ -64,12 +82,12 @@ def _forward(problem: Problem, given: ca.SX, running: ca.SX) -> ca.Function:
     next_state, step_cost = ca.substitute([problem.next_state, running], [problem.inputs], [inputs])
     return _function(
         "forward",
-        [problem.state, cost, old_state, old_inputs, gains, given, step_size],
+        [problem.state, cost, old_state, old_inputs, gains, given, local.symbols, step_size],
         [next_state, cost + step_cost, inputs],
     )
 
 
-def _backward(problem: Problem, given: ca.SX, running: ca.SX) -> ca.Function:
+def _backward(problem: Problem, given: ca.SX, local: _Local, running: ca.SX) -> ca.Function:
     """Build one step of the backward pass that ``DdpSolver`` describes."""
     n, m = problem.n_states, problem.n_inputs
     value_gradient, flat_hessian = ca.SX.sym("value_gradient", n), ca.SX.sym("value_hessian", n * n)
@@ -77,10 +95,12 @@ def _backward(problem: Problem, given: ca.SX, running: ca.SX) -> ca.Function:
     exact = ca.SX.sym("exact")  # 1 for Newton's step; 0 leaves out the curvature of the dynamics
     value_hessian = ca.triu2symm(ca.triu(ca.reshape(flat_hessian, n, n)))
 
-    both = ca.vertcat(problem.state, problem.inputs)
+    both, running = ca.vertcat(problem.state, problem.inputs), running + local.linear
     jacobian = ca.jacobian(problem.next_state, both)
     q = ca.gradient(running, both) + jacobian.T @ value_gradient
     qq = ca.hessian(running + ca.dot(exact * value_gradient, problem.next_state), both)[0]
+    if problem.avoids:
+        qq += local.hessian
     qq = ca.triu2symm(ca.triu(ca.densify(qq + jacobian.T @ (value_hessian @ jacobian))))
 
     pivots, factor, order = ca.ldl(qq[n:, n:] + damping * ca.SX.eye(m), False)
@@ -90,15 +110,15 @@ def _backward(problem: Problem, given: ca.SX, running: ca.SX) -> ca.Function:
     earlier = ca.triu2symm(ca.triu(qq[:n, :n] + change[1:, 1:]))
     return _function(
         "backward",
-        [value_gradient, flat_hessian, problem.state, problem.inputs, given, damping, exact],
+        [value_gradient, flat_hessian, problem.state, problem.inputs, given, local.symbols, damping, exact],
         [q[:n] + change[1:, 0], ca.vec(earlier), ca.vec(gains), -change[0, 0] / 2, ca.mmin(pivots)],
     )
 
 
-def _costates(problem: Problem) -> tuple[ca.Function, ca.Function]:
+def _costates(problem: Problem, local: _Local) -> tuple[ca.Function, ca.Function]:
     """Build the steps of ``CostGradient``. A matrix has a column per weight, then one for fixed costs."""
     n, state, inputs, parameters = problem.n_states, problem.state, problem.inputs, problem.parameters
-    running = ca.vertcat(problem.features, problem.fixed_cost)
+    running = ca.vertcat(problem.features, problem.fixed_cost + problem.steadying + local.linear)
     final = ca.vertcat(problem.final_features, problem.final_cost)
     flat = ca.SX.sym("costate", n * running.numel())
     costate = ca.reshape(flat, n, running.numel())
@@ -106,5 +126,7 @@ def _costates(problem: Problem) -> tuple[ca.Function, ca.Function]:
     gradient = ca.jacobian(problem.next_state, inputs).T @ costate + ca.jacobian(running, inputs).T
     return (
         _function("final_costate", [state, parameters], [ca.vec(ca.jacobian(final, state).T)]),
-        _function("costate", [flat, state, inputs, parameters], [ca.vec(earlier), ca.vec(gradient.T)]),
+        _function(
+            "costate", [flat, state, inputs, parameters, local.symbols], [ca.vec(earlier), ca.vec(gradient.T)]
+        ),
     )

@@ -1,6 +1,7 @@
 """The planner's first resort: differential dynamic programming, whose cost is linear in the horizon."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import casadi as ca
 import numpy as np
@@ -27,6 +28,20 @@ class Attempt:
     is_minimum: bool = False
 
 
+class FurtherCost(Protocol):
+    """This is a cost that has no formula. It is worked out for each motion, whose states are (steps + 1, n)."""
+
+    idle: Matrix  # the ``local`` numbers (steps, count) that codegen.py describes, with no derivatives
+
+    def value(self, states: Matrix) -> float: ...
+
+    def numbers(self, states: Matrix, exact: float) -> Matrix:
+        """Return the ``local`` numbers. If ``exact`` is 0, the Hessians are positive semidefinite."""
+
+    def is_small(self, before: Matrix, after: Matrix) -> bool:
+        """Say whether one iteration may change the states so much."""
+
+
 class DdpSolver:
     """This is DDP (Mayne, 1966) over ``steps`` steps, with Levenberg-Marquardt damping μ and a line search.
 
@@ -40,24 +55,30 @@ class DdpSolver:
     def __init__(self, problem: Problem, steps: int) -> None:
         stage = stages(problem)
         n, m = problem.n_states, problem.n_inputs
-        self._is_linear = ca.is_linear(problem.next_state, ca.vertcat(problem.state, problem.inputs))
+        is_linear = ca.is_linear(problem.next_state, ca.vertcat(problem.state, problem.inputs))
+        self._is_linear, self._has_curvature = is_linear, problem.avoids or not is_linear
+        local = ca.MX.sym("local", stage.forward.size1_in(6), steps)
         given, end = ca.MX.sym("given", problem.n_weights + problem.parameters.numel()), ca.MX.sym("end", n)
         states, inputs = ca.MX.sym("states", n, steps), ca.MX.sym("inputs", m, steps)
         gains = ca.MX.sym("gains", m * (n + 1), steps)
         step_size, damping, exact = ca.MX.sym("step_size"), ca.MX.sym("damping"), ca.MX.sym("exact")
 
         sweep = stage.forward.mapaccum("forward_sweep", steps, 2, {"base": -1})
-        later, costs, new_inputs = sweep(states[:, 0], 0, states, inputs, gains, given, step_size)
+        later, costs, new_inputs = sweep(states[:, 0], 0, states, inputs, gains, given, local, step_size)
         cost = costs[-1] + stage.final(later[:, -1], given)[0]
         results = [ca.horzcat(states[:, 0], later), new_inputs, cost]
-        self._forward = Kernel(ca.Function("forward", [states, inputs, gains, given, step_size], results))
+        self._forward = Kernel(
+            ca.Function("forward", [states, inputs, gains, given, local, step_size], results)
+        )
 
         sweep = stage.backward.mapaccum("backward_sweep", steps, 2, {"base": -1})
         _, gradient, hessian = stage.final(end, given)
-        _, _, new_gains, decreases, pivots = sweep(gradient, hessian, states, inputs, given, damping, exact)
+        _, _, new_gains, decreases, pivots = sweep(
+            gradient, hessian, states, inputs, given, local, damping, exact
+        )
         results = [new_gains, ca.sum2(decreases), ca.mmin(pivots)]
         self._backward = Kernel(
-            ca.Function("backward", [end, states, inputs, given, damping, exact], results)
+            ca.Function("backward", [end, states, inputs, given, local, damping, exact], results)
         )
 
     def solve(self, given: Vector, guess: Motion) -> Motion | None:
@@ -65,15 +86,25 @@ class DdpSolver:
         attempt = self.attempt(given, guess)
         return attempt.motion if attempt.is_minimum else None
 
-    def attempt(self, given: Vector, guess: Motion) -> Attempt:
-        """Solve, and tell where the iterations ended even if they failed."""
-        states, inputs, cost = self._forward_pass(guess, np.zeros(1), given, 0.0)
+    def attempt(
+        self, given: Vector, guess: Motion, further: FurtherCost | None = None, rough: float = 0.0
+    ) -> Attempt:
+        """Solve, and tell where the iterations ended even if they failed.
+
+        They end early once a step promises less than the share ``rough`` of the cost.
+        """
+        idle = further.idle if further else np.zeros(1)
+        states, inputs, cost = self._forward_pass(guess, np.zeros(1), given, idle, 0.0)
+        cost += further.value(states) if further and np.isfinite(cost) else 0.0
         damping = 0.0
         for _ in range(_MOST_ITERATIONS):
             if not np.isfinite(cost) or damping > 1e10:
                 break
-            for exact in (1.0,) if self._is_linear else (1.0, 0.0):  # Linear dynamics have no curvature.
-                gains, decrease, least_pivot = self._backward_pass((states, inputs), given, damping, exact)
+            for exact in (0.0,) if rough else (1.0, 0.0) if self._has_curvature else (1.0,):
+                local = further.numbers(states, exact) if further else idle
+                gains, decrease, least_pivot = self._backward_pass(
+                    (states, inputs), given, local, damping, exact
+                )
                 if least_pivot > 0 and np.isfinite(decrease):
                     break
             else:
@@ -82,16 +113,21 @@ class DdpSolver:
                 damping = max(10 * damping, 1e-4, lacking)
                 continue
 
+            if decrease < rough * abs(cost) and rough:
+                break
             noise = _ROUNDING * (1 + abs(cost))
             for step_size in _STEP_SIZES:
-                trial = self._forward_pass((states, inputs), gains, given, step_size)
-                if cost - trial[2] >= 0.1 * step_size * decrease - noise:
+                *trial, trial_cost = self._forward_pass((states, inputs), gains, given, idle, step_size)
+                if further:
+                    is_allowed = trial_cost <= cost + noise and further.is_small(states, trial[0])
+                    trial_cost += further.value(trial[0]) if is_allowed else np.inf
+                if cost - trial_cost >= 0.1 * step_size * decrease - noise:
                     break
             else:
                 damping = max(10 * damping, 1e-4)
                 continue
 
-            states, inputs, cost = trial
+            (states, inputs), cost = trial, trial_cost
             feedforward = gains[:, : inputs.shape[1]]
             if not damping and np.abs(feedforward).max() < _LAST_STEP * (1 + np.abs(inputs).max()):
                 return Attempt((states, inputs), cost, is_minimum=bool(exact))  # Otherwise it is a saddle.
@@ -100,21 +136,23 @@ class DdpSolver:
 
     def steered(self, given: Vector, motion: Motion, start: Vector) -> Motion:
         """Follow ``motion`` with its feedback gains from another ``start`` (n_states,)."""
-        gains = self._backward_pass(motion, given, 0.0, 0.0)[0]
-        return self._forward_pass((np.vstack([start, motion[0][1:]]), motion[1]), gains, given, 0.0)[:2]
+        gains = self._backward_pass(motion, given, np.zeros(1), 0.0, 0.0)[0]
+        return self._forward_pass(
+            (np.vstack([start, motion[0][1:]]), motion[1]), gains, given, np.zeros(1), 0.0
+        )[:2]
 
     def _backward_pass(
-        self, motion: Motion, given: Vector, damping: float, exact: float
+        self, motion: Motion, given: Vector, local: Matrix, damping: float, exact: float
     ) -> tuple[Matrix, float, float]:
         """Return the gains, the decrease in cost that they promise, and the least pivot of any Q_uu."""
         states, inputs = motion
         gains, decrease, pivot = self._backward(
-            states[-1], states[-2::-1], inputs[::-1], given, damping, exact
+            states[-1], states[-2::-1], inputs[::-1], given, local[::-1], damping, exact
         )
         return gains[::-1], decrease.item(), pivot.item()
 
     def _forward_pass(
-        self, motion: Motion, gains: Matrix, given: Vector, step_size: float
+        self, motion: Motion, gains: Matrix, given: Vector, local: Matrix, step_size: float
     ) -> tuple[Matrix, Matrix, float]:
-        states, inputs, cost = self._forward(motion[0][:-1], motion[1], gains, given, step_size)
+        states, inputs, cost = self._forward(motion[0][:-1], motion[1], gains, given, local, step_size)
         return states.copy(), inputs.copy(), cost.item()

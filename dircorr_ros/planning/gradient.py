@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from dircorr_ros.arrays import Matrix
+from dircorr_ros.planning.avoidance.solver import ClearSolver
 from dircorr_ros.planning.codegen import stages
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.problem import Problem
@@ -24,7 +25,7 @@ class CostGradient:
 
     def __init__(self, problem: Problem) -> None:
         stage = stages(problem)
-        self._values = problem.values
+        self._problem, self._values = problem, problem.values
         self._shape = (problem.steps, problem.n_inputs, problem.n_weights + 1)
         count = math.ceil(problem.steps / _LONGEST_BLOCK)
         length = math.ceil(problem.steps / count)
@@ -35,11 +36,15 @@ class CostGradient:
 
     def __call__(self, plan: Plan) -> Matrix:
         """Return ``[Gₜ | gₜ]`` for each step, as (steps, n_inputs, n_weights + 1)."""
-        (costates,) = self._final(plan.states[-1], self._values)
+        problem, local = self._problem, np.zeros((plan.steps, 1))
+        states, inputs = problem.solved((plan.states, plan.inputs))
+        if problem.avoids:
+            local = ClearSolver(problem).cost().numbers(states, exact=0.0)
+        (costates,) = self._final(states[-1], self._values)
         backwards = []
         for steps in self._blocks:
             costates, gradients = self._sweep(
-                costates[-1], plan.states[steps], plan.inputs[steps], self._values
+                costates[-1], states[steps], inputs[steps], self._values, local[steps]
             )
             backwards.append(gradients.copy())
         return np.vstack(backwards)[: plan.steps][::-1].reshape(self._shape)

@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import cast
-from weakref import WeakKeyDictionary
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError, SolveError
+from dircorr_ros.planning.avoidance.solver import ClearSolver
 from dircorr_ros.planning.causes import cause
 from dircorr_ros.planning.ddp import DdpSolver
-from dircorr_ros.planning.nlp import NlpSolver
 from dircorr_ros.planning.plan import Motion, Plan
 from dircorr_ros.planning.problem import Problem
+from dircorr_ros.planning.solvers import ddp_for, solver_for
 
 SOLVERS = ("ddp", "fatrop", "ipopt")
 _PERTURBATIONS = (0.03, 0.1, 0.3, 0.3, 1.0, 1.0)  # in the inputs' own units
 _STALLED = 0.95  # share of the way to the target that a stalled plan still has to go
 _CHEAPER = 1e-6  # share by which another minimum must cost less, to be preferred
-_KEPT_SOLVERS = 16  # each length needs one: that of a task, and on the fly that of what remains
-# By name and steps. They keep nothing from one solve to the next, so all of a problem's tasks share them.
-_BUILT: WeakKeyDictionary[Problem, dict[tuple[str, int], DdpSolver | NlpSolver]] = WeakKeyDictionary()
 
 
 class Planner:
@@ -31,55 +27,86 @@ class Planner:
 
     The minimum is a local one. Each solve is warm-started from the last plan, and tries DDP, Fatrop and IPOPT
     in turn. If they fail, or leave the robot stalled at its start, it tries again from perturbed inputs.
+    Among objects only DDP is used, and its second resort is the untaught plan.
     """
 
     def __init__(self, problem: Problem, solvers: Sequence[str] = SOLVERS, like: Plan | None = None) -> None:
         """``like`` is a plan of as many steps, for this task or one nearby, to start from."""
         self._problem = problem
         self._order = solvers
-        self._solvers = _BUILT.setdefault(problem.original, {})
         self._last: Motion = problem.first_guess
-        first = self._solver(solvers[0], problem.steps)
+        first = solver_for(problem, "ddp" if problem.avoids else solvers[0], problem.steps)
         if like and np.array_equal(like.states[0], problem.start):
-            self._last = like.states, like.inputs
+            self._last = problem.solved((like.states, like.inputs))
         elif like and isinstance(first, DdpSolver):
             given = np.append(like.weights, problem.values)
-            self._last = first.steered(given, (like.states, like.inputs), problem.start)
+            self._last = first.steered(given, problem.solved((like.states, like.inputs)), problem.start)
 
     def plan(self, weights: Vector, kept: Motion | None = None) -> Plan:
         """Return the best plan for ``weights`` that begins with ``kept``, or raise ``SolveError``."""
         problem, weights = self._problem, np.array(weights, dtype=float)
         if weights.shape != (problem.n_weights,) or not np.isfinite(weights).all():
             raise InputError(f"weights must be {problem.n_weights} finite numbers, not {weights.tolist()}")
-        kept_states, kept_inputs = kept or (problem.start[None], np.empty((0, problem.n_inputs)))
-        first, given = len(kept_inputs), np.append(weights, problem.values)
+        kept_states, kept_inputs = (
+            problem.solved(kept) if kept else (problem.start[None], np.empty((0, problem.n_inputs)))
+        )
+        first = len(kept_inputs)
+
+        def after_kept(motion: Motion) -> Motion:
+            return np.vstack([kept_states[-1], motion[0][first + 1 :]]), motion[1][first:]
+
+        found = (self._clear if problem.avoids else self._free)(weights, after_kept)
+        solved = np.vstack([kept_states[:-1], found[0]]), np.vstack([kept_inputs, found[1]])
+        robot = problem.robot
+        dt = max(robot.played(*solved, problem.dt), robot.dt_of(*kept, 0.0) if kept else 0.0)
+        states, inputs = robot.retimed(*solved, dt)
+        if fault := robot.broken_limit(states, dt):
+            advice = "" if robot.avoids_itself else " More steps would give it more time."
+            raise SolveError(f"the best plan for these weights {fault}.{advice}")
+        self._last = solved
+        return Plan(weights, dt, states, inputs, problem.path(states), first)
+
+    def _free(self, weights: Vector, after_kept: Callable[[Motion], Motion]) -> Motion:
+        """Solve a problem that has nothing to avoid."""
+        problem, given = self._problem, np.append(weights, self._problem.values)
         if self._last is problem.first_guess and problem.is_automatic.any():
             # Pulled at from rest, a robot can wind itself into a poor minimum. So it starts from its own way.
             unpulled = np.append(weights * ~problem.is_automatic, problem.values)
             self._last = self._best(unpulled, [problem.first_guess], self._order[:1]) or problem.first_guess
-
-        earlier = [self._last]
+        guesses = [after_kept(self._last)]
         if self._last is not problem.first_guess:
-            earlier.append(problem.first_guess)
-        guesses = [
-            (np.vstack([kept_states[-1], old[first + 1 :]]), inputs[first:]) for old, inputs in earlier
-        ]
+            guesses.append(after_kept(problem.first_guess))
         if not (found := self._best(given, guesses, self._order)):
             raise SolveError(self._failure(weights, given, guesses[0]))
-        states, inputs = np.vstack([kept_states[:-1], found[0]]), np.vstack([kept_inputs, found[1]])
-        if fault := problem.robot.broken_limit(states, problem.dt):
-            raise SolveError(f"the best plan for these weights {fault}. More steps would give it more time.")
-        self._last = states, inputs
-        return Plan(weights, problem.dt, states, inputs, problem.path(states), first)
+        return found
+
+    def _clear(self, weights: Vector, after_kept: Callable[[Motion], Motion]) -> Motion:
+        """Solve a problem with objects, or with an arm that must keep clear of itself."""
+        problem, solver = self._problem, ClearSolver(self._problem)
+        if self._last is not problem.first_guess and (found := solver.solve(weights, after_kept(self._last))):
+            return found
+        untaught = solver.untaught(weights)
+        guess = after_kept(untaught)
+        if np.array_equal(weights, solver.unpulled(weights)) and len(guess[1]) == problem.steps:
+            return untaught
+        if found := solver.solve(weights, guess) or solver.solve_gradually(weights, guess):
+            return found
+        raise SolveError(
+            "no plan was found for these weights that keeps clear of the objects and of the robot itself."
+        )
 
     def _best(self, given: Vector, guesses: Sequence[Motion], order: Sequence[str]) -> Motion | None:
         """Return the first minimum that a solver finds, unless perturbing it leads to a cheaper one."""
         steps = len(guesses[0][1])
-        tries = ((name, self._solver(name, steps).solve(given, guess)) for name in order for guess in guesses)
+        tries = (
+            (name, solver_for(self._problem, name, steps).solve(given, guess))
+            for name in order
+            for guess in guesses
+        )
         name, found = next(((name, found) for name, found in tries if found), ("", None))
         if "ddp" not in order or (found and name == "ddp" and not self._has_stalled(found)):
             return found
-        ddp = self._ddp(steps)
+        ddp = ddp_for(self._problem, steps)
         settled = ddp.attempt(given, found or guesses[0])
         if found and settled.is_minimum and not self._has_stalled(found):
             return found
@@ -101,24 +128,10 @@ class Planner:
         pairs = zip(self._problem.feature_names, weights, strict=True)
         named = ", ".join(f"{name} {value:.3g}" for name, value in pairs)
         which = "these weights" if self._problem.is_automatic.any() else f"the weights {named}"
-        ddp = self._ddp(len(guess[1]))
+        ddp = ddp_for(self._problem, len(guess[1]))
         attempts = [ddp.attempt(given, each) for each in (guess, next(_perturbed(guess)))]  # off any saddle
         why = cause(self._problem, weights, min(attempts, key=lambda attempt: attempt.cost))
         return f"no plan was found for {which}. {why}"
-
-    def _ddp(self, steps: int) -> DdpSolver:
-        return cast(DdpSolver, self._solver("ddp", steps))
-
-    def _solver(self, name: str, steps: int) -> DdpSolver | NlpSolver:
-        solver = self._solvers.pop((name, steps), None)
-        if solver is None:
-            solver = (
-                DdpSolver(self._problem, steps) if name == "ddp" else NlpSolver(self._problem, steps, name)
-            )
-        self._solvers[name, steps] = solver  # now the most recently used
-        if len(self._solvers) > _KEPT_SOLVERS:
-            del self._solvers[next(iter(self._solvers))]
-        return solver
 
 
 def _perturbed(motion: Motion) -> Iterator[Motion]:

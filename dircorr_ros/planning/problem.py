@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import fields, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import casadi as ca
 import numpy as np
@@ -13,10 +13,13 @@ import numpy as np
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.costs.term import CostTerm
 from dircorr_ros.errors import InputError
+from dircorr_ros.geometry.world import Objects
 from dircorr_ros.model import Model, checked, finite_numbers, goal_of, rest_of
+from dircorr_ros.planning.plan import Motion, Plan
+from dircorr_ros.robots.body import Body
 from dircorr_ros.robots.robot import Robot
 from dircorr_ros.symbolic.expressions import Expression, column, point
-from dircorr_ros.symbolic.kernel import Kernel
+from dircorr_ros.symbolic.kernel import Kernel, MappedKernel
 
 FINAL = "final "  # A feature whose name starts with this is weighed at the last state only.
 _AIMING_STEPS = 10  # of Newton's method
@@ -39,6 +42,7 @@ class Problem:
         subject to  xₜ₊₁ = next_state(xₜ, uₜ),  x₀ = start
 
     The costs and features may depend on the symbols ``parameters``, for which the task gives ``values``.
+    A problem that ``avoids`` has two more fixed costs: that of contacts, and the robot's ``steadying``.
     """
 
     def __init__(
@@ -59,10 +63,14 @@ class Problem:
         self.position = checked("position", point(model.position), 3, state)
         for link in model.links:
             checked("a link", point(link), 3, state)
-        position = ca.Function("position", [state], [ca.densify(self.position)])
-        self._paths = lru_cache(16)(lambda count: Kernel(position.map(count)))
+        self.configuration = robot.configuration(model)
+        self._path, self._configurations = (
+            MappedKernel(ca.Function("of_state", [state], [ca.densify(each)]))
+            for each in (self.position, self.configuration)
+        )
         self._build_costs(model, *robot.fixed_costs())
-        self._take_task(model, steps)
+        self.reference, self.steadying = robot.steadying(model)
+        self._take_task(model, steps, {})
 
     def _build_costs(self, model: Model, running: Sequence[CostTerm], final: Sequence[CostTerm]) -> None:
         context, final = self.robot.context(model), final if self.robot.setup.has_final_cost else ()
@@ -86,20 +94,23 @@ class Problem:
             (self.final_features if is_final else self.features)[index] = value
         self.features = ca.cse(self.features)  # Stations share most of their terms.
 
-    def for_task(self, model: Model, steps: int) -> Problem:
+    def for_task(self, model: Model, steps: int, objects: Objects) -> Problem:
         """Return the problem for ``model``, which the same robot has made for another task.
 
-        If only its start, goal and values differ, nothing is built or compiled again.
+        If only its start, goal, values and objects differ, nothing is built or compiled again.
         """
         shared = all(getattr(model, name) is getattr(self.model, name) for name in _FORMULAS)
         if not shared and _formulas(model) != self.original._formulas:
-            return Problem(self.robot, model, self.dt, steps, self.terms)
+            return Problem(self.robot, model, self.dt, steps, self.terms).for_task(model, steps, objects)
         twin = copy(self)
-        twin._take_task(replace(self.model, start=model.start, goal=model.goal, values=model.values), steps)
+        twin._take_task(
+            replace(self.model, start=model.start, goal=model.goal, values=model.values), steps, objects
+        )
         return twin
 
-    def _take_task(self, model: Model, steps: int) -> None:
+    def _take_task(self, model: Model, steps: int, objects: Objects) -> None:
         self.model, self.steps, self.goal = model, steps, goal_of(model)
+        self.objects, self.avoids = objects, bool(objects) or self.robot.avoids_itself
         self.start = finite_numbers("start", model.start, self.n_states)
         own = finite_numbers("values", model.values, column(model.parameters).numel())
         self.values = np.concatenate([own, *(term.numbers(model) for term in self._symbols)])
@@ -136,7 +147,29 @@ class Problem:
 
     def path(self, states: Matrix) -> Matrix:
         """Return the positions (count, 3) in m for ``states`` (count, n_states)."""
-        return self._paths(len(states))(states)[0].copy()
+        return self._path(states)[0]
+
+    def configurations(self, states: Matrix) -> Matrix:
+        """Return the configurations (count, k) of the robot's ``body``, for ``states`` (count, n_states)."""
+        return self._configurations(states)[0]
+
+    @cached_property
+    def body(self) -> Body:
+        return self.robot.body(self.model)
+
+    @property
+    def ends(self) -> Matrix:
+        """These are the configurations (2, k) at the start and at the target."""
+        ends = self.robot.configurations_at_ends(self.model)
+        return np.array([self.origin, self.aim(self.start)]) if ends is None else ends
+
+    def plan(self, weights: Vector, motion: Motion, first_step: int = 0) -> Plan:
+        """Make a plan of a motion that is ready to be played, such as one from a file or a message."""
+        return Plan(weights, self.robot.dt_of(*motion, self.dt), *motion, self.path(motion[0]), first_step)
+
+    def solved(self, motion: Motion) -> Motion:
+        """Return a plan's motion as it was solved, with the problem's own ``dt``."""
+        return self.robot.retimed(*motion, self.dt)
 
 
 def _formulas(model: Model) -> str:

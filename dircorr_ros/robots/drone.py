@@ -4,19 +4,19 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
 
 import casadi as ca
 import numpy as np
 
-from dircorr_ros.arrays import Vector
+from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.costs.term import Context, CostTerm
 from dircorr_ros.errors import InputError
 from dircorr_ros.geometry.shapes import Box
 from dircorr_ros.model import Model, checked, finite_numbers
+from dircorr_ros.robots.body import Body
 from dircorr_ros.robots.paper.quadrotor import KEYS, final_errors, placed, rigid_body
 from dircorr_ros.robots.robot import ModelMaker, Robot, RobotSetup
-from dircorr_ros.robots.task import Numbers, TaskEndpoints, in_brackets
+from dircorr_ros.robots.task import Destination, Numbers, TaskEndpoints, in_brackets
 from dircorr_ros.symbolic.expressions import column, point
 
 GRAVITY = 9.81  # m/s²
@@ -34,7 +34,7 @@ class Drone(Robot):
 
     kind = bridge = "drone"
     verb = "fly"
-    cost_keys: ClassVar[Sequence[str]] = ("flight_limits",)
+    cost_keys: Sequence[str] = ("flight_limits",)
     tasks_are_positions = True
 
     def __init__(self, setup: RobotSetup) -> None:
@@ -92,8 +92,17 @@ class Drone(Robot):
         # Whole seconds, as every length needs a solver of its own.
         return math.ceil(min(ratio * own_duration, max(own_duration, self.duration(task))))
 
-    def target_for(self, place: Vector, present: TaskEndpoints, model_for: ModelMaker) -> Numbers:
-        return place.round(3)
+    def duration_along(self, way: Matrix, duration: float) -> float:
+        legs, limits = np.diff(way, axis=0), self.setup.limits
+        at_limits = np.maximum(np.linalg.norm(legs, axis=1) / limits.speed, np.abs(legs[:, 2]) / limits.climb)
+        return max(duration, math.ceil(3 + 2 * at_limits.sum()))
+
+    def body(self, model: Model) -> Body:
+        lower = np.maximum(self.fence.lower, [-np.inf, -np.inf, FLOOR_ROOM])
+        return Body(self.setup.radius, lower + 3 * FENCE_ROOM, self.fence.upper - 3 * FENCE_ROOM)
+
+    def target_for(self, goal: Destination, present: TaskEndpoints, model_for: ModelMaker) -> Numbers:
+        return goal.place.round(3)
 
     def start_at(
         self, position: Vector, state: Vector | None, like: TaskEndpoints, model_for: ModelMaker

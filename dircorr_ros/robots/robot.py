@@ -12,6 +12,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, ClassVar
 
+import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
@@ -22,11 +23,13 @@ from dircorr_ros.files.text import quote
 from dircorr_ros.geometry.shapes import Box
 from dircorr_ros.geometry.sweep import Sweep, resample
 from dircorr_ros.geometry.verdict import SLACK, ball_along
-from dircorr_ros.geometry.world import Limits
+from dircorr_ros.geometry.world import Limits, Objects
 from dircorr_ros.model import Model, Task, rest_of
 from dircorr_ros.plugins import import_reference, users_code
+from dircorr_ros.robots.body import Body
 from dircorr_ros.robots.controls import Controls
-from dircorr_ros.robots.task import Numbers, TaskEndpoints
+from dircorr_ros.robots.task import Destination, End, Numbers, TaskEndpoints
+from dircorr_ros.symbolic.expressions import column, point
 
 BY_MODEL: dict[str, type[Robot]] = {}  # the robot of each built-in model
 BY_KIND: dict[str, type[Robot]] = {}  # the robots that a user's model can be
@@ -50,6 +53,8 @@ class RobotSetup:
     radius: float = 0.0
     has_final_cost: bool = True
     terms: CostVersions = CostVersions()  # noqa: RUF009
+    spare: float = 0.0  # m that all of it must keep from an object
+    dt: float | None = None  # s, if the scenario gives it
 
 
 class Robot:
@@ -63,10 +68,11 @@ class Robot:
     bridge: ClassVar[str] = ""  # what runs its plans on hardware: drone, arm, or nothing of ours
     verb: ClassVar[str] = "run"  # what it does with a plan
     drawing: ClassVar[str] = ""  # the page's way of drawing it. By default that follows from its model.
-    cost_keys: ClassVar[Sequence[str]] = ()  # of the terms that its model and its fixed costs are made of
+    cost_keys: Sequence[str] = ()  # of the terms that its model and its fixed costs are made of
     arrival_slack: ClassVar[float] = SLACK  # the share of its way that a plan may leave undone
     tasks_are_positions: ClassVar[bool] = False  # whether a start or a target is x, y and z inside the fence
     ends_on_target: ClassVar[bool] = False  # whether its plans end on the target, whatever the features
+    default_dt: ClassVar[float | None] = None  # s, if a scenario may leave out dt
     # For automatic features, which docs/method.md explains:
     leeway: ClassVar[float] = 0.35  # of the task's size: how far from its own path it is likely to be wanted
     stiffness: ClassVar[float] = 0.4  # of the spring to the line, over its own stiffness against a zigzag
@@ -164,6 +170,26 @@ class Robot:
         """Say how a plan with ``states`` (steps + 1, n_states) breaks a hard limit, if it does."""
         return ""
 
+    def steadying(self, model: Model) -> tuple[ca.SX, ca.SX]:
+        """Return symbols for a row of ``reference``, and a cost per step for straying from the untaught plan."""
+        return ca.SX(0, 1), ca.SX(0)
+
+    def reference(self, states: Matrix) -> Matrix:
+        """Return the numbers (steps, count) that ``steadying`` needs of the untaught plan's ``states``."""
+        return np.empty((len(states) - 1, 0))
+
+    def played(self, states: Matrix, inputs: Matrix, dt: float) -> float:
+        """Return the step in s with which a motion is played, if it was solved with ``dt``."""
+        return dt
+
+    def retimed(self, states: Matrix, inputs: Matrix, dt: float) -> tuple[Matrix, Matrix]:
+        """Return the same motion with steps of ``dt`` s. Only a robot that overrides ``played`` needs this."""
+        return states, inputs
+
+    def dt_of(self, states: Matrix, inputs: Matrix, usual: float) -> float:
+        """Return the step in s of a motion that is ready to be played."""
+        return usual
+
     def detour(self, states: Matrix, inputs: Matrix) -> Matrix:
         """Adjust the changes of input that make up the detour after a press, and return them.
 
@@ -182,6 +208,10 @@ class Robot:
         """Return the time in s for another task, in a scenario whose ``own`` task takes ``own_duration``."""
         return own_duration
 
+    def duration_along(self, way: Matrix, duration: float) -> float:
+        """Return the time in s for a task of this ``duration`` whose ``way`` (corners, k) goes round objects."""
+        return duration
+
     def task_size(self, length: float, moves: Vector) -> float:
         """Return the scale in m of a task whose ends are ``length`` m apart, for automatic features."""
         if fence := self.setup.fence:
@@ -189,17 +219,18 @@ class Robot:
         return length if length > NOWHERE else 1.0
 
     def resolve_task(
-        self, own: TaskEndpoints, start: Numbers | None, target: Numbers | None
+        self, own: TaskEndpoints, start: End | None, target: End | None, objects: Objects
     ) -> TaskEndpoints:
-        """Make a task of what someone asks for. What is left out is taken from ``own``."""
+        """Make a task among ``objects`` of what someone asks for. What is left out is taken from ``own``."""
         return own.replaced(start, target)
 
     def position_at(self, end: Numbers) -> Vector | None:
         """Return its position (3,) at a start or a target, if that is known without its model."""
         return np.array(end) if self.tasks_are_positions else None
 
-    def target_for(self, place: Vector, present: TaskEndpoints, model_for: ModelMaker) -> Numbers:
-        """Return the target, like the ``present`` one, that brings it nearest to a place (2,) or (3,)."""
+    def target_for(self, goal: Destination, present: TaskEndpoints, model_for: ModelMaker) -> Numbers:
+        """Return the target, like the ``present`` one, that brings it nearest to a goal."""
+        place = goal.place
         return _fit(lambda target: model_for(replace(present, target=target)).goal, place, present.target)
 
     def start_at(
@@ -211,6 +242,27 @@ class Robot:
         return _fit(lambda start: model_for(replace(like, start=start)).start, state, like.start)
 
     # Its shape.
+
+    @property
+    def avoids_itself(self) -> bool:
+        """This is true if its plans must keep its parts from each other, even with no object about."""
+        return False
+
+    def configuration(self, model: Model) -> ca.SX:
+        """Return the expression (k,) of its state on which its ``body`` depends."""
+        return point(model.position)
+
+    def body(self, model: Model) -> Body:
+        """Return its shape for the planner."""
+        fence, position = self.setup.fence, point(model.position)
+        lower, upper = (fence.lower, fence.upper) if fence else np.full((2, 3), [[-np.inf], [np.inf]])
+        moves = self.moves or [ca.depends_on(position[axis], column(model.state)) for axis in range(3)]
+        # Bounds that are the wrong way round leave a search no more room than the start and the target span.
+        return Body(self.setup.radius, np.where(moves, lower, 1e9), np.where(moves, upper, -1e9))
+
+    def configurations_at_ends(self, model: Model) -> Matrix | None:
+        """Return its configurations (2, k) at the start and the target, if they are not its positions."""
+        return None
 
     @property
     def tip_radius(self) -> float:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,9 +12,22 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import pose_hint
+from dircorr_ros.geometry.objects import as_settings, as_text
+from dircorr_ros.geometry.shapes import Quaternion
+from dircorr_ros.geometry.world import Objects
 
 ENDS = ("start", "target")
 Numbers: TypeAlias = Sequence[float] | Vector
+End: TypeAlias = Numbers | Mapping[str, Any]  # a start or a target, as a scenario may write it
+
+
+@dataclass(frozen=True, eq=False)
+class Destination:
+    """This is where in the room someone sends the robot."""
+
+    place: Vector  # (2,) or (3,), m
+    quaternion: Quaternion | None  # None leaves the orientation free
+    objects: Objects
 
 
 @dataclass(frozen=True)
@@ -23,31 +36,39 @@ class TaskEndpoints:
 
     start: tuple[float, ...]
     target: tuple[float, ...]
+    objects: str = ""  # its changes to the scenario's objects, as geometry/objects.py writes them
 
     @classmethod
     def of(cls, settings: dict[str, Any]) -> TaskEndpoints:
-        return cls(tuple(settings["start"]), tuple(settings["target"]))
+        return cls(tuple(settings["start"]), tuple(settings["target"]), as_text(settings.get("objects", {})))
 
     @property
-    def settings(self) -> dict[str, list[float]]:
-        """This is the task as a scenario writes it."""
+    def ends(self) -> dict[str, Any]:
         return {"start": list(self.start), "target": list(self.target)}
 
-    def replaced(self, start: Numbers | None, target: Numbers | None) -> TaskEndpoints:
+    @property
+    def settings(self) -> dict[str, Any]:
+        """This is the task as a scenario writes it."""
+        return self.ends | ({"objects": as_settings(self.objects)} if self.objects else {})
+
+    def replaced(self, start: End | None, target: End | None) -> TaskEndpoints:
         """Replace the ends that are given. Each needs as many numbers as the one that it replaces."""
-        return TaskEndpoints(
-            checked_end("start", start, self.start), checked_end("target", target, self.target)
+        return replace(
+            self,
+            start=checked_end("start", start, self.start),
+            target=checked_end("target", target, self.target),
         )
 
     def __str__(self) -> str:
-        return f"from {in_brackets(self.start)} to {in_brackets(self.target)}"
+        changes = f", with {' and '.join(as_settings(self.objects))} changed" if self.objects else ""
+        return f"from {in_brackets(self.start)} to {in_brackets(self.target)}{changes}"
 
 
 def in_brackets(numbers: Numbers) -> str:
     return f"({', '.join(f'{round(number, 2) + 0.0:g}' for number in numbers)})"
 
 
-def checked_end(name: str, given: Numbers | None, own: tuple[float, ...]) -> tuple[float, ...]:
+def checked_end(name: str, given: End | None, own: tuple[float, ...]) -> tuple[float, ...]:
     """Check a start or a target that is to stand in place of the scenario's ``own``."""
     if given is None:
         return own

@@ -101,6 +101,14 @@ class Recipe:
         return trials.effort  # nothing moves it smoothly, as when a car at rest is pulled sideways
 
 
+def unpulled_weights(robot: Robot, model: Model, dt: float, steps: int) -> dict[str, float]:
+    """Return weights for effort and any limits, with which the robot simply goes to its target."""
+    fixed = _fixed_features(robot, model)
+    if robot.avoids_itself:  # Its fixed costs are all that it needs.
+        return {"effort": 0.0}
+    return dict.fromkeys(fixed, 1.0) | {"effort": _Trials(Problem(robot, model, dt, steps, fixed)).effort}
+
+
 def with_goal(robot: Robot, model: Model, dt: float, steps: int) -> Model:
     """Give a model that has no goal the one that its final cost leads to."""
     if model.goal is not None:

@@ -6,11 +6,13 @@ Each check gives the robot the benefit of any doubt, so what is refused here tru
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.geometry.objects import changed
 from dircorr_ros.geometry.shapes import Gate
 from dircorr_ros.geometry.verdict import label_of, metres, standing_fault
 from dircorr_ros.geometry.world import World
@@ -30,9 +32,10 @@ def faults(
 ) -> Iterator[tuple[str, str]]:
     """Yield each reason why the ``tasks`` cannot be taught, after the name of the setting at fault."""
     for number, (task, places) in enumerate(tasks.items(), 1):
+        own = replace(world, objects=changed(world.objects, task.objects))
         for name, place in places.items():
             body = robot.sweep(np.array([getattr(task, name)]), place[None])
-            if (name == "start" or ends_on_target) and (fault := standing_fault(world, body)):
+            if (name == "start" or ends_on_target) and (fault := standing_fault(own, body)):
                 whose = f"the {name} of task {number}" if len(tasks) > 1 else f"the {name}"
                 yield name, f"at {whose}, {in_brackets(getattr(task, name))}, the robot {fault}"
     heights = {float(places["start"][2]) for places in tasks.values()}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,9 +12,11 @@ from dircorr_ros.files.folders import user_path
 from dircorr_ros.files.packages import find_file
 from dircorr_ros.files.text import fold, quote
 from dircorr_ros.files.yaml_files import read_yaml
+from dircorr_ros.geometry.shape_settings import SHAPES, read_shape, with_mesh_read
 from dircorr_ros.resources import share_dir
 from dircorr_ros.robots.task import ENDS
 from dircorr_ros.scenarios.parsing import SETTINGS, is_auto, task_fields
+from dircorr_ros.scenarios.scene_file import read_scene
 
 MAX_EXTENDS = 10
 
@@ -43,12 +46,43 @@ def find_scenario(name: str, folder: Path = Path()) -> Path:
 
 
 def found_from(settings: Entry, folder: Path) -> Entry:
-    """Find the robot's file from ``folder``, where these settings were written, and put in its path."""
-    robot = settings.fields().get("robot")
-    if robot is None or "file" not in (fields := robot.fields()):
-        return settings
-    file = replace(fields["file"], value=str(find_file(fields["file"], folder)))
-    return settings.replacing(robot=robot.replacing(file=file))
+    """Find the files that settings name from ``folder``, where those were written.
+
+    The robot's get their full paths. Meshes and scenes are read, and their content stands in their place.
+    """
+    fields, found = settings.fields(), {}
+    if robot := fields.get("robot"):
+        own = robot.fields()
+        paths = {
+            name: replace(own[name], value=str(find_file(own[name], folder)))
+            for name in ("file", "srdf", "limits")
+            if name in own and (name != "limits" or isinstance(own[name].value, str))
+        }
+        held = {"holding": with_mesh_read(own["holding"], folder)} if "holding" in own else {}
+        found["robot"] = robot.replacing(**paths, **held)
+    if objects := fields.get("objects"):
+        found["objects"] = objects_from(objects, folder)
+    if (obstacles := fields.get("obstacles")) and isinstance(obstacles.value, list):
+        found["obstacles"] = replace(
+            obstacles, value=[with_mesh_read(each, folder) for each in obstacles.value]
+        )
+    if (tasks := fields.get("tasks")) and isinstance(tasks.value, list):
+        items = [found_from(task, folder) if isinstance(task.value, dict) else task for task in tasks.value]
+        found["tasks"] = replace(tasks, value=items)
+    return settings.replacing(**found)
+
+
+def objects_from(entry: Entry, folder: Path) -> Entry:
+    """Read the files in the setting ``objects``: names with shapes, a scene's file, or a list of either."""
+    objects: dict[str, Entry] = {}
+    for part in entry.value if isinstance(entry.value, list) else [entry]:
+        if isinstance(part.value, dict) and not (part is not entry and set(part.value) <= set(SHAPES)):
+            objects |= {name: with_mesh_read(each, folder) for name, each in part.value.items()}
+        elif isinstance(part.value, str) and part.text():
+            objects |= read_scene(find_file(part, folder))
+        else:
+            raise part.error("must give each object a name, such as table: {box: {center: …, size: …}}")
+    return replace(entry, value=objects)
 
 
 def read_settings(path: Path, extended_by: tuple[Path, ...] = ()) -> tuple[Entry, Path]:
@@ -75,7 +109,7 @@ def lay_over(own: Entry, base: Entry) -> Entry:
     """Lay settings over others as ``Entry.over`` does, but ``gate`` and ``gates`` replace each other.
 
     Asking for automatic features drops what was written for the inherited ones, and tasks drop an
-    inherited start or target that none of them uses.
+    inherited start or target that none of them uses. A start, a target or a whole shape replaces the inherited one.
     """
     fields = own.fields()
     replaced = {other for name, other in (("gate", "gates"), ("gates", "gate")) if name in fields}
@@ -83,4 +117,20 @@ def lay_over(own: Entry, base: Entry) -> Entry:
         replaced |= {"detour", "true_weights"}
     if "tasks" in fields:
         replaced |= {end for end in ENDS if all(end in task for task in task_fields(fields["tasks"]))}
-    return own.over(replace(base, value={k: v for k, v in base.fields().items() if k not in replaced}))
+    replaced |= set(ENDS) & set(fields)
+    kept = {key: entry for key, entry in base.fields().items() if key not in replaced}
+    for group, names in (("objects", None), ("robot", ["holding"])):
+        if group in fields and group in kept and isinstance(fields[group].value, dict):
+            kept[group] = _without_other_shapes(kept[group], fields[group], names)
+    return own.over(replace(base, value=kept))
+
+
+def _without_other_shapes(base: Entry, own: Entry, names: list[str] | None) -> Entry:
+    """Drop each of the ``base``'s shapes that ``own`` gives anew, unless it only changes some of its settings."""
+    anew = set()
+    for name, entry in own.fields().items():
+        if (names is None or name in names) and name in base.fields():
+            with suppress(InputError):
+                read_shape(entry)
+                anew.add(name)
+    return replace(base, value={name: entry for name, entry in base.fields().items() if name not in anew})

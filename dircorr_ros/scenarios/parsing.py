@@ -29,8 +29,13 @@ WITH_AUTO: dict[str, Any] = {"detour": 2.0, "learner": "robust", "trust": Trust(
 def parse_scenario(name: str, entry: Entry, source: Path | Model | None) -> ScenarioSpec:
     """Check the settings, and fill in their defaults. Raises ``InputError``, with the place of the fault."""
     import_robots()
-    fields = entry.fields([*SETTINGS, "extends"], required=("model", "dt"))
+    fields = entry.fields([*SETTINGS, "extends"], required=["model"])
     values = {key: read(fields[key]) for key, read in _READERS.items() if key in fields}
+    if "dt" not in values and (default_dt := robot_class(values["model"]).default_dt):
+        values["dt"] = default_dt
+    else:
+        default_dt = None
+        entry.fields(required=["dt"])
     if (
         "kind" in values
         and is_built_in(values["model"])
@@ -44,7 +49,8 @@ def parse_scenario(name: str, entry: Entry, source: Path | Model | None) -> Scen
         values = WITH_AUTO | values
     else:
         written = _feature_entries(fields["features"])
-        if all(lower == upper for _, (lower, upper) in written.values()):
+        is_new = "objects" in fields or default_dt  # No release that lacked versions had either.
+        if not is_new and all(lower == upper for _, (lower, upper) in written.values()):
             versions = replace(versions, is_taught=True)
         values["features"] = tuple(_feature(key, *each, versions) for key, each in written.items())
         if "true_weights" in fields:
@@ -60,7 +66,7 @@ def is_auto(features: Entry | None) -> bool:
 def task_fields(entry: Entry) -> list[dict[str, Entry]]:
     if not isinstance(entry.value, list) or not entry.value:
         raise entry.error("must be a list of tasks, such as [{start: [-2, 0.5, 1]}, {start: [-2, -0.5, 1]}]")
-    return [task.fields(ENDS) for task in entry.items(MAX_TASKS)]
+    return [task.fields([*ENDS, "objects"]) for task in entry.items(MAX_TASKS)]
 
 
 def _cost_versions(entry: Entry | None, is_taught: bool) -> CostVersions:

@@ -16,7 +16,7 @@ from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.spec import Feature
 
 _TITLE = "# Taught with dircorr. Every weight is pinned.\n"
-_FIRST = ("model", "dt", "steps", "start", "target", "tasks", "fence", "gates", "obstacles")
+_FIRST = ("model", "dt", "steps", "start", "target", "tasks", "fence", "gates", "obstacles", "objects")
 _ONLY_FOR_LEARNING = ("learner", "trust", "iterations", "tolerance", "magnitude", "detour", "true_weights")
 
 
@@ -38,11 +38,23 @@ def pinned(scenario: Scenario, weights: Vector, task: TaskEndpoints | None = Non
     """Return the scenario with ``weights`` (n_weights,) for bounds, and ``task`` in place of all others."""
     terms = zip(scenario.problem.terms.items(), weights.tolist(), strict=True)
     features = {name: Feature(name, term, (weight, weight)).setting() for (name, term), weight in terms}
-    changes: dict[str, Any] = {"steps": scenario.steps, **scenario.own.settings}
+    changes: dict[str, Any] = {"steps": scenario.steps, **scenario.own.ends}
     if task:
-        changes = {"steps": scenario.problem_for(task).steps, "tasks": None, **task.settings}
+        changes = {
+            "steps": scenario.problem_for(task).steps,
+            "tasks": [task.settings] if task.objects else None,
+            **task.ends,
+        }
     changes |= {"features": features, "cost_versions": scenario.to_settings()["cost_versions"]}
     return scenario.changed({"features": None}).changed(changes)
+
+
+def untaught(scenario: Scenario) -> Scenario:
+    """Return the scenario with its first guess pinned. Automatic features are left out, as they would pull."""
+    if scenario.spec.features is not None:
+        return pinned(scenario, scenario.bounds.center)
+    versions = scenario.to_settings()["cost_versions"]
+    return scenario.changed({"features": scenario.builder.unpulled_weights(), "cost_versions": versions})
 
 
 def write_scenario(path: Path, scenario: Scenario) -> None:
@@ -54,6 +66,7 @@ def write_scenario(path: Path, scenario: Scenario) -> None:
     data["features"] = {name: _one_number(feature) for name, feature in features.items()}
     for name in ("tasks", "gates", "obstacles"):
         data[name] = _one_a_line(data[name])
+    data["objects"] = {name: _Line(shape) for name, shape in (data["objects"] or {}).items()} or None
     kept = {
         name: value
         for name, value in data.items()

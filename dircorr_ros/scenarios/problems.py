@@ -6,8 +6,11 @@ from functools import cached_property
 
 from dircorr_ros.costs.term import CostTerm
 from dircorr_ros.errors import InputError, suggest
+from dircorr_ros.geometry.objects import changed
+from dircorr_ros.geometry.world import Objects
 from dircorr_ros.keys import check_key
 from dircorr_ros.model import Model
+from dircorr_ros.planning.avoidance.solver import Avoidance
 from dircorr_ros.planning.causes import check_derivatives
 from dircorr_ros.planning.integration import integrated, substeps_needed
 from dircorr_ros.planning.problem import FeatureError, Problem
@@ -16,9 +19,11 @@ from dircorr_ros.robots.registry import is_built_in
 from dircorr_ros.robots.robot import Robot
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.anchors import anchored
-from dircorr_ros.scenarios.automatic import Recipe
+from dircorr_ros.scenarios.automatic import Recipe, unpulled_weights
 from dircorr_ros.scenarios.spec import MAX_STEPS, MAX_TASKS, Feature, ScenarioSpec
 from dircorr_ros.symbolic.expressions import column
+
+_FEWEST_STEPS = 10
 
 
 class ProblemBuilder:
@@ -45,7 +50,7 @@ class ProblemBuilder:
 
     @cached_property
     def own(self) -> tuple[Problem, Controls]:
-        """These are the problem of the scenario's own task, and the meaning of its keys."""
+        """These are the problem of the scenario's own task with no objects, and the meaning of its keys."""
         problem = self._recipe.problem if self._spec.features is None else self._with_listed_features()
         with self._fields["model"].blamed():
             return problem, self._robot.controls(problem.model, problem.dt)
@@ -61,20 +66,53 @@ class ProblemBuilder:
                 Feature(name, recipe.terms[name], bounds) for name, bounds in recipe.bounds().items()
             )
 
+    def unpulled_weights(self) -> dict[str, float]:
+        """Return the weights that automatic features would pin, less those that hold a plan to its line."""
+        model = self._own_model()
+        with self._fields["model"].blamed():
+            return unpulled_weights(self._robot, model, self._spec.dt, self._steps)
+
     def problem_for(self, task: TaskEndpoints) -> Problem:
         """The features stay where they are in the room, and the keys keep their meaning."""
         own, dt = self.own[0], self._spec.dt
-        if task != self._own and task not in self._others:
-            if isinstance(self._spec.source, Model):
-                raise InputError(
-                    "a Model has its start and target built in. For others, give the scenario the function "
-                    "that makes it, as model: module:function."
-                )
-            seconds = self._robot.duration_beside(task, self._own, self._steps * dt)
-            steps = min(max(round(seconds / dt), 2), MAX_STEPS)
-            model, _ = anchored(self._robot, self.model_for(task), dt, steps, own.terms)
-            self._others = dict(list(self._others.items())[-MAX_TASKS:]) | {task: own.for_task(model, steps)}
-        return self._others.get(task, own)
+        if task == self._own and not self.objects_for(task):
+            return own
+        if task not in self._others:
+            model, steps, objects = own.model, self._steps, self.objects_for(task)
+            if (task.start, task.target) != (self._own.start, self._own.target):
+                if isinstance(self._spec.source, Model):
+                    raise InputError(
+                        "a Model has its start and target built in. For others, give the scenario the "
+                        "function that makes it, as model: module:function."
+                    )
+                steps = self._steps_in(self._robot.duration_beside(task, self._own, self._steps * dt))
+                model, _ = anchored(self._robot, self.model_for(task), dt, steps, own.terms)
+            problem = self._with_time_for_its_way(own.for_task(model, steps, objects))
+            self._others = dict(list(self._others.items())[-MAX_TASKS:]) | {task: problem}
+        return self._others[task]
+
+    def objects_for(self, task: TaskEndpoints) -> Objects:
+        return changed(self._spec.world.objects, task.objects)
+
+    def _with_time_for_its_way(self, problem: Problem) -> Problem:
+        """A task whose straight way is blocked may need more steps, however near its target is."""
+        if not problem.avoids or (problem.steps >= self._steps and not self._robot.flown):
+            return problem
+        avoidance = Avoidance.of(problem)
+        if avoidance.contacts.is_straight_free(*problem.ends):
+            return problem
+        way = avoidance.ways.get(0) if self._robot.flown else None
+        steps = (
+            self._steps
+            if way is None
+            else self._steps_in(self._robot.duration_along(way, problem.steps * problem.dt))
+        )
+        longer = problem.for_task(problem.model, steps, problem.objects)
+        avoidance.share_with(longer)
+        return longer
+
+    def _steps_in(self, seconds: float) -> int:
+        return min(max(round(seconds / self._spec.dt), min(self._steps, _FEWEST_STEPS)), MAX_STEPS)
 
     def model_for(self, task: TaskEndpoints) -> Model:
         """Make the model for a task, with the substeps that suit it. Nothing is compiled."""

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import casadi as ca
@@ -12,7 +14,10 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry, plain
+from dircorr_ros.geometry.objects import as_settings, read_changes
+from dircorr_ros.geometry.shapes import Quaternion
 from dircorr_ros.geometry.verdict import UNJUDGED, Verdict, judge
+from dircorr_ros.geometry.world import World
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.model import Model
 from dircorr_ros.planning.causes import dead_inputs
@@ -22,10 +27,10 @@ from dircorr_ros.planning.problem import Problem
 from dircorr_ros.robots.controls import Controls
 from dircorr_ros.robots.registry import is_built_in, robot_class
 from dircorr_ros.robots.robot import RobotSetup
-from dircorr_ros.robots.task import ENDS, Numbers, TaskEndpoints, in_brackets
+from dircorr_ros.robots.task import ENDS, Destination, End, TaskEndpoints, in_brackets
 from dircorr_ros.scenarios.doubts import height_warnings
 from dircorr_ros.scenarios.feasibility import faults
-from dircorr_ros.scenarios.layers import lay_over
+from dircorr_ros.scenarios.layers import found_from, lay_over, objects_from
 from dircorr_ros.scenarios.parsing import PLAIN_SETTINGS, parse_scenario
 from dircorr_ros.scenarios.problems import ProblemBuilder
 from dircorr_ros.scenarios.spec import AUTO, MAX_UPDATES, ScenarioSpec
@@ -64,9 +69,13 @@ class Scenario:
                 spec.world.radius,
                 spec.final_cost,
                 spec.cost_versions,
+                spec.world.spare,
+                spec.dt if "dt" in resolved.fields() else None,
             )
         )
-        self.own, self.tasks = read_tasks(resolved)  # The features, keys and views go by its own task.
+        self.own, self.tasks = read_tasks(
+            resolved, spec.world.objects
+        )  # The features, keys and views go by its own task.
         self.steps = read_steps(spec, self.robot, self.own)
         if self.robot.tasks_are_positions:
             check_positions(spec)
@@ -80,12 +89,13 @@ class Scenario:
         spec, features = self.spec, self.builder.features if spelt_out else self.spec.features
         keys = {feature.term.key for feature in features} if features else {"offset", "product"}
         settings = {name: getattr(spec, name) for name in PLAIN_SETTINGS} | {
+            "dt": self.robot.setup.dt,
             "steps": self.steps,
             "substeps": (self.builder.substeps or spec.substeps) if spelt_out else spec.substeps,
             "keys": None if spec.keys is None else dict(spec.keys),
             "robot": self.robot.description(),
-            **self.own.settings,
-            "tasks": self.tasks if "tasks" in spec.entry.fields() else None,
+            **self.own.ends,
+            "tasks": [task.settings for task in self.tasks] if "tasks" in spec.entry.fields() else None,
             **world_settings(self.world),
             "cost_versions": {
                 key: spec.cost_versions.version(key) for key in sorted({*keys, *self.robot.cost_keys})
@@ -127,7 +137,7 @@ class Scenario:
         """This is what the planner and the learner get to see of the scenario's own task."""
         if self._is_to_be_taught and not self.has_lesson and (fault := self.robot.too_large(self.steps)):
             raise self.spec.entry.fields()["robot"].error(fault)
-        return self.builder.own[0]
+        return self.builder.problem_for(self.own)
 
     @property
     def controls(self) -> Controls:
@@ -136,18 +146,35 @@ class Scenario:
     def problem_for(self, task: TaskEndpoints) -> Problem:
         return self.problem if task == self.own else self.builder.problem_for(task)
 
+    def world_for(self, task: TaskEndpoints) -> World:
+        """Return the world with the objects where a task has them."""
+        return replace(self.world, objects=self.builder.objects_for(task)) if task.objects else self.world
+
+    def can_fail(self, task: TaskEndpoints) -> bool:
+        """Say whether there is anything to judge a plan by. An arm may always touch itself."""
+        return bool(self.world_for(task).solids or self.robot.joint_names)
+
     def judge(self, plan: Plan, task: TaskEndpoints | None = None) -> Verdict:
-        """Judge a plan by the gates and obstacles. If its ``task`` is given, it must also arrive."""
-        if not self.world.solids:
+        """Judge a plan by the world. If its ``task`` is given, it must clear that task's objects, and arrive."""
+        if not self.can_fail(task or self.own):
             return UNJUDGED
         aim = self.problem_for(task).aim(plan.states[-1]) if task else None
-        return judge(
-            self.world, plan.path, aim, self.robot.arrival_slack, self.robot.sweep(plan.states, plan.path)
-        )
+        world, sweep = self.world_for(task or self.own), self.robot.sweep(plan.states, plan.path)
+        return judge(world, plan.path, aim, self.robot.arrival_slack, sweep)
 
-    def task(self, start: Numbers | None = None, target: Numbers | None = None) -> TaskEndpoints:
-        """Return the task that someone asks for, or refuse it. What is left out is the scenario's own."""
-        task = self.robot.resolve_task(self.own, start, target)
+    def task(
+        self, start: End | None = None, target: End | None = None, objects: Mapping[str, Any] | None = None
+    ) -> TaskEndpoints:
+        """Return the task that someone asks for, or refuse it. What is left out is the scenario's own.
+
+        ``objects`` are changes to the scenario's, as an entry of ``tasks`` has them.
+        """
+        own = self.own
+        if objects is not None:
+            entry = Entry.of(objects, "the task", "objects")
+            entry = objects_from(entry, Path()) if isinstance(objects, Mapping | str | Path) else entry
+            own = replace(own, objects=read_changes(entry, self.world.objects))
+        task = self.robot.resolve_task(own, start, target, self.builder.objects_for(own))
         if not self.robot.tasks_are_positions:
             self.problem_for(task)  # Only the model can tell what else is wrong with it.
         for name, place in self._places(task).items():
@@ -157,24 +184,27 @@ class Scenario:
                 raise InputError(f"the {name} {in_brackets(end)} {fault}")
         return task
 
-    def target_at(self, point: Vector, present: TaskEndpoints) -> tuple[float, ...]:
+    def target_at(
+        self, point: Vector, present: TaskEndpoints, quaternion: Quaternion | None = None
+    ) -> tuple[float, ...]:
         """Return the target, like the ``present`` one, that brings the robot nearest to ``point`` (3,), in m.
 
-        A height of 0, which is all that RViz sends, stands for the present target's.
+        A height of 0, which is all that RViz sends, stands for the present target's, and for any orientation.
         """
         if not np.isfinite(point).all():
             raise InputError(f"the target must be finite, unlike {point.tolist()}")
         if not present.target or (goal := self.builder.model_for(present).goal) is None:
             raise InputError("the model has no target and goal, so a place does not say where it should go")
         place = np.append(point[:2], point[2] or goal[-1])[: len(goal)]
-        return self.task(target=self.robot.target_for(place, present, self.builder.model_for)).target
+        destination = Destination(place, quaternion if point[2] else None, self.builder.objects_for(present))
+        return self.task(target=self.robot.target_for(destination, present, self.builder.model_for)).target
 
     def check_tasks(self) -> None:
         """Refuse what only the model can tell is wrong with the tasks, and a new room that is impossible."""
         entry = self.spec.entry.fields().get("tasks")
         for item, task in zip(entry.items() if entry else (), self.tasks, strict=False):
             with item.blamed():
-                self.task(task.start, task.target)
+                self.task(task.start, task.target, as_settings(task.objects))
         if not self.has_lesson:
             self.check_teachable()
 
@@ -204,7 +234,7 @@ class Scenario:
 
     @cached_property
     def _fault(self) -> tuple[str, str] | None:
-        if not (self.world.solids or self.world.fence):
+        if not (self.world.fence or any(map(self.can_fail, self.tasks))):
             return None
         tasks = {task: self._places(task) for task in self.tasks}
         ends_on_target = self.automatic or self.robot.ends_on_target  # Other features can pull a plan off it.
@@ -235,4 +265,5 @@ def make_scenario(model: Model, name: str = "custom", **settings: Any) -> Scenar
     ``settings`` are those of a scenario file, such as ``dt=0.1`` and ``steps=40``. Raises ``InputError`` for
     one that is wrong.
     """
-    return Scenario(parse_scenario(name, Entry.of({"model": name + ":model", **settings}, name), model))
+    entry = found_from(Entry.of({"model": name + ":model", **settings}, name), Path())
+    return Scenario(parse_scenario(name, entry, model))

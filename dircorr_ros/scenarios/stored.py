@@ -1,5 +1,6 @@
 """Matching the scenario that a user names with the one that a lesson has stored."""
 
+from dataclasses import replace
 from typing import Any
 
 from dircorr_ros.files.entries import Entry
@@ -41,11 +42,11 @@ def as_stored(scenario: Scenario, stored: Scenario) -> Scenario:
 def _stored_targets(scenario: Scenario, stored: Scenario) -> dict[str, Any]:
     """Return the changes that put back the targets as the lesson worked them out."""
 
-    def kept(now: TaskEndpoints, before: TaskEndpoints) -> dict[str, list[float]]:
+    def kept(now: TaskEndpoints, before: TaskEndpoints) -> dict[str, Any]:
         is_same = stored.robot.is_same_target(now.target, before.target)
-        return TaskEndpoints(now.start, before.target if is_same else now.target).settings
+        return replace(now, target=before.target if is_same else now.target).settings
 
-    changes: dict[str, Any] = kept(scenario.own, stored.own)
+    changes = {name: end for name, end in kept(scenario.own, stored.own).items() if name in ENDS}
     if "tasks" in scenario.spec.entry.fields():
         added = scenario.tasks[len(stored.tasks) :]
         changes["tasks"] = [*map(kept, scenario.tasks, stored.tasks + added)]

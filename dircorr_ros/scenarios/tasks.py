@@ -1,25 +1,32 @@
 """Reading a scenario's tasks and its horizon, once its robot has resolved their settings."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.files.entries import Entry
+from dircorr_ros.geometry.objects import as_settings, read_changes
 from dircorr_ros.geometry.sweep import Sweep
-from dircorr_ros.geometry.world import World
+from dircorr_ros.geometry.world import Objects, World
 from dircorr_ros.robots.robot import Robot
 from dircorr_ros.robots.task import ENDS, TaskEndpoints, in_brackets, most_central
 from dircorr_ros.scenarios.parsing import task_fields
 from dircorr_ros.scenarios.spec import MAX_STEPS, ScenarioSpec
 
 
-def read_tasks(settings: Entry) -> tuple[TaskEndpoints, list[TaskEndpoints]]:
+def read_tasks(settings: Entry, objects: Objects) -> tuple[TaskEndpoints, list[TaskEndpoints]]:
     """Return the scenario's own task, which is by default the most central one, and all of its tasks."""
     fields = settings.fields()
     own = _numbers(fields)
     if "tasks" not in fields:
         task = TaskEndpoints.of({"start": (), "target": ()} | own)
         return task, [task]
-    tasks = [own | _numbers(task) for task in task_fields(fields["tasks"])]
+    tasks: list[dict[str, Any]] = [
+        own | _numbers(task) | {"objects": as_settings(read_changes(task.get("objects"), objects))}
+        for task in task_fields(fields["tasks"])
+    ]
     for number, (item, ends) in enumerate(zip(fields["tasks"].items(), tasks, strict=True)):
         for name in ENDS:
             given = item.fields(required=() if name in own else [name]).get(name)
@@ -28,7 +35,9 @@ def read_tasks(settings: Entry) -> tuple[TaskEndpoints, list[TaskEndpoints]]:
         if ends in tasks[:number]:
             raise item.error(f"lists task {tasks.index(ends) + 1} twice. Remove one of them.")
     listed = [TaskEndpoints.of(ends) for ends in tasks]
-    return TaskEndpoints.of(most_central(listed).settings | own), listed
+    central = most_central(listed)
+    task = TaskEndpoints.of(central.ends | own)  # It has the objects of the first task that has its ends.
+    return task if task in listed else next((each for each in listed if each.ends == task.ends), task), listed
 
 
 def read_steps(spec: ScenarioSpec, robot: Robot, own: TaskEndpoints) -> int:
@@ -57,6 +66,7 @@ def check_positions(spec: ScenarioSpec) -> None:
 
 def misplaced(position: Vector, world: World, body: Sweep | None = None) -> str:
     """Say why the robot cannot be at ``position`` (3,), in m, with its ``body`` so, if it cannot."""
+    world = replace(world, objects={})  # They may yet move, and the planner says which end touches one.
     solid = "a gate's frame or an obstacle" if world.gates else "an obstacle"
     if body and (gaps := body.clearance(world)).min() < 0 and (part := body.parts[int(gaps.argmin())]):
         return f"puts {part} in {solid}"

@@ -1,16 +1,16 @@
-"""A scenario's gates, obstacles and fence, from their settings and back."""
+"""A scenario's gates, obstacles, objects and fence, from their settings and back."""
 
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from dircorr_ros.arrays import Vector
 from dircorr_ros.files.entries import Entry, plain
-from dircorr_ros.geometry.shapes import Box, Cylinder, Gate, Obstacle
+from dircorr_ros.geometry.objects import read_objects
+from dircorr_ros.geometry.shape_settings import frozen, read_corners, read_shape, shape_settings
+from dircorr_ros.geometry.shapes import Gate
 from dircorr_ros.geometry.world import World
 
 MAX_SHAPES = 100
-WORLD_SETTINGS = ("fence", "gate", "gates", "obstacles", "radius", "margin")
+WORLD_SETTINGS = ("fence", "gate", "gates", "obstacles", "objects", "radius", "margin")
 
 
 def read_world(fields: dict[str, Entry]) -> World:
@@ -19,10 +19,13 @@ def read_world(fields: dict[str, Entry]) -> World:
 
     if "gate" in fields and "gates" in fields:
         raise fields["gate"].error("and gates are both set. List every gate under gates.")
+    if "fence" in fields:
+        fields["fence"].fields(("lower", "upper"))
     world = World(
-        fence=_box(fields["fence"]) if "fence" in fields else None,
+        fence=read_corners(fields["fence"]) if "fence" in fields else None,
         gates=tuple(map(_gate, [fields["gate"]] if "gate" in fields else listed("gates"))),
-        obstacles=tuple(map(_obstacle, listed("obstacles"))),
+        obstacles=tuple(map(read_shape, listed("obstacles"))),
+        objects=read_objects(fields.get("objects")),
         **{name: fields[name].number(0, 100) for name in ("radius", "margin") if name in fields},
     )
     room = max(world.margin, world.radius)
@@ -35,15 +38,10 @@ def read_world(fields: dict[str, Entry]) -> World:
 
 def world_settings(world: World) -> dict[str, Any]:
     """Return the settings from which ``read_world`` makes this world again."""
-    return plain(world) | {
-        "obstacles": [{type(each).__name__.lower(): plain(each)} for each in world.obstacles]
+    return plain(replace(world, obstacles=(), objects={})) | {
+        "obstacles": [shape_settings(each) for each in world.obstacles],
+        "objects": {name: shape_settings(each) for name, each in world.objects.items()} or None,
     }
-
-
-def _frozen(point: tuple[float, ...]) -> Vector:
-    array = np.array(point)
-    array.flags.writeable = False
-    return array
 
 
 def _gate(entry: Entry) -> Gate:
@@ -51,30 +49,4 @@ def _gate(entry: Entry) -> Gate:
     gate = entry.group(
         {"center": Entry.point, **sizes, "yaw": lambda yaw: yaw.angle(-6.3, 6.3)}, bar=0.04, yaw=0.0
     )
-    return Gate(_frozen(gate.pop("center")), **gate)
-
-
-def _box(entry: Entry) -> Box:
-    """With two coordinates, a box reaches 1 m above and below the plane."""
-    lower, upper = entry.group({"lower": Entry.point, "upper": Entry.point}).values()
-    if all(len(corner.items()) == 2 for corner in entry.fields().values()):
-        lower, upper = (*lower[:2], -1.0), (*upper[:2], 1.0)
-    if np.greater_equal(lower, upper).any():
-        raise entry.error("must have lower below upper on every axis")
-    return Box(_frozen(lower), _frozen(upper))
-
-
-def _cylinder(entry: Entry) -> Cylinder:
-    """With two coordinates and no height, a cylinder reaches 1 m above and below the plane."""
-    readers = {"base": Entry.point, "radius": Entry.positive, "height": Entry.positive}
-    base, radius, height = entry.group(readers, height=2.0).values()
-    if "height" not in entry.fields() and len(entry.fields()["base"].items()) == 2:
-        base = (*base[:2], -1.0)
-    return Cylinder(_frozen(base), radius, height)
-
-
-def _obstacle(entry: Entry) -> Obstacle:
-    fields = entry.fields(("box", "cylinder"))
-    if len(fields) != 1:
-        raise entry.error("must each be one box or one cylinder")
-    return _box(fields["box"]) if "box" in fields else _cylinder(fields["cylinder"])
+    return Gate(frozen(gate.pop("center")), **gate)

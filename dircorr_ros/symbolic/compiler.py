@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import casadi as ca
@@ -16,34 +17,50 @@ from dircorr_ros.files.cache import read_checked, write_checked
 from dircorr_ros.files.folders import cache_path
 
 # Without fused multiply-adds, compiled code rounds exactly as CasADi's interpreter does.
-_FLAGS = ("-O1", "-ffp-contract=off", "-fPIC", "-shared")
+_FLAGS = ("-ffp-contract=off", "-fPIC", "-shared")
 _MOST_INSTRUCTIONS = 40_000  # beyond this the compiler takes longer than anyone would wait
 
 
 def compiled(functions: Sequence[ca.Function]) -> list[ca.Function]:
     """Return the same functions as machine code, or unchanged if they cannot be compiled."""
-    if (
-        os.environ.get("DIRCORR_COMPILE") == "0"
-        or sum(f.n_instructions() for f in functions) > _MOST_INSTRUCTIONS
-    ):
+    if _is_off() or sum(function.n_instructions() for function in functions) > _MOST_INSTRUCTIONS:
         return list(functions)
     generator = ca.CodeGenerator("kernels")
     for function in functions:
         generator.add(function)
+    if library := library_of(generator.dump()):
+        with suppress(RuntimeError):
+            return [ca.external(function.name(), str(library)) for function in functions]
+    return list(functions)
+
+
+def library_of(source: str, level: str = "-O1") -> Path | None:
+    """Return the shared library that C ``source`` compiles to, or ``None`` if it cannot be compiled."""
+    if _is_off():
+        return None
+    flags = (level, *_FLAGS)
+    digest = hashlib.sha256(f"{platform.machine()}{flags}{source}".encode()).hexdigest()[:24]
     try:
-        library = _library(generator.dump())
-        return [ca.external(function.name(), str(library)) for function in functions]
-    except (DircorrError, OSError, RuntimeError, subprocess.SubprocessError):
-        return list(functions)
-
-
-def _library(source: str) -> Path:
-    digest = hashlib.sha256(f"{platform.machine()}{_FLAGS}{source}".encode()).hexdigest()[:24]
-    library = cache_path(f"kernels/{digest}.so")
-    if read_checked(library) is None:  # Loading a damaged library would kill the process.
-        with tempfile.TemporaryDirectory(dir=library.parent) as scratch:
-            built = Path(scratch) / "kernels.so"
-            command = [shutil.which("cc") or "cc", *_FLAGS, "-x", "c", "-", "-o", str(built), "-lm"]
-            subprocess.run(command, input=source.encode(), check=True, capture_output=True, timeout=120)
-            write_checked(library, built.read_bytes())
+        library = cache_path(f"kernels/{digest}.so")
+        if read_checked(library) is None:  # Loading a damaged library would kill the process.
+            with tempfile.TemporaryDirectory(dir=library.parent) as scratch:
+                built = Path(scratch) / "kernels.so"
+                command = [shutil.which("cc") or "cc", *flags, "-x", "c", "-", "-o", str(built), "-lm"]
+                subprocess.run(command, input=source.encode(), check=True, capture_output=True, timeout=120)
+                write_checked(library, built.read_bytes())
+    except (DircorrError, OSError, subprocess.SubprocessError):
+        return None
     return library
+
+
+def slowness() -> str:
+    """Return a sentence if plans are slow for want of a compiler."""
+    if _is_off() or shutil.which("cc"):
+        return ""
+    return (
+        "No C compiler was found, so planning is several times slower. Install gcc or clang to speed it up."
+    )
+
+
+def _is_off() -> bool:
+    return os.environ.get("DIRCORR_COMPILE") == "0"

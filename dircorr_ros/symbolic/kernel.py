@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import casadi as ca
@@ -9,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dircorr_ros.arrays import Matrix
+
+_LONGEST_MAP = 256  # rows in one call, as each count keeps its own arrays
 
 
 class Kernel:
@@ -37,3 +40,16 @@ class Kernel:
 
 def _zeros(size: tuple[int, int]) -> Matrix:
     return np.zeros(size[::-1])
+
+
+class MappedKernel:
+    """This evaluates a function of one vector on every row of a matrix, and returns new arrays."""
+
+    def __init__(self, function: ca.Function) -> None:
+        self._for_count = lru_cache(128)(lambda count: Kernel(function.map(count)))
+
+    def __call__(self, rows: Matrix) -> list[Matrix]:
+        if len(rows) <= _LONGEST_MAP:
+            return [result.copy() for result in self._for_count(len(rows))(rows)]
+        blocks = (self(rows[first : first + _LONGEST_MAP]) for first in range(0, len(rows), _LONGEST_MAP))
+        return [np.vstack(results) for results in zip(*blocks, strict=True)]

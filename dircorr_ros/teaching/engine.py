@@ -10,7 +10,7 @@ from time import perf_counter
 import numpy as np
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.errors import InputError, SolveError
+from dircorr_ros.errors import InputError, NoWayError, SolveError
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.geometry.verdict import UNJUDGED, Verdict
 from dircorr_ros.learning.advice import wider_bounds
@@ -155,7 +155,7 @@ class LessonEngine:
             self.set_task(int(task), self.history.tasks[task - 1])
 
     def set_task(self, task: int, endpoints: TaskEndpoints) -> None:
-        self.record(records.Switched(task, **endpoints.settings))
+        self.record(records.Switched(task, **endpoints.ends, objects=endpoints.objects))
 
     def verdicts(self) -> list[Verdict]:
         """Judge each task's plan from the start, for the current guess. Those are solved if need be."""
@@ -184,6 +184,8 @@ class LessonEngine:
             began = perf_counter()
             try:
                 self.adopt(self._plans.solve(self.endpoints, self.kept), perf_counter() - began)
+            except NoWayError:  # No other weights would help.
+                raise
             except SolveError as error:
                 self.retreat(str(error))
         return self.current

@@ -31,6 +31,7 @@ class Reader:
 
     def __init__(self, scenario: Scenario, learner: LearnerChoice, endpoints: TaskEndpoints) -> None:
         self._gains, problem = scenario.spec.magnitude, scenario.problem_for(endpoints)
+        self._problem = problem
         self._deformation = Deformation(problem) if learner == "magnitude" else None
         self._gradient = PressGradient(problem, scenario.spec.detour)
 
@@ -43,7 +44,8 @@ class Reader:
         """
         if self._deformation is not None:
             push = self._gains.scale * magnitude(held) * direction
-            change = self._deformation.feature_change(plan.inputs, step, push, plan.first_step)
+            inputs = self._problem.solved((plan.states, plan.inputs))[1]
+            change = self._deformation.feature_change(inputs, step, push, plan.first_step)
             return np.append(self._gains.rate * change, 0.0)
         gradient = self._gradient(plan, step)
         return direction @ gradient if bounds is None else cut(gradient, direction, plan.weights, bounds)

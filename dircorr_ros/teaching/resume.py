@@ -96,4 +96,4 @@ def with_its_model(stored: Scenario, name: str | Path, lesson: Path) -> Scenario
     scenario = load_for_lesson(name, str(lesson))
     if changed := differences(stored, scenario):
         raise InputError(f"{lesson}: was not taught on {name}. They differ in {', '.join(changed)}.")
-    return scenario.changed({"tasks": stored.to_settings().get("tasks"), **stored.own.settings})
+    return scenario.changed({"tasks": stored.to_settings().get("tasks"), **stored.own.ends})

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.errors import SolveError
+from dircorr_ros.errors import NoWayError, SolveError
 from dircorr_ros.geometry.verdict import UNJUDGED, Verdict
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.robots.task import TaskEndpoints
@@ -33,7 +33,7 @@ class Standings:
 
     def known(self, endpoints: TaskEndpoints, weights: Vector) -> Verdict | None:
         """Return the task's verdict, or ``None`` if it would take a solve to say."""
-        if not self._scenario.world.solids:
+        if not self._scenario.can_fail(endpoints):
             return UNJUDGED
         standing = self._standing(endpoints, weights)
         return standing.verdict if standing else None
@@ -44,8 +44,9 @@ class Standings:
             try:
                 plan = self._solve(endpoints)
                 verdict = self._scenario.judge(plan, endpoints)
-            except SolveError:
-                plan, verdict = None, Verdict(False, (), "cannot be solved")
+            except SolveError as error:
+                why = f", as {error.args[0]}" if isinstance(error, NoWayError) else ""
+                plan, verdict = None, Verdict(False, (), f"cannot be solved{why}")
             self.note(endpoints, weights, plan, verdict)
         return verdict
 

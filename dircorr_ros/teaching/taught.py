@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,9 +21,9 @@ from dircorr_ros.geometry.verdict import metres
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.protocol import Trajectory
-from dircorr_ros.robots.task import Numbers, TaskEndpoints
+from dircorr_ros.robots.task import End, TaskEndpoints
 from dircorr_ros.scenarios.layers import built_in_scenarios
-from dircorr_ros.scenarios.pinned import pinned, write_scenario
+from dircorr_ros.scenarios.pinned import pinned, untaught, write_scenario
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.resume import with_its_model
 from dircorr_ros.teaching.storage import records
@@ -49,9 +50,14 @@ class TaughtPlan(Plan):
 
     start: tuple[float, ...]  # as in the scenario
     target: tuple[float, ...]
-    success: bool | None  # whether it passes every gate and clears every obstacle; None if there are none
+    objects: str = ""  # the task's changes to the scenario's, as JSON text
+    success: bool | None  # whether it passes every gate and touches nothing; None if there is nothing
     verdict: str  # the same in words
     warnings: tuple[str, ...]
+
+    @property
+    def task(self) -> TaskEndpoints:
+        return TaskEndpoints(self.start, self.target, self.objects)
 
 
 class Taught:
@@ -67,20 +73,26 @@ class Taught:
         starting_plan: Callable[[TaskEndpoints], Plan | None] | None = None,
         caveat: str = "",
         passed: Collection[TaskEndpoints] = (),
+        is_untaught: bool = False,
     ) -> None:
         """If a lesson led to ``weights`` (n_weights,), ``starting_plan`` gives the motion with which it began
         a task's solve, and ``passed`` holds the tasks that it found to succeed.
         """
         self.scenario, self.weights, self.caveat = scenario, weights, f"{caveat} {scenario.caveat}".strip()
-        self._starting_plan, self._passed = starting_plan, passed
+        self._starting_plan, self._passed, self._is_untaught = starting_plan, passed, is_untaught
         self._as_taught: dict[TaskEndpoints, Plan] = {}
 
-    def plan(self, start: Numbers | None = None, target: Numbers | None = None) -> TaughtPlan:
+    def plan(
+        self, start: End | None = None, target: End | None = None, objects: Mapping[str, Any] | None = None
+    ) -> TaughtPlan:
         """Plan from ``start`` to ``target``, which are written as in the scenario, and default to its own.
+
+        ``objects`` changes the scenario's by name: three numbers move one's centre, a shape replaces or adds
+        it, and ``None`` removes it.
 
         Raises ``InputError`` for a task that the robot cannot have, and ``SolveError`` if there is no plan.
         """
-        endpoints = self.scenario.task(start, target)
+        endpoints = self.scenario.task(start, target, objects)
         plan = self.solve(endpoints)
         verdict = self.scenario.judge(plan, endpoints)
         return TaughtPlan(
@@ -114,9 +126,16 @@ class Taught:
         """Beginning with the taught plan nearby is quicker, and keeps to the same local minimum."""
         if endpoints in self.scenario.tasks:
             return deepcopy(self._taught_plan(endpoints))
-        problem, (task, stray) = self.scenario.problem_for(endpoints), self._nearest(endpoints)
+        problem = self.scenario.problem_for(endpoints)
+        if self._is_untaught:
+            return Planner(problem).plan(self.weights)
+        task, stray = self._nearest(endpoints)
         like, taught = None, self.scenario.tasks[task - 1]
-        if stray <= 0 and problem.steps == self.scenario.problem_for(taught).steps:
+        if (
+            stray <= 0
+            and endpoints.objects == taught.objects
+            and problem.steps == self.scenario.problem_for(taught).steps
+        ):
             with suppress(SolveError):
                 like = self._taught_plan(taught)
         return Planner(problem, like=like).plan(self.weights)
@@ -125,8 +144,8 @@ class Taught:
         texts = (
             self.caveat,
             self._not_as_judged(endpoints, plan),
-            self._far(endpoints),
-            self._unflyable(plan),
+            "" if self._is_untaught else self._far(endpoints),
+            self._unflyable(endpoints, plan),
         )
         return [text for text in texts if text]
 
@@ -171,18 +190,18 @@ class Taught:
         how = " and ".join(f"its {name} is {metres(shift)} away" for name, shift in named if shift > allowed)
         return f"This task lies far from anything that was taught: {how}."
 
-    def _unflyable(self, plan: Plan) -> str:
+    def _unflyable(self, endpoints: TaskEndpoints, plan: Plan) -> str:
         scenario, flight = self.scenario, Trajectory("", plan.path, plan.dt)
         if not scenario.robot.flown:
             return ""
         if hazard := plan_hazard(flight, scenario.world, scenario.limits):
             return f"The drone would refuse to fly, as {hazard}."
-        halts = halting_step(flight, scenario.world) is not None
+        halts = halting_step(flight, scenario.world_for(endpoints)) is not None
         return "The drone would halt on the way, short of a gate or obstacle." if halts else ""
 
 
 def load_taught(path: str | Path, scenario: str | Path = "") -> Taught:
-    """Open a lesson, or a scenario whose weights are all pinned.
+    """Open a lesson, or a scenario. One that was never taught gets plans that only avoid what it knows.
 
     A lesson runs no code of its own accord, so for a model of your own, name its ``scenario`` file too.
     """
@@ -193,10 +212,10 @@ def load_taught(path: str | Path, scenario: str | Path = "") -> Taught:
     if scenario:
         raise InputError(f"{path}: is a scenario itself, so leave out {scenario}")
     kept = load_scenario(path)
-    if kept.bounds.free.any():
-        raise InputError(f"{path}: is a scenario whose weights are yet to be taught. Name a lesson file.")
+    is_untaught = kept.spec.features is None or bool(kept.bounds.free.any())
+    kept = untaught(kept) if is_untaught else kept
     kept.check_tasks()
-    return Taught(kept, kept.bounds.lower.astype(float))
+    return Taught(kept, kept.bounds.lower.astype(float), is_untaught=is_untaught)
 
 
 def _from_lesson(path: Path, named: str | Path) -> Taught:

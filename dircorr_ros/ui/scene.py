@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dircorr_ros.arrays import Matrix
-from dircorr_ros.geometry.shapes import Box, Gate, Obstacle
+from dircorr_ros.geometry.shapes import Box, Gate, Shape
 from dircorr_ros.geometry.world import World
 
 _SQUARE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])  # anticlockwise
@@ -30,7 +30,7 @@ class Prism:
         return np.array([[x, y, z] for z in (self.bottom, self.top) for x, y in self.outline])
 
 
-def prism(shape: Obstacle) -> Prism:
+def prism(shape: Shape) -> Prism:
     if isinstance(shape, Box):
         outline = np.where(_SQUARE < 0, shape.lower[:2], shape.upper[:2])
         return Prism(outline, shape.lower[2], shape.upper[2])

@@ -5,22 +5,24 @@ Joint positions are in rad or m. The world frame is that of the base link.
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from functools import cached_property, lru_cache, partial
+from collections.abc import Collection, Sequence
+from functools import cached_property
 
 import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.files.entries import Entry
+from dircorr_ros.geometry.shape_settings import read_shape
+from dircorr_ros.geometry.shapes import Shape
 from dircorr_ros.geometry.sweep import Sweep
+from dircorr_ros.robots.arm.balls import Balls, Solid
 from dircorr_ros.robots.arm.joints import Capsule, Joint
 from dircorr_ros.robots.arm.mounting import Mounting, least_distances
-from dircorr_ros.symbolic.expressions import Expression
-from dircorr_ros.symbolic.kernel import Kernel
+from dircorr_ros.robots.arm.self_collision import SelfCollision
+from dircorr_ros.symbolic.kernel import MappedKernel
 
-_FINEST = 0.01  # m between the balls that stand for a thin capsule
-_MOST_BALLS = 500  # for one capsule. If it is too long for that, they get thicker
+_SAMPLED = 200  # random postures, from which the pairs of links that always or never touch are worked out
 _HAIR = {"rad": 0.005, "m": 0.001}  # by which an encoder's reading, or its rounding, may pass a limit
 
 
@@ -33,10 +35,11 @@ class Chain:
         joints: Sequence[Joint],
         branches: Sequence[Joint] = (),
         capsules: Sequence[Capsule] = (),
-        radius: float = 0.0,
+        radius: float | None = 0.0,
+        may_touch: Collection[Sequence[str]] = (),
     ) -> None:
-        """``branches`` move, but are off the chain. ``radius`` is in m, of the rods between the joints."""
-        own = [joint for joint in joints if joint.type != "fixed"]
+        """``branches`` move, but are off the chain. ``radius`` is in m, of any rods between the joints."""
+        self.on_chain = own = [joint for joint in joints if joint.type != "fixed"]
         self.moving = [*own, *branches]
         by_name = {joint.name: joint for joint in self.moving}
         names = [joint.mimic or joint.name for joint in own if by_name.get(joint.mimic) not in own]
@@ -59,6 +62,7 @@ class Chain:
         rows = [at for at, joint in enumerate(self.moving) if joint in own or joint in self.driven]
         self.limited = [self.moving[at] for at in rows]  # the joints whose limits a plan keeps
         self.gears, self.offsets = self._gears[rows], self._offsets[rows]
+        self.chain_gears = self._gears[: len(own)]
 
         self.symbols = ca.SX.sym("joint", len(self.driven))
         values = dict(
@@ -70,23 +74,68 @@ class Chain:
         self._first, self._first_frame = own[0], frames[own[0].link]
         self.corners = [ca.densify(frame[:3, 3]) for frame in frames.values()]  # (3,) each: base to hand
 
-        solids: list[tuple[str, Expression, Expression, float]] = []
-        for link, start, end, joint in zip(frames, self.corners, self.corners[1:], joints, strict=False):
-            mount = frames[link][:3, :] @ ca.DM([*joint.xyz, 1])  # from which a sliding joint's rod extends
-            solids += [(link, start, mount, radius)] if any(joint.xyz) else []
-            solids += [(joint.link, mount, end, radius)] if joint.type == "prismatic" else []
-        for each in capsules:
-            start, end = (frames[each.link][:3, :] @ ca.DM([*at, 1]) for at in (each.start, each.end))
-            solids.append((each.part, start, end, each.radius or radius))
-        self.parts, self.radii = [solid[0] for solid in solids], np.array([solid[3] for solid in solids])
-        self._ends = ca.densify(ca.horzcat(*(end for solid in solids for end in solid[1:3])))
-        self._function = ca.Function("ends", [self.symbols], [self._ends, self.corners[-1]], {"cse": True})
-        self._mapped = lru_cache(8)(lambda count: Kernel(self._function.map(count)))
+        self.tip = [*frames.values()][-1]
         self.reach = sum(joint.reach for joint in joints)  # m, at most
+        self._hand = MappedKernel(ca.Function("hand", [self.symbols], [self.corners[-1]], {"cse": True}))
+        self._joints, self._capsules, self._radius, self._may_touch = joints, capsules, radius, may_touch
 
     def hand(self, positions: Matrix) -> Matrix:
         """Return the hand's positions (count, 3) in m, for the joints' ``positions`` (count, n)."""
-        return self._mapped(len(positions))(positions)[1].copy()
+        return self._hand(positions)[0]
+
+    def orientations(self, positions: Matrix) -> Matrix:
+        """Return the hand's rotation matrices (count, 3, 3), for ``positions`` (count, n)."""
+        return self._pose(positions)[0].reshape(-1, 3, 3)
+
+    def jacobians(self, positions: Matrix) -> Matrix:
+        """Return the hand's velocity and then its angular velocity, by each joint's, as (count, 6, n)."""
+        return self._pose(positions)[1].reshape(len(positions), 6, -1)
+
+    @cached_property
+    def _pose(self) -> MappedKernel:
+        turns = ca.diag(ca.DM([float(joint.type != "prismatic") for joint in self.on_chain]))
+        angular = self.axes(self.symbols)[0] @ turns @ ca.DM(self.chain_gears)
+        jacobian = ca.vertcat(ca.jacobian(self.corners[-1], self.symbols), angular)
+        results = [ca.densify(self.tip[:3, :3].T), ca.densify(jacobian.T)]
+        return MappedKernel(ca.Function("pose", [self.symbols], results, {"cse": True}))
+
+    @cached_property
+    def can_hold(self) -> str:
+        """Say what the hand can keep while it moves in any way that it can: its orientation, its tilt or nothing."""
+        jacobians = self.jacobians(self._postures) / np.repeat([self.reach, 1.0], 3)[:, None]
+
+        def rank(rows: slice) -> int:
+            return int(np.linalg.matrix_rank(jacobians[:, rows], tol=1e-3).max())
+
+        for name, end in (("orientation", 6), ("tilt", 5)):
+            if rank(slice(end)) == rank(slice(3)) + rank(slice(3, end)):
+                return name
+        return ""
+
+    @cached_property
+    def axes(self) -> ca.Function:
+        """This function of the positions gives the axes and the origins (3, joints) of those ``on_chain``."""
+        frames = [self.frames[joint.link] for joint in self.on_chain]
+        units = [ca.DM(joint.axis) / np.linalg.norm(joint.axis) for joint in self.on_chain]
+        axes = ca.horzcat(*(frame[:3, :3] @ unit for frame, unit in zip(frames, units, strict=True)))
+        origins = ca.horzcat(*(frame[:3, 3] for frame in frames))
+        return ca.Function("axes", [self.symbols], [ca.densify(axes), ca.densify(origins)], {"cse": True})
+
+    @cached_property
+    def bounds(self) -> Matrix:
+        """These are the least and the most positions (2, n) at which no limit is broken, a mimic's included."""
+        lower, upper = np.full((2, len(self.names)), [[-np.inf], [np.inf]])
+        for joint, gears, offset in zip(self.limited, self.gears, self.offsets, strict=True):
+            for at in np.flatnonzero(gears):
+                least, most = sorted((limit - offset) / gears[at] for limit in (joint.lower, joint.upper))
+                lower[at], upper[at] = max(lower[at], least), min(upper[at], most)
+        return np.array([lower, upper])
+
+    def random_postures(self, count: int, seed: int = 0) -> Matrix:
+        """Return positions (count, n) within the limits, and within a turn of each joint's middle."""
+        middle = np.clip(0.0, *self.bounds)
+        lower, upper = np.maximum(self.bounds[0], middle - np.pi), np.minimum(self.bounds[1], middle + np.pi)
+        return lower + (upper - lower) * np.random.default_rng(seed).random((count, len(self.names)))
 
     @cached_property
     def moves(self) -> list[bool]:
@@ -94,48 +143,88 @@ class Chain:
         hands = self.hand(self._postures)
         return (np.ptp(hands, axis=0) > 1e-4 * self.reach).tolist()
 
+    @cached_property
+    def solids(self) -> list[Solid]:
+        """These are the rods and then the capsules. A rod counts as a shape for a moving link that has none."""
+        frames, solids, depths = self.frames, [], dict.fromkeys(self.frames, 0)
+        shaped = {each.part for each in self._capsules if each.radius}
+        for link, start, end, joint in zip(
+            frames, self.corners, self.corners[1:], self._joints, strict=False
+        ):
+            depths[joint.link] = (depth := depths[link]) + (joint.type != "fixed")
+            mount = frames[link][:3, :] @ ca.DM([*joint.xyz, 1])  # from which a sliding joint's rod extends
+            if self._radius is not None and any(joint.xyz):
+                is_shape = depth > 0 and link not in shaped
+                solids.append(Solid(link, ca.horzcat(start, mount), self._radius, (depth, depth), is_shape))
+            if self._radius is not None and joint.type == "prismatic":
+                is_shape = joint.link not in shaped
+                solids.append(
+                    Solid(joint.link, ca.horzcat(mount, end), self._radius, (depth, depth + 1), is_shape)
+                )
+        for each in self._capsules:
+            if each.radius or self._radius is not None:
+                ends, depth = (
+                    frames[each.link][:3, :] @ ca.DM([[*each.start, 1], [*each.end, 1]]).T,
+                    depths[each.link],
+                )
+                radius = each.radius or self._radius or 0.0
+                solids.append(Solid(each.part, ends, radius, (depth, depth), is_shape=not each.exact))
+        return solids
+
+    @cached_property
+    def radii(self) -> Vector:
+        return np.array([solid.radius for solid in self.solids])
+
     def capsules(self, positions: Matrix) -> Matrix:
-        """Return the capsules' ends (count, capsules, 2, 3) in m, for ``positions`` (count, n)."""
-        return self._mapped(len(positions))(positions)[0].reshape(len(positions), -1, 2, 3).copy()
+        """Return the ends (count, solids, 2, 3) of the ``solids`` in m, for ``positions`` (count, n)."""
+        return self._ends(positions)[0].reshape(len(positions), -1, 2, 3)
+
+    @cached_property
+    def _ends(self) -> MappedKernel:
+        ends = ca.densify(ca.horzcat(*(solid.ends for solid in self.solids)))
+        return MappedKernel(ca.Function("ends", [self.symbols], [ends], {"cse": True}))
 
     def every_position(self, positions: Vector) -> Vector:
         """Return the position of each of the ``moving`` joints, mimics and branches included."""
         return self._gears @ positions + self._offsets
 
-    def sweep(self, positions: Matrix) -> Sweep:
-        """Sweep the moving parts through ``positions`` (count, n). The base may stand on an obstacle."""
-        _, radii, capsules = self._balls
-        parts, exempt = [self.parts[at] for at in capsules], partial(least_distances, self._mounting)
-        return Sweep(self._centres(positions), radii, parts, exempt_beyond=exempt)
+    def sweep(self, positions: Matrix, trusts_start: bool = False) -> Sweep:
+        """Sweep the moving parts through ``positions`` (count, n). The base may stand on an obstacle.
+
+        ``trusts_start`` is as for ``SelfCollision.contact``.
+        """
+        balls, centres = self.balls, self.balls.centres(positions)
+        return Sweep(
+            centres[:, : balls.moving],
+            balls.radii[: balls.moving],
+            balls.parts[: balls.moving],
+            exempt_beyond=self.exempt_beyond,
+            self_contact=lambda: self.self_collision.contact(centres, trusts_start),
+        )
+
+    def exempt_beyond(self, shape: Shape) -> Vector:
+        return least_distances(self._mounting, shape)
+
+    @cached_property
+    def balls(self) -> Balls:
+        limits = np.array([[joint.lower, joint.upper] for joint in self.driven]).T.clip(-10, 10)
+        return Balls(self.solids, self.symbols, self.capsules(limits))
+
+    @cached_property
+    def self_collision(self) -> SelfCollision:
+        fixtures = [
+            (each.part, read_shape(Entry.of(each.exact, each.part))) for each in self._capsules if each.exact
+        ]
+        return SelfCollision(
+            self.balls, fixtures, self.frames, self._may_touch, self.random_postures(_SAMPLED)
+        )
 
     @cached_property
     def hand_radius(self) -> float:
         """This is the radius in m of a ball about the hand that lies within the arm in every posture."""
-        postures, radii = self._postures, self._balls[1]
-        away = np.linalg.norm(self._centres(postures) - self.hand(postures)[:, None], axis=2)
-        return float((radii - away.max(axis=0)).max(initial=0.0))
-
-    def _centres(self, positions: Matrix) -> Matrix:
-        """Return the balls' centres (count, balls, 3) in m, for ``positions`` (count, n)."""
-        ends = self._mapped(len(positions))(positions)[0].reshape(len(positions), -1, 3)
-        by_axis = np.moveaxis(ends, -1, 0).reshape(-1, ends.shape[1]) @ self._balls[0].T  # quick to work on
-        return np.moveaxis(by_axis.reshape(3, len(positions), -1), 0, -1)
-
-    @cached_property
-    def _balls(self) -> tuple[Matrix, Vector, list[int]]:
-        """Fill the capsules with balls. Return each one's shares of all ends, its radius and its capsule."""
-        limits = np.array([[joint.lower, joint.upper] for joint in self.driven]).T.clip(-10, 10)
-        lengths = np.linalg.norm(np.diff(self.capsules(limits), axis=2), axis=3).max(axis=(0, 2))
-        rows, radii, capsules = [], [], []
-        for at, (radius, length) in enumerate(zip(self.radii, lengths, strict=True)):
-            if ca.depends_on(ca.vec(self._ends[:, 2 * at : 2 * at + 2]), self.symbols):
-                gaps = min(max(math.ceil(length / max(radius / 2, _FINEST)), 1), _MOST_BALLS)
-                for share in np.linspace(0, 1, gaps + 1):
-                    rows.append(np.zeros(self._ends.size2()))
-                    rows[-1][2 * at : 2 * at + 2] = 1 - share, share
-                    radii.append(math.hypot(radius, length / gaps / 2))
-                    capsules.append(at)
-        return np.array(rows), np.array(radii), capsules
+        sweep = self.sweep(self._postures)
+        away = np.linalg.norm(sweep.centres - self.hand(self._postures)[:, None], axis=2)
+        return float((sweep.radii - away.max(axis=0)).max(initial=0.0))
 
     @cached_property
     def _postures(self) -> Matrix:
@@ -144,11 +233,11 @@ class Chain:
 
     @cached_property
     def _mounting(self) -> Mounting:
-        _, radii, capsules = self._balls
+        sweep = self.sweep(self._postures)
+        centres, radii = sweep.centres, sweep.radii
         frame_at = ca.Function("first", [self.symbols], [self._first_frame])
         pivots_at = ca.Function("pivots", [self.symbols], [ca.horzcat(*self.corners[:-1]).T])
         frames = np.array([frame_at(posture).full() for posture in self._postures])
-        centres = self._centres(self._postures)
         # The balls in the frame of the first moving link, where its own do not move.
         local = (centres - frames[:, None, :3, 3]) @ frames[:, :3, :3]
         is_its_own = np.ptp(local, axis=0).max(axis=1) < 1e-6
@@ -160,7 +249,7 @@ class Chain:
             centres=centres,
             pivots=np.array([pivots_at(posture).full() for posture in self._postures]),
             radii=radii,
-            capsule=np.array(capsules),
+            capsule=self.balls.solid_numbers[: len(radii)],
             at_first_joint=is_its_own & (np.linalg.norm(local[0], axis=1) < 3 * radii),
         )
 

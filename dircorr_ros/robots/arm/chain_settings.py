@@ -5,17 +5,20 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.text import fold
+from dircorr_ros.geometry.shape_settings import read_shape, shape_settings
 from dircorr_ros.robots.arm.chain import Chain
 from dircorr_ros.robots.arm.joints import Capsule, Joint
 
 MAX_JOINTS = 200
-MAX_CAPSULES = 500
-SPELT_OUT = ("base", "joints", "branches", "capsules", "unread", "limits", "warnings")
+MAX_CAPSULES = 1500
+SPELT_OUT = ("base", "joints", "branches", "capsules", "unread", "may_touch", "limits", "warnings")
+_MAX_PAIRS = 5000
 _TYPES = ("revolute", "continuous", "prismatic", "fixed")
 
 
@@ -30,7 +33,15 @@ def _chain(text: str, radius: float) -> Chain:
     joints, branches = (
         [Joint(**_limited(joint, robot)) for joint in robot[name]] for name in ("joints", "branches")
     )
-    return Chain(robot["base"], joints, branches, [Capsule(**each) for each in robot["capsules"]], radius)
+    capsules = [Capsule(**each) for each in robot["capsules"]]
+    first = next(at for at, joint in enumerate(joints) if joint.type != "fixed")
+    has_shapes = any(
+        each.radius and each.link in {joint.link for joint in joints[first:]} for each in capsules
+    )
+    has_rods = radius > 0 or bool(robot.get("unread")) or not has_shapes
+    return Chain(
+        robot["base"], joints, branches, capsules, radius if has_rods else None, robot.get("may_touch", ())
+    )
 
 
 def _limited(joint: dict[str, Any], robot: dict[str, Any]) -> dict[str, Any]:
@@ -58,9 +69,17 @@ def read_chain(entry: Entry) -> dict[str, Any]:
     if "limits" in fields and (limits := read_limits(fields["limits"])):
         _check_limits(fields["limits"], robot)
         robot["limits"] = limits
+    if may_touch := each("may_touch", read_pair, _MAX_PAIRS):
+        robot["may_touch"] = may_touch
     if warnings := each("warnings", Entry.text):
         robot["warnings"] = warnings
     return robot
+
+
+def read_pair(entry: Entry) -> list[str]:
+    if not isinstance(entry.value, list) or len(entry.value) != 2:
+        raise entry.error("must list pairs of links, such as [[forearm, hand]]")
+    return [link.text() for link in entry.value]
 
 
 def read_limits(entry: Entry) -> dict[str, dict[str, float]]:
@@ -124,4 +143,6 @@ def _joint(entry: Entry) -> dict[str, Any]:
 
 def _capsule(entry: Entry) -> dict[str, Any]:
     entry.fields(required=("link", "part", "start", "end", "radius"))["radius"].number(0, 100)
-    return _record(entry, "link part", "start end", "radius")
+    fields = entry.fields()
+    exact = {"exact": shape_settings(read_shape(fields.pop("exact")))} if "exact" in fields else {}
+    return _record(replace(entry, value=fields), "link part", "start end", "radius") | exact

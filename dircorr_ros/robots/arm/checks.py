@@ -11,7 +11,7 @@ from dircorr_ros.files.entries import pose_hint
 from dircorr_ros.model import Task
 from dircorr_ros.robots.arm.chain import Chain
 from dircorr_ros.robots.arm.costs import BRISK
-from dircorr_ros.robots.task import TaskEndpoints, in_brackets
+from dircorr_ros.robots.task import ENDS, TaskEndpoints, in_brackets
 
 MAX_DRIVEN = 32  # joints that a new lesson may plan for. The time of a plan grows with nearly their cube.
 MAX_BALL_STEPS = 1_000_000  # an arm's balls times a new lesson's steps. Judging takes about 0.5 kB for each.
@@ -48,7 +48,7 @@ def degrees_hint(chain: Chain, positions: Vector) -> str:
 
 def task_warnings(chain: Chain, task: TaskEndpoints) -> Iterator[str]:
     """Yield warnings of a start or target that is within the limits, but may be meant otherwise."""
-    for name, numbers in task.settings.items():
+    for name, numbers in zip(ENDS, (task.start, task.target), strict=True):
         hint = degrees_hint(chain, np.array(numbers)) or (pose_hint(numbers) if name == "target" else "")
         if hint:
             yield f"The {name} {in_brackets(numbers)} is read as joint positions.{hint}"

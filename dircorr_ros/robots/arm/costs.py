@@ -1,6 +1,7 @@
 """An arm's fixed costs. Its model's parameters are the joint positions at the target.
 
-Left to itself an arm rushes to where it is pulled, and lingers there. ``Pace`` and ``InStep`` prevent that.
+Left to itself an arm rushes to where it is pulled, lingers there, and tips its hand. ``Steady`` prevents that.
+Lessons with version 1 of ``arm_pace`` have ``Pace``, ``InStep``, ``JointSpeeds`` and ``JointLimitPenalty`` instead.
 """
 
 import math
@@ -18,6 +19,7 @@ from dircorr_ros.symbolic.expressions import Expression, excess
 BRISK = 0.8  # of a joint's velocity limit: where the cost of that limit sets in
 _SHORT = 0.25  # rad, and of the reach: on a way shorter than this, pace and step count for less
 _MARGIN = 0.03  # of a joint's range: how near its position limit the cost of that limit sets in
+_TIPPED = 0.07  # rad, beyond which the cost of tipping the hand gets steep
 _THINNEST = 0.003  # rad or m. In a thinner margin that cost is too steep for the planner.
 
 
@@ -96,6 +98,74 @@ class JointLimitPenalty(CostTerm):
                 if math.isfinite(joint.velocity):
                     velocity_excess.append((sign * velocities[at] / joint.velocity - BRISK) / (1 - BRISK))
         return 3e3 * excess(ca.vertcat(*position_excess)) + 1e6 * excess(ca.vertcat(*velocity_excess))
+
+
+@dataclass(frozen=True)
+class Smoothness(Pace):
+    """This is the joints' squared accelerations and velocities. The second keeps the way short."""
+
+    version = 2
+
+    def numbers(self, model: Model) -> Vector:
+        return np.empty(0)
+
+    def expression(self, context: Context, numbers: ca.SX) -> ca.SX:
+        scales = ca.DM([joint.scale for joint in self.chain.driven])
+        velocities = ca.vertsplit_n(context.model.state, 2)[1]
+        return 20 * ca.sumsqr(scales * context.model.inputs) + 50 * ca.sumsqr(scales * velocities)
+
+
+@dataclass(frozen=True)
+class JointRange(CostTerm):
+    """This is zero well within the joints' position limits, and quadratic close to them."""
+
+    key = "arm_joint_range"
+
+    chain: Chain
+
+    def numbers(self, model: Model) -> Vector:
+        """Return the margins of the lower limits, then the upper. A start or target in one narrows it."""
+        (lower, upper), ends = self.chain.bounds, joint_ends(model)
+        widest = _MARGIN * np.minimum(upper - lower, 2 * np.pi)
+        return np.clip([ends.min(axis=0) - lower, upper - ends.max(axis=0)], widest / 100, widest).ravel()
+
+    def expression(self, context: Context, numbers: ca.SX) -> ca.SX:
+        margins, positions, total = ca.reshape(numbers, -1, 2), self.chain.symbols, ca.SX(0)
+        for (side, at), limit in np.ndenumerate(self.chain.bounds):
+            if math.isfinite(limit):
+                depth = margins[at, side] + (2 * side - 1) * (positions[at] - limit)
+                total += 5e4 * ca.fmax(depth, 0) ** 2 / margins[at, side]
+        return total
+
+
+@dataclass(frozen=True)
+class Steady(CostTerm):
+    """This holds the hand's orientation, and its progress toward the target, to those of the untaught plan.
+
+    Its ``numbers`` differ from step to step, and ``reference`` gives them. With all of them zero, it is zero.
+    """
+
+    key = "arm_steady"
+    size = 14
+
+    chain: Chain
+
+    def reference(self, positions: Matrix) -> Matrix:
+        """Return the numbers (count, 14) for the untaught plan's ``positions`` (count, n)."""
+        rotations, hands = self.chain.orientations(positions), self.chain.hand(positions)
+        way, reach = hands[-1] - hands[0], self.chain.reach
+        ahead = way / max(float(np.linalg.norm(way)), _SHORT * reach) / reach
+        ones = np.ones((len(hands), 1))
+        return np.hstack([ones, rotations.reshape(-1, 9), ones * ahead, hands @ ahead[:, None]])
+
+    def expression(self, context: Context, numbers: ca.SX) -> ca.SX:
+        is_on, rotation, ahead, progress = ca.vertsplit(numbers, [0, 1, 10, 13, 14])
+        errors = self.chain.tip[:3, :3] - ca.reshape(rotation, 3, 3).T
+        # Each of these is about the squared angle. The last row is the vertical, as the hand sees it.
+        angles = {"orientation": ca.sumsqr(errors) / 2, "tilt": ca.sumsqr(errors[2, :]), "": ca.SX(0)}
+        angle = is_on * angles[self.chain.can_hold]
+        lead = ca.dot(ahead, context.position) - progress
+        return 3e4 * lead**2 + 2e4 * angle + 1e2 * excess(angle / _TIPPED**2 - 1)
 
 
 @dataclass(frozen=True)

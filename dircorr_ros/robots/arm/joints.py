@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import casadi as ca
 import numpy as np
@@ -30,11 +31,16 @@ class Joint:
     mimic: str = ""  # a joint that is no mimic itself
     multiplier: float = 1.0
     offset: float = 0.0
-    acceleration: float = math.inf  # rad/s² or m/s², speeding up or braking. The planner does not use it
+    acceleration: float = math.inf  # rad/s² or m/s², speeding up or braking
 
     @property
     def unit(self) -> str:
         return "m" if self.type == "prismatic" else "rad"
+
+    @property
+    def scale(self) -> float:
+        """This is what one of its units counts for, in rad."""
+        return 4.0 if self.type == "prismatic" else 1.0
 
     @property
     def rest(self) -> float:
@@ -68,6 +74,7 @@ class Capsule:
     start: Sequence[float]  # (3,), m
     end: Sequence[float]
     radius: float  # m; 0 if the part's shape is unknown
+    exact: dict[str, Any] | None = None  # for a box or cylinder of the base: that shape, in the world frame
 
 
 def placement(xyz: Sequence[float], rpy: Sequence[float]) -> Matrix:

@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.geometry.shapes import Obstacle
+from dircorr_ros.geometry.shapes import Shape
 
 _LEVEL = 1e-4  # m by which a height may vary and still count as fixed, as files round their right angles
 _ALIGNED = 1e-3  # of a cosine, likewise
+_PROBES = 1e-6 * np.vstack([np.eye(3), -np.eye(3), np.zeros(3)])  # m from the first joint
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,22 +35,22 @@ class Mounting:
 
 
 @lru_cache(256)
-def least_distances(mounting: Mounting, obstacle: Obstacle) -> Vector:
+def least_distances(mounting: Mounting, obstacle: Shape) -> Vector:
     """Say for each ball that needs no margin how far its centre must be from the ``obstacle``, in m.
 
     That is infinite for all other balls. Heights here are above the side of the obstacle that faces the first
     joint. A ball needs no margin if its whole capsule stays at one height. On the surface that the arm stands
     on, nor does one that turns about a joint at a fixed height, and is too near that joint to reach down.
     """
-    steps = 1e-6 * np.eye(3)
-    normal = (obstacle.distance(mounting.origin + steps) - obstacle.distance(mounting.origin - steps)) / 2e-6
+    around = obstacle.distance(mounting.origin + _PROBES)
+    normal, origin_height = (around[:3] - around[3:6]) / 2e-6, around[6]
 
     def fixed_heights(points: Matrix) -> Vector:
         """Return the heights of ``points`` (postures, count, 3), or minus infinity if they vary."""
-        heights = (points - mounting.origin) @ normal + obstacle.distance(mounting.origin)
+        heights = (points - mounting.origin) @ normal + origin_height
         return np.where(np.ptp(heights, axis=0) < _LEVEL, heights.min(axis=0), -np.inf)
 
-    is_level = ~np.isin(mounting.capsule, mounting.capsule[fixed_heights(mounting.centres) < -_LEVEL])
+    is_level = np.bincount(mounting.capsule, fixed_heights(mounting.centres) < -_LEVEL)[mounting.capsule] == 0
     distances = np.where(is_level, mounting.radii, np.inf)
     cosine = abs(float(mounting.axis @ normal))
     stands_on_it = cosine < _ALIGNED if mounting.slides else cosine > 1 - _ALIGNED

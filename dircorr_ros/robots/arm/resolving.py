@@ -5,22 +5,23 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.packages import find_file
+from dircorr_ros.geometry.objects import changed, read_changes, read_objects
+from dircorr_ros.geometry.shape_settings import read_shape
 from dircorr_ros.robots.arm.chain import Chain
-from dircorr_ros.robots.arm.chain_settings import SPELT_OUT, chain_of, read_chain, read_limits
-from dircorr_ros.robots.arm.inverse_kinematics import inverse_kinematics
-from dircorr_ros.robots.arm.urdf.description import describe
+from dircorr_ros.robots.arm.chain_settings import SPELT_OUT, chain_of, read_chain, read_limits, read_pair
+from dircorr_ros.robots.arm.postures import Postures
+from dircorr_ros.robots.arm.urdf.description import Extras, describe, held_capsules
+from dircorr_ros.robots.arm.urdf.moveit import read_joint_limits, read_srdf
+from dircorr_ros.robots.task import ENDS
 
 THICKNESS = 0.04  # of an arm's reach: the radius of its rods, unless the scenario gives one
-_FROM_FILE = ("file", "tip", "args")
+_FROM_FILE = ("file", "tip", "args", "srdf", "holding")
 
 
 def resolved(settings: Entry, may_read: bool) -> Entry:
-    """Put the chain in place of the file, and joint positions in place of each place for the hand."""
+    """Put the chain in place of the file, and joint positions in place of each pose for the hand."""
     fields = settings.fields(required=["robot", "start"] if "tasks" not in settings.fields() else ["robot"])
     robot = fields["robot"]
     if "joints" not in (given := robot.fields(_FROM_FILE + SPELT_OUT)) or "file" in given:
@@ -28,15 +29,19 @@ def resolved(settings: Entry, may_read: bool) -> Entry:
         if not may_read:
             raise given["file"].error("cannot be read for a lesson, which holds its own chain")
         robot = _described(robot)
-    settings, chain = settings.replacing(robot=robot), chain_of(read_chain(robot))
+    if "holding" in given:
+        robot = _holding(robot, given["holding"])
+    settings, description = settings.replacing(robot=robot), read_chain(robot)
     if "radius" not in fields:
-        settings = settings.replacing(
-            radius=Entry.of(round(THICKNESS * chain.reach, 3), robot.where, "radius")
-        )
+        radius = round(THICKNESS * chain_of(description).reach, 3)
+        settings = settings.replacing(radius=Entry.of(radius, robot.where, "radius"))
+    fields = settings.fields()
+    chain = chain_of(description, fields["radius"].number())
     if "tasks" in fields:
         tasks = [_with_joints(task, fields, chain) for task in fields["tasks"].items()]
         settings = settings.replacing(tasks=replace(fields["tasks"], value=tasks))
-        fields = tasks[0].fields() | fields if tasks else fields
+        ends = {name: end for name, end in (tasks[0].fields() if tasks else {}).items() if name in ENDS}
+        fields = ends | fields
     return _with_joints(settings, fields, chain)
 
 
@@ -45,36 +50,43 @@ def _described(robot: Entry) -> Entry:
     arguments = (
         {name: each.text() for name, each in fields["args"].fields().items()} if "args" in fields else {}
     )
-    tip = fields["tip"].text() if "tip" in fields else ""
-    limits = read_limits(fields["limits"]) if "limits" in fields else {}
+    tip, limits, extras = fields["tip"].text() if "tip" in fields else "", {}, Extras()
+    if "limits" in fields and isinstance(fields["limits"].value, str):
+        with fields["limits"].blamed():
+            extras.moveit_limits = read_joint_limits(find_file(fields["limits"], Path()))
+    elif "limits" in fields:
+        limits = read_limits(fields["limits"])
+    if "srdf" in fields:
+        with fields["srdf"].blamed():
+            extras.srdf_pairs = read_srdf(find_file(fields["srdf"], Path()))
+    if "may_touch" in fields:
+        extras.typed_pairs = [read_pair(pair) for pair in fields["may_touch"].items()]
     path = find_file(fields["file"], Path())
     with robot.blamed():
-        return Entry.of(describe(path, tip, arguments, limits), robot.where, robot.name)
+        return Entry.of(describe(path, tip, arguments, limits, extras), robot.where, robot.name)
 
 
-def _with_joints(task: Entry, defaults: dict[str, Entry], chain: Chain) -> Entry:
-    """Three numbers are a place for the hand, unless the arm has three joints. ``{hand: …}`` always is."""
-    own, count = task.fields(), len(chain.names)
-    for name, entry in own.items():
-        sizes = (count, 3) if name == "target" else (count,)
-        if name in ("start", "target") and isinstance(entry.value, list) and len(entry.value) not in sizes:
-            place = ", or 3 for the hand's place" if name == "target" and count != 3 else ""
-            wrong = f"needs {count} numbers ({', '.join(chain.names)}){place}, not {len(entry.value)}"
-            raise entry.error(f"{wrong}.{entry.pose_hint()}")
-        if name in ("start", "target") and isinstance(entry.value, list) and len(entry.value) == count:
-            positions = chain.onto_limits(np.array(entry.numbers()))
-            task = task.replacing(**{name: Entry.of(positions, entry.where, entry.name)})
-    target, start = own.get("target"), (defaults | own).get("start")
-    if target is None or start is None:
+def _holding(robot: Entry, held: Entry) -> Entry:
+    """Add the capsules of a held object, in place of those of any other."""
+    description = read_chain(
+        replace(robot, value={k: v for k, v in robot.fields().items() if k != "holding"})
+    )
+    capsules = held_capsules(read_shape(held), description["tip"])
+    others = [each for each in description["capsules"] if each["part"] != capsules[0]["part"]]
+    return Entry.of(description | {"capsules": others + capsules}, robot.where, robot.name)
+
+
+def _with_joints(task: Entry, scenario: dict[str, Entry], chain: Chain) -> Entry:
+    """Write the ends that ``task`` gives as joint positions. It is an entry of ``tasks``, or the scenario."""
+    own, objects = task.fields(), read_objects(scenario.get("objects"))
+    if "model" not in own:
+        objects = dict(changed(objects, read_changes(own.get("objects"), objects)))
+    margin = scenario["margin"].number() if "margin" in scenario else 0.0
+    postures = Postures(chain, objects, max(margin - scenario["radius"].number(), 0.0))
+    start, target = ((scenario | own).get(name) for name in ENDS)
+    if start is None or not set(ENDS) & set(own):
         return task
-    if isinstance(target.value, dict):
-        target = target.fields(["hand"], required=["hand"])["hand"]
-    elif count == 3 or not isinstance(target.value, list) or len(target.value) != 3:
-        return task
-    hand = np.array(target.numbers(3))
-    near = np.array(start.numbers(count) if isinstance(start.value, list) else [start.number()])
-    try:
-        positions = inverse_kinematics(chain, hand, near)
-    except InputError as error:
-        raise target.error(str(error)) from None
-    return task.replacing(target=Entry.of(positions, target.where, own["target"].name))
+    ends = zip(ENDS, postures.read_ends(start, target or start), strict=True)
+    return task.replacing(
+        **{name: Entry.of(end, own[name].where, own[name].name) for name, end in ends if name in own}
+    )

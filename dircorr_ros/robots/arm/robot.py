@@ -1,6 +1,7 @@
 """Any arm, from the chain in its URDF. Its starts and targets are joint positions, in rad or m."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -13,17 +14,25 @@ from dircorr_ros.costs.term import Context, CostTerm
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.geometry.sweep import SAMPLES_PER_STEP, Sweep, resample
-from dircorr_ros.geometry.world import Limits
+from dircorr_ros.geometry.world import Limits, Objects
 from dircorr_ros.model import Model
-from dircorr_ros.robots.arm import checks, resuming
+from dircorr_ros.robots.arm import checks, resuming, timing
+from dircorr_ros.robots.arm.body import body_of
 from dircorr_ros.robots.arm.chain_settings import chain_of, read_chain
 from dircorr_ros.robots.arm.controls import HandControls, hand_detour, hand_keys
 from dircorr_ros.robots.arm.costs import joint_ends
-from dircorr_ros.robots.arm.inverse_kinematics import REACHED, inverse_kinematics
+from dircorr_ros.robots.arm.inverse_kinematics import REACHED
+from dircorr_ros.robots.arm.postures import Postures
 from dircorr_ros.robots.arm.resolving import resolved
 from dircorr_ros.robots.arm.urdf.elements import some_of
+from dircorr_ros.robots.body import Body
 from dircorr_ros.robots.robot import ModelMaker, Robot, RobotSetup
-from dircorr_ros.robots.task import Numbers, TaskEndpoints, checked_end, in_brackets
+from dircorr_ros.robots.task import Destination, End, Numbers, TaskEndpoints, checked_end, in_brackets
+
+_COSTS = ("arm_pace", "arm_joint_range", "arm_arrival", "arm_steady")
+_FIRST_COSTS = ("arm_pace", "arm_in_step", "arm_joint_speeds", "arm_joint_limits", "arm_arrival")
+_INSIDE = 5e-5  # rad or m that a plan aims inside a limit, as it ends a little off its aim
+_HOP = 0.6  # of the way of the scenario's own task. A task with a shorter one gets fewer steps.
 
 
 class Arm(Robot):
@@ -31,7 +40,7 @@ class Arm(Robot):
 
     models = ("urdf",)
     bridge = drawing = "arm"
-    cost_keys = ("arm_pace", "arm_in_step", "arm_joint_speeds", "arm_joint_limits", "arm_arrival")
+    default_dt = timing.NOMINAL_DT
     ends_on_target = True
     leeway = 0.55  # All of its bulk must pass.
     stiffness = 0.1  # A hand swings in an arc, and a stiff spring to the line would make it linger halfway.
@@ -42,6 +51,9 @@ class Arm(Robot):
         self._description = read_chain(setup.description)
         self.chain = chain_of(self._description, setup.radius)
         self.joint_names, self.reach, self.moves = self.chain.names, self.chain.reach, self.chain.moves
+        # Lessons with the first version of the cost keep their own clock, and know nothing of the arm's shape.
+        self._is_first_version = setup.terms.version("arm_pace") == 1
+        self.cost_keys = _FIRST_COSTS if self._is_first_version else _COSTS
 
     @classmethod
     def resolve_settings(cls, settings: Entry, may_read_files: bool) -> Entry:
@@ -83,9 +95,13 @@ class Arm(Robot):
         return resuming.joint_difference(before["joints"], self._description["joints"]) if before else ""
 
     def model(self, task: TaskEndpoints, duration: float) -> Model:
-        checks.check_task(self.chain, self.task(task), duration)
+        checks.check_task(self.chain, self.task(task), duration if self._is_first_version else math.inf)
         start, goal = [*task.start, *np.zeros(len(task.start))], self.position_at(task.target)
-        return replace(self._formulas, start=start, goal=goal, values=task.target)
+        lower, upper = self.chain.bounds
+        aim = (
+            task.target if self._is_first_version else np.clip(task.target, lower + _INSIDE, upper - _INSIDE)
+        )
+        return replace(self._formulas, start=start, goal=goal, values=aim)
 
     @cached_property
     def _formulas(self) -> Model:
@@ -106,8 +122,40 @@ class Arm(Robot):
         return replace(super().context(model), frames=self.chain.frames)
 
     def fixed_costs(self) -> tuple[Sequence[CostTerm], Sequence[CostTerm]]:
-        pace, in_step, speeds, limits, arrival = (self.setup.terms[key](self.chain) for key in self.cost_keys)
-        return [pace, in_step, speeds, limits], [arrival, limits]
+        terms = [self.setup.terms[key](self.chain) for key in self.cost_keys]
+        if self._is_first_version:
+            pace, in_step, speeds, limits, arrival = terms
+            return [pace, in_step, speeds, limits], [arrival, limits]
+        smoothness, limits, arrival, _ = terms
+        return [smoothness, limits], [arrival]
+
+    def steadying(self, model: Model) -> tuple[ca.SX, ca.SX]:
+        if self._is_first_version:
+            return super().steadying(model)
+        steady = self.setup.terms["arm_steady"](self.chain)
+        symbols = ca.SX.sym("reference", steady.size)
+        return symbols, steady.expression(self.context(model), symbols)
+
+    def reference(self, states: Matrix) -> Matrix:
+        return self.setup.terms["arm_steady"](self.chain).reference(self._positions(states))[:-1]
+
+    def played(self, states: Matrix, inputs: Matrix, dt: float) -> float:
+        """A scenario's own ``dt`` is kept, unless that would break a limit."""
+        if self._is_first_version:
+            return dt
+        return max(timing.least_dt(self.chain, states, inputs, dt), self.setup.dt or 0.0)
+
+    def retimed(self, states: Matrix, inputs: Matrix, dt: float) -> tuple[Matrix, Matrix]:
+        if (faster := self.dt_of(states, inputs, dt) / dt) == 1:
+            return states, inputs
+        return states * np.repeat([1.0, faster], len(self.joint_names)), inputs * faster**2
+
+    def dt_of(self, states: Matrix, inputs: Matrix, usual: float) -> float:
+        rates = np.hstack([states[:-1, len(self.joint_names) :], inputs])
+        if self._is_first_version or np.abs(rates).max(initial=0.0) < 1e-6:
+            return usual
+        dt = float((np.diff(states, axis=0) * rates).sum() / (rates**2).sum())
+        return usual if abs(dt - usual) < 1e-7 else round(dt, 6) or usual
 
     def controls(self, model: Model, dt: float) -> HandControls:
         return HandControls(model, dt, self.chain)
@@ -126,24 +174,53 @@ class Arm(Robot):
     def detour(self, states: Matrix, inputs: Matrix) -> Matrix:
         return hand_detour(self.chain, self._positions(states), inputs)
 
+    def duration(self, task: TaskEndpoints) -> float | None:
+        """Without ``dt`` this is only the nominal clock's."""
+        if self.setup.dt is None:
+            return timing.NOMINAL_DT * timing.NOMINAL_STEPS
+        if not len(task.start) == len(task.target) == len(self.joint_names):
+            return None
+        seconds = timing.straight_duration(self.chain, np.array(task.start), np.array(task.target))
+        return max(seconds, 20 * self.setup.dt)
+
+    def duration_beside(self, task: TaskEndpoints, own: TaskEndpoints, own_duration: float) -> float:
+        """What was taught moves a plan further the longer it acts, so a short hop would wander."""
+        share = math.dist(task.start, task.target) / (math.dist(own.start, own.target) or 1e-9)
+        if self._is_first_version or share > _HOP:
+            return own_duration
+        return own_duration * max(round(math.sqrt(share), 1), 0.2)
+
     def task_size(self, length: float, moves: Vector) -> float:
         return max(length, self.reach / 2)
 
     def resolve_task(
-        self, own: TaskEndpoints, start: Numbers | None, target: Numbers | None
+        self, own: TaskEndpoints, start: End | None, target: End | None, objects: Objects
     ) -> TaskEndpoints:
         """A target of three numbers is a place for the hand, unless the arm has three joints."""
-        task = own.replaced(start, None)
-        if len(self.joint_names) != 3 and isinstance(target, Sequence | np.ndarray) and len(target) == 3:
-            target = self._joints_for(np.array(checked_end("target", target, (0.0,) * 3)), task.start)
-        task = task.replaced(None, target)
-        return task.replaced(*(self.chain.onto_limits(np.array(end)) for end in (task.start, task.target)))
+        given = {
+            "start": own.start if start is None else start,
+            "target": own.target if target is None else target,
+        }
+        if not isinstance(start, Mapping):
+            given["start"] = checked_end("start", start, own.start)
+        if not isinstance(target, Mapping):
+            is_place = isinstance(target, Sequence | np.ndarray) and len(target) == 3
+            given["target"] = checked_end("target", target, (0.0,) * 3 if is_place else own.target)
+        ends = Entry.of(given, "the task").fields()
+        joints = Postures(self.chain, objects, self.setup.spare).read_ends(
+            ends["start"], ends["target"], np.array(own.start)
+        )
+        return own.replaced(*joints)
 
     def position_at(self, end: Numbers) -> Vector:
         return self.chain.hand(np.array([end]))[0]
 
-    def target_for(self, place: Vector, present: TaskEndpoints, model_for: ModelMaker) -> Numbers:
-        return self._joints_for(place, present.target)
+    def target_for(self, goal: Destination, present: TaskEndpoints, model_for: ModelMaker) -> Numbers:
+        postures = Postures(self.chain, goal.objects, self.setup.spare)
+        try:
+            return postures.for_hand(goal.place, goal.quaternion, np.array(present.target))
+        except InputError as error:
+            raise InputError(f"the target {in_brackets(goal.place)} {error}") from None
 
     def start_at(
         self, position: Vector, state: Vector | None, like: TaskEndpoints, model_for: ModelMaker
@@ -154,8 +231,21 @@ class Arm(Robot):
     def tip_radius(self) -> float:
         return self.chain.hand_radius
 
+    @property
+    def avoids_itself(self) -> bool:
+        return not self._is_first_version
+
+    def configuration(self, model: Model) -> ca.SX:
+        return self.chain.symbols
+
+    def body(self, model: Model) -> Body:
+        return body_of(self.chain)
+
+    def configurations_at_ends(self, model: Model) -> Matrix:
+        return joint_ends(model)
+
     def sweep(self, states: Matrix, path: Matrix) -> Sweep:
-        return self.chain.sweep(resample(self._positions(states)))
+        return self.chain.sweep(resample(self._positions(states)), trusts_start=self._is_first_version)
 
     def sweep_of_run(self, measured: Matrix, states: Matrix | None, progress: float) -> Sweep | None:
         """Only the hand's position is reported, so the rest is taken from the plan."""
@@ -173,9 +263,3 @@ class Arm(Robot):
 
     def _positions(self, states: Matrix) -> Matrix:
         return states[:, : len(self.joint_names)]
-
-    def _joints_for(self, place: Vector, near: Numbers) -> Vector:
-        try:
-            return inverse_kinematics(self.chain, place, np.array(near))
-        except InputError as error:
-            raise InputError(f"the target {in_brackets(place)} {error}") from None

@@ -27,7 +27,7 @@ def to_plan(trajectory: Trajectory, problem: Problem, steps: int = 0) -> Plan:
     states = rows(trajectory.states, steps + 1, problem.n_states, "a trajectory's states")
     inputs = rows(trajectory.inputs, steps, problem.n_inputs, "a trajectory's inputs")
     weights = rows(trajectory.weights, 1, problem.n_weights, "a trajectory's weights")[0]
-    return Plan(weights, problem.dt, states, inputs, problem.path(states), trajectory.first_step)
+    return problem.plan(weights, (states, inputs), trajectory.first_step)
 
 
 def weights_message(lesson: LessonEngine) -> Weights:

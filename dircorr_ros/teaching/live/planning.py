@@ -82,7 +82,7 @@ class PlanServer:
         if weights.like_states:
             states = rows(weights.like_states, problem.steps + 1, problem.n_states, "the like states")
             inputs = rows(weights.like_inputs, problem.steps, problem.n_inputs, "the like inputs")
-            like = Plan(values, problem.dt, states, inputs, problem.path(states))
+            like = problem.plan(values, (states, inputs))
         plan = Planner(problem, like=like).plan(values, kept)
         self._last = dict(list(self._last.items())[-MAX_TASKS:]) | {endpoints: plan}
         return plan

@@ -127,7 +127,7 @@ class History:
             case records.Switched():
                 self.task = record.task
                 self.tasks[self.task - 1 : self.task] = [
-                    TaskEndpoints(tuple(record.start), tuple(record.target))
+                    TaskEndpoints(tuple(record.start), tuple(record.target), record.objects)
                 ]
             case records.Planned():
                 self._note_plan(record)

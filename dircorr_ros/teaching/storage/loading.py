@@ -11,7 +11,8 @@ from typing import Any
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.folders import user_path
-from dircorr_ros.scenarios.layers import find_scenario, lay_over, read_settings
+from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.scenarios.layers import find_scenario, found_from, lay_over, read_settings
 from dircorr_ros.scenarios.parsing import parse_scenario
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.stored import as_stored
@@ -43,7 +44,7 @@ def load_scenario(name: str | Path, changes: Mapping[str, Any] | None = None) ->
     else:
         title, (settings, folder) = path.stem, read_settings(path)
     if changes:
-        settings = lay_over(Entry.of(changes, title), settings)
+        settings = lay_over(found_from(Entry.of(changes, title), Path()), settings)
     return Scenario(parse_scenario(title, settings, folder))
 
 
@@ -74,7 +75,7 @@ def latest_header(header: Header, found: Iterable[Record]) -> Header:
         elif isinstance(record, Switched):
             tasks = header.scenario.get("tasks", [{}])
             if isinstance(tasks, list) and record.task > len(tasks):
-                added = {"start": record.start, "target": record.target}
+                added = TaskEndpoints(tuple(record.start), tuple(record.target), record.objects).settings
                 header = replace(header, scenario=header.scenario | {"tasks": [*tasks, added]})
     return header
 

@@ -115,6 +115,7 @@ class Switched:
     task: int
     start: list[float]  # as in the scenario
     target: list[float]
+    objects: str = ""  # the task's changes to the scenario's objects, as JSON text
 
 
 @dataclass(frozen=True)

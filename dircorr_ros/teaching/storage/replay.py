@@ -29,7 +29,7 @@ def stored_plan(motion: str, problem: Problem, weights: Vector, first_step: int 
     if numbers is None or len(numbers) != split + problem.steps * problem.n_inputs:
         return None
     states, inputs = numbers[:split].reshape(-1, problem.n_states), numbers[split:].reshape(problem.steps, -1)
-    return Plan(weights, problem.dt, states, inputs, problem.path(states), first_step)
+    return problem.plan(weights, (states, inputs), first_step)
 
 
 def with_plans(

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import MISSING, fields, replace
+from dataclasses import MISSING, dataclass, field, fields, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from transforms3d.quaternions import mat2quat
 
 from dircorr_ros.arrays import Matrix
-from dircorr_ros.errors import InputError
+from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.text import fold, quote
+from dircorr_ros.geometry import shapes
+from dircorr_ros.geometry.shape_settings import shape_settings
+from dircorr_ros.geometry.triangles import own_triangles
 from dircorr_ros.robots.arm.joints import Capsule, Joint, placement
-from dircorr_ros.robots.arm.urdf.capsules import Fit, fit_points, fit_primitive
-from dircorr_ros.robots.arm.urdf.elements import Warnings
+from dircorr_ros.robots.arm.urdf.capsules import Fit, fit_closely, fit_points, fit_primitive
+from dircorr_ros.robots.arm.urdf.elements import Warnings, some_of
 from dircorr_ros.robots.arm.urdf.joint_limits import further_limits
 from dircorr_ros.robots.arm.urdf.meshes import Meshes
 from dircorr_ros.robots.arm.urdf.reader import Shape, Urdf, read_urdf
@@ -24,22 +29,86 @@ from dircorr_ros.robots.arm.urdf.reader import Shape, Urdf, read_urdf
 MAX_DEPTH = 200  # joints from the root to any link
 _MOVING = ("revolute", "continuous", "prismatic")
 _GRAIN = 1e-4  # m to which a capsule is rounded
+_MOST_CAPSULES = 1200  # which leaves room for a held object
 _LONGEST_ARM = 30.0  # m, beyond which its lengths are surely in another unit
 _THICKEST = 100.0  # m, the radius of a capsule that a scenario can hold
 
 JointLimits = Mapping[str, Mapping[str, Any]]  # by the joint's name in lower case
+HELD = "the held object"  # in place of a link's name
+
+
+@dataclass
+class Extras:
+    """This is what a scenario adds to its URDF from other files, and the pairs of links that it lists itself."""
+
+    moveit_limits: JointLimits = field(default_factory=dict)
+    srdf_pairs: list[list[str]] = field(default_factory=list)
+    typed_pairs: list[list[str]] = field(default_factory=list)
 
 
 def describe(
-    path: Path, tip: str, arguments: Mapping[str, str], limits: JointLimits | None = None
+    path: Path,
+    tip: str,
+    arguments: Mapping[str, str],
+    limits: JointLimits | None = None,
+    extras: Extras | None = None,
 ) -> dict[str, Any]:
     """Return the setting ``robot``, spelt out as docs/formats.md has it. ``limits`` are the scenario's."""
     warnings = Warnings()
     urdf = read_urdf(path, arguments, warnings)
     try:
-        return _describe(urdf, tip, limits or {}, Meshes(path.parent, warnings), warnings)
+        extras = extras or Extras()
+        robot = _describe(urdf, tip, limits or {}, Meshes(path.parent, warnings), warnings)
+        robot["limits"] = _with_moveit_limits(robot, extras.moveit_limits)
+        pairs = _may_touch(urdf, extras)
+        return robot | ({"may_touch": pairs} if pairs else {})
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def held_capsules(shape: shapes.Shape, tip: str) -> list[dict[str, Any]]:
+    """Return the capsules, spelt out, that hold a ``shape`` in the frame of the link ``tip``."""
+    fits = (
+        [(np.zeros((2, 3)), shape.radius)]
+        if isinstance(shape, shapes.Sphere)
+        else fit_closely(own_triangles(shape))
+    )
+    return [
+        _plain(_capsule(tip, HELD, shape.center + ends @ shape.rotation.T, radius)) for ends, radius in fits
+    ]
+
+
+def _with_moveit_limits(robot: dict[str, Any], theirs: JointLimits) -> JointLimits:
+    """MoveIt's limits count where they are narrower. Those of other joints, such as a gripper's, are left out."""
+    limits = dict(robot["limits"])
+    joints = {fold(joint["name"]): joint for joint in robot["joints"] if joint["type"] != "fixed"}
+    if theirs and not set(theirs) & set(joints):
+        raise InputError(
+            f"its joints are {', '.join(joints)}, but the file of limits has {some_of(list(theirs))}"
+        )
+    for name in (name for name in joints if name in theirs):
+        present = {"lower": -math.inf} | joints[name] | limits.get(name, {})
+        for key, value in theirs[name].items():
+            is_narrower = value > present[key] if key == "lower" else value < present.get(key, math.inf)
+            if is_narrower and not (key in ("lower", "upper") and joints[name]["type"] == "continuous"):
+                limits[name] = {**limits.get(name, {}), key: value}
+    return limits
+
+
+def _may_touch(urdf: Urdf, extras: Extras) -> list[list[str]]:
+    """An SRDF often names links that one variant of its robot lacks, and those are left out."""
+    links = [*urdf.links, HELD]
+    for name in (name for pair in extras.typed_pairs for name in pair if name not in links):
+        raise InputError(f"has no link {quote(name)}, which may_touch names. {suggest(name, links)}")
+    pairs = [
+        (one, other)
+        for one, second in extras.srdf_pairs
+        for other in (urdf.links if second == "*" else [second])
+    ]
+    known = [pair for pair in pairs if set(pair) <= set(links)]
+    if pairs and not known:
+        raise InputError(f"has none of the pairs of links in the SRDF, such as {' and '.join(pairs[0])}")
+    return [list(pair) for pair in sorted({tuple(sorted(pair)) for pair in (*known, *extras.typed_pairs)})]
 
 
 def _describe(urdf: Urdf, tip: str, given: JointLimits, meshes: Meshes, warnings: Warnings) -> dict[str, Any]:
@@ -57,7 +126,7 @@ def _describe(urdf: Urdf, tip: str, given: JointLimits, meshes: Meshes, warnings
 
     narrowed = {name: replace(joint, **given.get(fold(name), {})) for name, joint in every.items()}
     body = _Body(urdf, narrowed, joints, meshes, warnings)
-    capsules = body.capsules()
+    capsules = _few_enough(body.capsules(), warnings)
     branches = [
         replace(joint, xyz=Joint.xyz, rpy=Joint.rpy, axis=Joint.axis)
         for joint in every.values()
@@ -73,6 +142,20 @@ def _describe(urdf: Urdf, tip: str, given: JointLimits, meshes: Meshes, warnings
         "limits": {name: own for name, own in limits.items() if own},
         "warnings": warnings.sentences(),
     }
+
+
+def _few_enough(capsules: list[Capsule], warnings: Warnings) -> list[Capsule]:
+    """Put one capsule round all of the link that has the most, until a lesson can hold them."""
+    while len(capsules) > _MOST_CAPSULES:
+        ((part, count),) = Counter(each.part for each in capsules).most_common(1)
+        if count == 1:
+            break
+        own = [each for each in capsules if each.part == part]
+        ends = np.array([end for each in own for end in (each.start, each.end)])
+        capsules = [each for each in capsules if each.part != part]
+        capsules.append(_capsule(own[0].link, part, ends, max(each.radius for each in own)))
+        warnings.add("The arm has too many shapes to fit them all closely, so one capsule holds {}.", part)
+    return capsules
 
 
 def _with_its_driver(joint: Joint, urdf: Urdf) -> Joint:
@@ -126,8 +209,8 @@ def _fault(joint: Joint) -> str:
 
 def _plain(record: Joint | Capsule) -> dict[str, Any]:
     """Return its fields, without those that are at their default."""
-    pairs = ((field, getattr(record, field.name)) for field in fields(record))
-    return {field.name: value for field, value in pairs if field.default is MISSING or value != field.default}
+    pairs = ((each, getattr(record, each.name)) for each in fields(record))
+    return {each.name: value for each, value in pairs if each.default is MISSING or value != each.default}
 
 
 class _Body:
@@ -139,7 +222,11 @@ class _Body:
         self._urdf, self._joints, self._meshes, self._warnings = urdf, joints, meshes, warnings
         self._links = [urdf.parents[chain[0].name], *(joint.link for joint in chain)]
         first = next(at for at, joint in enumerate(chain) if joint.type != "fixed")
-        self._still = self._links[: first + 1]  # the base, which is not judged
+        self._still = {
+            self._links[0]: np.eye(4)
+        }  # the base's links, with their frames. Obstacles may touch them.
+        for link, joint in zip(self._links, chain[:first], strict=False):
+            self._still[joint.link] = self._still[link] @ placement(joint.xyz, joint.rpy)
         self._length = sum(joint.reach for joint in chain)  # m
         self._branches: dict[str, list[Joint]] = {link: [] for link in urdf.links}
         for joint in joints.values():
@@ -152,8 +239,8 @@ class _Body:
         found: list[Capsule] = []
         for depth, link in enumerate(self._links):
             found += self._round(link, link, [np.eye(4)], depth)
-        for link, shapes in self._urdf.links.items():
-            if shapes and link not in self._visited:
+        for link, its_shapes in self._urdf.links.items():
+            if its_shapes and link not in self._visited:
                 self._warnings.add("No joint attaches {} to the arm, so it is not checked.", link)
         if self._length > _LONGEST_ARM:
             self._warnings.add(f"The arm is {self._length:.0f} m long. A URDF's lengths are in metres.")
@@ -164,10 +251,25 @@ class _Body:
         if depth > MAX_DEPTH:
             raise InputError(f"the link {part} is more than the limit of {MAX_DEPTH} joints from the root")
         self._visited.add(part)
+        boxes = []
         for shape in self._urdf.links[part]:
-            if (fit := self._fit(shape, part, is_judged=link not in self._still)) and fit[1] > 0:
-                ends = np.column_stack([fit[0], [1, 1]]) @ placement(shape.xyz, shape.rpy).T
-                yield _capsule(link, part, np.vstack([(ends @ frame.T)[:, :3] for frame in frames]), fit[1])
+            placements = [frame @ placement(shape.xyz, shape.rpy) for frame in frames]
+            exact = (
+                _exact(shape, self._still[link] @ placements[0])
+                if link in self._still and len(frames) == 1
+                else None
+            )
+            fits = self._fit(shape, part, is_judged=link not in self._still)
+            if shape.kind == "box" and not exact and len(frames) == 1:  # What slides needs no close fit.
+                boxes.append(_triangles(shape, placements[0]))
+                continue
+            for ends, radius in fits:
+                points = np.vstack([ends @ each[:3, :3].T + each[:3, 3] for each in placements])
+                if radius > 0:
+                    yield replace(_capsule(link, part, points, radius), exact=exact)
+        for ends, radius in fit_closely(np.vstack(boxes)) if boxes else ():
+            if radius > 0:
+                yield _capsule(link, part, ends, radius)
         for joint in self._branches[part]:
             held = joint if joint.type in _MOVING else replace(joint, type="fixed")
             positions = self._positions(joint, len(frames), is_judged=link not in self._still)
@@ -196,30 +298,47 @@ class _Body:
             )
         return [joint.multiplier * driver.rest + joint.offset]
 
-    def _fit(self, shape: Shape, part: str, is_judged: bool) -> Fit | None:
+    def _fit(self, shape: Shape, part: str, is_judged: bool) -> list[Fit]:
         is_mesh = shape.kind == "mesh"
-        fit = (
-            self._meshes.fit(shape.filename, shape.sizes)
-            if is_mesh
-            else fit_primitive(shape.kind, shape.sizes)
-        )
-        if fit is None:
+        fit = None if is_mesh else fit_primitive(shape.kind, shape.sizes)
+        fits = self._meshes.fit(shape.filename, shape.sizes) if is_mesh else fit and [fit]
+        if not fits:
             self.unread += [] if part in self.unread else [part]
-            return None
-        size = math.dist(*fit[0]) + 2 * fit[1]
+            return []
+        corners = np.vstack([ends + side * radius for ends, radius in fits for side in (-1, 1)])
+        size = math.dist(*fit[0]) + 2 * fit[1] if fit else float(np.ptp(corners, axis=0).max())
         if is_mesh:
             scale = " ".join(f"{each:g}" for each in shape.sizes)
             what = f"mesh {shape.filename} of {part} is {size:.3g} m across at scale {scale}."
         else:
             what = f"{shape.kind} of {part} is {size:.3g} m across."
         unit = 'One in millimetres needs scale="0.001 0.001 0.001".' if is_mesh else "Sizes are in metres."
-        if fit[1] > _THICKEST:
+        if size > 2 * _THICKEST:
             raise InputError(f"the {what} {unit}")
         if is_judged and size > max(3 * self._length, 2.0):
             self._warnings.add(f"The {what} {unit}")
         elif is_judged and is_mesh and size < 0.002:
             self._warnings.add(f"The {what} One in metres needs no scale.")
-        return fit
+        return fits
+
+
+def _triangles(box: Shape, frame: Matrix) -> Matrix:
+    half = np.array(box.sizes) / 2
+    return own_triangles(shapes.Box(-half, half)) @ frame[:3, :3].T + frame[:3, 3]
+
+
+def _exact(shape: Shape, frame: Matrix) -> dict[str, Any] | None:
+    """Return the settings of a box or a cylinder at ``frame`` (4, 4). A capsule round a table is far too thick."""
+    if shape.kind not in ("box", "cylinder") or min(shape.sizes) < 1e-5:
+        return None
+    w, x, y, z = mat2quat(frame[:3, :3]).round(9).tolist()
+    sizes = np.array(shape.sizes)
+    own = (
+        shapes.Box(-sizes / 2, sizes / 2)
+        if shape.kind == "box"
+        else shapes.Cylinder(np.zeros(3), *shape.sizes)
+    )
+    return shape_settings(own.placed(frame[:3, 3], (x, y, z, w)))
 
 
 def _capsule(link: str, part: str, points: Matrix, radius: float) -> Capsule:

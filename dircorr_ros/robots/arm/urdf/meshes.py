@@ -1,28 +1,23 @@
-"""Finding a link's mesh, and fitting a capsule to it. Lengths are in m."""
+"""Finding a link's mesh, and fitting spheres to it. Lengths are in m."""
 
 from __future__ import annotations
 
 import hashlib
 import json
-import logging
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix
 from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.files.cache import read_checked, write_checked
 from dircorr_ros.files.folders import cache_path
+from dircorr_ros.files.meshes import FORMATS, MAX_BYTES, read_triangles
 from dircorr_ros.files.packages import PACKAGE, resolve
-from dircorr_ros.robots.arm.urdf.capsules import Fit, fit_points
+from dircorr_ros.robots.arm.urdf.capsules import RECIPE, Fit, fit_closely
 from dircorr_ros.robots.arm.urdf.elements import Warnings
 
-MAX_BYTES = 50_000_000  # of one mesh
-MAX_TOTAL_BYTES = 300_000_000  # of all of a robot's
-MAX_VERTICES = 3_000_000
-_FORMATS = (".stl", ".dae", ".obj", ".ply", ".off", ".glb", ".gltf")  # no archives, whose size says nothing
-_RECIPE = 2  # raise it when the fit changes, as fits are cached
+MAX_TOTAL_BYTES = 300_000_000  # of all of a robot's meshes
 
 
 class Meshes:
@@ -30,11 +25,11 @@ class Meshes:
 
     def __init__(self, folder: Path, warnings: Warnings) -> None:
         self._folder, self._warnings = folder, warnings
-        self._fits: dict[tuple[str, tuple[float, ...]], Fit | None] = {}
+        self._fits: dict[tuple[str, tuple[float, ...]], list[Fit] | None] = {}
         self._bytes = 0
 
-    def fit(self, name: str, scale: tuple[float, ...]) -> Fit | None:
-        """Return a capsule in the mesh's own frame. If there is none, a warning says why."""
+    def fit(self, name: str, scale: tuple[float, ...]) -> list[Fit] | None:
+        """Return capsules in the mesh's own frame. If there are none, a warning says why."""
         if (name, scale) not in self._fits:
             path = self._find(name)
             self._fits[name, scale] = self._fit_file(path, name, scale) if path else None
@@ -64,7 +59,7 @@ class Meshes:
         )
         return None
 
-    def _fit_file(self, path: Path, name: str, scale: tuple[float, ...]) -> Fit | None:
+    def _fit_file(self, path: Path, name: str, scale: tuple[float, ...]) -> list[Fit] | None:
         size = path.stat().st_size
         self._bytes += size
         if size > MAX_BYTES or self._bytes > MAX_TOTAL_BYTES:
@@ -73,9 +68,9 @@ class Meshes:
                 f"{MAX_TOTAL_BYTES // 10**6} MB for all. Give its link a simpler <collision> shape."
             )
         with suppress(OSError):
-            if path.suffix.lower() in _FORMATS and (fit := _cached_fit(path, list(scale))):
+            if path.suffix.lower() in FORMATS and (fit := _cached_fit(path, list(scale))):
                 return fit
-        self._warnings.add(f"No mesh can be read from {{}}. The formats are {', '.join(_FORMATS)}.", name)
+        self._warnings.add(f"No mesh can be read from {{}}. The formats are {', '.join(FORMATS)}.", name)
         return None
 
 
@@ -90,35 +85,16 @@ def _file_at(path: Path) -> Path | None:
     return None
 
 
-def _cached_fit(path: Path, scale: list[float]) -> Fit | None:
-    """Fits are cached, as trimesh takes seconds to import and a lesson is several processes."""
-    digest = hashlib.sha256(f"{_RECIPE}{scale}".encode() + path.read_bytes()).hexdigest()[:24]
+def _cached_fit(path: Path, scale: list[float]) -> list[Fit] | None:
+    """Fits are cached by the file too, as trimesh takes seconds to import."""
+    digest = hashlib.sha256(f"{RECIPE}{scale}".encode() + path.read_bytes()).hexdigest()[:24]
     with suppress(DircorrError):
         if cached := read_checked(cache_path(f"capsules/{digest}")):
-            ends, radius = json.loads(cached)
-            return np.array(ends), radius
-    if (points := _vertices(path)) is None:
+            return [(np.array(ends), radius) for ends, radius in json.loads(cached)]
+    if (triangles := read_triangles(path)) is None:
         return None
-    ends, radius = fit_points(points * scale)
+    fits = fit_closely(triangles * scale)
     with suppress(DircorrError):
-        write_checked(cache_path(f"capsules/{digest}"), json.dumps([ends.tolist(), radius]).encode())
-    return ends, radius
-
-
-def _vertices(path: Path) -> Matrix | None:
-    """Return the mesh's vertices (count, 3), in m."""
-    import trimesh
-
-    logging.getLogger("trimesh").setLevel(logging.CRITICAL)
-    try:
-        scene = trimesh.load_scene(path, skip_materials=True)
-        # A file may place one part many times.
-        count = sum(len(scene.geometry[scene.graph[node][1]].vertices) for node in scene.graph.nodes_geometry)
-        if count > MAX_VERTICES:
-            raise InputError(f"the mesh {path.name} has {count:,} vertices; the limit is {MAX_VERTICES:,}")
-        points = np.array((scene.convert_units("meters") if scene.units else scene).to_mesh().vertices)
-    except InputError:
-        raise
-    except Exception:  # each format's reader fails in its own way
-        return None
-    return points if len(points) > 2 and (np.abs(points) < 1e9).all() else None
+        text = json.dumps([(ends.tolist(), radius) for ends, radius in fits])
+        write_checked(cache_path(f"capsules/{digest}"), text.encode())
+    return fits

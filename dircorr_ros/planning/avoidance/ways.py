@@ -1,0 +1,87 @@
+"""Searching for a way from the start to the target with OMPL's RRT-Connect (Kuffner and LaValle, 2000).
+
+A way is the corners (count, k) of straight legs in configuration space.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from dircorr_ros.arrays import Matrix
+from dircorr_ros.planning.avoidance.contacts import Contacts
+
+_MOST_WAYS = 6
+_SHORTCUTS = 60  # that are tried on a way
+
+
+class Ways:
+    """These are one task's ways. They are searched for as they are needed, and are the same every time."""
+
+    def __init__(self, contacts: Contacts) -> None:
+        self._contacts, self._found, self._legs = contacts, list[Matrix](), 0
+
+    def get(self, number: int) -> Matrix | None:
+        """Return the way with this number, from 0, or ``None`` if the effort is spent before it is found."""
+        while len(self._found) <= number:
+            if number >= _MOST_WAYS or self._is_spent() or self._contacts.end_fault:
+                return None
+            if (way := self._search(seed=1 + len(self._found))) is None:
+                return None
+            self._found.append(way)
+        return self._found[number]
+
+    def _search(self, seed: int) -> Matrix | None:
+        from ompl import base, geometric, util
+
+        contacts, size = self._contacts, self._contacts.ends.shape[1]
+        util.noOutputHandler()
+        util.RNG.setSeed(seed)
+        space, bounds = base.RealVectorStateSpace(size), base.RealVectorBounds(size)
+        lower, upper = contacts.body.search_space(contacts.ends, list(contacts.objects.values()))
+        bounds.low, bounds.high = (lower - 1e-9).tolist(), (upper + 1e-9).tolist()
+        space.setBounds(bounds)
+        information = base.SpaceInformation(space)
+        information.setStateValidityChecker(lambda state: True)  # Each is checked as the end of a leg.
+        validator = _validator_class()(information)
+        validator.check = lambda start, end: self._is_free(start[0:size], end[0:size])
+        information.setMotionValidator(validator)
+        information.setup()
+        start, target = information.allocState(), information.allocState()
+        start[0:size], target[0:size] = contacts.ends.tolist()
+        definition, planner = base.ProblemDefinition(information), geometric.RRTConnect(information)
+        definition.setStartAndGoalStates(start, target)
+        planner.setRange(contacts.body.stride)
+        planner.setProblemDefinition(definition)
+        planner.solve(base.PlannerTerminationCondition(self._is_spent))
+        if not definition.hasExactSolution():
+            return None
+        path, simplifier = definition.getSolutionPath(), geometric.PathSimplifier(information)
+        simplifier.reduceVertices(path, _SHORTCUTS // 3, _SHORTCUTS // 3)
+        simplifier.partialShortcutPath(path, _SHORTCUTS, _SHORTCUTS)
+        return np.array([path.getState(at)[0:size] for at in range(path.getStateCount())])
+
+    def _is_spent(self) -> bool:
+        """The time is counted in legs and not in seconds, so that a slow computer gives the same plan."""
+        return self._legs > self._contacts.body.most_legs
+
+    def _is_free(self, start: list[float], end: list[float]) -> bool:
+        self._legs += 1
+        return self._contacts.is_straight_free(np.array(start), np.array(end))
+
+
+@cache
+def _validator_class() -> Any:
+    from ompl import base
+
+    class Validator(base.MotionValidator):
+        """This checks a whole leg in one call, which is far quicker than a call for each state."""
+
+        check: Any
+
+        def checkMotion(self, start: Any, end: Any) -> bool:
+            return bool(self.check(start, end))
+
+    return Validator

@@ -1,0 +1,143 @@
+"""Which of an arm's links can touch each other, and whether they do. Lengths are in m."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from dircorr_ros.arrays import Matrix
+from dircorr_ros.geometry.shapes import Shape
+from dircorr_ros.geometry.sweep import SelfContact
+from dircorr_ros.robots.arm.balls import Balls
+from dircorr_ros.robots.body import Fixture
+
+_NEARLY = 0.003  # m, within which two links count as touching when their pair is worked out
+_ALWAYS = 0.75  # of the postures. Links that touch in more of them are made to, or have coarse shapes.
+_NEVER = 0.04  # m that links with two joints or fewer between them keep in every posture, if they never touch
+
+
+class SelfCollision:
+    """Links may touch if an SRDF says so, if they are neighbours, or if they do in most postures."""
+
+    def __init__(
+        self,
+        balls: Balls,
+        fixtures: Sequence[tuple[str, Shape]],
+        chain_links: Collection[str],
+        may_touch: Collection[Sequence[str]],
+        postures: Matrix,
+    ) -> None:
+        """``fixtures`` are parts of the base with exact shapes. ``postures`` (count, n) span the limits."""
+        self._balls = balls
+        is_shape = np.array([solid.is_shape for solid in balls.solids], bool)
+        self._parts = parts = np.array([*balls.parts, *(part for part, _ in fixtures)])  # (others,)
+        counted = np.append(is_shape, np.ones(len(fixtures), bool))
+        joints = np.array([*(solid.joints[1] for solid in balls.solids), *[0] * len(fixtures)])
+        depths = dict(zip(parts[counted].tolist(), joints[counted].tolist(), strict=True))
+        self._shapes, centres = [shape for _, shape in fixtures], balls.centres(postures)
+        excused = {frozenset(pair) for pair in may_touch} | _neighbours(depths, chain_links)
+
+        # Each is (balls, others), where the others are the balls and then the fixtures.
+        self._checked = np.zeros((len(is_shape), len(parts)), bool)
+        can_touch = self._checked.copy()
+        self.always: list[tuple[str, str]] = []  # pairs that were excused for touching in most postures
+        for one, other in combinations(sorted(depths, key=lambda part: -depths[part]), 2):
+            if depths[one] == depths[other] or frozenset((one, other)) in excused:
+                continue
+            rows, columns = (np.flatnonzero(counted & (parts == part)) for part in (one, other))
+            gaps = self._gaps(centres, rows, columns).min(axis=(1, 2))
+            if (gaps < _NEARLY).mean() >= _ALWAYS:
+                self.always.append((other, one))
+                continue
+            self._checked[np.ix_(rows, columns)] = True
+            can_touch[np.ix_(rows, columns)] = depths[one] - depths[other] > 2 or gaps.min() < _NEVER
+        # The planner leaves out what never touches. ``contact`` does not, in case that was misjudged.
+        among_balls = can_touch[:, : len(is_shape)]
+        self.pairs = np.triu(among_balls | among_balls.T)
+        self.fixtures = [Fixture(*each, can_touch[:, len(is_shape) + at]) for at, each in enumerate(fixtures)]
+
+    def contact(self, centres: Matrix, trusts_start: bool = False) -> SelfContact | None:
+        """Find where links touch, given the balls' ``centres`` (samples, balls, 3).
+
+        With ``trusts_start``, links that touch in the first sample are taken to have coarse shapes.
+        """
+        touches: dict[tuple[str, str], list[tuple[float, int, int, int, int]]] = {}
+        for rows, columns, samples in self._near_clusters(centres):
+            gaps = np.where(
+                self._checked[np.ix_(rows, columns)], self._gaps(centres[samples], rows, columns), 1
+            )
+            if gaps.min() < 0:
+                first = samples[(gaps < 0).any(axis=(1, 2)).argmax()]
+                worst, row, column = np.unravel_index(gaps.argmin(), gaps.shape)
+                parts = str(self._parts[rows[row]]), str(self._parts[columns[column]])
+                touches.setdefault(parts, []).append(
+                    (gaps.min(), first, samples[worst], rows[row], columns[column])
+                )
+        found = [
+            (*touch, parts)
+            for parts, own in touches.items()
+            for touch in own
+            if not trusts_start or min(each[1] for each in own) > 0
+        ]
+        if not found:
+            return None
+        gap, _, worst, ball, other, parts = min(found)
+        fixture = other - centres.shape[1]
+        away = centres[worst, ball] - (centres[worst, other] if fixture < 0 else self._shapes[fixture].center)
+        return SelfContact(int(min(each[1] for each in found)), int(worst), -float(gap), parts, tuple(away))
+
+    def _near_clusters(self, centres: Matrix) -> list[tuple[Any, Any, Any]]:
+        """Return two runs of others, and the samples at which the balls round them overlap, for each pair."""
+        balls, firsts = self._balls, self._balls.clusters
+        if not self._checked.any():
+            return []
+        runs = np.split(
+            np.arange(len(self._parts)), [*firsts[1:], *range(len(balls.radii), len(self._parts))]
+        )
+        counts = np.diff(firsts, append=len(balls.radii))
+        middles = np.add.reduceat(centres, firsts, axis=1) / counts[:, None]
+        offsets = centres - np.repeat(middles, counts, axis=1)
+        spreads = np.sqrt(np.einsum("sbi,sbi->sb", offsets, offsets).max(axis=0)) + balls.radii
+        spreads = np.maximum.reduceat(spreads, firsts)
+        to_fixtures = [shape.distance(middles)[:, :, None] for shape in self._shapes]
+        gaps = (
+            np.concatenate([_distances(middles, middles) - spreads, *to_fixtures], axis=2) - spreads[:, None]
+        )
+        checked = np.logical_or.reduceat(self._checked, firsts, axis=0)
+        overlaps = (gaps < 0) & np.logical_or.reduceat(checked, [run[0] for run in runs], axis=1)
+        return [
+            (runs[one], runs[other], np.flatnonzero(overlaps[:, one, other]))
+            for one, other in np.argwhere(overlaps.any(axis=0))
+        ]
+
+    def _gaps(self, centres: Matrix, rows: Any, columns: Any) -> Matrix:
+        """Return the gaps (samples, rows, columns) between some balls and some others."""
+        radii, count = self._balls.radii, centres.shape[1]
+        own, others = centres[:, rows], columns[columns < count]
+        to_fixtures = [self._shapes[at - count].distance(own)[:, :, None] for at in columns[columns >= count]]
+        to_balls = _distances(own, centres[:, others]) - radii[others]
+        return np.concatenate([to_balls, *to_fixtures], axis=2) - radii[rows, None]
+
+
+def _distances(some: Matrix, others: Matrix) -> Matrix:
+    """Return the distances (samples, a, b) between points (samples, a, 3) and (samples, b, 3)."""
+    squares = (
+        np.einsum("sai,sai->sa", some, some)[:, :, None] + np.einsum("sbi,sbi->sb", others, others)[:, None]
+    )
+    return np.sqrt(np.abs(squares - 2 * some @ others.swapaxes(1, 2)))
+
+
+def _neighbours(depths: Mapping[str, int], chain_links: Collection[str]) -> set[frozenset[str]]:
+    """Pair the chain's links that have no other link's shape between them.
+
+    ``depths`` is the number of moving joints before each link that has a shape.
+    """
+    levels, links = sorted(set(depths.values())), [part for part in depths if part in chain_links]
+    return {
+        frozenset((one, other))
+        for one, other in combinations(links, 2)
+        if abs(levels.index(depths[one]) - levels.index(depths[other])) == 1
+    }

@@ -1,0 +1,84 @@
+"""Covering a surface with a few spheres that stick out of it by no more than a tolerance. Lengths are in m.
+
+Spheres are tried on a grid inside the shape and on its surface, each as large as the tolerance allows there.
+The one that covers most of what is still bare is taken, until nothing is.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dircorr_ros.arrays import Matrix
+from dircorr_ros.geometry.mesh import Surface
+
+TOLERANCE = 0.01  # for a link of 25 cm or more. Smaller ones, such as fingers, fit more closely
+_FINEST = 0.002
+_FEW, _MOST = 60, 150  # spheres for one shape: with a finer tolerance than that, and in any case
+_MOST_POINTS = 3000  # on the surface
+_GRID = 4000  # centres that are tried inside
+_ON_SURFACE = 800  # centres that are tried there, for thin parts and open meshes
+_MOST_TRIANGLES = 20_000  # of a mesh, before vertices that lie close together are merged
+
+
+def fit_spheres(triangles: Matrix) -> Matrix:
+    """Return rows of a centre and a radius (count, 4) that together hold all of ``triangles`` (n, 3, 3)."""
+    from scipy.spatial.distance import cdist
+
+    size = float(np.ptp(triangles, axis=(0, 1)).max())
+    triangles, shift = _simplified(triangles, size)
+    surface = Surface(triangles, finest=size / 400, most=20 * _MOST_POINTS)
+    points, inner = _thinned(surface.points, 4 * surface.spacing), _grid(surface)
+    inner, outer = inner[surface.contains(inner)], points[:: len(points) // _ON_SURFACE + 1]
+    centres = np.vstack([inner, outer])
+    depths = np.append(-surface.distance(inner, within=size), np.zeros(len(outer)))
+    beyond = (cdist(centres, points) - depths[:, None]).astype(
+        np.float32
+    )  # each sphere that just fits inside
+    tolerance = float(np.clip(size / 25, _FINEST, TOLERANCE))
+    while (chosen := _cover(beyond <= tolerance, _FEW if tolerance < 0.7 * TOLERANCE else _MOST)) is None:
+        tolerance *= 1.25
+    # Each sphere now grows or shrinks to hold its share of all the surface's points, and what lies between them.
+    radii, centres, needed = depths[chosen] + tolerance, centres[chosen], np.zeros(len(chosen))
+    for block in np.array_split(surface.points, len(surface.points) // 5000 + 1):
+        distances = cdist(block, centres)
+        owners = (distances - radii).argmin(axis=1)
+        np.maximum.at(needed, owners, distances[np.arange(len(block)), owners])
+    return np.column_stack([centres, needed + 0.6 * surface.spacing + shift])[needed > 0]
+
+
+def _simplified(triangles: Matrix, size: float) -> tuple[Matrix, float]:
+    """Round the vertices of a fine mesh to a grid. Return its triangles, and how far that moved any point."""
+    if len(triangles) <= _MOST_TRIANGLES:
+        return triangles, 0.0
+    cell = size / 150
+    return np.unique((triangles / cell).round(), axis=0) * cell, cell * 3**0.5 / 2
+
+
+def _thinned(points: Matrix, cell: float) -> Matrix:
+    while len(kept := np.unique((points / cell).round(), axis=0, return_index=True)[1]) > _MOST_POINTS:
+        cell *= 1.2
+    return points[kept]
+
+
+def _grid(surface: Surface) -> Matrix:
+    bounds = surface.bounds
+    sides = (2 * bounds.half_size).clip(min=bounds.half_size.max() / 20)
+    counts = (sides / np.cbrt(sides.prod() / _GRID) / 2).astype(int) * 2 + 1  # odd, to include the middle
+    return bounds.center + (np.indices(counts).reshape(3, -1).T - counts // 2) * sides / counts
+
+
+def _cover(covers: Matrix, most: int) -> list[int] | None:
+    """Choose rows of ``covers`` (centres, points) greedily, until every point is covered by one."""
+    is_bare, counts, chosen = np.ones(covers.shape[1], bool), covers.sum(axis=1), list[int]()
+    while is_bare.any():
+        if len(chosen) == most or not counts.any():
+            return None
+        chosen.append(int(counts.argmax()))
+        newly = is_bare & covers[chosen[-1]]
+        counts, is_bare = counts - covers[:, newly].sum(axis=1), is_bare & ~newly
+    layers = covers[chosen].sum(axis=0)
+    for row in chosen.copy():  # The first ones may have become needless.
+        if (layers[covers[row]] > 1).all():
+            chosen.remove(row)
+            layers -= covers[row]
+    return chosen
