@@ -16,12 +16,11 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
-import yaml
 
 from benchmarks.arm_judges import Judge, MeshJudge, SphereJudge
+from benchmarks.objects import saved
 from benchmarks.published_arms import robot_of
-from dircorr_ros import DircorrError, Taught, load_taught
-from dircorr_ros.files.folders import cache_path
+from dircorr_ros import DircorrError, load_taught
 
 TUNED_ON = ("bookshelf_small", "box", "cage")
 ARMS = ("panda", "ur5", "panda-meshes")
@@ -70,12 +69,6 @@ def settings_for(robot: dict[str, Any], problem: Problem) -> dict[str, Any]:
     return {"model": "urdf", "robot": robot, "radius": 0, "margin": 0, **ends}
 
 
-def untaught(settings: dict[str, Any]) -> Taught:
-    path = cache_path("benchmarks/scenario.yaml")
-    path.write_text(yaml.safe_dump(settings))
-    return load_taught(path)
-
-
 def mplib_for(python: str, robot: dict[str, Any]) -> Callable[[Problem], dict[str, Any]]:
     command = [
         python,
@@ -111,7 +104,10 @@ def measure(arm: str, folder: Path, scenes: str, mplib: str) -> None:
         for each in problems
         if judge.is_clear(np.array([each["start"], each["goal"]]), each["obstacles"])
     ]
-    taught, rival = untaught(settings_for(robot, problems[0])), mplib_for(mplib, robot) if mplib else None
+    taught, rival = (
+        load_taught(saved(settings_for(robot, problems[0]))),
+        mplib_for(mplib, robot) if mplib else None,
+    )
     taught.plan()  # This compiles what is needed.
     ours, theirs = (Counter(), [], []), (Counter(), [], [])
     for problem in problems:

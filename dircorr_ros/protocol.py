@@ -66,6 +66,17 @@ class Goal:
 
     position: Vector
     frame: str = WORLD_FRAME
+    quaternion: tuple[float, ...] = (0.0, 0.0, 0.0, 1.0)  # x, y, z and w
+
+
+@dataclass(frozen=True, eq=False)
+class ObjectPose:
+    """This says where an object now is. It travels as a PoseStamped, on a topic that has its name."""
+
+    name: str
+    position: Vector
+    frame: str = WORLD_FRAME
+    quaternion: tuple[float, ...] = (0.0, 0.0, 0.0, 1.0)
 
 
 @dataclass
@@ -80,6 +91,7 @@ class Weights:
     kept_inputs: Sequence[float] = ()
     like_states: Sequence[float] = ()
     like_inputs: Sequence[float] = ()
+    objects: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +108,7 @@ class Trajectory:
     states: Sequence[float] = ()
     inputs: Sequence[float] = ()
     seconds: float = 0.0
+    objects: str = ""
 
     @property
     def steps(self) -> int:

@@ -13,3 +13,4 @@ float64[] states        # (steps + 1, states), row by row
 float64[] inputs        # (steps, inputs), row by row
 geometry_msgs/Point[] path  # (steps + 1) positions, m
 float64 seconds         # time the solve took
+string objects          # from the Weights: where the objects were taken to be

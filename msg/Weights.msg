@@ -15,3 +15,5 @@ float64[] kept_inputs   # (kept, inputs), row by row
 # A cost may have several minima, so the solve begins with the lesson's last plan for this task. Empty if it has none.
 float64[] like_states   # (steps + 1, states), row by row
 float64[] like_inputs   # (steps, inputs), row by row
+
+string objects          # the task's changes to the scenario's objects, as JSON that docs/objects.md describes; or empty

@@ -14,7 +14,7 @@ from dircorr_ros.cli.library_folders import place_matplotlib_cache
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.files.outputs import write_whole
-from dircorr_ros.files.text import parse_number, quote
+from dircorr_ros.files.text import fold, parse_number, quote
 
 if TYPE_CHECKING:
     from dircorr_ros.teaching.taught import Taught, TaughtPlan
@@ -24,10 +24,12 @@ SUFFIXES = (".csv", ".json", ".png", ".svg", ".yaml", ".yml")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"-[^a-zA-Z-]|-inf")  # or -2,0,1 is taken for an option
-    description = "a lesson file, or a scenario whose weights are all pinned (default: the latest lesson)"
+    description = "a lesson file or a scenario (default: the latest lesson)"
     parser.add_argument("lesson", nargs="?", metavar="LESSON", help=description)
     for name in ("start", "target"):
         parser.add_argument(f"--{name}", metavar="A,B,C", help=f"another {name}, such as -2,0.3,1")
+    description = "move an object's centre, such as vase=0.5,0.2,0.1, or remove it with vase=none"
+    parser.add_argument("--object", action="append", default=[], metavar="NAME=X,Y,Z", help=description)
     description = (
         "the trajectory as .csv or .json, a drawing as .png or .svg, or the weights as a .yaml scenario"
     )
@@ -43,13 +45,14 @@ def run(args: argparse.Namespace) -> int:
     from dircorr_ros.teaching.storage.lesson_file import latest_lesson
     from dircorr_ros.teaching.taught import load_taught
 
-    start, target = _numbers("--start", args.start), _numbers("--target", args.target)
+    start, target = _value("--start", args.start), _value("--target", args.target)
+    objects = _objects(args.object)
     lesson = latest_lesson() if args.lesson is None else user_path(args.lesson)
     out = None if args.out is None else _destination(user_path(args.out), lesson, args.scenario)
     taught = load_taught(lesson, args.scenario)
-    plan = taught.plan(start, target)
+    plan = taught.plan(start, target, objects or None)
     result = _as_json(taught, plan) | {"lesson": str(lesson)}
-    remarks = _write(out, taught, plan, result, is_new_task=bool(start or target)) if out else []
+    remarks = _write(out, taught, plan, result, is_new_task=bool(start or target or objects)) if out else []
     print(json.dumps(result) if args.json else _in_words(taught, plan, lesson))
     if out:
         print(f"Written: {out}", file=sys.stderr if args.json else sys.stdout)
@@ -59,10 +62,31 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _numbers(flag: str, text: str | None) -> list[float] | None:
-    """Between semicolons, a comma is a decimal mark."""
+def _objects(options: list[str]) -> dict[str, Any]:
+    objects: dict[str, Any] = {}
+    for option in options:
+        name, _, value = (part.strip() for part in option.partition("="))
+        if not (name and value):
+            raise InputError(f"--object must be NAME=X,Y,Z, such as vase=0.5,0.2,0.1, not {quote(option)}")
+        if fold(name) in map(fold, objects):
+            raise InputError(f"--object names {name} twice")
+        objects[name] = None if fold(value) in ("none", "null") else _value(f"--object {name}", value)
+    return objects
+
+
+def _value(flag: str, text: str | None) -> Any:
+    """Read numbers, or settings in braces. Between semicolons, a comma is a decimal mark."""
     if text is None:
         return None
+    if text.strip().startswith("{"):
+        import yaml
+
+        try:
+            return yaml.load(text, yaml.BaseLoader)
+        except (yaml.YAMLError, RecursionError):
+            raise InputError(
+                f"{flag} cannot be read as settings, such as {{hand: [0.4, 0, 0.3]}}: {quote(text)}"
+            ) from None
     inner = text.strip().strip("[]()").strip()
     parts = re.split(";" if ";" in inner else r"\s*,\s*|\s+", inner)
     numbers = [number for part in parts if (number := parse_number(part)) is not None]

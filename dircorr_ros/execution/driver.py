@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from dircorr_ros.geometry.world import World
 from dircorr_ros.protocol import ExecutionState, Trajectory
 
 
@@ -57,6 +58,9 @@ class Driver(ABC):
 
         ``hears_planner`` is false until the first plan comes, which can be seconds after a console has it.
         """
+
+    def see(self, now: float, world: World) -> None:  # noqa: B027
+        """Go by this world from now on. Only its objects differ from the last one's."""
 
     def offer(self, now: float, plan: Trajectory) -> None:  # noqa: B027
         """Hear of the planner's latest plan, which takes over a run if its ``first_step`` is above 0."""

@@ -1,8 +1,10 @@
 """A robot's part in a lesson: it takes plans and commands, and says how its runs go. Times are in s."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from dircorr_ros.arrays import rows_at
+from dircorr_ros.errors import InputError
 from dircorr_ros.execution.driver import Alarm, Driver
 from dircorr_ros.protocol import (
     FLY,
@@ -13,8 +15,10 @@ from dircorr_ros.protocol import (
     Command,
     ExecutionState,
     LessonState,
+    ObjectPose,
     Trajectory,
 )
+from dircorr_ros.scenarios.sightings import Sightings
 
 PATIENCE = 1.0  # s that a request waits for its plan, and for the robot to be fit to run it
 _UNASKED_ENDINGS = {"interrupted": "the lesson was interrupted", "unsolvable": "no plan could be found"}
@@ -33,8 +37,15 @@ class Executor:
     Call ``tick`` every period and after every command, and then publish ``status``.
     """
 
-    def __init__(self, driver: Driver, preview_speed: float = 1.0) -> None:
-        self.driver, self.status = driver, ExecutionState()
+    def __init__(
+        self, driver: Driver, preview_speed: float = 1.0, sightings: Sightings | None = None
+    ) -> None:
+        """With ``sightings`` it runs no plan that an object is in the way of."""
+        self.driver, self.status, self.sightings = driver, ExecutionState(), sightings
+        self._under_way: Trajectory | None = (
+            None  # the plan that the driver was given last, until it is halted
+        )
+        self._has_news_of_objects = False
         driver.report = self._report
         self._preview_speed = preview_speed  # times real time
         self._plan: Trajectory | None = None  # the planner's latest
@@ -47,7 +58,15 @@ class Executor:
         self._plan = plan
         if self._preview and plan.first_step and plan.is_sound:
             self._preview = plan, self._preview[1]
+        if plan.first_step and self.driver.is_running:
+            self._has_news_of_objects = True
+        elif self.driver.is_idle:
+            self._show_world(now, plan)
         self.driver.offer(now, plan)
+
+    def move_object(self, now: float, pose: ObjectPose) -> None:
+        """The next tick halts a run that it is now in the way of."""
+        self._has_news_of_objects |= self.sightings is not None and self.sightings.take(pose)
 
     def obey(self, now: float, command: Command) -> None:
         if command.action in (FLY, PREVIEW):
@@ -96,7 +115,10 @@ class Executor:
 
     def tick(self, now: float) -> None:
         driver, status = self.driver, self.status
-        if driver.can_consider(now) and self._request:
+        can_consider = driver.can_consider(now)
+        if self._has_news_of_objects:
+            self._look_again(now)
+        if can_consider and self._request:
             self._consider(now, self._request)
         driver.advance(now, self._is_ending and self._request is None)
         self._follow_run(now)
@@ -120,12 +142,30 @@ class Executor:
             self._report(refusal)
         elif request.preview:
             self._request, self._preview = None, (plan, now)
+        elif self.sightings and (obstruction := self.sightings.obstruction(plan)):
+            self._report(Alarm("object_in_the_way", f"Not starting: {obstruction}."))
         elif not (hindrance := driver.hindrance(now)):
-            self._request = None
+            self._request, self._under_way = None, plan
+            self._show_world(now, plan)
             self.status.reason = self.status.detail = ""
             driver.start(now, plan)
         if hindrance and now - request.time >= PATIENCE:
             self._report(hindrance)
+
+    def _look_again(self, now: float) -> None:
+        driver, self._has_news_of_objects = self.driver, False
+        plan, step = (
+            driver.progress(now) if driver.is_running else (None if driver.is_idle else self._under_way, 0.0)
+        )
+        self._show_world(now, plan or self._plan or Trajectory())
+        if plan and self.sightings and (obstruction := self.sightings.obstruction(plan, int(step))):
+            self._under_way = None
+            self.halt(now, STOP, Alarm("object_in_the_way", f"Halted, as {obstruction}."))
+
+    def _show_world(self, now: float, plan: Trajectory) -> None:
+        if self.sightings:
+            with suppress(InputError):  # Such a plan is refused, with the cause, when it is to be run.
+                self.driver.see(now, self.sightings.world(plan.objects))
 
     def _report(self, alarm: Alarm) -> None:
         """Tell the teacher. A preview ends, and a run that was waiting must be asked for again."""

@@ -8,6 +8,7 @@ from dircorr_ros.arrays import rows_at
 from dircorr_ros.errors import InputError
 from dircorr_ros.execution.driver import Alarm, Driver
 from dircorr_ros.geometry.halting import Halt, halt_on
+from dircorr_ros.geometry.world import World
 from dircorr_ros.protocol import ExecutionState, Trajectory
 from dircorr_ros.scenarios.scenario import Scenario
 
@@ -21,6 +22,7 @@ class Playback(Driver):
         self._plan = Trajectory(path=np.full((1, 3), np.nan))  # the one that it stands on, or runs
         self._joints = np.array([self._scenario.tasks[0].start if self._scenario else ()])  # (steps + 1, n)
         self._step, self._began = 0.0, 0.0
+        self._world = scenario.world if scenario else World()
         self._halt: Halt | None = None
         self._has_run = self._is_running = False
 
@@ -32,9 +34,13 @@ class Playback(Driver):
     def is_running(self) -> bool:
         return self._is_running
 
+    def see(self, now: float, world: World) -> None:
+        self._world = world
+
     def offer(self, now: float, plan: Trajectory) -> None:
         """Until it first runs, the robot stands at the start of the newest plan."""
         if plan.is_sound and self._is_running and plan.first_step:
+            self._began = now - (now - self._began) * plan.dt / self._plan.dt  # An arm's may be slower.
             self._is_running = self._follow(plan)
         elif plan.is_sound and not self._has_run:
             with suppress(InputError):  # Such a plan is refused, with the cause, when it is to be run.
@@ -78,5 +84,5 @@ class Playback(Driver):
             self.report(Alarm("unsafe_plan", f"Not moving: {error}"))
             return False
         if scenario := self._scenario:
-            self._halt = halt_on(scenario.robot.sweep(self._joints, plan.path), scenario.world)
+            self._halt = halt_on(scenario.robot.sweep(self._joints, plan.path), self._world)
         return True

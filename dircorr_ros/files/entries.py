@@ -166,7 +166,11 @@ def pose_hint(numbers: Sequence[float]) -> str:
     if len(numbers) != 7 or abs(math.hypot(*numbers[3:]) - 1) > 0.005:
         return ""
     place = ", ".join(f"{number:g}" for number in numbers[:3])
-    return f" These look like a pose. An orientation cannot be given, and the position alone is [{place}]."
+    turn = ", ".join(f"{number:g}" for number in numbers[3:])
+    return (
+        f" These look like a pose. The position alone is [{place}], "
+        f"and an arm also takes {{hand: [{place}], quaternion: [{turn}]}}."
+    )
 
 
 def join(parent: str, key: str) -> str:

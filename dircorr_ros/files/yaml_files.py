@@ -11,9 +11,9 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry, join
 from dircorr_ros.files.text import fold, read_text
 
-MAX_BYTES = 200_000
+MAX_BYTES = 5_000_000  # A scenario that dircorr has written holds its meshes.
 MAX_DEPTH = 12
-MAX_VALUES = 20_000  # counted with aliases expanded
+MAX_VALUES = 50_000  # counted with aliases expanded
 
 
 def read_yaml(path: Path) -> Entry:

@@ -13,6 +13,7 @@ from dircorr_ros.geometry.shapes import Gate, Shape
 from dircorr_ros.geometry.world import World
 
 SAMPLES_PER_STEP = 8  # so that a fast path cannot jump over a thin bar
+_HALVINGS = 6  # of the hops between samples, while it is in doubt whether they clear an object
 _BLOCK = 50_000  # balls whose distances are worked out at once, as each takes several temporary arrays
 
 
@@ -69,10 +70,24 @@ class Sweep:
         samples = (SAMPLES_PER_STEP * stretches[:, None] + np.arange(SAMPLES_PER_STEP + 1)).clip(
             max=len(self.centres) - 1
         )
-        distances = shape.distance(self.centres[samples, balls[:, None]])
-        # On a straight hop between two samples, a centre comes no nearer than this.
-        between = np.sqrt((distances**2 - hops[stretches, balls, None] ** 2 / 4).clip(min=0.0))
-        return bool((np.minimum(distances, between) >= least[balls, None]).all())
+        tracks, hops, least = (
+            self.centres[samples, balls[:, None]],
+            hops[stretches, balls, None],
+            least[balls, None],
+        )
+        for _ in range(_HALVINGS):
+            distances = shape.distance(tracks)
+            if (distances < least).any():
+                return False
+            # On a straight hop between two points, a centre comes no nearer than this.
+            in_doubt = (np.sqrt((distances**2 - hops**2 / 4).clip(min=0.0)) < least).any(axis=1)
+            if not in_doubt.any():
+                return True
+            tracks, hops, least = tracks[in_doubt], hops[in_doubt] / 2, least[in_doubt]
+            tracks = np.insert(
+                tracks, range(1, tracks.shape[1]), (tracks[:, 1:] + tracks[:, :-1]) / 2, axis=1
+            )
+        return False
 
     @cached_property
     def _stretches(self) -> tuple[Matrix, Matrix, Matrix]:

@@ -13,6 +13,7 @@ from dircorr_ros.execution.executor import Executor
 from dircorr_ros.nodes.adapters.arm_controller import ArmController
 from dircorr_ros.nodes.adapters.executor import ExecutorNode
 from dircorr_ros.nodes.adapters.runtime import TOPICS, run
+from dircorr_ros.scenarios.sightings import Sightings
 from dircorr_ros.teaching.storage.loading import load_for_lesson
 
 PERIOD = 1 / 30  # s
@@ -37,7 +38,7 @@ class ArmBridgeNode(ExecutorNode):
         self._arm = ArmDriver(scenario, settings, self._controller, self._has_rival)
         self._follower, self._told_of, world = self._arm.follower, self._arm.follower.move, self._arm.world
         self.subscribe(msg.Heartbeat, self._take_heartbeat)
-        self.begin(Executor(self._arm), PERIOD)
+        self.begin(Executor(self._arm, sightings=Sightings(scenario)), PERIOD)
         log.info(
             f"Enter will move {', '.join(joints)} by {self._controller.topic}, "
             f"and keep every link {100 * world.spare:.2g} cm from all that the scenario lists."

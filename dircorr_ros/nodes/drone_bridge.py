@@ -29,6 +29,7 @@ from dircorr_ros.nodes.adapters.flight_setup import flown_scenario
 from dircorr_ros.nodes.adapters.mocap import PoseSubscriber
 from dircorr_ros.nodes.adapters.runtime import run
 from dircorr_ros.protocol import WORLD_FRAME, Command
+from dircorr_ros.scenarios.sightings import Sightings
 
 DIAGNOSTICS_PERIOD = 1.0  # s
 RIVAL_MEMORY = 2.0  # s
@@ -53,7 +54,7 @@ class DroneBridge(ExecutorNode):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         if not settings.onboard:
             PoseSubscriber(self, settings, senses)
-        self.begin(Executor(self._drone), PERIOD)
+        self.begin(Executor(self._drone, sightings=Sightings(scenario)), PERIOD)
         self.subscribe(msg.ExecutionState, self._watch_for_rivals)
         self.subscribe(msg.Heartbeat, lambda beat: senses.beat(monotonic(), beat.role))
         for action in SAFETY_ACTIONS:

@@ -25,8 +25,11 @@ class PlannerNode(GraphNode):
     def _serve(self, request: srv.PlanTask.Request, response: srv.PlanTask.Response) -> srv.PlanTask.Response:
         began, response.success = perf_counter(), UNJUDGED
         try:
-            plan = self._server.plan_task(request.start, request.target)
-            trajectory, response.success = to_trajectory(plan), success_code(plan.success)
+            plan = self._server.plan_task(request.start, request.target, request.objects)
+            trajectory, response.success = (
+                replace(to_trajectory(plan), objects=plan.task.objects),
+                success_code(plan.success),
+            )
             response.verdict, response.warnings = plan.verdict, list(plan.warnings)
         except DircorrError as error:
             trajectory = Trajectory(failure=str(error))

@@ -10,6 +10,7 @@ from dircorr_ros.execution.executor import Executor
 from dircorr_ros.execution.playback import Playback
 from dircorr_ros.nodes.adapters.executor import ExecutorNode
 from dircorr_ros.nodes.adapters.runtime import run
+from dircorr_ros.scenarios.sightings import Sightings
 from dircorr_ros.teaching.storage.loading import load_for_lesson
 
 PERIOD = 1 / 30  # s
@@ -27,7 +28,8 @@ class PlaybackNode(ExecutorNode):
         self._scenario = load_for_lesson(name, lesson) if name else None
         if self._scenario and self._scenario.robot.joint_names:
             self._joints = self.create_publisher(JointState, "joint_states", 10)
-        self.begin(Executor(Playback(speed, self._scenario), speed), PERIOD)
+        sightings = Sightings(self._scenario) if self._scenario else None
+        self.begin(Executor(Playback(speed, self._scenario), speed, sightings), PERIOD)
 
     def publish(self) -> None:
         super().publish()

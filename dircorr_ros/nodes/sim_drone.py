@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from contextlib import suppress
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
@@ -19,7 +20,9 @@ from dircorr_ros.execution.flight.sim.drone import STEP
 from dircorr_ros.execution.vehicles.registry import vehicle_named
 from dircorr_ros.nodes.adapters import runtime
 from dircorr_ros.nodes.adapters.flight_setup import flown_scenario
-from dircorr_ros.protocol import WORLD_FRAME
+from dircorr_ros.nodes.adapters.object_poses import ObjectPoses
+from dircorr_ros.protocol import WORLD_FRAME, ObjectPose, Trajectory
+from dircorr_ros.scenarios.sightings import Sightings
 
 LAST_LANDING = 15.0  # s that it stays after a signal, for the bridge to land it
 FAREWELL = 0.5  # s that it stays after the signal, the landing and each call-off, for the bridge to be sure
@@ -43,7 +46,20 @@ class SimDrone(runtime.GraphNode):
         self._contacts = 0
         self._drone.inject(self._time, self.declare_parameter("fault", "").value)
         self.add_on_set_parameters_callback(self._inject)
+        self._sightings, self._changes = Sightings(scenario), ""
+        if self._sightings.names:
+            ObjectPoses(self, self._sightings.names, self._move_object)
+            self.listen(Trajectory, self._take_task)
         self.create_timer(STEP, self._step)
+
+    def _move_object(self, pose: ObjectPose) -> None:
+        if self._sightings.take(pose):
+            self._drone.world = self._sightings.world(self._changes)
+
+    def _take_task(self, plan: Trajectory) -> None:
+        """A simulated room has its objects where the newest plan's task has them."""
+        with suppress(InputError):
+            self._drone.world, self._changes = self._sightings.world(plan.objects), plan.objects
 
     def interrupted(self, signal_name: str) -> None:
         self._needed_at = time.monotonic()  # a take-off may be on its way, and must be called off

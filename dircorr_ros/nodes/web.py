@@ -5,6 +5,7 @@ import sys
 from dircorr_ros import msg
 from dircorr_ros.nodes.adapters.console import ConsoleNode
 from dircorr_ros.nodes.adapters.displays import Displays
+from dircorr_ros.nodes.adapters.object_poses import ObjectPoses
 from dircorr_ros.nodes.adapters.runtime import HEARTBEAT_PERIOD, run
 from dircorr_ros.protocol import ExecutionState, Goal, Trajectory
 from dircorr_ros.teaching.storage.loading import load_for_lesson
@@ -32,6 +33,7 @@ class WebNode(ConsoleNode):
         page.serve(door, banner, self.waker(page.read))
         self.begin(page)
         self.listen(Trajectory, page.take_trajectory)
+        ObjectPoses(self, page.sightings.names, page.take_object)
         self.create_timer(HEARTBEAT_PERIOD, self._keep_time)
         self.beat(msg.Heartbeat.CONSOLE, alive=lambda: page.is_live)
 
@@ -48,7 +50,7 @@ class WebNode(ConsoleNode):
     def _keep_time(self) -> None:
         self._page.keep_time()
         if plan := self._page.shown_plan():  # Markers are slow to build, so not at the moment of a press.
-            self._displays.show_story(plan, self._page.ends_of(plan))
+            self._displays.show_story(plan, self._page.ends_of(plan), self._page.objects)
         self._displays.show_trail()
 
 

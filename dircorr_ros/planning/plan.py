@@ -1,8 +1,9 @@
 """A planned motion."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.geometry.world import Objects
 
 Motion = tuple[Matrix, Matrix]  # states (steps + 1, n_states) and inputs (steps, n_inputs)
 
@@ -17,6 +18,7 @@ class Plan:
     inputs: Matrix  # (steps, n_inputs)
     path: Matrix  # (steps + 1, 3), m, world frame
     first_step: int = 0  # earlier steps are kept from the plan that was running
+    objects: Objects | None = field(default=None, repr=False)  # those that it was planned among
 
     @property
     def steps(self) -> int:

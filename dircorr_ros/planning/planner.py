@@ -64,7 +64,7 @@ class Planner:
             advice = "" if robot.avoids_itself else " More steps would give it more time."
             raise SolveError(f"the best plan for these weights {fault}.{advice}")
         self._last = solved
-        return Plan(weights, dt, states, inputs, problem.path(states), first)
+        return Plan(weights, dt, states, inputs, problem.path(states), first, problem.objects)
 
     def _free(self, weights: Vector, after_kept: Callable[[Motion], Motion]) -> Motion:
         """Solve a problem that has nothing to avoid."""

@@ -165,7 +165,14 @@ class Problem:
 
     def plan(self, weights: Vector, motion: Motion, first_step: int = 0) -> Plan:
         """Make a plan of a motion that is ready to be played, such as one from a file or a message."""
-        return Plan(weights, self.robot.dt_of(*motion, self.dt), *motion, self.path(motion[0]), first_step)
+        return Plan(
+            weights,
+            self.robot.dt_of(*motion, self.dt),
+            *motion,
+            self.path(motion[0]),
+            first_step,
+            self.objects,
+        )
 
     def solved(self, motion: Motion) -> Motion:
         """Return a plan's motion as it was solved, with the problem's own ``dt``."""

@@ -156,10 +156,13 @@ class Scenario:
 
     def judge(self, plan: Plan, task: TaskEndpoints | None = None) -> Verdict:
         """Judge a plan by the world. If its ``task`` is given, it must clear that task's objects, and arrive."""
-        if not self.can_fail(task or self.own):
+        world = self.world_for(task or self.own)
+        if task is None and plan.objects is not None:
+            world = replace(world, objects=plan.objects)
+        if not (world.solids or self.robot.joint_names):
             return UNJUDGED
         aim = self.problem_for(task).aim(plan.states[-1]) if task else None
-        world, sweep = self.world_for(task or self.own), self.robot.sweep(plan.states, plan.path)
+        sweep = self.robot.sweep(plan.states, plan.path)
         return judge(world, plan.path, aim, self.robot.arrival_slack, sweep)
 
     def task(

@@ -1,6 +1,7 @@
 """Compiling CasADi functions to machine code, which is cached in the user's home."""
 
 import hashlib
+import logging
 import os
 import platform
 import shutil
@@ -18,6 +19,7 @@ from dircorr_ros.files.folders import cache_path
 
 # Without fused multiply-adds, compiled code rounds exactly as CasADi's interpreter does.
 _FLAGS = ("-ffp-contract=off", "-fPIC", "-shared")
+_HAS_SAID = "DIRCORR_SAID_NO_COMPILER"
 _MOST_INSTRUCTIONS = 40_000  # beyond this the compiler takes longer than anyone would wait
 
 
@@ -49,17 +51,19 @@ def library_of(source: str, level: str = "-O1") -> Path | None:
                 subprocess.run(command, input=source.encode(), check=True, capture_output=True, timeout=120)
                 write_checked(library, built.read_bytes())
     except (DircorrError, OSError, subprocess.SubprocessError):
+        if not shutil.which("cc"):
+            _say_once("no C compiler was found (cc, from gcc or clang)")
         return None
     return library
 
 
-def slowness() -> str:
-    """Return a sentence if plans are slow for want of a compiler."""
-    if _is_off() or shutil.which("cc"):
-        return ""
-    return (
-        "No C compiler was found, so planning is several times slower. Install gcc or clang to speed it up."
-    )
+def _say_once(cause: str) -> None:
+    """The environment keeps the nodes that this process starts from saying it again."""
+    if not os.environ.get(_HAS_SAID):
+        os.environ[_HAS_SAID] = "1"
+        logging.getLogger("dircorr_ros").warning(
+            "warning: %s, so planning is slower. The plans are the same.", cause
+        )
 
 
 def _is_off() -> bool:

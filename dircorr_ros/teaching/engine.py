@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from time import perf_counter
@@ -17,6 +18,7 @@ from dircorr_ros.learning.advice import wider_bounds
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.learners import LearnerChoice, own_learner
+from dircorr_ros.planning.avoidance.solver import ClearSolver
 from dircorr_ros.planning.plan import Motion, Plan
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.robots.task import TaskEndpoints
@@ -90,11 +92,22 @@ class LessonEngine:
         self._begin_run()
         for endpoints in scenario.tasks[len(self.history.tasks) :]:
             self.set_task(len(self.history.tasks) + 1, endpoints)
+        self._put_objects_back()
         wanted, bounds = self.scenario.bounds, self.bounds
         if not wanted.within(bounds):
             self._widen_to(
                 Bounds(np.minimum(wanted.lower, bounds.lower), np.maximum(wanted.upper, bounds.upper))
             )
+
+    def _put_objects_back(self) -> None:
+        """Objects that were moved in an earlier sitting are where the scenario has them, until told otherwise."""
+        present = self.task
+        for task, (now, own) in enumerate(
+            zip(self.history.tasks, self.scenario.tasks, strict=False), start=1
+        ):
+            if now.objects != own.objects:
+                self.set_task(task, replace(now, objects=own.objects))
+        self.switch(present)
 
     def __enter__(self) -> LessonEngine:
         return self
@@ -208,12 +221,18 @@ class LessonEngine:
                 verdict=verdict.text,
                 task=self.task,
                 motion=motion_of(plan),
+                dt=plan.dt,
             )
         )
         if not plan.first_step:
             self.standings.note(self.endpoints, self.weights, plan, verdict)
         self.current, self.verdict, self._retreats = plan, verdict, 0
         self._seconds += seconds
+
+    def prepare_for_presses(self) -> None:
+        """Work out the untaught plan that cuts need, where the plans come from a planner elsewhere."""
+        if self.problem.avoids:
+            ClearSolver(self.problem).cost()
 
     def retreat(self, failure: str) -> None:
         """Move a guess that has no plan toward the one before. Raises ``SolveError`` if it cannot."""

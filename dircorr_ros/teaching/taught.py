@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -50,14 +50,10 @@ class TaughtPlan(Plan):
 
     start: tuple[float, ...]  # as in the scenario
     target: tuple[float, ...]
-    objects: str = ""  # the task's changes to the scenario's, as JSON text
+    task: TaskEndpoints = field(repr=False)  # the same, with its changes to the objects
     success: bool | None  # whether it passes every gate and touches nothing; None if there is nothing
     verdict: str  # the same in words
     warnings: tuple[str, ...]
-
-    @property
-    def task(self) -> TaskEndpoints:
-        return TaskEndpoints(self.start, self.target, self.objects)
 
 
 class Taught:
@@ -97,7 +93,9 @@ class Taught:
         verdict = self.scenario.judge(plan, endpoints)
         return TaughtPlan(
             **vars(plan),
-            **vars(endpoints),
+            start=endpoints.start,
+            target=endpoints.target,
+            task=endpoints,
             success=verdict.success,
             verdict=verdict.text,
             warnings=tuple(self.warnings(endpoints, plan)),
@@ -125,7 +123,8 @@ class Taught:
     def solve(self, endpoints: TaskEndpoints) -> Plan:
         """Beginning with the taught plan nearby is quicker, and keeps to the same local minimum."""
         if endpoints in self.scenario.tasks:
-            return deepcopy(self._taught_plan(endpoints))
+            plan = self._taught_plan(endpoints)
+            return deepcopy(plan, {id(plan.objects): plan.objects})
         problem = self.scenario.problem_for(endpoints)
         if self._is_untaught:
             return Planner(problem).plan(self.weights)

@@ -51,7 +51,10 @@ class Figure:
             ways = np.vstack([np.linspace(each.start, each.target, 9) for each in scenario.tasks])
             ends = robot.capsules(ways)[0].reshape(-1, 3)
             filled = np.vstack([ends + 0.1 * robot.reach, ends - 0.1 * robot.reach * np.array([1, 1, 0])])
-        self.extent = extent(scenario.world, [*places, *filled])
+        changed = [extent(scenario.world_for(task), places) for task in scenario.tasks if task.objects]
+        self.extent = extent(
+            scenario.world, [*places, *filled, *(end for box in changed for end in (box.lower, box.upper))]
+        )
         span = (self.extent.upper - self.extent.lower)[: 2 if self.planar else 3]
         self.size = float(np.linalg.norm(span)) or 1.0  # m across the scene
         self._keys = self._distinct_keys()

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dircorr_ros.arrays import Matrix
+from dircorr_ros.geometry.mesh import Mesh, Surface
 from dircorr_ros.geometry.shapes import Box, Gate, Shape
+from dircorr_ros.geometry.triangles import own_faces
 from dircorr_ros.geometry.world import World
 
 _SQUARE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])  # anticlockwise
-_CYLINDER_SIDES = 32
+_MOST_TRIANGLES = 600  # with which a mesh is drawn
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +33,9 @@ class Prism:
         return np.array([[x, y, z] for z in (self.bottom, self.top) for x, y in self.outline])
 
 
-def prism(shape: Shape) -> Prism:
-    if isinstance(shape, Box):
-        outline = np.where(_SQUARE < 0, shape.lower[:2], shape.upper[:2])
-        return Prism(outline, shape.lower[2], shape.upper[2])
-    angles = np.linspace(0, 2 * np.pi, _CYLINDER_SIDES, endpoint=False)
-    outline = shape.base[:2] + shape.radius * np.column_stack([np.cos(angles), np.sin(angles)])
-    return Prism(outline, shape.base[2], shape.base[2] + shape.height)
+def prism(box: Box) -> Prism:
+    """This is for a box that is not turned."""
+    return Prism(np.where(_SQUARE < 0, box.lower[:2], box.upper[:2]), box.lower[2], box.upper[2])
 
 
 def bars(gate: Gate) -> list[Box]:
@@ -60,12 +59,47 @@ def frame(gate: Gate) -> list[Prism]:
     ]
 
 
+def faces(shape: Shape) -> list[Matrix]:
+    """Return the corners (count, 3) of each face in the world frame, anticlockwise from outside."""
+    own = list(_simplified(shape.surface)) if isinstance(shape, Mesh) else own_faces(shape)
+    return [shape.center + face @ shape.rotation.T for face in own]
+
+
+@lru_cache(128)
+def _simplified(surface: Surface) -> Matrix:
+    """Merge the vertices in each cell of an ever coarser grid, until few enough triangles are left."""
+    triangles, cell = surface.triangles, surface.bounds.half_size.max() / 40
+    vertices = triangles.reshape(-1, 3)
+    while len(triangles) > _MOST_TRIANGLES:
+        _, first, merged = np.unique(
+            (vertices / cell).round(), axis=0, return_index=True, return_inverse=True
+        )
+        corners = merged.reshape(-1, 3)
+        corners = corners[(corners != np.roll(corners, 1, axis=1)).all(axis=1)]
+        triangles = vertices[first][corners[np.unique(np.sort(corners), axis=0, return_index=True)[1]]]
+        cell *= 1.3
+    return triangles if len(triangles) else surface.triangles[:_MOST_TRIANGLES]
+
+
 def extent(world: World, points: ArrayLike) -> Box:
     """Return the least box that holds the world and ``points`` (n, 3)."""
-    solids = [prism(shape) for shape in (*world.obstacles, world.fence) if shape]
-    solids += [bar for gate in world.gates for bar in frame(gate)]
-    corners = np.vstack([np.reshape(points, (-1, 3)), *(solid.corners for solid in solids)])
-    return Box(corners.min(axis=0), corners.max(axis=0))
+    shapes = [shape for shape in (*world.obstacles, *world.objects.values(), world.fence) if shape]
+    corners = [face for shape in shapes for face in faces(shape)]
+    corners += [bar.corners for gate in world.gates for bar in frame(gate)]
+    every = np.vstack([np.reshape(points, (-1, 3)), *corners])
+    return Box(every.min(axis=0), every.max(axis=0))
+
+
+def describe_shape(shape: Shape) -> dict[str, Any]:
+    """Describe an object or an obstacle as the page takes it. Its label goes at its ``top``."""
+    corners = np.vstack(own := faces(shape))
+    lower, upper = corners.min(axis=0), corners.max(axis=0)
+    middle = (lower + upper) / 2
+    return {
+        "faces": [rounded(face) for face in own],
+        "center": rounded(middle),
+        "top": rounded([*middle[:2], upper[2]]),
+    }
 
 
 def rounded(values: ArrayLike) -> Any:
@@ -90,7 +124,7 @@ def describe_world(world: World) -> dict[str, Any]:
     ]
     return {
         "gates": gates,
-        "obstacles": [solid(prism(obstacle)) for obstacle in world.obstacles],
+        "obstacles": [describe_shape(obstacle) for obstacle in world.obstacles],
         "fence": solid(prism(world.fence)) if world.fence else None,
         "radius": world.radius,
     }

@@ -99,7 +99,6 @@ def test_what_was_taught_is_flown_with_a_dispatcher_in_the_learners_place(stored
         ("sim arm --dynamics gain=3", "arm"),
         ("sim --rviz", "RViz is not installed"),
         ("sim --taught missing.jsonl", "missing.jsonl"),
-        ("sim --taught mambo_gate", "yet to be taught"),
         ("sim --taught lesson.jsonl --online", "leave out --online"),
         ("sim --taught lesson.jsonl --lesson new.jsonl", "leave out --lesson"),
         ("sim arm_game --taught lesson.jsonl", "was not taught on arm_game"),

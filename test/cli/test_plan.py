@@ -81,7 +81,9 @@ def test_a_far_task_is_said_to_be_so(capsys):
         ("lesson.jsonl --out mine.yaml/way.csv", "cannot be written"),
         ("damaged.jsonl", "damaged.jsonl:3: this line is damaged"),
         ("begun.jsonl", "unfinished"),
-        ("mine.yaml", "yet to be taught"),
+        ("mine.yaml --object vase", "must be NAME=X,Y,Z"),
+        ("mine.yaml --object vase=1,2,3", "objects.vase is not one of the objects"),
+        ("mine.yaml --target {hand:", "cannot be read as settings"),
         ("missing.jsonl", "missing.jsonl"),
     ],
 )

@@ -43,7 +43,7 @@ def header_of(path):
         ("format_1", "product"),
         ("format_2", "offset"),
         ("format_3", "hover"),
-        ("arm", "arm_pace"),
+        ("arm", "arm_in_step"),
     ],
 )
 @pytest.mark.slow

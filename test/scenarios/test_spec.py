@@ -23,7 +23,7 @@ def test_parsing_an_arm_reads_no_urdf_and_solves_no_inverse_kinematics(monkeypat
     settings, folder = read_settings(EXAMPLE)
     with monkeypatch.context() as patch:
         forbid(patch, resolving, "describe")
-        forbid(patch, resolving, "inverse_kinematics")
+        forbid(patch, resolving, "Postures")
         spec = parse_scenario(
             "arm", lay_over(Entry.of({"target": {"hand": [0.35, 0.45, 0.35]}}, "test"), settings), folder
         )

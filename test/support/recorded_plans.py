@@ -26,7 +26,8 @@ def plans_of_lesson(name, folder):
 
 def plans_of_scenario(name):
     """The first plan, and those after two presses."""
-    scenario = load_scenario(name if name in BUILT_IN else ROOT / f"examples/{name}.yaml")
+    as_then = {"cost_versions": {"arm_pace": 1}} if name == "arm/arm" else None
+    scenario = load_scenario(name if name in BUILT_IN else ROOT / f"examples/{name}.yaml", as_then)
     keys = ("w", "up") if name == "quadrotor_game" else ("left", "right")
     return plans_after_presses(Lesson(scenario), zip((0.3, 0.6), keys, strict=True))
 

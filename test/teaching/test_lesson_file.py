@@ -148,7 +148,8 @@ def read_whole(path):
     lines = [json.loads(line) for line in path.read_text().splitlines()]
     header, records = read_lesson(path)
     since = {
-        "plan": {"task": 1, "motion": ""},
+        "plan": {"task": 1, "motion": "", "dt": 0.0},
+        "task": {"objects": ""},
         "press": {"task": 1},
         "end": {"successes": [], "verdicts": [], "motions": [], "belief": ""},
         "update": {"belief": ""},

@@ -3,7 +3,7 @@ import pytest
 
 from dircorr_ros.geometry.shapes import Box, Cylinder, Gate
 from dircorr_ros.geometry.world import World
-from dircorr_ros.ui.scene import describe_world, extent, frame, prism
+from dircorr_ros.ui.scene import describe_world, extent, faces, frame
 
 GATE = Gate(np.array([1.0, -0.5, 1.2]), width=0.8, height=0.5, bar=0.1, yaw=0.7)
 BOX = Box(np.array([-1.0, 0.0, 0.2]), np.array([0.0, 2.0, 0.7]))
@@ -12,7 +12,7 @@ CYLINDER = Cylinder(np.array([3.0, 1.0, 0.1]), radius=0.4, height=2.0)
 
 @pytest.mark.parametrize("shape", [BOX, CYLINDER])
 def test_an_obstacle_is_drawn_on_its_surface(shape):
-    assert shape.distance(prism(shape).corners) == pytest.approx(0, abs=1e-9)
+    assert shape.distance(np.vstack(faces(shape))) == pytest.approx(0, abs=1e-9)
 
 
 def test_a_turned_gate_is_drawn_where_the_robot_can_hit_it():

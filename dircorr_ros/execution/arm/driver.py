@@ -13,6 +13,7 @@ from dircorr_ros.execution.arm.follower import Fault, Follower
 from dircorr_ros.execution.arm.settings import ArmSettings
 from dircorr_ros.execution.driver import Alarm, Driver
 from dircorr_ros.execution.executor import show_step
+from dircorr_ros.geometry.world import World
 from dircorr_ros.protocol import ExecutionState, Trajectory
 from dircorr_ros.robots.arm.robot import Arm
 from dircorr_ros.scenarios.scenario import Scenario
@@ -47,7 +48,14 @@ class ArmDriver(Driver):
         assert isinstance(scenario.robot, Arm)
         self._chain, world = scenario.robot.chain, scenario.world
         self.world = replace(world, margin=max(world.margin, world.radius + LEAST_GAP))
-        self.follower = Follower(self._chain, self.world, settings, controller.send, self._explain)
+        self.follower = Follower(
+            self._chain,
+            self.world,
+            settings,
+            controller.send,
+            self._explain,
+            not scenario.robot.avoids_itself,
+        )
         self.watched_at = -math.inf
         self._controller, self._has_rival = controller, has_rival
         self._plan = Trajectory()  # the one that the follower was given last
@@ -60,6 +68,10 @@ class ArmDriver(Driver):
     @property
     def is_running(self) -> bool:
         return self.follower.phase == "tracking"
+
+    def see(self, now: float, world: World) -> None:
+        self.world = replace(self.world, objects=world.objects)
+        self.follower.see(now, self.world)
 
     def start(self, now: float, plan: Trajectory) -> None:
         try:

@@ -42,8 +42,16 @@ class Follower:
         settings: ArmSettings,
         send: Callable[[Vector, Matrix], None],
         report: Callable[[str, str], None],
+        trusts_start: bool = False,
     ) -> None:
-        """``send`` takes times (count,) and positions (count, n), ``report`` a reason and its detail."""
+        """``send`` takes times (count,) and positions (count, n), ``report`` a reason and its detail.
+
+        ``trusts_start`` is as for ``Chain.sweep``.
+        """
+        self._trusts_start, _ = (
+            trusts_start,
+            chain.self_collision,
+        )  # That takes too long to be left for a start.
         self._chain, self._world, self._settings = chain, world, settings
         self._send, self._report = send, report
         self._limits = JointLimits.of(chain, settings.acceleration)
@@ -64,11 +72,21 @@ class Follower:
         if not self.readings.error(self._still) <= _STILL:  # which holds for NaN too
             self._still, self._still_since = self.readings.positions, now
 
+    def see(self, now: float, world: World) -> None:
+        """Go by another world. The executor checks a plan against it, but does not know the way back."""
+        self._world = world
+        if self.phase == "returning" and (blocking := self._blocks_way_back(self.step)):
+            self.hold(now)
+            self._report("object_in_the_way", f"Holding: {blocking}")
+
     def start(self, now: float, plan: Matrix, dt: float) -> None:
         """Follow ``plan`` (steps + 1, n), or report why not."""
         if fault := self._unfit(plan, dt) or self._unreadable(now) or self._not_at_start(now, plan[0]):
             self._report(fault[0], f"Not starting: {fault[1]}")
         elif not self._is_at(plan[0]) and self.move and (step := self._way_back(plan[0])) is not None:
+            if blocking := self._blocks_way_back(step):
+                self._report("object_in_the_way", f"Not starting: {blocking}")
+                return
             self._waiting = plan, dt
             back = Move(self.move.plan, step, 0, dt / self._settings.speed, self._limits)
             self._begin(now, "returning", back)
@@ -100,7 +118,7 @@ class Follower:
             self._send(times - (now - sent_at), positions)
 
     def _track(self, now: float, plan: Matrix, dt: float) -> None:
-        self._halt = halt_on(self._chain.sweep(resample(plan)), self._world)
+        self._halt = halt_on(self._chain.sweep(resample(plan), self._trusts_start), self._world)
         last = self._halt.step if self._halt else len(plan) - 1
         self._begin(now, "tracking", Move(plan, 0, last, dt / self._settings.speed, self._limits))
 
@@ -162,6 +180,8 @@ class Follower:
     def _unfit(self, plan: Matrix, dt: float) -> Fault | None:
         if fault := self._chain.beyond_limits(plan, dt):
             return "unsafe_plan", f"the plan {fault}."
+        if contact := self._chain.sweep(resample(plan), self._trusts_start).self_contact():
+            return "unsafe_plan", f"in the plan {contact.parts[0]} touches the arm's own {contact.parts[1]}."
         from_seam = np.abs(wrapped(resample(plan) - np.pi)).min(axis=0)
         on_seam = self.readings.may_flip & (from_seam < STRAYING * max(self._settings.tolerance, 0.02))
         if on_seam.any() and not self._settings.angle_wraparound:
@@ -198,7 +218,11 @@ class Follower:
             return "off_course", f"{readings.worst_joint(nearest)}."
         sweep = chain.sweep(readings.positions[None])
         if (gaps := sweep.clearance(self._world)).min() < 0:
-            return "collision_ahead", f"{sweep.parts[int(gaps.argmin())]} is at {self._world.a_solid}."
+            ball = int(gaps.argmin())
+            return (
+                "collision_ahead",
+                f"{sweep.parts[ball]} is at {self._world.nearest_name(sweep.centres[0, ball])}.",
+            )
 
         patience = SILENCE if move.has_begun else 1.5 * SILENCE  # a speed slider stretches the lead-in too
         overdue = move.at(max(move.furthest(now) - patience, move.reached))
@@ -217,6 +241,19 @@ class Follower:
 
     def _is_at(self, positions: Vector, tolerances: float = 1.0) -> bool:
         return self.readings.error(positions) <= tolerances * self._settings.tolerance
+
+    def _blocks_way_back(self, step: float) -> str:
+        """Say which object has moved into the last plan's way, between its start and ``step``."""
+        assert self.move is not None
+        sweep = self._chain.sweep(
+            rows_at(np.linspace(0, step, 2 + round(SAMPLES_PER_STEP * step)), self.move.plan)
+        )
+        names = [
+            name
+            for name, shape in self._world.objects.items()
+            if not sweep.clears(shape, self._world.spare / 2)
+        ]
+        return f"{names[0]} is in the way back to the plan's start." if names else ""
 
     def _way_back(self, start: Vector) -> float | None:
         """Return the last plan's step at which the arm stands, if that plan leads back to ``start``."""

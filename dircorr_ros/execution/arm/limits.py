@@ -11,7 +11,6 @@ from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.robots.arm.chain import Chain
 
 TURN = 2 * np.pi
-_PER_METRE = 4.0  # rad that count as much as a metre of a sliding joint
 _FASTEST = 6.0  # rad/s: no joint is taken to be faster, whatever its description says or leaves out
 
 
@@ -40,7 +39,7 @@ class JointLimits:
 
 def scales(chain: Chain) -> Vector:
     """Return what a unit of each joint counts for, in rad, as (n,)."""
-    return np.array([_PER_METRE if joint.type == "prismatic" else 1.0 for joint in chain.driven])
+    return np.array([joint.scale for joint in chain.driven])
 
 
 def wrapped(angles: Matrix) -> Matrix:

@@ -50,6 +50,10 @@ class DroneDriver(Driver):
         killed = self.pilot.phase is Phase.KILLED and (state is None or state.motors_off)
         return (killed and not self.pilot.may_be_flying) or self.pilot.phase is Phase.LANDED
 
+    def see(self, now: float, world: World) -> None:
+        self._world = world
+        self.pilot.see(world)
+
     def offer(self, now: float, plan: Trajectory) -> None:
         if plan.first_step and self.is_running:
             if hazard := plan_hazard(plan, self._world, self.pilot.limits):

@@ -22,7 +22,7 @@ from dircorr_ros.execution.flight.control.routes import (
     way_to,
 )
 from dircorr_ros.execution.flight.control.run import Run
-from dircorr_ros.execution.flight.safety.guard import danger, straying
+from dircorr_ros.execution.flight.safety.guard import danger, in_the_way, straying
 from dircorr_ros.execution.flight.safety.pauses import Pauses
 from dircorr_ros.execution.flight.safety.plan_check import drone_limits
 from dircorr_ros.execution.flight.safety.preflight import TAKE_OFF_ROOM
@@ -87,6 +87,10 @@ class Pilot:
     @property
     def limits(self) -> Limits:
         return drone_limits(self._limits, self._senses.telemetry)
+
+    def see(self, world: World) -> None:
+        """Go by another world. The guard then brakes for an object that has moved into any way of ours."""
+        self._world = self._follower.world = world
 
     def fly(self, now: float, plan: Trajectory) -> None:
         """Set off from ``LANDED`` or ``HOVERING``. The caller has checked the plan and the drone."""
@@ -263,7 +267,12 @@ class Pilot:
             self._enter(now, Phase.HOVERING)
             self.at_target = not self.run.blocked
             if self.run.blocked:
-                self._report(Alarm("collision_ahead", "this plan runs into a gate or obstacle"))
+                self._report(
+                    Alarm(
+                        "collision_ahead",
+                        f"this plan runs into {in_the_way(self._world, self.run.plan.path)}",
+                    )
+                )
                 self._move_on(now, waiting_spot)
             return
         error = math.dist(motion.position, self.reference.points[-1])

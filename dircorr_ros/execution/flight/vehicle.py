@@ -52,6 +52,8 @@ class TakeOff(Protocol):
 class Follower(Protocol):
     """This keeps a drone on the pilot's references. ``estimate`` is always from the latest pose."""
 
+    world: World  # The pilot replaces it when an object has moved.
+
     @property
     def delay(self) -> float:
         """This is the time in s from a decision until the drone can act on it."""

@@ -1,11 +1,11 @@
 """Between ROS messages and the plain data of protocol.py, which have the same names and fields."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Point, Pose, PoseStamped, Vector3
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Vector3
 from std_msgs.msg import Header
 
 from dircorr_ros import msg, protocol
@@ -14,6 +14,11 @@ from dircorr_ros.arrays import Vector
 
 def to_point(position: Vector | list[float], kind: Any = Point) -> Any:
     return kind(x=float(position[0]), y=float(position[1]), z=float(position[2]))
+
+
+def to_quaternion(numbers: Sequence[float]) -> Quaternion:
+    x, y, z, w = map(float, numbers)
+    return Quaternion(x=x, y=y, z=z, w=w)
 
 
 def to_vector(point: Point) -> Vector:
@@ -27,7 +32,10 @@ def message_type(kind: type) -> Any:
 def to_message(data: Any, header: Callable[[], Header] = Header) -> Any:
     """``header`` is called if the message has one."""
     if isinstance(data, protocol.Goal):
-        return PoseStamped(header=header(), pose=Pose(position=to_point(data.position)))
+        return PoseStamped(
+            header=header(),
+            pose=Pose(position=to_point(data.position), orientation=to_quaternion(data.quaternion)),
+        )
     kind = message_type(type(data))
     values = {
         name: header() if name == "header" else _WRITERS[ros_type](getattr(data, name))
@@ -38,7 +46,10 @@ def to_message(data: Any, header: Callable[[], Header] = Header) -> Any:
 
 def from_message(message: Any) -> Any:
     if isinstance(message, PoseStamped):
-        return protocol.Goal(to_vector(message.pose.position), message.header.frame_id)
+        turn = message.pose.orientation
+        return protocol.Goal(
+            to_vector(message.pose.position), message.header.frame_id, (turn.x, turn.y, turn.z, turn.w)
+        )
     kind, ros_types = getattr(protocol, type(message).__name__), message.get_fields_and_field_types()
     values = {each.name: getattr(message, each.name) for each in fields(kind)}
     return kind(

@@ -12,20 +12,23 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.geometry.shapes import Box
-from dircorr_ros.geometry.world import World
-from dircorr_ros.nodes.adapters.conversions import to_point
+from dircorr_ros.geometry.mesh import Mesh
+from dircorr_ros.geometry.shapes import Box, Cylinder, Shape, Sphere
+from dircorr_ros.geometry.world import Objects, World
+from dircorr_ros.nodes.adapters.conversions import to_point, to_quaternion
 from dircorr_ros.nodes.adapters.runtime import LATCHED, GraphNode
 from dircorr_ros.protocol import WORLD_FRAME
 from dircorr_ros.ui.figure import Figure
 from dircorr_ros.ui.page.story import ShownPlan, Story
-from dircorr_ros.ui.scene import bars, prism
+from dircorr_ros.ui.scene import bars, describe_shape, faces, prism
 
 Points = Sequence[list[float]]  # (n, 3), m
 
 _COLOURS = {  # by marker namespace: red, green, blue and opacity
     "gates": (1.0, 0.56, 0.35, 1.0),
     "obstacles": (0.94, 0.38, 0.49, 0.6),
+    "objects": (0.55, 0.75, 0.72, 0.7),
+    "object_names": (1.0, 1.0, 1.0, 0.9),
     "fence": (0.45, 0.52, 0.7, 0.8),
     "start": (0.6, 0.66, 0.8, 0.8),
     "target": (0.78, 0.62, 1.0, 0.8),
@@ -49,12 +52,20 @@ class Displays:
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
         self._trail = node.create_publisher(Path, "flown_path", 1)
         self._robot = node.create_publisher(MarkerArray, "robot_markers", 1)
-        self._markers.publish(_numbered([*self._fixed, *self._ends(figure.start, figure.target)]))
+        self._markers.publish(
+            _numbered([*self._fixed, *self._named(world.objects), *self._ends(figure.start, figure.target)])
+        )
 
-    def show_story(self, plan: ShownPlan, ends: tuple[Vector, Vector | None]) -> None:
+    def show_story(self, plan: ShownPlan, ends: tuple[Vector, Vector | None], objects: Objects) -> None:
         """``ends`` are the positions (3,) of its task's start and target."""
         story, unit = self._story, self._unit
-        shown = (plan, str([end is None or end.tolist() for end in ends]), *story.plans, *story.presses)
+        shown = (
+            plan,
+            str([end is None or end.tolist() for end in ends]),
+            *story.plans,
+            *story.presses,
+            *objects.items(),
+        )
         if shown == self._shown:
             return
         self._shown = shown
@@ -72,7 +83,7 @@ class Displays:
             for tip in [np.add(press.position, np.multiply(press.arrow, 6 * unit)).tolist()]
         ]
         self._plan.publish(self._path(plan.path))
-        room = [*self._fixed, *self._ends(*ends)]
+        room = [*self._fixed, *self._named(objects), *self._ends(*ends)]
         self._markers.publish(_numbered([Marker(action=Marker.DELETEALL), *room, *earlier, *arrows]))
 
     def show_trail(self) -> None:
@@ -83,6 +94,17 @@ class Displays:
         if position and self._robot.get_subscription_count():
             rods = [_marker("robot", Marker.LINE_STRIP, [self._unit, 0, 0], points=links)] if links else []
             self._robot.publish(_numbered([_marker("robot", Marker.SPHERE, self._ball, position), *rods]))
+
+    def _named(self, objects: Objects) -> list[Marker]:
+        markers = []
+        for name, shape in objects.items():
+            solid = _shape_marker("objects", shape)
+            label = _marker(
+                "object_names", Marker.TEXT_VIEW_FACING, [0, 0, 2 * self._unit], describe_shape(shape)["top"]
+            )
+            solid.text = label.text = name
+            markers += [solid, label]
+        return markers
 
     def _ends(self, start: Vector, target: Vector | None) -> list[Marker]:
         places = (("start", start), ("target", target))
@@ -102,18 +124,25 @@ def _world_markers(world: World, figure: Figure, unit: float) -> list[Marker]:
         for gate in world.gates
         for bar in bars(gate)[: 2 if figure.planar else 4]
     ]
-    for shape in world.obstacles:
-        if isinstance(shape, Box):
-            markers.append(_marker("obstacles", Marker.CUBE, shape.upper - shape.lower, shape.center))
-        else:
-            size = [2 * shape.radius, 2 * shape.radius, shape.height]
-            markers.append(_marker("obstacles", Marker.CYLINDER, size, shape.center))
+    markers += [_shape_marker("obstacles", shape) for shape in world.obstacles]
     if world.fence:
         corners = prism(world.fence).corners.tolist()  # four below, then four above
         edges = [(at, at + 4) for at in range(4)] + [(at, at // 4 * 4 + (at + 1) % 4) for at in range(8)]
         ends = [corners[end] for edge in edges for end in edge]
         markers.append(_marker("fence", Marker.LINE_LIST, [unit / 6, 0, 0], points=ends))
     return markers
+
+
+def _shape_marker(name: str, shape: Shape) -> Marker:
+    if isinstance(shape, Mesh):
+        return _marker(name, Marker.TRIANGLE_LIST, [1, 1, 1], points=np.vstack(faces(shape)).tolist())
+    kind = {Box: Marker.CUBE, Cylinder: Marker.CYLINDER, Sphere: Marker.SPHERE}[type(shape)]
+    marker = _marker(name, kind, 2 * shape.half_size, shape.center)
+    if shape.quaternion:
+        marker.pose.orientation = to_quaternion(
+            np.divide(shape.quaternion, np.linalg.norm(shape.quaternion)).tolist()
+        )
+    return marker
 
 
 def _marker(

@@ -4,6 +4,7 @@ import math
 from time import monotonic
 
 from dircorr_ros.execution.executor import Executor
+from dircorr_ros.nodes.adapters.object_poses import ObjectPoses
 from dircorr_ros.nodes.adapters.runtime import GraphNode
 from dircorr_ros.protocol import (
     FLY,
@@ -34,6 +35,8 @@ class ExecutorNode(GraphNode):
         self.listen(Command, self.obey)
         self.listen(Trajectory, lambda plan: robot.receive_plan(monotonic(), plan))
         self.listen(LessonState, lambda lesson: robot.follow_lesson(monotonic(), lesson))
+        if robot.sightings:
+            ObjectPoses(self, robot.sightings.names, lambda pose: robot.move_object(monotonic(), pose))
         self.create_timer(period, self._tick_if_due)
 
     def obey(self, command: Command) -> None:

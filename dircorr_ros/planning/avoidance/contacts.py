@@ -95,7 +95,7 @@ class Contacts:
         count = _per_step(configurations)
         samples = _between(configurations, count)
         centres = self.body.centres(samples)
-        found = self._near.find(centres)
+        found = self._near.find(centres[:-1])  # The end belongs on the target, however tight that is.
         pairs = found[:, 1], found[:, 2]
         depths = 1 - (self._shapes.distances(centres, found) - self._least[pairs]) / self._buffers[pairs]
         return Touches(

@@ -157,7 +157,7 @@ class Chain:
                 is_shape = depth > 0 and link not in shaped
                 solids.append(Solid(link, ca.horzcat(start, mount), self._radius, (depth, depth), is_shape))
             if self._radius is not None and joint.type == "prismatic":
-                is_shape = joint.link not in shaped
+                is_shape = False  # How a slide is built is anyone's guess.
                 solids.append(
                     Solid(joint.link, ca.horzcat(mount, end), self._radius, (depth, depth + 1), is_shape)
                 )
@@ -250,6 +250,7 @@ class Chain:
             pivots=np.array([pivots_at(posture).full() for posture in self._postures]),
             radii=radii,
             capsule=self.balls.solid_numbers[: len(radii)],
+            on_first_link=is_its_own,
             at_first_joint=is_its_own & (np.linalg.norm(local[0], axis=1) < 3 * radii),
         )
 

@@ -69,6 +69,9 @@ class Arm(Robot):
                 "the joints stand for them, so choose a radius that holds the arm and its hand."
             )
         yield from self._description.get("warnings", [])
+        if "may_touch" in self._description and (always := self.chain.self_collision.always):
+            pairs = some_of([" with ".join(pair) for pair in always])
+            yield f"These links touch in most postures, so they are not checked against each other: {pairs}."
         for task in tasks:
             yield from checks.task_warnings(self.chain, task)
         if self.setup.limits != Limits():

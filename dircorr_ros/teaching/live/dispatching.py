@@ -6,12 +6,15 @@ To the rest of the graph this is a lesson with every weight pinned, no file, and
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import DircorrError, InputError, SolveError
+from dircorr_ros.geometry.objects import as_settings
+from dircorr_ros.geometry.shapes import Quaternion
 from dircorr_ros.protocol import (
     WORLD_FRAME,
     Command,
@@ -67,7 +70,8 @@ class DispatchingHost(LessonHost):
         try:
             if (frame := goal.frame.lstrip("/")) not in ("", WORLD_FRAME):
                 raise InputError(f"it is in frame {frame[:40]!r}, not {WORLD_FRAME!r}")
-            self._target = self.lesson.scenario.target_at(goal.position, self.lesson.endpoints)
+            present = replace(self.lesson.endpoints, objects=self._objects())
+            self._target = self.lesson.scenario.target_at(goal.position, present, _orientation(goal))
             self._is_planned = False
             self.tell("The new target is planned once the robot is at rest. Space stops it.")
             self.at_rest(0.0)
@@ -82,12 +86,16 @@ class DispatchingHost(LessonHost):
         try:
             if self._is_planned and not self._has_moved():
                 return
-            self.lesson.set_task(self._kept + 1, self.lesson.scenario.task(self._start(), self._target))
+            task = self.lesson.scenario.task(self._start(), self._target, as_settings(self._objects()))
+            self.lesson.set_task(self._kept + 1, task)
             self._is_planned, self._planned_from = True, self._whereabouts.state
         except DircorrError as error:
             self._target = None
             self._refuse(error)
         self.changed()
+
+    def _objects(self) -> str:
+        return self.sightings.over(self.lesson.endpoints.objects)
 
     def _start(self) -> tuple[float, ...]:
         """Return the start of a plan from where the robot is."""
@@ -149,3 +157,10 @@ class DispatchingHost(LessonHost):
         only = f"The plan {self.lesson.verdict.text}." if self.lesson.verdict.text else ""
         lines = [f"Ended after {runs} run{'' if runs == 1 else 's'}.", *(describe_tasks(result) or [only])]
         return "\n".join(filter(None, [*lines, f"Not changed: {self.state.path}"]))
+
+
+def _orientation(goal: Goal) -> Quaternion | None:
+    """A message that sets no orientation has no rotation, or all zeros. Either leaves the hand free."""
+    if not np.isfinite(goal.quaternion).all():
+        raise InputError(f"the orientation must be finite, unlike {list(goal.quaternion)}")
+    return goal.quaternion if any(goal.quaternion[:3]) else None

@@ -4,11 +4,22 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import Any
 
 from dircorr_ros.errors import DircorrError, InputError, SolveError
 from dircorr_ros.keys import TEACHING_ACTIONS
-from dircorr_ros.protocol import QUIT, TASK, Command, Correction, ExecutionState, Outlet, Trajectory
+from dircorr_ros.protocol import (
+    QUIT,
+    TASK,
+    Command,
+    Correction,
+    ExecutionState,
+    ObjectPose,
+    Outlet,
+    Trajectory,
+)
+from dircorr_ros.scenarios.sightings import Sightings
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.live import messages
 from dircorr_ros.teaching.live.run_log import RunLog
@@ -16,6 +27,7 @@ from dircorr_ros.teaching.progress import progress, summary
 
 SILENCE = 3.0  # s without an ExecutionState after which there is no robot to wait for
 TICK = 0.05  # s
+AT_REST = 0.3  # s for which the objects must keep still before they are planned round
 UNDER_WAY = "the robot is under way. Space stops it"
 
 
@@ -30,6 +42,8 @@ class LessonHost(ABC):
         self._notice_plan = ""  # the plan_id that the notice is about
         self._ended_at = -math.inf
         self._progress = progress(lesson)
+        self.sightings, self._moved_at = Sightings(lesson.scenario), -math.inf
+        self._placed: dict[int, int] = {}  # for each task, how many of the objects' moves it has been given
         self._stale = True  # whether the published LessonState is out of date
         self.changed()
 
@@ -61,7 +75,28 @@ class LessonHost(ABC):
         """This is true while it has something to do soon. Otherwise a tick for each robot state will do."""
         lesson, is_ending = self.lesson, bool(self.state.outcome)
         is_partial = bool(lesson.current and lesson.current.first_step)
-        return self._stale or is_ending or is_partial or self.plan_will_change() or bool(lesson.unjudged())
+        will_change = self.plan_will_change() or self._objects_have_moved
+        return self._stale or is_ending or is_partial or will_change or bool(lesson.unjudged())
+
+    @property
+    def _objects_have_moved(self) -> bool:
+        return self._placed.get(self.lesson.task, 0) != self.sightings.count
+
+    def take_object(self, pose: ObjectPose) -> None:
+        if self.sightings.take(pose):
+            self._moved_at = self.outlet.clock()
+            self._stale |= self.state.settled
+            if doubt := self.sightings.doubts.get(pose.name):
+                self.outlet.warn(doubt)
+
+    def _follow_objects(self, now: float) -> None:
+        """Plan the task again once its objects have come to rest."""
+        if self._objects_have_moved and now - self._moved_at > AT_REST and not self.plan_will_change():
+            lesson = self.lesson
+            self._placed[lesson.task], self._stale = self.sightings.count, True
+            if (objects := self.sightings.over(lesson.endpoints.objects)) != lesson.endpoints.objects:
+                lesson.set_task(lesson.task, replace(lesson.endpoints, objects=objects))
+                self.changed()
 
     def plan_will_change(self) -> bool:
         return False
@@ -153,6 +188,7 @@ class LessonHost(ABC):
                 self.outlet.finish(self._exit_status)
         elif absent or not self.log.state.under_way:
             self.at_rest(now)
+            self._follow_objects(now)
             # This takes one tick at most, as heartbeats must go on.
             while (unjudged := self.lesson.unjudged()) and self.outlet.clock() - now < TICK:
                 self.lesson.standings.verdict(unjudged[0], self.lesson.weights)
@@ -177,7 +213,9 @@ class LessonHost(ABC):
         messages.refresh_state(self.state, lesson, self._progress)
         hears_robot = bool(self.log.state.phase)  # or a run would go unrecorded
         solved = lesson.current is not None and not lesson.current.first_step and not lesson.unjudged()
-        self.state.settled = solved and hears_robot and not self.plan_will_change()
+        self.state.settled = (
+            solved and hears_robot and not (self.plan_will_change() or self._objects_have_moved)
+        )
         self.state.advice, self.state.open_plan = self.advice(), self.open_plan()
         self.outlet.send(self.state)
         self._stale = False

@@ -33,6 +33,7 @@ def to_plan(trajectory: Trajectory, problem: Problem, steps: int = 0) -> Plan:
 def weights_message(lesson: LessonEngine) -> Weights:
     names, task = lesson.scenario.feature_names, lesson.endpoints
     message = Weights(lesson.plan_id, names, lesson.weights.tolist(), lesson.task, task.start, task.target)
+    message.objects = task.objects
     if lesson.kept:
         message.kept_states, message.kept_inputs = (part.ravel().tolist() for part in lesson.kept)
     if like := lesson.starting_plan():

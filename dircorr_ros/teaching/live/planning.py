@@ -10,6 +10,7 @@ import numpy as np
 from dircorr_ros.arrays import rows
 from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.files.folders import user_path
+from dircorr_ros.geometry.objects import as_settings
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.protocol import Outlet, Trajectory, Weights
@@ -44,13 +45,19 @@ class PlanServer:
             self.outlet.warn(str(error))
             trajectory = Trajectory(failure=str(error))
         self.outlet.send(
-            replace(trajectory, plan_id=weights.plan_id, task=weights.task, seconds=perf_counter() - began)
+            replace(
+                trajectory,
+                plan_id=weights.plan_id,
+                task=weights.task,
+                objects=weights.objects,
+                seconds=perf_counter() - began,
+            )
         )
 
-    def plan_task(self, start: Sequence[float], target: Sequence[float]) -> TaughtPlan:
+    def plan_task(self, start: Sequence[float], target: Sequence[float], objects: str = "") -> TaughtPlan:
         """Plan for the service. An empty start or target is the scenario's own. Raises ``DircorrError``."""
         self._served = self._served or self._as_the_lesson_stands()
-        return self._served.plan(start or None, target or None)
+        return self._served.plan(start or None, target or None, as_settings(objects) or None)
 
     def _as_the_lesson_stands(self) -> Taught:
         """Take the latest weights. Each solve begins where the lesson's does, if its file can be read."""
@@ -68,6 +75,7 @@ class PlanServer:
     def _plan(self, weights: Weights) -> Plan:
         values = np.array(weights.values)
         endpoints = self._scenario.own.replaced(weights.start or None, weights.target or None)
+        endpoints = replace(endpoints, objects=weights.objects)
         problem = self._scenario.problem_for(endpoints)
         if weights.names and tuple(weights.names) != problem.feature_names:
             raise InputError("the weights are for other features. Do all nodes have the same scenario?")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.geometry.world import World
 from dircorr_ros.protocol import ExecutionState
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.records import Ran, Stopped
@@ -25,6 +26,10 @@ class RunLog:
         self._runs: list[dict[str, Any]] = []
         self._stops: list[str] = []
         self._clearance = math.inf
+
+    @property
+    def _world(self) -> World:
+        return self._lesson.scenario.world_for(self._lesson.endpoints)
 
     def see(self, now: float, state: ExecutionState) -> bool:
         """Take the next state, and say whether a run has just ended."""
@@ -44,7 +49,7 @@ class RunLog:
                 self._positions.append(position)
                 self._errors.append(state.tracking_error)
         if known and self._lesson.scenario.robot.flown and not (state.preview and state.running):
-            self._clearance = min(self._clearance, float(self._lesson.scenario.world.clearance(position)))
+            self._clearance = min(self._clearance, float(self._world.clearance(position)))
         if state.stops != before.stops and state.reason and not first:
             place = position.round(4).tolist() if known else None
             self._lesson.record(
@@ -81,7 +86,7 @@ class RunLog:
         scenario, plan = self._lesson.scenario, self._lesson.current
         states = plan.states if plan and self._lesson.in_run(state.plan_id) else None
         sweep = scenario.robot.sweep_of_run(path, states, state.progress)
-        return float(sweep.clearance(scenario.world).min(initial=math.inf)) if sweep else math.inf
+        return float(sweep.clearance(self._world).min(initial=math.inf)) if sweep else math.inf
 
     def _plan(self, state: ExecutionState) -> int:
         lesson_id, _, number = state.plan_id.partition("-")

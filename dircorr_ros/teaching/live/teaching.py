@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from dircorr_ros.errors import InputError, SolveError
+from dircorr_ros.errors import InputError, NoWayError, SolveError
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.protocol import ACCEPT, REPEAT, UNDO, WIDEN, Command, Correction, Outlet, Receipt, Trajectory
 from dircorr_ros.teaching.engine import LessonEngine
@@ -49,10 +50,17 @@ class TeachingHost(LessonHost):
         super().take_trajectory(trajectory)
         if self.lesson.current:
             self._unseen_until = min(self._unseen_until, self.outlet.clock() + TIME_TO_LOOK)
+            with suppress(SolveError):  # A press is then refused, with the cause.
+                self.lesson.prepare_for_presses()
         for _ in range(len(self._early)):
             self.take_correction(self._early.popleft())
 
     def plan_failed(self, failure: str) -> None:
+        if failure.startswith(NoWayError.OPENING):  # Other weights would not help, but moving an object may.
+            if not self.sightings.count:
+                raise SolveError(failure)
+            self.tell(f"Move the object, as {failure}")
+            return
         self.lesson.retreat(failure)
         self.tell("No plan was found for the new weights, so they were moved toward the last ones.")
 

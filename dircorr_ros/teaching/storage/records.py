@@ -40,6 +40,7 @@ class Planned:
     verdict: str
     task: int = 1
     motion: str = field(default="", repr=False)
+    dt: float = 0.0  # s; 0 stands for the scenario's
 
 
 @dataclass(frozen=True)

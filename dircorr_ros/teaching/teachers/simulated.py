@@ -147,7 +147,7 @@ class Fallible(Teacher):
 
 
 def _to_watch(scenario: Scenario, teacher: str) -> Scenario:
-    if not scenario.world.solids:
+    if not any(scenario.world_for(task).solids for task in scenario.tasks):
         raise InputError(
             f"the {teacher} needs something to pass or to avoid, and {scenario.name} has nothing"
         )

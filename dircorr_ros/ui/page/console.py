@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os.path
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,9 @@ import numpy as np
 from dircorr_ros.arrays import Vector, rows
 from dircorr_ros.errors import InputError
 from dircorr_ros.keys import COMMAND_KEYS, TEACHING_ACTIONS
-from dircorr_ros.protocol import ExecutionState, Goal, LessonState, Outlet, Receipt, Trajectory
+from dircorr_ros.protocol import ExecutionState, Goal, LessonState, ObjectPose, Outlet, Receipt, Trajectory
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.sightings import Sightings
 from dircorr_ros.teaching.live.whereabouts import Whereabouts
 from dircorr_ros.ui.console import AT_REST, LONGEST_LANDING, SILENCE, Audience, Console
 from dircorr_ros.ui.figure import Figure
@@ -23,7 +25,7 @@ from dircorr_ros.ui.page.inbox import Event, Inbox
 from dircorr_ros.ui.page.server import PageServer
 from dircorr_ros.ui.page.story import ShownPlan, ShownPress, Story
 from dircorr_ros.ui.page.views import learner_view, lesson_view, plans_view, robot_view
-from dircorr_ros.ui.scene import rounded
+from dircorr_ros.ui.scene import describe_shape, rounded
 
 LIVE = 1.0  # s: a page is live while it has answered a clock reading no older than this
 STALE = 2.5  # s: a key from a page that far behind is dropped, unless it stops the robot
@@ -43,6 +45,9 @@ class PageConsole(Console):
         self.story = Story(spacing=self.figure.size / 250)
         self._whereabouts = Whereabouts(self._problem.n_states)
         self._posed: list[float] = []  # the state that the robot was drawn in
+        self.sightings = Sightings(scenario)
+        self.objects, self._changes = self.sightings.world("").objects, ""  # those of the newest plan's task
+        self._objects_have_moved = False
         self.links: list[list[float]] = []
         self._event = Event("alive")  # the one being handled
         self._answered, self._leaving_since = -math.inf, math.inf
@@ -61,6 +66,18 @@ class PageConsole(Console):
             scene=self.figure.describe() | {"commands": self._commands_offered, "banner": banner}
         )
         self._show_pose()
+        self._show_objects()
+
+    def take_object(self, pose: ObjectPose) -> None:
+        self._objects_have_moved |= self.sightings.take(pose)
+
+    def _show_objects(self) -> None:
+        self._objects_have_moved = False
+        with suppress(InputError):  # The executor says what is wrong with such a plan.
+            self.objects = self.sightings.world(self._changes).objects
+        self._server.show(
+            objects=[describe_shape(shape) | {"name": name} for name, shape in self.objects.items()]
+        )
 
     @property
     def is_live(self) -> bool:
@@ -113,6 +130,9 @@ class PageConsole(Console):
             self._server.show(robot=robot_view(self.execution) | more, trail=self.story.trail, hint=self.hint)
 
     def take_trajectory(self, trajectory: Trajectory) -> None:
+        if trajectory.objects != self._changes:
+            self._changes = trajectory.objects
+            self._show_objects()
         if trajectory.failure:
             return
         count, path = max(len(trajectory.path), 2), trajectory.path
@@ -203,6 +223,8 @@ class PageConsole(Console):
         now = self.outlet.clock()
         missing = now - self.execution_at > SILENCE
         self._server.show(clock=math.floor(now * 1000) / 1000, hint=self.hint, missing=missing)
+        if self._objects_have_moved:
+            self._show_objects()
         if self._server.watched and not self._blind:
             self._fan.want(self.lesson.samples, self.lesson.task or 1)
             self._server.show(fan=self._fan.paths)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from dircorr_ros.errors import InputError
+from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.history import History
 from dircorr_ros.teaching.storage.lesson_file import read_lesson
@@ -22,6 +23,7 @@ class Chapter:
     """This is one plan, and all that happened while it was the current one."""
 
     plan: records.Planned
+    task: TaskEndpoints  # with its objects where they then were
     events: list[records.Record] = field(default_factory=list)
     undone: bool = False  # its weights were taken back later
 
@@ -96,7 +98,7 @@ class Account:
         for record in found:
             guesses = len(history.guesses)
             if isinstance(record, records.Planned):
-                chapter = chapters.setdefault(record.plan, Chapter(record))
+                chapter = chapters.setdefault(record.plan, Chapter(record, history.tasks[record.task - 1]))
                 chapter.plan = record
                 by_guess[guesses].append(chapter)
             elif chapters:

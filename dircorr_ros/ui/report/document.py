@@ -23,7 +23,17 @@ from dircorr_ros.ui.report.views import STYLE
 MAX_OVERLAID = 40  # plans in the first figure
 MAX_THUMBNAILS = 16
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_LEGEND = ("plan", "successful plan", "still possible", "path taken", "press", "gate", "obstacle", "target")
+_LEGEND = (
+    "plan",
+    "successful plan",
+    "still possible",
+    "path taken",
+    "press",
+    "gate",
+    "obstacle",
+    "object",
+    "target",
+)
 
 
 def document(account: Account, scenario: Scenario | None = None) -> str:
@@ -78,7 +88,7 @@ def _summary(account: Account) -> Html:
     }
     tiles = [tag("div", tag("b", count), nouns[count != 1]) for nouns, count in counts.items()]
     successes = [success for success, _ in account.standings]
-    if len(successes) > 1 and account.scenario.world.solids:
+    if len(successes) > 1 and any(success is not None for success in successes):
         text = f"{successes.count(True)} of {len(successes)} tasks pass."
         tiles.insert(0, tag("div", text, class_="good" if all(successes) else "bad"))
     elif plan and plan.verdict:
@@ -135,7 +145,8 @@ def _paths(account: Account, scenario: Scenario | None) -> list[Html]:
         )
         for chapter in shown
     ]
-    legend = [name for name in _LEGEND if name != "gate" or account.scenario.world.gates]
+    lacking = {"gate": not account.scenario.world.gates, "object": not account.scenario.world.objects}
+    legend = [name for name in _LEGEND if not lacking.get(name)]
     parts = [
         tag(
             "div",

@@ -20,10 +20,9 @@ def write_trajectory(path: Path, account: Account) -> None:
     """Only a lesson that has ended holds states and inputs. One with no plan gives a header alone."""
     points = account.final.plan.path if account.final else []
     states, inputs = _motion(account.final) if account.final else ([], [])
+    dt = (account.final and account.final.plan.dt) or account.scenario.dt
     header = ["step", "time", "x", "y", "z"]
-    rows: list[list[object]] = [
-        [step, round(step * account.scenario.dt, 9), *point] for step, point in enumerate(points)
-    ]
+    rows: list[list[object]] = [[step, round(step * dt, 9), *point] for step, point in enumerate(points)]
     for name, values in (("state", states), ("input", inputs)):
         header += [f"{name}_{index}" for index in range(len(values[0]) if values else 0)]
         for row, entries in zip(rows, values, strict=False):

@@ -68,7 +68,8 @@ def _room(account: Account, chapters: Sequence[Chapter]) -> Room:
     if len(account.history.tasks) > 1:
         plans = {chapter.plan.task: chapter.plan.path for chapter in account.chapters}
         places = [(path[0], path[-1]) for path in plans.values()] or places
-    return Room(account.scenario, account.planar, places, paths)
+    task = chapters[-1].task if chapters else account.scenario.own
+    return Room(account.scenario, account.planar, places, paths, account.scenario.world_for(task).objects)
 
 
 def search_space(account: Account) -> str:

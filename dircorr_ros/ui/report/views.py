@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
@@ -12,17 +12,21 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path as Outline
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.files.figures import save_figure
-from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.geometry.shapes import Shape
+from dircorr_ros.geometry.world import Objects
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.ui.scene import Prism, extent, frame, prism
+from dircorr_ros.ui.scene import Prism, describe_shape, extent, faces, frame, prism
 
 if TYPE_CHECKING:
     from dircorr_ros.teaching.taught import TaughtPlan
 
 PLAN, GOOD, PRESS, INK, QUIET = "#1683c7", "#12995b", "#d99000", "#1b2338", "#7a86a3"
+OBJECT = "#4f9188"
 GATE, OBSTACLE, TARGET, FAN = "#f2762f", "#e2506e", "#8c52d9", "#7a6ff0"
 STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
@@ -58,15 +62,18 @@ class Room:
     planar: bool
     places: Sequence[Places]
     paths: Sequence[Matrix]  # (points, 3), m: those that must fit in
+    objects: Objects
 
 
 def draw_plan(file: Path, scenario: Scenario, plan: TaughtPlan) -> None:
     """Draw a plan with its verdict for a title, in the format that the file's suffix names."""
-    endpoints = TaskEndpoints(plan.start, plan.target)
+    endpoints = plan.task
     goal = scenario.problem_for(endpoints).goal
     places = plan.path[0].tolist(), None if goal is None else goal.tolist()
     with matplotlib.style.context(["default", STYLE]):
-        figure, panels = overview(Room(scenario, not plan.path[:, 2].any(), [places], [plan.path]), [])
+        figure, panels = overview(
+            Room(scenario, not plan.path[:, 2].any(), [places], [plan.path], plan.objects or {}), []
+        )
         for axes, view in panels:
             axes.plot(*view.axes @ plan.path.T, color=GOOD if plan.success else PLAN, linewidth=2.2)
         figure.suptitle(fill(f"The plan {endpoints} {plan.verdict}", 100))
@@ -106,7 +113,7 @@ def views_of(room: Room) -> list[View]:
 def limits_of(room: Room, view: View) -> Matrix:
     """Return the least and the most that a view shows, never too thin to look at, as (2, 2) in m."""
     endpoints = [place for pair in room.places for place in pair if place]
-    box = extent(room.scenario.world, np.vstack([endpoints, *room.paths]))
+    box = extent(replace(room.scenario.world, objects=room.objects), np.vstack([endpoints, *room.paths]))
     size = (box.upper - box.lower)[: 2 if room.planar else 3].max() or 1.0
     seen = prism(box).corners @ view.axes.T
     rim = np.maximum(0.04 * size, (size / 4 - np.ptp(seen, axis=0)) / 2)
@@ -127,7 +134,14 @@ def draw_room(axes: Axes, view: View, room: Room, fan: Sequence[Matrix]) -> None
     for path in fan:
         axes.plot(*view.axes @ path.T, color=FAN, alpha=0.3, linewidth=0.8, zorder=0.5)
     for obstacle in world.obstacles:
-        axes.fill(*outline(prism(obstacle)), color=OBSTACLE, alpha=0.35)
+        _draw_shape(axes, view, obstacle, OBSTACLE)
+    for name, shape in room.objects.items():
+        _draw_shape(axes, view, shape, OBJECT)
+        if view.title == ABOVE:
+            place = view.axes @ describe_shape(shape)["center"]
+            axes.text(
+                *place, name, color=INK, size=7, ha="center", va="center", parse_math=False, clip_on=True
+            )
     for gate in world.gates:
         for index, bar in enumerate(frame(gate)):
             hides_opening = view.title == (SIDE if index < 2 else ABOVE)  # the posts come first
@@ -137,3 +151,17 @@ def draw_room(axes: Axes, view: View, room: Room, fan: Sequence[Matrix]) -> None
             if place:
                 axes.plot(*view.axes @ place, "o", color=colour, markerfacecolor="white", zorder=4)
     axes.set(xlim=limits[:: -1 if view.title == BEHIND else 1, 0], ylim=limits[:, 1], aspect="equal")
+
+
+def _draw_shape(axes: Axes, view: View, shape: Shape, colour: str) -> None:
+    """All faces are drawn the same way round and as one path, so that they fill the silhouette once."""
+    outlines = []
+    for face in faces(shape):
+        corners = face @ view.axes.T
+        area = (corners[:, 0] * np.roll(corners[:, 1], -1) - corners[:, 1] * np.roll(corners[:, 0], -1)).sum()
+        if abs(area) > 1e-12:
+            corners = corners if area > 0 else corners[::-1]
+            outlines.append(Outline(np.vstack([corners, corners[:1]]), closed=True))
+    axes.add_patch(
+        PathPatch(Outline.make_compound_path(*outlines), facecolor=colour, linewidth=0, alpha=0.35)
+    )

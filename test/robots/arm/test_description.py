@@ -89,7 +89,7 @@ def test_a_capsule_holds_its_points_and_little_else(seed, sizes):
         ("../meshes/fore.STL", "src/my_arm/meshes/fore.STL"),
     ],
 )
-def test_a_mesh_is_found_and_held_by_its_capsule(tmp_path, monkeypatch, written, place):
+def test_a_mesh_is_found_and_held_by_its_spheres(tmp_path, monkeypatch, written, place):
     folder, box = tmp_path / "src/my_arm/urdf", trimesh.creation.box([40, 300, 60])
     for each in (folder, tmp_path / "src/a_clone", (tmp_path / place).parent):
         each.mkdir(parents=True, exist_ok=True)
@@ -98,10 +98,12 @@ def test_a_mesh_is_found_and_held_by_its_capsule(tmp_path, monkeypatch, written,
     box.export(tmp_path / place)
     for _ in ("fitted", "from the cache"):
         found = described(folder, three_joints(forearm=mesh(written, "0.001 0.001 0.001")))
-        (capsule,) = found["capsules"]
+        centres, radii = (
+            np.array([each[name] for each in found["capsules"]]) for name in ("start", "radius")
+        )
         corners = box.vertices[:, [0, 2, 1]] / 1000 + [0, 0.1, 0]
-        assert outside(corners, np.array([capsule["start"], capsule["end"]]), capsule["radius"]).max() <= 0
-        assert capsule["radius"] < 0.05 and not found["unread"]
+        assert (np.linalg.norm(corners[:, None] - centres, axis=2) - radii).min(axis=1).max() <= 0
+        assert radii.max() < 0.035 and not found["unread"]
 
 
 @pytest.mark.parametrize("name", ["package://nowhere/a.stl", "absent.stl", "arm.urdf", "broken.stl", ""])

@@ -118,7 +118,7 @@ def test_a_plan_that_is_forced_beyond_a_limit_is_refused_by_the_joints_name(smal
     ("settings", "cause"),
     [
         ({"start": [0, 0.6, 2.6]}, "the start puts elbow at 2.6 rad, outside its limits of -2.5 to 2.5"),
-        ({"steps": 8}, "Waist needs 1 s .* Raise steps"),
+        ({"steps": 8, "cost_versions": {"arm_pace": 1}}, "Waist needs 1 s .* Raise steps"),
         ({"start": [0, 0]}, r"start needs 3 numbers \(Waist, shoulder, elbow\), not 2"),
         ({"target": None}, "target needs 3 numbers"),
         ({"target": {"hand": [2, 0, 0.3]}}, "target.hand is out of the hand's reach by 1.200 m"),

@@ -6,6 +6,7 @@ import trimesh
 from scipy.spatial.transform import Rotation
 
 from dircorr_ros import InputError
+from dircorr_ros.files import meshes as mesh_files
 from dircorr_ros.robots.arm.chain_settings import chain_of
 from dircorr_ros.robots.arm.joints import placement
 from dircorr_ros.robots.arm.urdf import meshes, xacro_process
@@ -216,7 +217,8 @@ def test_a_branch_is_checked_where_its_driver_or_the_scenario_puts_it(read):
 def test_an_exports_mesh_is_found_beside_the_urdf_in_any_letter_case(read, tmp_path):
     box_mesh(tmp_path / "meshes/tool.STL")
     found = read(forearm('<mesh filename="package://export/meshes/tool.stl"/>'))
-    assert found["capsules"][0]["radius"] == pytest.approx(0.036, abs=0.005) and not found["unread"]
+    assert max(each["radius"] for each in found["capsules"]) == pytest.approx(0.03, abs=0.005)
+    assert not found["unread"]
     assert "package export was not found, so ../meshes/ beside" in found["warnings"][0]
 
 
@@ -236,7 +238,7 @@ def test_a_mesh_in_the_wrong_unit_is_named_with_its_scale(read, tmp_path, sides,
 @pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_TOTAL_BYTES", "MAX_VERTICES"])
 def test_a_mesh_that_is_too_large_is_refused(read, tmp_path, monkeypatch, limit):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    monkeypatch.setattr(meshes, limit, 7)
+    monkeypatch.setattr(mesh_files if limit == "MAX_VERTICES" else meshes, limit, 7)
     box_mesh(tmp_path / "fore.stl")
     with pytest.raises(InputError, match=r"the mesh \S*fore.stl has .* the limit is"):
         read(forearm('<mesh filename="../fore.stl"/>'))
@@ -247,8 +249,8 @@ def test_a_damaged_fit_in_the_cache_is_made_again(read, tmp_path, monkeypatch):
     box_mesh(tmp_path / "fore.stl")
     first = read(text := forearm('<mesh filename="../fore.stl"/>'))
     (cached,) = (tmp_path / "cache/dircorr/capsules").iterdir()
-    assert b"0.036" in cached.read_bytes()
-    cached.write_bytes(cached.read_bytes().replace(b"0.036", b"0.016"))
+    assert b" 0.02" in cached.read_bytes()
+    cached.write_bytes(cached.read_bytes().replace(b" 0.02", b" 0.01"))
     assert read(text) == first
     for how in DAMAGES:
         damage(cached, how)

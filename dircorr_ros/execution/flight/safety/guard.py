@@ -34,10 +34,16 @@ def swept_path(motion: Motion, reference: Reference, delay: float, strength: flo
 def danger(world: World, motion: Motion, reference: Reference, delay: float, strength: float) -> Alarm | None:
     path = swept_path(motion, reference, delay, strength)
     if _closes_in(world.clearance(path), LEAST_GAP):
-        return Alarm("collision_ahead", "the drone was heading for a gate or obstacle")
+        return Alarm("collision_ahead", f"the drone was heading for {in_the_way(world, path)}")
     if world.fence is not None and _closes_in(-world.fence.distance(path), 0.0):
         return Alarm("fence_ahead", "the drone was heading out of the fence")
     return straying(motion, reference)
+
+
+def in_the_way(world: World, path: Matrix) -> str:
+    """Name the solid that ``path`` (n, 3) comes nearest to."""
+    name = world.nearest_name(path[world.clearance(path).argmin()])
+    return name if name in world.objects else "a gate or obstacle"
 
 
 def straying(motion: Motion, reference: Reference) -> Alarm | None:

@@ -112,7 +112,11 @@ class SimulatedDrone:
             return ""
         position = self.body.position
         if self.world.clearance(position) < 0:
-            return "gate or obstacle"
+            return (
+                name
+                if (name := self.world.nearest_name(position)) in self.world.objects
+                else "gate or obstacle"
+            )
         if state is FlyingState.HOVERING and self.body.on_floor:
             return "floor"
         if fence is not None and ((position > fence.upper).any() or (position < fence.lower)[:2].any()):

@@ -313,7 +313,7 @@ class _Body:
         else:
             what = f"{shape.kind} of {part} is {size:.3g} m across."
         unit = 'One in millimetres needs scale="0.001 0.001 0.001".' if is_mesh else "Sizes are in metres."
-        if size > 2 * _THICKEST:
+        if max(radius for _, radius in fits) > _THICKEST:
             raise InputError(f"the {what} {unit}")
         if is_judged and size > max(3 * self._length, 2.0):
             self._warnings.add(f"The {what} {unit}")

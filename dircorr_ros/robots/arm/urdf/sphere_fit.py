@@ -11,9 +11,9 @@ import numpy as np
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.geometry.mesh import Surface
 
-TOLERANCE = 0.01  # for a link of 25 cm or more. Smaller ones, such as fingers, fit more closely
-_FINEST = 0.002
-_FEW, _MOST = 60, 150  # spheres for one shape: with a finer tolerance than that, and in any case
+TOLERANCE = 0.008  # for a link of 25 cm or more. Smaller ones, such as fingers, fit more closely
+_FINEST = 0.0015
+_FEW, _MOST = 80, 150  # spheres for one shape: with a finer tolerance than that, and in any case
 _MOST_POINTS = 3000  # on the surface
 _GRID = 4000  # centres that are tried inside
 _ON_SURFACE = 800  # centres that are tried there, for thin parts and open meshes
@@ -34,7 +34,7 @@ def fit_spheres(triangles: Matrix) -> Matrix:
     beyond = (cdist(centres, points) - depths[:, None]).astype(
         np.float32
     )  # each sphere that just fits inside
-    tolerance = float(np.clip(size / 25, _FINEST, TOLERANCE))
+    tolerance = float(np.clip(size / 32, _FINEST, TOLERANCE))
     while (chosen := _cover(beyond <= tolerance, _FEW if tolerance < 0.7 * TOLERANCE else _MOST)) is None:
         tolerance *= 1.25
     # Each sphere now grows or shrinks to hold its share of all the surface's points, and what lies between them.

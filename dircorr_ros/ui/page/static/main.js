@@ -9,7 +9,7 @@ import { Stage } from "./stage.js";
 import { showTasks } from "./tasks.js";
 
 // Also scene, lesson, learner, robot, pose, plans, hint, missing, clock and closed, once the node has sent them.
-const state = { connected: null, fan: [], presses: [], trail: [] };
+const state = { connected: null, objects: [], fan: [], presses: [], trail: [] };
 let stage = null;
 
 const link = new Link((news) => {

@@ -3,7 +3,7 @@
 import { add, length, scale, subtract } from "./vector.js";
 
 const sheet = getComputedStyle(document.documentElement);
-const NAMES = ["ground", "raised", "text", "quiet", "plan", "fan", "good", "press", "gate", "obstacle", "target", "fence", "arm"];
+const NAMES = ["ground", "raised", "text", "quiet", "plan", "fan", "good", "press", "gate", "obstacle", "object", "target", "fence", "arm"];
 export const COLOURS = Object.fromEntries(NAMES.map((name) => [name, sheet.getPropertyValue(`--${name}`).trim()]));
 
 export class Painter {

@@ -47,13 +47,13 @@ function showRobot({ robot, lesson, connected, closed, missing }) {
   write(find("#battery b"), `${Math.round(robot.battery)} %`);
 }
 
-function showLesson({ scene, lesson, presses }) {
+function showLesson({ scene, objects, lesson, presses }) {
   write(find("#iteration"), lesson.iteration);
   write(find("#presses"), lesson.presses);
   write(find("#presses + span"), lesson.presses === 1 ? "press" : "presses");
   write(find("#updates"), Math.max(0, lesson.limit - lesson.iteration + 1));
   const verdict = lesson.verdict.split("; ").map(sentence).join("\n").replace(/(\d) m /g, "$1\u00a0m\u00a0");
-  find("#verdict").hidden = !scene.gates.length && !scene.obstacles.length;
+  find("#verdict").hidden = !scene.gates.length && !scene.obstacles.length && !objects.length && !verdict;
   write(find("#verdict"), lesson.success === null ? "…" : (lesson.success ? "✓ " : "") + verdict);
   const ticks = presses.filter(({ iteration, task }) => iteration === presses.at(-1).iteration && task === lesson.task).map(({ step }) => {
     const tick = make("i", { className: presses.at(-1).iteration < lesson.iteration ? "past" : "" });

@@ -1,4 +1,4 @@
-// What stands still: the floor, the fence, gates, obstacles, the start and the target.
+// What stands still: the floor, the fence, gates, obstacles, objects, the start and the target.
 
 import { COLOURS } from "./painter.js";
 import { add, circle, length, mean, onFloor, subtract } from "./vector.js";
@@ -30,6 +30,7 @@ export function drawFloor(painter, { lower, upper }, planar) {
 export function drawRoom(painter, scene, success) {
   if (scene.fence) drawFence(painter, scene.fence);
   for (const obstacle of scene.obstacles) drawSolid(painter, obstacle, COLOURS.obstacle, 0.5);
+  for (const object of scene.objects) drawSolid(painter, object, COLOURS.object, 0.35);
   for (const gate of scene.gates) drawGate(painter, gate, success ? COLOURS.good : COLOURS.gate, scene.planar);
   drawPlace(painter, scene.start, COLOURS.quiet);
   if (scene.target) drawPlace(painter, scene.target, COLOURS.target);
@@ -55,27 +56,35 @@ function drawGate(painter, { center, opening, bars }, colour, planar) {
   }
   const fromAbove = painter.camera.forward[2] < -0.99;
   bars.forEach((bar, at) => {
-    if (at < 2 || !planar) drawSolid(painter, bar, colour, at >= 2 && fromAbove ? 0.4 : 1);
+    if (at < 2 || !planar) drawSolid(painter, upright(bar), colour, at >= 2 && fromAbove ? 0.4 : 1);
   });
 }
 
-/** The faces that look at the camera, lit from above. */
-function drawSolid(painter, { outline, bottom, top }, colour, alpha) {
+/** An upright solid, in the form that objects and obstacles have. */
+function upright({ outline, bottom, top }) {
   const sides = outline.map((from, at) => {
     const to = outline[(at + 1) % outline.length];
-    const along = subtract(to, from);
-    const shade = 0.25 + (0.2 * (along[1] + 0.6 * along[0])) / length(along);
-    return { points: [[...from, bottom], [...to, bottom], [...to, top], [...from, top]], shade };
+    return [[...from, bottom], [...to, bottom], [...to, top], [...from, top]];
   });
-  const faces = [...sides, { points: level(outline, top), shade: 0 }, { points: level(outline, bottom).reverse(), shade: 0.5 }];
-  const edged = outline.length <= 4;
-  painter.inDepth([...mean(outline), (bottom + top) / 2], () => {
-    for (const { points, shade } of faces) {
+  return { faces: [...sides, level(outline, top), level(outline, bottom).reverse()], center: [...mean(outline), (bottom + top) / 2] };
+}
+
+/** How much darker a face is than one that looks up. */
+function shadeOf([first, second, third]) {
+  const [[ax, ay, az], [bx, by, bz]] = [subtract(second, first), subtract(third, first)];
+  const normal = [ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx];
+  return Math.max(0, 0.25 + (0.2 * normal[0] - 0.12 * normal[1] - 0.25 * normal[2]) / (length(normal) || 1));
+}
+
+/** The faces that look at the camera, lit from above. */
+function drawSolid(painter, { faces, center }, colour, alpha) {
+  painter.inDepth(center, () => {
+    for (const points of faces) {
       const pixels = points.map((point) => painter.camera.project(point));
       if (signedArea(pixels) > -1e-3) continue;
       painter.flat(pixels, { fill: colour, alpha });
-      painter.flat(pixels, { fill: COLOURS.ground, alpha: Math.max(0, shade) * alpha });
-      if (edged || points.length > 4) painter.flat(pixels, { stroke: colour, width: 1.2, alpha: Math.sqrt(alpha), closed: true });
+      painter.flat(pixels, { fill: COLOURS.ground, alpha: shadeOf(points) * alpha });
+      if (faces.length <= 6 || points.length > 16) painter.flat(pixels, { stroke: colour, width: 1.2, alpha: Math.sqrt(alpha), closed: true });
     }
   });
 }
@@ -116,11 +125,12 @@ export function drawTasks(painter, tasks) {
   }
 }
 
-export function labelRoom(painter, { start, target, gates, obstacles }) {
+export function labelRoom(painter, { start, target, gates, obstacles, objects }) {
   const label = (text, point, fill, offset) => painter.text(text, add(painter.camera.project(point), offset), { fill });
   label("start", start, COLOURS.quiet, [0, 26]);
   if (target) label("target", target, COLOURS.target, [32, 0]);
   // Numbered as in the verdict.
   if (gates.length > 1) gates.forEach(({ opening }, at) => label(at + 1, mean(opening.slice(2)), COLOURS.gate, [0, -16]));
-  if (obstacles.length > 1) obstacles.forEach(({ outline, top }, at) => label(at + 1, [...mean(outline), top], COLOURS.text, [0, 0]));
+  if (obstacles.length > 1) obstacles.forEach(({ top }, at) => label(at + 1, top, COLOURS.text, [0, 0]));
+  for (const { name, top } of objects) label(name, top, COLOURS.object, [0, -8]);
 }

@@ -97,7 +97,7 @@ export class Stage {
   }
 
   #moment(now) {
-    const { scene, lesson, robot, plans, fan, presses, trail } = this.state;
+    const { scene, lesson, robot, plans, objects, fan, presses, trail } = this.state;
     const newest = presses.at(-1);
     if (newest && newest.id !== this.#press.id && presses.length >= this.#press.count) this.#press.at = now;
     Object.assign(this.#press, { id: newest?.id, count: presses.length });
@@ -106,7 +106,7 @@ export class Stage {
     const following = robot?.running && !robot.preview && pose;
     const task = this.#task();
     return {
-      scene: { ...scene, start: task.start, target: task.target, keys: lesson?.taught ? [] : scene.keys },
+      scene: { ...scene, objects, start: task.start, target: task.target, keys: lesson?.taught ? [] : scene.keys },
       tasks: lesson?.tasks.length > 1 && !lesson.taught ? lesson.tasks : [],
       aimed: this.#aimed,
       path,

@@ -29,11 +29,11 @@ class CrazyflieFollower:
             raise InputError(
                 f"the fence must lie within {REACH:g} m of the origin, for a Crazyflie's setpoints"
             )
-        self._world, self._senses = world, senses
+        self.world, self._senses = world, senses
         self._course: Course | None = None  # the one that the drone is on
 
     def take_off(self, now: float) -> TakeOff:
-        self._take_off = TakeOff(now, self._world, self._senses)
+        self._take_off = TakeOff(now, self.world, self._senses)
         return self._take_off
 
     def take_over(self, estimate: Motion) -> None:
@@ -66,7 +66,7 @@ class CrazyflieFollower:
         if last is not None and (last.reference.points[-1] == rest).all():
             hover = last.hover
         else:
-            hover = hover_route(self._world, rest, self._take_off.route.heading, lift)
+            hover = hover_route(self.world, rest, self._take_off.route.heading, lift)
         self._course = Course(reference, hover, lift)
         return self._course
 

@@ -14,7 +14,7 @@ from dircorr_ros.geometry.world import World
 
 class MamboFollower:
     def __init__(self, world: World, dynamics: Dynamics, senses: Senses) -> None:
-        self._world, self._dynamics, self._senses = world, dynamics, senses
+        self.world, self._dynamics, self._senses = world, dynamics, senses
         self._tracker = Tracker(dynamics, 0.0)
 
     @property
@@ -22,7 +22,7 @@ class MamboFollower:
         return self._tracker.dynamics.delay
 
     def take_off(self, now: float) -> TakeOff:
-        self._take_off = TakeOff(now, self._world, self._dynamics, self._senses)
+        self._take_off = TakeOff(now, self.world, self._dynamics, self._senses)
         return self._take_off
 
     def take_over(self, estimate: Motion) -> None:
