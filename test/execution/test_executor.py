@@ -6,61 +6,18 @@ from functools import cache
 import numpy as np
 import pytest
 
-from benchmarks.arm_controller import Controller
-from dircorr_ros import Lesson, load_scenario
-from dircorr_ros.execution.arm.driver import ArmDriver
-from dircorr_ros.execution.arm.move import velocities_of
-from dircorr_ros.execution.arm.settings import ArmSettings
-from dircorr_ros.execution.executor import PATIENCE, Executor
-from dircorr_ros.execution.playback import Playback
+from dircorr_ros import Lesson
+from dircorr_ros.execution.executor import PATIENCE
 from dircorr_ros.protocol import Command, LessonState
 from dircorr_ros.teaching.live.messages import to_trajectory
-from support.arms import EXAMPLE
+from support.executors import ARM, ArmRig, PlaybackRig
 from support.flights import BESIDE, make_rig
-
-ARM = load_scenario(EXAMPLE)
 
 
 @cache
 def arms_plan():
     """It runs into the crate."""
     return replace(to_trajectory(Lesson(ARM).plan()), plan_id="plan")
-
-
-class PlaybackRig:
-    def __init__(self, driver=None):
-        self.now, self.executor = 0.0, Executor(driver or Playback(scenario=ARM))
-        self.status = self.executor.status
-
-    def step(self):
-        self.now += 0.02
-        self.executor.tick(self.now)
-
-    def wait(self, seconds):
-        for _ in range(round(seconds / 0.02)):
-            self.step()
-
-
-class ArmRig(PlaybackRig):
-    def __init__(self):
-        self.arm = Controller(np.array(ARM.own.start))
-        super().__init__(ArmDriver(ARM, ArmSettings(), self, has_rival=lambda: False))
-
-    def send(self, times, positions):
-        self.arm.take(times, positions, velocities_of(times, positions))
-
-    def fault(self, now):
-        return None
-
-    def joint_publishers(self):
-        return ["driver"]
-
-    def step(self):
-        driver = self.executor.driver
-        self.arm.advance(0.02)
-        driver.follower.sense(self.now, ARM.robot.joint_names, self.arm.positions.tolist())
-        driver.watched_at = self.now
-        super().step()
 
 
 REASONS = {  # for an unknown plan, a stop, and a console's signal

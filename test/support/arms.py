@@ -4,6 +4,7 @@ from dircorr_ros import load_scenario
 from support import ROOT
 
 EXAMPLE = ROOT / "examples/arm/arm.yaml"
+SHELF = ROOT / "examples/arm/shelf.yaml"
 LIMIT = '<limit lower="-2.5" upper="2.5" velocity="2" effort="9"/>'
 
 

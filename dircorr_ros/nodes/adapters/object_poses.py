@@ -14,7 +14,7 @@ from dircorr_ros.protocol import ObjectPose
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
 except ImportError:  # as in Humble
-    from rclpy.qos_event import SubscriptionEventCallbacks  # type: ignore[no-redef]
+    from rclpy.qos_event import SubscriptionEventCallbacks
 
 
 class ObjectPoses:

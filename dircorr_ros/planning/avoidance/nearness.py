@@ -28,7 +28,7 @@ def _compiled() -> Callable[..., int] | None:
     if (library := library_of(Path(__file__).with_name("near.c").read_text(), "-O2")) is None:
         return None
     function, address, count = ctypes.CDLL(str(library)).near, ctypes.c_void_p, ctypes.c_long
-    function.argtypes = [address, count] * 3 + [address] * 3 + [count]
+    function.argtypes = (address, count, address, count, address, count, address, address, address, count)
     function.restype = count
     return function
 

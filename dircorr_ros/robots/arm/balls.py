@@ -27,6 +27,7 @@ class Solid:
     radius: float
     joints: tuple[int, int]  # how many of the chain's moving joints come before each end
     is_shape: bool  # whether the arm itself must keep out of its balls
+    overhang: float = 0.0  # by which it may stick out of its link, if that is known
 
 
 class Balls:

@@ -168,7 +168,7 @@ class Chain:
                     depths[each.link],
                 )
                 radius = each.radius or self._radius or 0.0
-                solids.append(Solid(each.part, ends, radius, (depth, depth), is_shape=not each.exact))
+                solids.append(Solid(each.part, ends, radius, (depth, depth), not each.exact, each.overhang))
         return solids
 
     @cached_property
@@ -250,7 +250,7 @@ class Chain:
             pivots=np.array([pivots_at(posture).full() for posture in self._postures]),
             radii=radii,
             capsule=self.balls.solid_numbers[: len(radii)],
-            on_first_link=is_its_own,
+            overhangs=is_its_own * np.array([solid.overhang for solid in self.balls.solids[: len(radii)]]),
             at_first_joint=is_its_own & (np.linalg.norm(local[0], axis=1) < 3 * radii),
         )
 

@@ -145,4 +145,4 @@ def _capsule(entry: Entry) -> dict[str, Any]:
     entry.fields(required=("link", "part", "start", "end", "radius"))["radius"].number(0, 100)
     fields = entry.fields()
     exact = {"exact": shape_settings(read_shape(fields.pop("exact")))} if "exact" in fields else {}
-    return _record(replace(entry, value=fields), "link part", "start end", "radius") | exact
+    return _record(replace(entry, value=fields), "link part", "start end", "radius overhang") | exact

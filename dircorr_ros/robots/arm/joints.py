@@ -74,6 +74,7 @@ class Capsule:
     start: Sequence[float]  # (3,), m
     end: Sequence[float]
     radius: float  # m; 0 if the part's shape is unknown
+    overhang: float = 0.0  # m by which it may stick out, if it is one of the spheres round a mesh or a box
     exact: dict[str, Any] | None = None  # for a box or cylinder of the base: that shape, in the world frame
 
 

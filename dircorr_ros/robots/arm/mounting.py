@@ -17,7 +17,6 @@ from dircorr_ros.geometry.shapes import Shape
 
 _LEVEL = 1e-4  # m by which a height may vary and still count as fixed, as files round their right angles
 _ALIGNED = 1e-3  # of a cosine, likewise
-_OVERHANG = 0.012  # m by which a fitted sphere may stick out of its link
 _PROBES = 1e-6 * np.vstack([np.eye(3), -np.eye(3), np.zeros(3)])  # m from the first joint
 
 
@@ -31,8 +30,8 @@ class Mounting:
     centres: Matrix  # (postures, balls, 3): the arm's balls, in postures that are spread over its range
     pivots: Matrix  # (postures, joints, 3): the origins of its joints, in those postures
     radii: Vector  # (balls,)
-    capsule: Vector  # (balls,): the number of the capsule that each ball belongs to
-    on_first_link: NDArray[np.bool_]  # (balls,): those of the first moving link
+    capsule: NDArray[np.int_]  # (balls,): the number of the capsule that each ball belongs to
+    overhangs: Vector  # (balls,): by how much those of the first moving link may stick out of it
     at_first_joint: NDArray[np.bool_]  # (balls,): those of the first moving link that lie next to its joint
 
 
@@ -62,6 +61,6 @@ def least_distances(mounting: Mounting, obstacle: Shape) -> Vector:
             stays_clear = (np.ptp(levers, axis=0) < _LEVEL) & (levers[0] + mounting.radii < height)
             distances[stays_clear] = mounting.radii[stays_clear]
         # Capsules and spheres are rounder than their link, so a turret's may dip into the table that it clears.
-        distances[is_level & mounting.on_first_link] -= _OVERHANG
+        distances -= is_level * mounting.overhangs
         distances[is_level & mounting.at_first_joint] = -_LEVEL
     return distances

@@ -12,7 +12,6 @@ from dircorr_ros.robots.arm.chain_settings import read_limits
 
 Description = dict[str, Any]  # the setting robot, with its chain
 _SAME_SHAPE = 0.002  # m by which a capsule may stick out of the stored one
-_SPHERE_OVERHANG = 0.015  # m, the same for a sphere, as those that are fitted to a link stick out of it
 
 
 def as_planned(robot: Description) -> Description:
@@ -61,7 +60,7 @@ def _is_held(capsule: dict[str, Any], others: list[dict[str, Any]]) -> bool:
     """Say whether it lies within one of the ``others``. One with no radius of its own is only a rod."""
     if not capsule["radius"] or capsule in others:
         return True
-    slack = _SPHERE_OVERHANG if capsule["start"] == capsule["end"] else _SAME_SHAPE
+    slack = _SAME_SHAPE + capsule.get("overhang", 0.0)
     points = np.array([capsule["start"], capsule["end"]])
     for other in others:
         start, line = np.array(other["start"]), np.subtract(other["end"], other["start"])

@@ -36,6 +36,7 @@ class SelfCollision:
         self._parts = parts = np.array([*balls.parts, *(part for part, _ in fixtures)])  # (others,)
         counted = np.append(is_shape, np.ones(len(fixtures), bool))
         joints = np.array([*(solid.joints[1] for solid in balls.solids), *[0] * len(fixtures)])
+        overhangs = np.array([*(solid.overhang for solid in balls.solids), *[0.0] * len(fixtures)])
         depths = dict(zip(parts[counted].tolist(), joints[counted].tolist(), strict=True))
         self._shapes, centres = [shape for _, shape in fixtures], balls.centres(postures)
         excused = {frozenset(pair) for pair in may_touch} | _neighbours(depths, chain_links)
@@ -48,12 +49,23 @@ class SelfCollision:
             if depths[one] == depths[other] or frozenset((one, other)) in excused:
                 continue
             rows, columns = (np.flatnonzero(counted & (parts == part)) for part in (one, other))
-            gaps = self._gaps(centres, rows, columns).min(axis=(1, 2))
-            if (gaps < _NEARLY).mean() >= _ALWAYS:
+            is_close, is_near = depths[one] - depths[other] <= 2, self._may_be_near(centres, rows, columns)
+            if is_near.mean() < _ALWAYS and not is_close:
+                self._checked[np.ix_(rows, columns)] = can_touch[np.ix_(rows, columns)] = True
+                continue
+            gaps = np.concatenate(
+                [self._gaps(block, rows, columns).astype(np.float32) for block in np.array_split(centres, 8)]
+            )
+            least, slack = gaps.min(axis=0), overhangs[rows, None] + overhangs[columns]
+            checked = np.ones(least.shape, bool)
+            if is_close and (gaps < slack).any(axis=(1, 2)).mean() >= _ALWAYS:
+                # Such links glide past each other, like a shoulder over its base, and so their spheres brush.
+                checked = (slack == 0) | (least < -slack)
+            if (gaps[:, checked] < _NEARLY).any(axis=1).mean() >= _ALWAYS:
                 self.always.append((other, one))
                 continue
-            self._checked[np.ix_(rows, columns)] = True
-            can_touch[np.ix_(rows, columns)] = depths[one] - depths[other] > 2 or gaps.min() < _NEVER
+            self._checked[np.ix_(rows, columns)] = checked
+            can_touch[np.ix_(rows, columns)] = checked & (not is_close or least.min() < _NEVER)
         # The planner leaves out what never touches. ``contact`` does not, in case that was misjudged.
         among_balls = can_touch[:, : len(is_shape)]
         self.pairs = np.triu(among_balls | among_balls.T)
@@ -64,7 +76,7 @@ class SelfCollision:
 
         With ``trusts_start``, links that touch in the first sample are taken to have coarse shapes.
         """
-        touches: dict[tuple[str, str], list[tuple[float, int, int, int, int]]] = {}
+        touches: dict[tuple[str, str], list[tuple[Any, ...]]] = {}
         for rows, columns, samples in self._near_clusters(centres):
             gaps = np.where(
                 self._checked[np.ix_(rows, columns)], self._gaps(centres[samples], rows, columns), 1
@@ -84,10 +96,24 @@ class SelfCollision:
         ]
         if not found:
             return None
-        gap, _, worst, ball, other, parts = min(found)
+        gap, _, deepest, ball, other, parts = min(found)
         fixture = other - centres.shape[1]
-        away = centres[worst, ball] - (centres[worst, other] if fixture < 0 else self._shapes[fixture].center)
-        return SelfContact(int(min(each[1] for each in found)), int(worst), -float(gap), parts, tuple(away))
+        away = centres[deepest, ball] - (
+            centres[deepest, other] if fixture < 0 else self._shapes[fixture].center
+        )
+        return SelfContact(int(min(each[1] for each in found)), int(deepest), -float(gap), parts, tuple(away))
+
+    def _may_be_near(self, centres: Matrix, rows: Any, columns: Any) -> Any:
+        """Say for each sample whether the balls round two links overlap. Any fixture may be near."""
+        if columns.max() >= centres.shape[1]:
+            return np.ones(len(centres), bool)
+        middles, reach = [], _NEARLY
+        for own in (rows, columns):
+            middles.append(centres[:, own].mean(axis=1))
+            reach += (
+                np.linalg.norm(centres[:, own] - middles[-1][:, None], axis=2) + self._balls.radii[own]
+            ).max()
+        return np.linalg.norm(middles[0] - middles[1], axis=1) < reach
 
     def _near_clusters(self, centres: Matrix) -> list[tuple[Any, Any, Any]]:
         """Return two runs of others, and the samples at which the balls round them overlap, for each pair."""

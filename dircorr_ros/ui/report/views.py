@@ -135,12 +135,24 @@ def draw_room(axes: Axes, view: View, room: Room, fan: Sequence[Matrix]) -> None
         axes.plot(*view.axes @ path.T, color=FAN, alpha=0.3, linewidth=0.8, zorder=0.5)
     for obstacle in world.obstacles:
         _draw_shape(axes, view, obstacle, OBSTACLE)
+    labelled, line = list[Matrix](), np.ptp(limits, axis=0).max() / 30  # m that a name takes
     for name, shape in room.objects.items():
         _draw_shape(axes, view, shape, OBJECT)
         if view.title == ABOVE:
             place = view.axes @ describe_shape(shape)["center"]
+            while any((np.abs(place - other) < [3 * line, line]).all() for other in labelled):
+                place = place - [0, line]
+            labelled.append(place)
             axes.text(
-                *place, name, color=INK, size=7, ha="center", va="center", parse_math=False, clip_on=True
+                place[0],
+                place[1],
+                name,
+                color=INK,
+                size=7,
+                ha="center",
+                va="center",
+                parse_math=False,
+                clip_on=True,
             )
     for gate in world.gates:
         for index, bar in enumerate(frame(gate)):

@@ -12,6 +12,7 @@ from dircorr_ros.protocol import (
     ExecutionState,
     Goal,
     LessonState,
+    ObjectPose,
     Receipt,
     Trajectory,
     Weights,
@@ -21,6 +22,7 @@ from dircorr_ros.teaching.live.dispatching import DispatchingHost
 from dircorr_ros.teaching.live.planning import PlanServer
 from dircorr_ros.teaching.live.teaching import LATE, TeachingHost
 from support import DATA
+from support.arms import SHELF
 from support.outlet import Recorder
 
 
@@ -92,3 +94,45 @@ def test_a_goal_is_planned_from_where_the_drone_hovers():
     assert "in frame 'map'" in out.warnings[0]
     host.take_goal(Goal(np.array([1.0, 0.5, 0.0])))
     assert (out.last(Weights).start, out.last(Weights).target) == ((-1.5, 0.2, 1.0), (1.0, 0.5, 0.8))
+
+
+@pytest.mark.slow
+def test_a_lesson_plans_round_an_object_once_it_rests_and_outlives_one_that_blocks_it(tmp_path):
+    (room := tmp_path / "room.yaml").write_text(
+        "extends: drone_room\nobjects: {ball: {sphere: {center: [0, 1, 2], radius: 0.3}}}"
+    )
+    out, path, robot = Recorder(), tmp_path / "lesson.jsonl", ExecutionState("idle", ready=True)
+    host = TeachingHost(out.outlet, LessonEngine(load_scenario(room), path=path), 20, online=False, grace=1.0)
+    planner = PlanServer(out.outlet, str(room))
+    solve(out, host, planner)
+    middle = out.last(Trajectory).path[48]
+    for share in np.linspace(0, 1, 8):
+        host.take_object(ObjectPose("ball", middle + np.array([0, 1.05 - share, 0])))
+        wait(out, host, 0.1, robot)
+    assert len(out.all(Weights)) == 1 and not out.last(LessonState).settled
+    wait(out, host, 0.4, robot)
+    solve(out, host, planner)
+    assert np.linalg.norm(out.last(Trajectory).path - middle - [0, 0.05, 0], axis=1).min() > 0.48
+    host.take_correction(Correction("first", host.lesson.plan_id, 40, "up"))
+    assert not out.last(Receipt).refusal and out.last(LessonState).settled
+
+    host.take_object(ObjectPose("ball", np.array([2, 0, 0.8])))
+    wait(out, host, 2, robot)
+    solve(out, host, planner)
+    state = out.last(LessonState)
+    assert "at the target, the robot reaches 0.39 m into ball" in state.notice and not state.outcome
+    host.lesson.close()
+    with LessonEngine(load_scenario(room), path=path) as resumed:
+        assert resumed.plan() and resumed.verdict.success and resumed.history.updates == 1
+
+
+@pytest.mark.slow
+def test_a_goal_may_give_the_hand_an_orientation():
+    out, taught = Recorder(), load_taught(SHELF)
+    host = DispatchingHost(out.outlet, taught, "shelf", once=False)
+    host.take_execution(ExecutionState("idle", ready=True, joints=taught.scenario.own.start))
+    hands = []
+    for quaternion in ((1.0, 0, 0, 0), (0, 0, 0, 1.0)):  # pointing down, and then none
+        host.take_goal(Goal(np.array([0.1, -0.4, 0.4]), quaternion=quaternion))
+        hands.append(taught.scenario.robot.chain.orientations(np.array([out.last(Weights).target]))[0])
+    assert hands == [pytest.approx(np.diag([1, -1, -1]), abs=0.01)] * 2

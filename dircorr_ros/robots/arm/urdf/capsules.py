@@ -15,7 +15,7 @@ from dircorr_ros.files.folders import cache_path
 from dircorr_ros.robots.arm.urdf.sphere_fit import TOLERANCE, fit_spheres
 
 Fit = tuple[Matrix, float]  # the ends (2, 3), and the radius
-RECIPE = 6  # Raise it when a fit changes, as fits are cached.
+RECIPE = 7  # Raise it when a fit changes, as fits are cached.
 _SIDES = 24  # of the prism round a cylinder
 
 
@@ -34,21 +34,24 @@ def fit_primitive(kind: str, sizes: tuple[float, ...]) -> Fit | None:
     return None
 
 
-def fit_closely(triangles: Matrix) -> list[Fit]:
-    """Return spheres that hold ``triangles`` (n, 3, 3) to about a centimetre, or one capsule if that does."""
+def fit_closely(triangles: Matrix, finest: float = 0.0) -> list[Fit]:
+    """Return spheres that hold ``triangles`` (n, 3, 3) to about a centimetre, or one capsule if that does.
+
+    They need fit no more closely than ``finest``.
+    """
     ends, radius = fit_points(triangles.reshape(-1, 3))
-    if radius <= TOLERANCE / 2:
+    if radius <= max(TOLERANCE, finest) / 2:
         return [(ends, radius)]
-    return [(np.array([sphere[:3]] * 2), float(sphere[3])) for sphere in _spheres(triangles)]
+    return [(np.array([sphere[:3]] * 2), float(sphere[3])) for sphere in _spheres(triangles, finest)]
 
 
-def _spheres(triangles: Matrix) -> Matrix:
+def _spheres(triangles: Matrix, finest: float) -> Matrix:
     """Fits are cached, as each takes about a second, and a lesson is several processes."""
-    path = f"spheres/{hashlib.sha256(bytes([RECIPE]) + triangles.tobytes()).hexdigest()[:24]}"
+    path = f"spheres/{hashlib.sha256(f'{RECIPE} {finest}'.encode() + triangles.tobytes()).hexdigest()[:24]}"
     with suppress(DircorrError):
         if cached := read_checked(cache_path(path)):
             return np.frombuffer(cached).reshape(-1, 4)
-    spheres = fit_spheres(triangles)
+    spheres = fit_spheres(triangles, finest)
     with suppress(DircorrError):
         write_checked(cache_path(path), spheres.tobytes())
     return spheres

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
 from difflib import get_close_matches
@@ -25,11 +24,14 @@ from dircorr_ros.robots.arm.urdf.elements import Warnings, some_of
 from dircorr_ros.robots.arm.urdf.joint_limits import further_limits
 from dircorr_ros.robots.arm.urdf.meshes import Meshes
 from dircorr_ros.robots.arm.urdf.reader import Shape, Urdf, read_urdf
+from dircorr_ros.robots.arm.urdf.sphere_fit import TOLERANCE
 
 MAX_DEPTH = 200  # joints from the root to any link
 _MOVING = ("revolute", "continuous", "prismatic")
 _GRAIN = 1e-4  # m to which a capsule is rounded
-_MOST_CAPSULES = 1200  # which leaves room for a held object
+_FEW_MESHES = 25
+_TOLERANCES = (0.0, 0.012, 0.02, 0.04, math.inf)  # m. Each is tried if the one before needs too many spheres.
+_MOST_CAPSULES = 1300  # which leaves room for a held object
 _LONGEST_ARM = 30.0  # m, beyond which its lengths are surely in another unit
 _THICKEST = 100.0  # m, the radius of a capsule that a scenario can hold
 
@@ -58,7 +60,7 @@ def describe(
     urdf = read_urdf(path, arguments, warnings)
     try:
         extras = extras or Extras()
-        robot = _describe(urdf, tip, limits or {}, Meshes(path.parent, warnings), warnings)
+        robot = _describe(urdf, tip, limits or {}, path.parent, warnings)
         robot["limits"] = _with_moveit_limits(robot, extras.moveit_limits)
         pairs = _may_touch(urdf, extras)
         return robot | ({"may_touch": pairs} if pairs else {})
@@ -111,7 +113,7 @@ def _may_touch(urdf: Urdf, extras: Extras) -> list[list[str]]:
     return [list(pair) for pair in sorted({tuple(sorted(pair)) for pair in (*known, *extras.typed_pairs)})]
 
 
-def _describe(urdf: Urdf, tip: str, given: JointLimits, meshes: Meshes, warnings: Warnings) -> dict[str, Any]:
+def _describe(urdf: Urdf, tip: str, given: JointLimits, folder: Path, warnings: Warnings) -> dict[str, Any]:
     every = {name: _with_its_driver(joint, urdf) for name, joint in urdf.joints.items()}
     joints = [every[name] for name in _way_to(_link_named(tip, urdf), urdf)]
     if not (moves := [joint for joint in joints if joint.type != "fixed"]):
@@ -125,8 +127,14 @@ def _describe(urdf: Urdf, tip: str, given: JointLimits, meshes: Meshes, warnings
         limits[name] = limits.get(name, {}) | dict(own)
 
     narrowed = {name: replace(joint, **given.get(fold(name), {})) for name, joint in every.items()}
-    body = _Body(urdf, narrowed, joints, meshes, warnings)
-    capsules = _few_enough(body.capsules(), warnings)
+    count = sum(shape.kind == "mesh" for own in urdf.links.values() for shape in own)
+    for finest in _TOLERANCES[1:] if count > _FEW_MESHES else _TOLERANCES:
+        body = _Body(urdf, narrowed, joints, Meshes(folder, warnings, finest), warnings)
+        if len(capsules := body.capsules()) <= _MOST_CAPSULES:
+            break
+    if finest > _TOLERANCES[1]:
+        closeness = f"to about {100 * finest:g} cm" if math.isfinite(finest) else "by one capsule each"
+        warnings.add(f"The robot has so many shapes that they are only fitted {closeness}.")
     branches = [
         replace(joint, xyz=Joint.xyz, rpy=Joint.rpy, axis=Joint.axis)
         for joint in every.values()
@@ -142,20 +150,6 @@ def _describe(urdf: Urdf, tip: str, given: JointLimits, meshes: Meshes, warnings
         "limits": {name: own for name, own in limits.items() if own},
         "warnings": warnings.sentences(),
     }
-
-
-def _few_enough(capsules: list[Capsule], warnings: Warnings) -> list[Capsule]:
-    """Put one capsule round all of the link that has the most, until a lesson can hold them."""
-    while len(capsules) > _MOST_CAPSULES:
-        ((part, count),) = Counter(each.part for each in capsules).most_common(1)
-        if count == 1:
-            break
-        own = [each for each in capsules if each.part == part]
-        ends = np.array([end for each in own for end in (each.start, each.end)])
-        capsules = [each for each in capsules if each.part != part]
-        capsules.append(_capsule(own[0].link, part, ends, max(each.radius for each in own)))
-        warnings.add("The arm has too many shapes to fit them all closely, so one capsule holds {}.", part)
-    return capsules
 
 
 def _with_its_driver(joint: Joint, urdf: Urdf) -> Joint:
@@ -266,10 +260,13 @@ class _Body:
             for ends, radius in fits:
                 points = np.vstack([ends @ each[:3, :3].T + each[:3, 3] for each in placements])
                 if radius > 0:
-                    yield replace(_capsule(link, part, points, radius), exact=exact)
-        for ends, radius in fit_closely(np.vstack(boxes)) if boxes else ():
+                    yield replace(
+                        _capsule(link, part, points, radius), overhang=self._overhang(fits), exact=exact
+                    )
+        fits = fit_closely(np.vstack(boxes), self._meshes.finest) if boxes else []
+        for ends, radius in fits:
             if radius > 0:
-                yield _capsule(link, part, ends, radius)
+                yield replace(_capsule(link, part, ends, radius), overhang=self._overhang(fits))
         for joint in self._branches[part]:
             held = joint if joint.type in _MOVING else replace(joint, type="fixed")
             positions = self._positions(joint, len(frames), is_judged=link not in self._still)
@@ -279,6 +276,9 @@ class _Body:
             if is_bare or joint.link in self.unread:
                 for end in later:
                     yield _capsule(link, joint.link, np.array([frames[0][:3, 3], end[:3, 3]]), 0.0)
+
+    def _overhang(self, fits: list[Fit]) -> float:
+        return round(1.5 * max(TOLERANCE, self._meshes.finest), 4) if len(fits) > 1 else 0.0
 
     def _positions(self, joint: Joint, frames: int, is_judged: bool) -> list[float]:
         """A joint off the chain is checked at both ends of its travel if it slides, or else at rest."""
@@ -336,7 +336,7 @@ def _exact(shape: Shape, frame: Matrix) -> dict[str, Any] | None:
     own = (
         shapes.Box(-sizes / 2, sizes / 2)
         if shape.kind == "box"
-        else shapes.Cylinder(np.zeros(3), *shape.sizes)
+        else shapes.Cylinder(np.zeros(3), sizes[0], sizes[1])
     )
     return shape_settings(own.placed(frame[:3, 3], (x, y, z, w)))
 

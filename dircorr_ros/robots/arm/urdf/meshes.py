@@ -23,7 +23,9 @@ MAX_TOTAL_BYTES = 300_000_000  # of all of a robot's meshes
 class Meshes:
     """These are the meshes of one URDF, which lies in ``folder``."""
 
-    def __init__(self, folder: Path, warnings: Warnings) -> None:
+    def __init__(self, folder: Path, warnings: Warnings, finest: float) -> None:
+        """They need be fitted no more closely than ``finest``."""
+        self.finest = finest
         self._folder, self._warnings = folder, warnings
         self._fits: dict[tuple[str, tuple[float, ...]], list[Fit] | None] = {}
         self._bytes = 0
@@ -68,7 +70,7 @@ class Meshes:
                 f"{MAX_TOTAL_BYTES // 10**6} MB for all. Give its link a simpler <collision> shape."
             )
         with suppress(OSError):
-            if path.suffix.lower() in FORMATS and (fit := _cached_fit(path, list(scale))):
+            if path.suffix.lower() in FORMATS and (fit := _cached_fit(path, list(scale), self.finest)):
                 return fit
         self._warnings.add(f"No mesh can be read from {{}}. The formats are {', '.join(FORMATS)}.", name)
         return None
@@ -85,15 +87,15 @@ def _file_at(path: Path) -> Path | None:
     return None
 
 
-def _cached_fit(path: Path, scale: list[float]) -> list[Fit] | None:
+def _cached_fit(path: Path, scale: list[float], finest: float) -> list[Fit] | None:
     """Fits are cached by the file too, as trimesh takes seconds to import."""
-    digest = hashlib.sha256(f"{RECIPE}{scale}".encode() + path.read_bytes()).hexdigest()[:24]
+    digest = hashlib.sha256(f"{RECIPE}{scale}{finest}".encode() + path.read_bytes()).hexdigest()[:24]
     with suppress(DircorrError):
         if cached := read_checked(cache_path(f"capsules/{digest}")):
             return [(np.array(ends), radius) for ends, radius in json.loads(cached)]
     if (triangles := read_triangles(path)) is None:
         return None
-    fits = fit_closely(triangles * scale)
+    fits = fit_closely(triangles * scale, finest)
     with suppress(DircorrError):
         text = json.dumps([(ends.tolist(), radius) for ends, radius in fits])
         write_checked(cache_path(f"capsules/{digest}"), text.encode())

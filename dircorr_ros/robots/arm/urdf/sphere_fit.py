@@ -14,36 +14,50 @@ from dircorr_ros.geometry.mesh import Surface
 TOLERANCE = 0.008  # for a link of 25 cm or more. Smaller ones, such as fingers, fit more closely
 _FINEST = 0.0015
 _FEW, _MOST = 80, 150  # spheres for one shape: with a finer tolerance than that, and in any case
-_MOST_POINTS = 3000  # on the surface
+_ROUNDS = 3
+_MOST_POINTS = 2500  # on the surface
 _GRID = 4000  # centres that are tried inside
 _ON_SURFACE = 800  # centres that are tried there, for thin parts and open meshes
 _MOST_TRIANGLES = 20_000  # of a mesh, before vertices that lie close together are merged
 
 
-def fit_spheres(triangles: Matrix) -> Matrix:
-    """Return rows of a centre and a radius (count, 4) that together hold all of ``triangles`` (n, 3, 3)."""
+def fit_spheres(triangles: Matrix, finest: float = 0.0) -> Matrix:
+    """Return rows of a centre and a radius (count, 4) that together hold all of ``triangles`` (n, 3, 3).
+
+    The tolerance is never below ``finest``.
+    """
     from scipy.spatial.distance import cdist
 
     size = float(np.ptp(triangles, axis=(0, 1)).max())
     triangles, shift = _simplified(triangles, size)
-    surface = Surface(triangles, finest=size / 400, most=20 * _MOST_POINTS)
+    surface = Surface(triangles, finest=size / 400, most=24 * _MOST_POINTS)
     points, inner = _thinned(surface.points, 4 * surface.spacing), _grid(surface)
     inner, outer = inner[surface.contains(inner)], points[:: len(points) // _ON_SURFACE + 1]
     centres = np.vstack([inner, outer])
     depths = np.append(-surface.distance(inner, within=size), np.zeros(len(outer)))
-    beyond = (cdist(centres, points) - depths[:, None]).astype(
-        np.float32
-    )  # each sphere that just fits inside
-    tolerance = float(np.clip(size / 32, _FINEST, TOLERANCE))
-    while (chosen := _cover(beyond <= tolerance, _FEW if tolerance < 0.7 * TOLERANCE else _MOST)) is None:
-        tolerance *= 1.25
-    # Each sphere now grows or shrinks to hold its share of all the surface's points, and what lies between them.
-    radii, centres, needed = depths[chosen] + tolerance, centres[chosen], np.zeros(len(chosen))
-    for block in np.array_split(surface.points, len(surface.points) // 5000 + 1):
-        distances = cdist(block, centres)
-        owners = (distances - radii).argmin(axis=1)
-        np.maximum.at(needed, owners, distances[np.arange(len(block)), owners])
-    return np.column_stack([centres, needed + 0.6 * surface.spacing + shift])[needed > 0]
+    tolerance = max(float(np.clip(size / 32, _FINEST, TOLERANCE)), finest)
+    blocks = np.array_split(surface.points, len(surface.points) // 5000 + 1)
+    for _ in range(_ROUNDS):
+        beyond = np.vstack(
+            [
+                cdist(centres[at : at + 500], points) - depths[at : at + 500, None]
+                for at in range(0, len(centres), 500)
+            ],
+            dtype=np.float32,
+        )
+        while (chosen := _cover(beyond <= tolerance, _FEW if tolerance < 0.7 * TOLERANCE else _MOST)) is None:
+            tolerance *= 1.25
+        # Only a sample of the surface is covered so far. What lies furthest outside joins it for the next round.
+        radii = depths[chosen] + tolerance
+        owners = np.concatenate([(cdist(block, centres[chosen]) - radii).argmin(axis=1) for block in blocks])
+        distances = np.linalg.norm(surface.points - centres[chosen][owners], axis=1)
+        bare = surface.points[distances - radii[owners] > tolerance / 8]
+        if not len(bare):
+            break
+        points = np.vstack([points, bare[:: len(bare) // 600 + 1]])
+    needed = np.zeros(len(radii))  # Each grows or shrinks to hold its own points, and what lies between them.
+    np.maximum.at(needed, owners, distances)
+    return np.column_stack([centres[chosen], needed + 0.6 * surface.spacing + shift])[needed > 0]
 
 
 def _simplified(triangles: Matrix, size: float) -> tuple[Matrix, float]:
