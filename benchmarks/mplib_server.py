@@ -1,6 +1,7 @@
 """Answers each problem on standard input with mplib's way and its time. mplib needs a Python of its own.
 
-Its settings are its defaults, but for a time limit of 10 s. Timing the way, which it would do next, is not counted.
+Its settings are its defaults, but for a time limit of 10 s. The time that it would take next, to give the
+way its velocities, is not counted.
 """
 
 import json

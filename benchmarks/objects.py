@@ -50,7 +50,7 @@ def distances(points: np.ndarray, objects: Settings) -> np.ndarray:
 
 
 def random_objects(rng: np.random.Generator, count: int, lower: Any, upper: Any, scale: float) -> Settings:
-    """These are boxes, poles, walls and balls, half of them turned any way. ``scale`` is about their size in m."""
+    """Make boxes, walls, poles and balls of about ``scale`` m. Half of them are turned any way."""
     objects = {}
     for number in range(count):
         place = {"center": rng.uniform(lower, upper).round(3).tolist()}
@@ -104,7 +104,7 @@ def saved(settings: Settings) -> Path:
 
 
 def fly(name: str, taught: Any, plan: Any, objects: Settings, seed: int) -> tuple[bool, float]:
-    """Fly from the floor to the target with a random build. Return whether it arrived, and its least gap in m."""
+    """Fly a random build from the floor. Return whether it arrived, and its least gap in m."""
     drone, scenario = DRONES[name], taught.scenario
     build = drone.any_build(np.random.default_rng(seed))
     rig = drone.rig(scenario.world_for(plan.task), scenario.limits, plan.path[0], build, seed)
@@ -147,12 +147,13 @@ def drones(seeds: range, flights: int) -> None:
     median, late = 1000 * np.percentile(seconds, [50, 95])
     print(f"{counts['solved']} of {len(seeds)} solved, and {counts['false']} false successes.")
     print(
-        f"The straight way was blocked in {counts['blocked']}. Median {median:.0f} ms, 95th percentile {late:.0f} ms."
+        f"Straight way blocked: {counts['blocked']}. Median {median:.0f} ms, 95th percentile {late:.0f} ms."
     )
     if flown:
         arrived, gaps = np.array(flown).T
         print(
-            f"{len(flown)} flights: {arrived.sum():.0f} arrived, {(gaps < 0).sum()} touched; least gap {gaps.min():.3f} m."
+            f"{len(flown)} flights: {arrived.sum():.0f} arrived, and {(gaps < 0).sum()} touched.",
+            f"The least gap was {gaps.min():.3f} m.",
         )
 
 
@@ -184,7 +185,7 @@ def arm_settings(folder: Path, seed: int, count: int) -> Settings:
 
 
 def presses(folder: Path, seeds: range) -> None:
-    """Each lesson has five presses of a random key, at a random step in the middle three fifths of the plan."""
+    """Each lesson has five presses of a random key, at a random step from 20 to 80 % of the plan."""
     print(
         "| Robot | Presses | Median | 95th percentile | Refused, or no clear plan | Most turn of the hand |\n"
         + "|---" * 6

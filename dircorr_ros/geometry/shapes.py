@@ -1,4 +1,4 @@
-"""The shapes of objects, obstacles and gates. Lengths are in metres, in the world frame: x forward, y left, z up."""
+"""The shapes of objects, obstacles and gates, in m and in the world frame: x forward, y left and z up."""
 
 from __future__ import annotations
 

@@ -186,6 +186,8 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str)
 
 
 def _obstacle_miss(world: World, obstacle: Shape, body: Sweep, label: str) -> Miss | None:
+    if body.parts[0] and body.clears(obstacle, world.spare):  # For an arm's many balls, that is quicker.
+        return None
     depths = world.spare - body.gaps(obstacle)
     worst, ball = divmod(int(depths.argmax()), len(body.radii))
     if (depth := float(depths[worst, ball])) <= 0:

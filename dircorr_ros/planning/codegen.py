@@ -3,7 +3,8 @@
 Their argument ``given`` is the weights, followed by the values of the problem's parameters.
 
 Their argument ``local`` is a placeholder, unless the problem avoids things. Then it has the step's own
-numbers: its reference, and the gradient and Hessian of a further cost by the configurations before and after it.
+numbers: its reference, and the gradient and Hessian of a further cost by the configurations before and after
+the step.
 """
 
 from __future__ import annotations

@@ -29,7 +29,7 @@ class Attempt:
 
 
 class FurtherCost(Protocol):
-    """This is a cost that has no formula. It is worked out for each motion, whose states are (steps + 1, n)."""
+    """This cost has no formula. It is worked out for each motion, whose states are (steps + 1, n)."""
 
     idle: Matrix  # the ``local`` numbers (steps, count) that codegen.py describes, with no derivatives
 

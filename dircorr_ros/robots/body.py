@@ -33,7 +33,7 @@ class Body:
     stride = 0.6  # the most that a search or a solver moves the configuration at once
 
     def __init__(self, radius: float, lower: Vector, upper: Vector) -> None:
-        """Ways are searched between the configurations ``lower`` and ``upper`` (k,), which may be infinite."""
+        """Ways are searched between ``lower`` and ``upper`` (k,), which may be infinite."""
         self.lower, self.upper = lower, upper
         self.radii = np.array([radius])  # (balls,)
         self.parts: Sequence[str] = ("",)  # the link that each ball holds

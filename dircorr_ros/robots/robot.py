@@ -171,7 +171,7 @@ class Robot:
         return ""
 
     def steadying(self, model: Model) -> tuple[ca.SX, ca.SX]:
-        """Return symbols for a row of ``reference``, and a cost per step for straying from the untaught plan."""
+        """Return symbols for a row of ``reference``, and a step's cost for leaving the untaught plan."""
         return ca.SX(0, 1), ca.SX(0)
 
     def reference(self, states: Matrix) -> Matrix:
@@ -183,7 +183,7 @@ class Robot:
         return dt
 
     def retimed(self, states: Matrix, inputs: Matrix, dt: float) -> tuple[Matrix, Matrix]:
-        """Return the same motion with steps of ``dt`` s. Only a robot that overrides ``played`` needs this."""
+        """Return the same motion with steps of ``dt`` s. Override this together with ``played``."""
         return states, inputs
 
     def dt_of(self, states: Matrix, inputs: Matrix, usual: float) -> float:
@@ -209,7 +209,7 @@ class Robot:
         return own_duration
 
     def duration_along(self, way: Matrix, duration: float) -> float:
-        """Return the time in s for a task of this ``duration`` whose ``way`` (corners, k) goes round objects."""
+        """Return the time in s for a task of this ``duration`` whose ``way`` (corners, k) is a detour."""
         return duration
 
     def task_size(self, length: float, moves: Vector) -> float:

@@ -109,7 +109,8 @@ def lay_over(own: Entry, base: Entry) -> Entry:
     """Lay settings over others as ``Entry.over`` does, but ``gate`` and ``gates`` replace each other.
 
     Asking for automatic features drops what was written for the inherited ones, and tasks drop an
-    inherited start or target that none of them uses. A start, a target or a whole shape replaces the inherited one.
+    inherited start or target that none of them uses. A start, a target or a whole shape replaces the
+    inherited one.
     """
     fields = own.fields()
     replaced = {other for name, other in (("gate", "gates"), ("gates", "gate")) if name in fields}
@@ -126,7 +127,7 @@ def lay_over(own: Entry, base: Entry) -> Entry:
 
 
 def _without_other_shapes(base: Entry, own: Entry, names: list[str] | None) -> Entry:
-    """Drop each of the ``base``'s shapes that ``own`` gives anew, unless it only changes some of its settings."""
+    """Drop each of the ``base``'s shapes for which ``own`` gives a whole one, and not a few settings."""
     anew = set()
     for name, entry in own.fields().items():
         if (names is None or name in names) and name in base.fields():

@@ -50,7 +50,7 @@ def pinned(scenario: Scenario, weights: Vector, task: TaskEndpoints | None = Non
 
 
 def untaught(scenario: Scenario) -> Scenario:
-    """Return the scenario with its first guess pinned. Automatic features are left out, as they would pull."""
+    """Return the scenario with its first guess pinned, less automatic features, which would pull."""
     if scenario.spec.features is not None:
         return pinned(scenario, scenario.bounds.center)
     versions = scenario.to_settings()["cost_versions"]

@@ -155,7 +155,7 @@ class Scenario:
         return bool(self.world_for(task).solids or self.robot.joint_names)
 
     def judge(self, plan: Plan, task: TaskEndpoints | None = None) -> Verdict:
-        """Judge a plan by the world. If its ``task`` is given, it must clear that task's objects, and arrive."""
+        """Judge a plan by the world and its own objects. If its ``task`` is given, it must also arrive."""
         world = self.world_for(task or self.own)
         if task is None and plan.objects is not None:
             world = replace(world, objects=plan.objects)

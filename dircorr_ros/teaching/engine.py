@@ -100,7 +100,7 @@ class LessonEngine:
             )
 
     def _put_objects_back(self) -> None:
-        """Objects that were moved in an earlier sitting are where the scenario has them, until told otherwise."""
+        """Objects that were moved in an earlier sitting are taken to be where the scenario has them."""
         present = self.task
         for task, (now, own) in enumerate(
             zip(self.history.tasks, self.scenario.tasks, strict=False), start=1

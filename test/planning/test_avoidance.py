@@ -40,7 +40,7 @@ def room(tmp_path):
 
 @pytest.fixture(scope="module")
 def tangle():
-    """This is an arm with a slide and a mimic, which moves through one shape of each kind and through itself."""
+    """This arm has a slide and a mimic. It moves through one shape of each kind, and through itself."""
     joints = [
         Joint("a", "revolute", "one", axis=(0, 0, 1), lower=-3, upper=3),
         Joint("b", "revolute", "two", (0, 0, 0.3), axis=(0, 1, 0), lower=-3, upper=3),
@@ -169,7 +169,8 @@ def test_the_planner_still_does_not_see_an_obstacle(room):
 @pytest.mark.slow
 def test_with_no_compiler_the_plan_is_the_same_and_that_is_said_once(room, tmp_path):
     path = room(objects={"ball": BALL})
-    program = f"import dircorr_ros as d; t = d.load_taught('{path}'); t.plan(); print(t.plan([-2, 0, 1]).path.sum())"
+    program = f"import dircorr_ros as d; t = d.load_taught('{path}'); t.plan();"
+    program += "print(t.plan([-2, 0, 1]).path.sum())"
     environment = os.environ | {"PATH": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
     run = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
     assert run.stderr.count("no C compiler") == len(run.stderr.splitlines()) == 1

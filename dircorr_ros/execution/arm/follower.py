@@ -27,6 +27,7 @@ LEAD_IN = 0.3  # s that the controller gets, at the least, to bring the arm to t
 STALL = 2.0  # s without progress
 SETTLING = 0.3  # s for which an arm must keep still to count as at rest
 STRAYING = 3.0  # tolerances by which the arm may leave the plan's way
+_LONG_PLAN = 200  # steps
 _STILL = 0.01  # rad by which a reading of an arm at rest may wander
 
 Fault = tuple[str, str]  # a reason, and what happened in words
@@ -48,10 +49,10 @@ class Follower:
 
         ``trusts_start`` is as for ``Chain.sweep``.
         """
-        self._trusts_start, _ = (
-            trusts_start,
-            chain.self_collision,
-        )  # That takes too long to be left for a start.
+        self._trusts_start = trusts_start
+        chain.sweep(
+            resample(chain.random_postures(1).repeat(_LONG_PLAN, axis=0))
+        ).self_contact()  # The first is slow.
         self._chain, self._world, self._settings = chain, world, settings
         self._send, self._report = send, report
         self._limits = JointLimits.of(chain, settings.acceleration)

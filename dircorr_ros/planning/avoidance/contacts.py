@@ -20,7 +20,7 @@ from dircorr_ros.planning.avoidance.nearness import Nearness
 from dircorr_ros.robots.body import Body
 
 _SAMPLES = 150  # configurations along a plan at which the cost is counted, and at least two for each step
-_CHECKS = 5  # times as many, at which a finished plan is checked
+_CHECKS = 3  # times as many, at which a finished plan is checked
 _THINNEST = 0.05  # of the buffer: what is left of it next to an end that has no room
 _CUSHION, _WALL = 30.0, 3000.0  # per step, times the squared share of the buffer that each is pressed in
 _WALL_AT = 0.6  # of the buffer
@@ -43,7 +43,7 @@ class Contacts:
     """Each ball must keep a least distance from each other, and pays for entering a buffer beyond that."""
 
     def __init__(self, body: Body, objects: Objects, spare: float, ends: Matrix) -> None:
-        """``spare`` is the gap in m to keep from the objects. ``ends`` (2, k) are the start and the target."""
+        """``spare`` is the gap in m to keep from objects. ``ends`` (2, k) are the start and target."""
         self.body, self.objects, self.ends, self._spare = body, objects, ends, spare
         self._names = [*body.parts, *(each.part for each in body.fixtures), *objects]  # of the others
         self._least = np.column_stack(

@@ -1,4 +1,4 @@
-"""Plans that keep clear: DDP with the cost of contacts, begun from the straight way or from one that OMPL finds."""
+"""Plans that keep clear: DDP with the cost of contacts, from the straight way or from one of OMPL's."""
 
 from __future__ import annotations
 
@@ -123,7 +123,7 @@ class ClearSolver:
         self._no_reference = np.zeros((problem.steps, problem.reference.numel()))
 
     def unpulled(self, weights: Vector) -> Vector:
-        """Return the weights of the untaught plan. A reference may depend on none, or cuts would not be linear."""
+        """Return the untaught plan's weights. If a reference depended on any, cuts would not be linear."""
         return np.where(self._problem.is_automatic | bool(self._problem.reference.numel()), 0.0, weights)
 
     def untaught(self, weights: Vector) -> Motion:

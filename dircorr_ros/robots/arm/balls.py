@@ -5,16 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.symbolic.compiler import compiled
 from dircorr_ros.symbolic.kernel import MappedKernel
 
 _FINEST = 0.01  # m between the balls that stand for a thin capsule
 _MOST_BALLS = 500  # for one capsule. If it is too long for that, they get thicker
+_WORTH_COMPILING = 100_000  # centres in one call
 _CLUSTER = 10  # balls at most
 
 
@@ -57,12 +60,17 @@ class Balls:
         self.clusters = np.cumsum([0, *map(len, clusters)])[:-1]  # the first ball of each
         starts, stops = (every_end[:, (2 * self.solid_numbers + end).tolist()] for end in (0, 1))
         centres = ca.densify(starts + (stops - starts) * ca.repmat(ca.DM(self.shares).T, 3, 1))
-        self.function = ca.Function("centres", [symbols], [centres], {"cse": True})
-        self._kernel = MappedKernel(self.function)
+        self._function = ca.Function("centres", [symbols], [centres], {"cse": True})
+        self._interpreted = MappedKernel(self._function)
 
     def centres(self, positions: Matrix) -> Matrix:
         """Return the centres (count, balls, 3) for the joints' ``positions`` (count, n)."""
-        return self._kernel(positions)[0].reshape(len(positions), -1, 3)
+        kernel = self.compiled if len(positions) * len(self.radii) > _WORTH_COMPILING else self._interpreted
+        return kernel(positions)[0].reshape(len(positions), -1, 3)
+
+    @cached_property
+    def compiled(self) -> MappedKernel:
+        return MappedKernel(*compiled([self._function]))
 
 
 def _filling(radius: float, length: float) -> Iterator[tuple[float, float]]:

@@ -12,7 +12,6 @@ from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.geometry.shapes import Shape
 from dircorr_ros.robots.arm.chain import Chain
 from dircorr_ros.robots.body import Body
-from dircorr_ros.symbolic.compiler import compiled
 from dircorr_ros.symbolic.kernel import MappedKernel
 
 _ENDLESS = np.pi  # rad or m beyond its start and target, within which a joint with no limits is searched
@@ -30,7 +29,7 @@ class ArmBody(Body):
         self.radii, self.parts, self.clusters = balls.radii, balls.parts, balls.clusters
         self.pairs, self.fixtures = touching.pairs, touching.fixtures
         self._chain = chain
-        self._centres, self._axes = map(MappedKernel, compiled([balls.function, chain.axes]))
+        self._centres, self._axes = balls.compiled, MappedKernel(chain.axes)
         joints = np.arange(len(chain.on_chain))
         start, end = (joints < np.array([solid.joints for solid in balls.solids]).T[:, :, None]).astype(float)
         self._influence = start + balls.shares[:, None] * (

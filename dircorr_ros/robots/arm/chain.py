@@ -101,7 +101,7 @@ class Chain:
 
     @cached_property
     def can_hold(self) -> str:
-        """Say what the hand can keep while it moves in any way that it can: its orientation, its tilt or nothing."""
+        """This is what the hand can keep wherever it moves: its orientation, its tilt or nothing."""
         jacobians = self.jacobians(self._postures) / np.repeat([self.reach, 1.0], 3)[:, None]
 
         def rank(rows: slice) -> int:
@@ -123,7 +123,7 @@ class Chain:
 
     @cached_property
     def bounds(self) -> Matrix:
-        """These are the least and the most positions (2, n) at which no limit is broken, a mimic's included."""
+        """These are the least and the most positions (2, n) that keep every limit, a mimic's included."""
         lower, upper = np.full((2, len(self.names)), [[-np.inf], [np.inf]])
         for joint, gears, offset in zip(self.limited, self.gears, self.offsets, strict=True):
             for at in np.flatnonzero(gears):
@@ -145,7 +145,7 @@ class Chain:
 
     @cached_property
     def solids(self) -> list[Solid]:
-        """These are the rods and then the capsules. A rod counts as a shape for a moving link that has none."""
+        """These are the rods and then the capsules. A rod is the shape of a moving link that has none."""
         frames, solids, depths = self.frames, [], dict.fromkeys(self.frames, 0)
         shaped = {each.part for each in self._capsules if each.radius}
         for link, start, end, joint in zip(

@@ -1,7 +1,8 @@
 """An arm's fixed costs. Its model's parameters are the joint positions at the target.
 
-Left to itself an arm rushes to where it is pulled, lingers there, and tips its hand. ``Steady`` prevents that.
-Lessons with version 1 of ``arm_pace`` have ``Pace``, ``InStep``, ``JointSpeeds`` and ``JointLimitPenalty`` instead.
+Left to itself an arm rushes to where it is pulled, lingers there, and tips its hand. ``Steady``
+prevents that. Only lessons with version 1 of ``arm_pace`` have ``Pace``, ``InStep``, ``JointSpeeds`` and
+``JointLimitPenalty``.
 """
 
 import math

@@ -60,7 +60,7 @@ def least_distances(mounting: Mounting, obstacle: Shape) -> Vector:
             levers = np.linalg.norm(mounting.centres - pivot[:, None], axis=2)
             stays_clear = (np.ptp(levers, axis=0) < _LEVEL) & (levers[0] + mounting.radii < height)
             distances[stays_clear] = mounting.radii[stays_clear]
-        # Capsules and spheres are rounder than their link, so a turret's may dip into the table that it clears.
+        # A link's balls are rounder than it is, so a turret's may dip into the table that it clears.
         distances -= is_level * mounting.overhangs
         distances[is_level & mounting.at_first_joint] = -_LEVEL
     return distances

@@ -51,7 +51,7 @@ class Arm(Robot):
         self._description = read_chain(setup.description)
         self.chain = chain_of(self._description, setup.radius)
         self.joint_names, self.reach, self.moves = self.chain.names, self.chain.reach, self.chain.moves
-        # Lessons with the first version of the cost keep their own clock, and know nothing of the arm's shape.
+        # The first version of the cost keeps the scenario's clock, and knows nothing of the arm's shape.
         self._is_first_version = setup.terms.version("arm_pace") == 1
         self.cost_keys = _FIRST_COSTS if self._is_first_version else _COSTS
 

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix
+from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.geometry.shapes import Shape
-from dircorr_ros.geometry.sweep import SelfContact
+from dircorr_ros.geometry.sweep import SAMPLES_PER_STEP, SelfContact
 from dircorr_ros.robots.arm.balls import Balls
 from dircorr_ros.robots.body import Fixture
 
@@ -39,6 +40,7 @@ class SelfCollision:
         overhangs = np.array([*(solid.overhang for solid in balls.solids), *[0.0] * len(fixtures)])
         depths = dict(zip(parts[counted].tolist(), joints[counted].tolist(), strict=True))
         self._shapes, centres = [shape for _, shape in fixtures], balls.centres(postures)
+        self._some_centres, self._is_shape = centres[:2].copy(), is_shape  # Shapes are rigid.
         excused = {frozenset(pair) for pair in may_touch} | _neighbours(depths, chain_links)
 
         # Each is (balls, others), where the others are the balls and then the fixtures.
@@ -76,6 +78,8 @@ class SelfCollision:
 
         With ``trusts_start``, links that touch in the first sample are taken to have coarse shapes.
         """
+        if not self._checked.any():
+            return None
         touches: dict[tuple[str, str], list[tuple[Any, ...]]] = {}
         for rows, columns, samples in self._near_clusters(centres):
             gaps = np.where(
@@ -115,29 +119,47 @@ class SelfCollision:
             ).max()
         return np.linalg.norm(middles[0] - middles[1], axis=1) < reach
 
-    def _near_clusters(self, centres: Matrix) -> list[tuple[Any, Any, Any]]:
-        """Return two runs of others, and the samples at which the balls round them overlap, for each pair."""
-        balls, firsts = self._balls, self._balls.clusters
-        if not self._checked.any():
-            return []
-        runs = np.split(
-            np.arange(len(self._parts)), [*firsts[1:], *range(len(balls.radii), len(self._parts))]
-        )
-        counts = np.diff(firsts, append=len(balls.radii))
-        middles = np.add.reduceat(centres, firsts, axis=1) / counts[:, None]
-        offsets = centres - np.repeat(middles, counts, axis=1)
-        spreads = np.sqrt(np.einsum("sbi,sbi->sb", offsets, offsets).max(axis=0)) + balls.radii
-        spreads = np.maximum.reduceat(spreads, firsts)
-        to_fixtures = [shape.distance(middles)[:, :, None] for shape in self._shapes]
-        gaps = (
-            np.concatenate([_distances(middles, middles) - spreads, *to_fixtures], axis=2) - spreads[:, None]
-        )
-        checked = np.logical_or.reduceat(self._checked, firsts, axis=0)
-        overlaps = (gaps < 0) & np.logical_or.reduceat(checked, [run[0] for run in runs], axis=1)
-        return [
-            (runs[one], runs[other], np.flatnonzero(overlaps[:, one, other]))
-            for one, other in np.argwhere(overlaps.any(axis=0))
-        ]
+    def _near_clusters(self, centres: Matrix) -> Iterator[tuple[Any, Any, Any]]:
+        """Yield two runs of others whose enclosing balls overlap, and the samples at which they do."""
+        runs, middles, spreads, checked = self._clusters
+        tracks, is_ball = centres[:, middles], np.arange(len(runs)) < len(middles)
+
+        def distances(one: int, other: int) -> Vector:
+            if is_ball[other]:
+                return np.linalg.norm(tracks[:, one] - tracks[:, other], axis=-1)
+            return self._shapes[other - len(middles)].distance(tracks[:, one])
+
+        # A first look takes one sample of each step, and allows for how far the clusters move from there.
+        coarse = np.arange(len(centres)) // SAMPLES_PER_STEP * SAMPLES_PER_STEP
+        drift = np.linalg.norm(tracks - tracks[coarse], axis=2)
+        reach = spreads[is_ball] + np.maximum.reduceat(drift, np.unique(coarse))
+        points = tracks[::SAMPLES_PER_STEP]
+        to_fixtures = [shape.distance(points)[:, :, None] for shape in self._shapes]
+        gaps = np.concatenate([_distances(points, points) - reach[:, None], *to_fixtures], axis=2)
+        for one, other in np.argwhere(checked & (gaps < reach[:, :, None]).any(axis=0)):
+            if len(samples := np.flatnonzero(distances(one, other) < spreads[one] + spreads[other])):
+                yield runs[one], runs[other], samples
+
+    @cached_property
+    def _clusters(self) -> tuple[list[Any], Any, Vector, Any]:
+        """These are the runs of others, the middle ball of each cluster, each run's radius about that, and
+        which pairs (clusters, runs) are checked. A fixture is a run of its own.
+        """
+        balls, count = self._balls, len(self._balls.radii)
+        firsts = [*balls.clusters, *range(count, len(self._parts))]
+        runs, middles, spreads = np.split(np.arange(len(self._parts)), firsts[1:]), [], np.zeros(len(firsts))
+        for at, run in enumerate(runs[: len(balls.clusters)]):
+            own = self._some_centres[:, run]
+            reaches = ((_distances(own, own).max(axis=0) + balls.radii[run]) * self._is_shape[run]).max(
+                axis=1
+            )
+            middle = np.lexsort([reaches, ~self._is_shape[run]])[
+                0
+            ]  # A sliding rod's balls do not keep their places.
+            middles.append(run[middle])
+            spreads[at] = reaches[middle] + 1e-6
+        by_cluster = np.logical_or.reduceat(self._checked, balls.clusters, axis=0)
+        return runs, np.array(middles), spreads, np.logical_or.reduceat(by_cluster, firsts, axis=1)
 
     def _gaps(self, centres: Matrix, rows: Any, columns: Any) -> Matrix:
         """Return the gaps (samples, rows, columns) between some balls and some others."""

@@ -29,7 +29,7 @@ def straight_duration(chain: Chain, start: Matrix, target: Matrix) -> float:
 
 
 def _slowing(chain: Chain, speeds: Matrix, accelerations: Matrix) -> float:
-    """Return the factor on time that brings the limited joints' peak speeds and accelerations to their limits."""
+    """Return the factor on time that brings the joints' peak speeds and accelerations within limits."""
     factors = [0.0]
     for joint, speed, acceleration in zip(chain.limited, speeds, accelerations, strict=True):
         limit = joint.acceleration if math.isfinite(joint.acceleration) else ACCELERATION[joint.unit]

@@ -129,7 +129,8 @@ def test_links_that_touch_in_every_posture_are_found_out(small):
 
 
 def test_a_duration_follows_from_moveits_limits_and_a_given_dt_is_kept_where_they_allow(small, tmp_path):
-    limits = "joint_limits:\n  gripper: {max_velocity: 1}\n  Waist: {has_velocity_limits: false, max_velocity: 0.1, "
+    limits = "joint_limits:\n  gripper: {max_velocity: 1}\n"
+    limits += "  Waist: {has_velocity_limits: false, max_velocity: 0.1, "
     (tmp_path / "joint_limits.yaml").write_text(
         limits + "has_acceleration_limits: true, max_acceleration: 0.2}"
     )

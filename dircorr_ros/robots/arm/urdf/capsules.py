@@ -15,7 +15,7 @@ from dircorr_ros.files.folders import cache_path
 from dircorr_ros.robots.arm.urdf.sphere_fit import TOLERANCE, fit_spheres
 
 Fit = tuple[Matrix, float]  # the ends (2, 3), and the radius
-RECIPE = 7  # Raise it when a fit changes, as fits are cached.
+RECIPE = 9  # Raise it when a fit changes, as fits are cached.
 _SIDES = 24  # of the prism round a cylinder
 
 

@@ -41,7 +41,7 @@ HELD = "the held object"  # in place of a link's name
 
 @dataclass
 class Extras:
-    """This is what a scenario adds to its URDF from other files, and the pairs of links that it lists itself."""
+    """This is what a scenario adds to its URDF from other files, and the pairs of links that it lists."""
 
     moveit_limits: JointLimits = field(default_factory=dict)
     srdf_pairs: list[list[str]] = field(default_factory=list)
@@ -81,7 +81,7 @@ def held_capsules(shape: shapes.Shape, tip: str) -> list[dict[str, Any]]:
 
 
 def _with_moveit_limits(robot: dict[str, Any], theirs: JointLimits) -> JointLimits:
-    """MoveIt's limits count where they are narrower. Those of other joints, such as a gripper's, are left out."""
+    """MoveIt's limits count where they are narrower. Those of joints off the chain are left out."""
     limits = dict(robot["limits"])
     joints = {fold(joint["name"]): joint for joint in robot["joints"] if joint["type"] != "fixed"}
     if theirs and not set(theirs) & set(joints):
@@ -328,7 +328,7 @@ def _triangles(box: Shape, frame: Matrix) -> Matrix:
 
 
 def _exact(shape: Shape, frame: Matrix) -> dict[str, Any] | None:
-    """Return the settings of a box or a cylinder at ``frame`` (4, 4). A capsule round a table is far too thick."""
+    """Describe a box or a cylinder at ``frame`` (4, 4), as a capsule round a table is far too thick."""
     if shape.kind not in ("box", "cylinder") or min(shape.sizes) < 1e-5:
         return None
     w, x, y, z = mat2quat(frame[:3, :3]).round(9).tolist()

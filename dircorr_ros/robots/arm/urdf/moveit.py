@@ -29,7 +29,7 @@ def read_srdf(path: Path) -> list[list[str]]:
 
 
 def read_joint_limits(path: Path) -> dict[str, dict[str, float]]:
-    """Return the limits that are turned on, by the joint's name in lower case. Scaling factors are not read."""
+    """Return the limits that are turned on, by the joint's name in lower case."""
     settings = read_yaml(path)
     while "joint_limits" not in settings.fields() and len(settings.fields()) == 1:  # as in a parameter file
         (settings,) = settings.fields().values()

@@ -14,6 +14,7 @@ from dircorr_ros.geometry.mesh import Surface
 TOLERANCE = 0.008  # for a link of 25 cm or more. Smaller ones, such as fingers, fit more closely
 _FINEST = 0.0015
 _FEW, _MOST = 80, 150  # spheres for one shape: with a finer tolerance than that, and in any case
+_SMALL = 0.08  # A finger may have many spheres, as it comes closest to things.
 _ROUNDS = 3
 _MOST_POINTS = 2500  # on the surface
 _GRID = 4000  # centres that are tried inside
@@ -38,16 +39,17 @@ def fit_spheres(triangles: Matrix, finest: float = 0.0) -> Matrix:
     tolerance = max(float(np.clip(size / 32, _FINEST, TOLERANCE)), finest)
     blocks = np.array_split(surface.points, len(surface.points) // 5000 + 1)
     for _ in range(_ROUNDS):
-        beyond = np.vstack(
-            [
-                cdist(centres[at : at + 500], points) - depths[at : at + 500, None]
-                for at in range(0, len(centres), 500)
-            ],
-            dtype=np.float32,
-        )
-        while (chosen := _cover(beyond <= tolerance, _FEW if tolerance < 0.7 * TOLERANCE else _MOST)) is None:
-            tolerance *= 1.25
-        # Only a sample of the surface is covered so far. What lies furthest outside joins it for the next round.
+        beyond = _beyond(centres, depths, points)
+        corners = points[beyond.min(axis=0) > tolerance]  # No sphere reaches them, so they get their own.
+        beyond = np.vstack([beyond, _beyond(corners, np.zeros(len(corners)), points)])
+        centres, depths = np.vstack([centres, corners]), np.append(depths, np.zeros(len(corners)))
+        while (
+            chosen := _cover(
+                beyond <= tolerance, _FEW if size > _SMALL and tolerance < 0.7 * TOLERANCE else _MOST
+            )
+        ) is None:
+            tolerance *= 1.15
+        # Only a sample of the surface is covered so far. What lies outside joins it for the next round.
         radii = depths[chosen] + tolerance
         owners = np.concatenate([(cdist(block, centres[chosen]) - radii).argmin(axis=1) for block in blocks])
         distances = np.linalg.norm(surface.points - centres[chosen][owners], axis=1)
@@ -58,6 +60,16 @@ def fit_spheres(triangles: Matrix, finest: float = 0.0) -> Matrix:
     needed = np.zeros(len(radii))  # Each grows or shrinks to hold its own points, and what lies between them.
     np.maximum.at(needed, owners, distances)
     return np.column_stack([centres[chosen], needed + 0.6 * surface.spacing + shift])[needed > 0]
+
+
+def _beyond(centres: Matrix, depths: Matrix, points: Matrix) -> Matrix:
+    """Say how far (centres, points) each point is from each sphere that just fits inside the shape."""
+    from scipy.spatial.distance import cdist
+
+    beyond = np.empty((len(centres), len(points)), np.float32)
+    for at in range(0, len(centres), 500):
+        beyond[at : at + 500] = cdist(centres[at : at + 500], points) - depths[at : at + 500, None]
+    return beyond
 
 
 def _simplified(triangles: Matrix, size: float) -> tuple[Matrix, float]:
@@ -85,7 +97,7 @@ def _cover(covers: Matrix, most: int) -> list[int] | None:
     """Choose rows of ``covers`` (centres, points) greedily, until every point is covered by one."""
     is_bare, counts, chosen = np.ones(covers.shape[1], bool), covers.sum(axis=1), list[int]()
     while is_bare.any():
-        if len(chosen) == most or not counts.any():
+        if len(chosen) == most:
             return None
         chosen.append(int(counts.argmax()))
         newly = is_bare & covers[chosen[-1]]
