@@ -29,7 +29,7 @@
   <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>xacro</exec_depend>
 
-  <!-- docs/install.md adds CasADi, CVXPY, pyparrot and trimesh. rosdep's pip keys could replace NumPy. -->
+  <!-- docs/install.md adds CasADi, CVXPY, OMPL, pyparrot and trimesh. rosdep's pip keys could replace NumPy. -->
   <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>

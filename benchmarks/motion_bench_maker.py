@@ -14,6 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from time import perf_counter
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -29,6 +30,15 @@ OPEN_FINGER = 0.04  # m
 Problem = dict[str, Any]
 
 
+def hard_limits(urdf: Path) -> dict[str, Any]:
+    """Four of the Panda's goals lie beyond its soft limits, which plans keep unless told otherwise."""
+    joints = (joint for joint in ElementTree.parse(urdf).findall("joint") if joint.get("type") == "revolute")
+    return {
+        joint.get("name"): {end: joint.find("limit").get(end) for end in ("lower", "upper")}
+        for joint in joints
+    }
+
+
 def robot_and_judge(arm: str, folder: Path) -> tuple[dict[str, Any], Judge]:
     if arm == "panda-meshes":
         urdf = Path(robot_of("Franka Panda")["file"])
@@ -37,13 +47,15 @@ def robot_and_judge(arm: str, folder: Path) -> tuple[dict[str, Any], Judge]:
             "file": str(urdf),
             "srdf": str(srdf),
             "tip": "panda_hand",
-            "limits": {"panda_finger_joint1": fingers},
+            "limits": hard_limits(urdf) | {"panda_finger_joint1": fingers},
         }
         return robot, MeshJudge(urdf, srdf, [], rest=OPEN_FINGER)
     urdf, srdf = folder / f"{arm}_spherized.urdf", folder / f"{arm}.srdf"
     tip = "panda_grasptarget" if arm == "panda" else "robotiq_85_base_link"
     always = [{"wrist_2_link", "fts_robotside"}]  # The planner must find that out for itself.
-    return {"file": str(urdf), "srdf": str(srdf), "tip": tip}, SphereJudge(urdf, srdf, always)
+    return {"file": str(urdf), "srdf": str(srdf), "tip": tip, "limits": hard_limits(urdf)}, SphereJudge(
+        urdf, srdf, always
+    )
 
 
 def problems_of(arm: str, folder: Path, scenes: str) -> list[Problem]:

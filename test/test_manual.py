@@ -122,7 +122,7 @@ LEARN = commands("dircorr learn")
 @pytest.mark.parametrize("snippet", [each for each in blocks("python") if not file_name(each)], ids=len)
 def test_the_python_snippets(slalom, snippet):
     printed = subprocess.check_output([sys.executable, "-c", snippet], text=True)
-    assert ("passes" if "load_taught" in snippet else "sideways") in printed
+    assert re.search("passes|clears" if "load_taught" in snippet else "sideways", printed)
 
 
 @pytest.mark.slow
@@ -147,11 +147,11 @@ def test_the_rover_example_is_taught_past_both_obstacles():
 def test_the_commands_that_learn_plan_and_report(processes, later):
     for scenario, lesson in (("mambo_gate", "gate.jsonl"), ("examples/rover/rover.yaml", "rover.jsonl")):
         assert main(["learn", scenario, "--lesson", lesson]) == 0
-    printed = {"learn": "The plan succeeds", "plan": "The plan passes", "report": ".html"}
+    printed = {"learn": "The plan succeeds", "plan": "The plan (passes|clears)", "report": ".html"}
     for words in map(arguments, LEARN + later):
         command = processes.dircorr(*words)
         assert command.wait(90) == 0
-        assert printed[words[0]] in command.out
+        assert re.search(printed[words[0]], command.out)
 
 
 @pytest.mark.slow

@@ -30,6 +30,7 @@ class Body:
     buffer = 0.15  # m that a plan tries to keep from everything, beyond what it must
     most_legs = 15_000  # straight moves that the search for a way may try
     resolution = 0.02  # between the configurations at which a way is checked
+    spacing = 0.04  # of the straight way, for each configuration at which the cost of contacts is counted
     stride = 0.6  # the most that a search or a solver moves the configuration at once
 
     def __init__(self, radius: float, lower: Vector, upper: Vector) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from time import process_time
 from typing import Any
 
@@ -97,12 +98,18 @@ class Figure:
             return None
         return [self.links(self.state_at(states, share))[-1] for share in np.linspace(0, 1, CURVE_POINTS)]
 
-    def fan(self, samples: Matrix, task: int = 1, deadline: float = math.inf) -> list[Matrix]:
+    def fan(
+        self, samples: Matrix, task: int = 1, deadline: float = math.inf, objects: str = ""
+    ) -> list[Matrix]:
         """Solve a path (points, 3) for each row of weights, until the processor time reaches ``deadline``.
 
-        One that is hard to solve is left out.
+        One that is hard to solve is left out. ``objects`` are changes in place of the task's own.
         """
-        planner, paths = Planner(self._scenario.problem_for(self._scenario.tasks[task - 1]), ["ddp"]), []
+        own = self._scenario.tasks[task - 1]
+        planner, paths = (
+            Planner(self._scenario.problem_for(replace(own, objects=objects or own.objects)), ["ddp"]),
+            [],
+        )
         for weights in samples:
             if process_time() > deadline:
                 break

@@ -65,7 +65,7 @@ def test_the_derivatives_of_the_contacts_agree_with_finite_differences(tangle):
     contacts, motion = tangle
 
     def expanded(motion):
-        touches = contacts.along(motion, 1.0, True)
+        touches = contacts.along(motion, 25, 1.0, True)
         gradients, gauss_newton, rest = contacts.derivatives(touches, len(motion) - 1, 1.0, True)
         return touches, gradients, gauss_newton + rest
 
@@ -89,9 +89,9 @@ def test_the_derivatives_of_the_contacts_agree_with_finite_differences(tangle):
 def test_the_compiled_search_finds_just_what_numpy_does(tangle, monkeypatch):
     contacts, motion = tangle
     assert nearness._compiled() is not None
-    compiled = contacts.along(motion, 1.0, True).found
+    compiled = contacts.along(motion, 25, 1.0, True).found
     monkeypatch.setattr(nearness, "_compiled", lambda: None)
-    assert len(compiled) > 200 and np.array_equal(contacts.along(motion, 1.0, True).found, compiled)
+    assert len(compiled) > 200 and np.array_equal(contacts.along(motion, 25, 1.0, True).found, compiled)
 
 
 @pytest.mark.slow

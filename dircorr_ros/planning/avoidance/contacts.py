@@ -19,7 +19,7 @@ from dircorr_ros.planning.avoidance.distances import Shapes
 from dircorr_ros.planning.avoidance.nearness import Nearness
 from dircorr_ros.robots.body import Body
 
-_SAMPLES = 150  # configurations along a plan at which the cost is counted, and at least two for each step
+_SAMPLES = 150  # configurations along a plan at which the cost is counted, unless its way is long
 _CHECKS = 3  # times as many, at which a finished plan is checked
 _THINNEST = 0.05  # of the buffer: what is left of it next to an end that has no room
 _CUSHION, _WALL = 30.0, 3000.0  # per step, times the squared share of the buffer that each is pressed in
@@ -81,18 +81,25 @@ class Contacts:
         count = int(np.linalg.norm(end - start) / self.body.resolution) + 1
         return self.is_free(start + np.arange(count, 0, -1)[:, None] / count * (end - start))
 
-    def fault(self, configurations: Matrix) -> str:
+    def samples_per_step(self, steps: int) -> int:
+        """Say at how many configurations each of a whole plan's ``steps`` is measured."""
+        samples = max(_SAMPLES, float(np.linalg.norm(self.ends[1] - self.ends[0])) / self.body.spacing)
+        return max(round(min(samples, 4 * _SAMPLES) / steps), 2)
+
+    def fault(self, configurations: Matrix, count: int) -> str:
         """Say what a plan with these ``configurations`` (steps + 1, k) comes too close to, if anything."""
-        centres = self.body.centres(_between(configurations, _CHECKS * _per_step(configurations)))
+        centres = self.body.centres(_between(configurations, _CHECKS * count))
         if not len(found := self._kept.find(centres)):
             return ""
         gaps = self._shapes.distances(centres, found) - self._least[found[:, 1], found[:, 2]]
         _, ball, other = found[gaps.argmin()]
         return self._in_words(ball, other, gaps.min())
 
-    def along(self, configurations: Matrix, scale: float, has_wall: bool) -> Touches:
-        """Find the contacts of a motion with these ``configurations`` (steps + 1, k), and their cost."""
-        count = _per_step(configurations)
+    def along(self, configurations: Matrix, count: int, scale: float, has_wall: bool) -> Touches:
+        """Find the contacts of a motion with these ``configurations`` (steps + 1, k), and their cost.
+
+        ``count`` is the samples per step, and ``scale`` multiplies the cost.
+        """
         samples = _between(configurations, count)
         centres = self.body.centres(samples)
         found = self._near.find(centres[:-1])  # The end belongs on the target, however tight that is.
@@ -169,10 +176,6 @@ def _penalty(depths: Vector, has_wall: bool) -> Matrix:
     springs = np.array([_CUSHION, _WALL * has_wall])
     pressed = (depths[:, None] - [0.0, _WALL_AT]).clip(min=0.0)
     return np.array([pressed**2, 2 * pressed, 2 * (pressed > 0)]) @ springs
-
-
-def _per_step(configurations: Matrix) -> int:
-    return max(round(_SAMPLES / (len(configurations) - 1)), 2)
 
 
 def _shares(count: int) -> Vector:

@@ -70,6 +70,7 @@ class ContactCost(_Expansion):
         super().__init__(problem, reference)
         self._contacts = Avoidance.of(problem).contacts
         self._stiffness = max((_USUAL_DURATION / (problem.dt * problem.steps)) ** 3, 1.0), has_wall
+        self._count = self._contacts.samples_per_step(problem.steps)
         self._last: tuple[Matrix, Touches] | None = None
         self._expanded: tuple[Touches, Matrix, Matrix, Matrix] | None = None
 
@@ -90,7 +91,10 @@ class ContactCost(_Expansion):
 
     def touches(self, states: Matrix) -> Touches:
         if self._last is None or self._last[0] is not states:
-            self._last = states, self._contacts.along(self.problem.configurations(states), *self._stiffness)
+            self._last = (
+                states,
+                self._contacts.along(self.problem.configurations(states), self._count, *self._stiffness),
+            )
         return self._last[1]
 
 
@@ -200,4 +204,5 @@ class ClearSolver:
 
     def _fault(self, attempt: Attempt) -> str:
         configurations = self._problem.configurations(attempt.motion[0])
-        return self._contacts.fault(configurations) if np.isfinite(configurations).all() else ""
+        count = self._contacts.samples_per_step(self._problem.steps)
+        return self._contacts.fault(configurations, count) if np.isfinite(configurations).all() else ""

@@ -21,6 +21,7 @@ class ArmBody(Body):
     buffer = 0.02
     most_legs = 120_000
     resolution = 0.04
+    spacing = 0.015
     stride = 1.0
 
     def __init__(self, chain: Chain) -> None:

@@ -226,7 +226,7 @@ class PageConsole(Console):
         if self._objects_have_moved:
             self._show_objects()
         if self._server.watched and not self._blind:
-            self._fan.want(self.lesson.samples, self.lesson.task or 1)
+            self._fan.want(self.lesson.samples, self.lesson.task or 1, self._changes)
             self._server.show(fan=self._fan.paths)
         waited = now - self._leaving_since
         if waited > LONGEST_LANDING or (waited > 0 and self._at_rest()):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -48,7 +49,7 @@ def paths(account: Account, chapters: Sequence[Chapter], fan: Fan) -> str:
 
 def thumbnail(account: Account, chapter: Chapter, scale_of: Sequence[Chapter], fan: Fan) -> str:
     """Return one plan from above and from the side, framed so that all of ``scale_of`` would fit."""
-    room = _room(account, scale_of)
+    room = replace(_room(account, scale_of), objects=account.scenario.world_for(chapter.task).objects)
     views = views_of(room)[:2]
     heights = [1 / np.divide(*np.ptp(limits_of(room, view), axis=0)) for view in views]
     figure = Figure(figsize=(2.8, float(np.clip(2.8 * sum(heights), 1.2, 3.0))))

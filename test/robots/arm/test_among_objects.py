@@ -184,3 +184,16 @@ def test_spheres_hold_a_bent_link_to_about_a_centimetre():
     to_capsule = np.linalg.norm(rims - rims.clip([0, 0, -0.075], [0, 0, 0.075]), axis=1) - 0.05
     to_box = np.linalg.norm(rims - rims.clip(*parts[1].bounds), axis=1)
     assert np.minimum(to_capsule, to_box).max() < 0.013 and len(spheres) < 150
+
+
+@pytest.mark.slow
+def test_a_plan_that_is_changed_under_way_keeps_its_beginning_and_takes_further_presses():
+    lesson = Lesson(load_scenario(SHELF))
+    plan = lesson.plan()
+    for step in (8, 27):
+        lesson.press(step, "up")
+        lesson.update(replan_from=step + 3)
+        before, plan = plan, lesson.plan()
+        assert plan.first_step == step + 3 and plan.dt >= before.dt
+        assert plan.path[: step + 4] == pytest.approx(before.path[: step + 4], abs=1e-9)
+    assert lesson.press(40, "down").evidence
