@@ -1,8 +1,12 @@
 """Stored lessons, and the scenarios that we ship, plan as they did when the plans were recorded."""
 
+import json
+
 import numpy as np
 import pytest
 
+from dircorr_ros import load_taught
+from support import DATA
 from support import recorded_plans as recorded
 
 
@@ -22,3 +26,11 @@ def test_a_stored_lesson_plans_as_it_did(name, tmp_path):
 @pytest.mark.parametrize("name", recorded.BUILT_IN + recorded.EXAMPLES)
 def test_a_scenario_that_we_ship_plans_as_it_did(name):
     assert_as_recorded(name, recorded.plans_of_scenario(name))
+
+
+@pytest.mark.slow
+def test_a_stored_lesson_among_objects_plans_as_it_did():
+    """Its cost holds the hand to the untaught plan, so this also fails if that plan changes."""
+    path = DATA / "lesson_objects.jsonl"
+    ending = json.loads(path.read_text().splitlines()[-1])
+    np.testing.assert_allclose(load_taught(path).plan().states, ending["states"], atol=1e-5)

@@ -94,7 +94,7 @@ def judge(
     ]
     if world.objects:
         cleared.append(f"clears {next(iter(world.objects)) if len(world.objects) == 1 else 'every object'}")
-    return Verdict(True, (), " and ".join(cleared))
+    return Verdict(True, (), " and ".join(filter(None, [", ".join(cleared[:-1]), cleared[-1]])))
 
 
 def arrives(path: Matrix, aim: Vector, slack: float = SLACK) -> bool:

@@ -93,9 +93,18 @@ class Drone(Robot):
         return math.ceil(min(ratio * own_duration, max(own_duration, self.duration(task))))
 
     def duration_along(self, way: Matrix, duration: float) -> float:
-        legs, limits = np.diff(way, axis=0), self.setup.limits
-        at_limits = np.maximum(np.linalg.norm(legs, axis=1) / limits.speed, np.abs(legs[:, 2]) / limits.climb)
-        return max(duration, math.ceil(3 + 2 * at_limits.sum()))
+        def at_limits(legs: Matrix) -> float:
+            limits = self.setup.limits
+            return float(
+                np.maximum(
+                    np.linalg.norm(legs, axis=1) / limits.speed, np.abs(legs[:, 2]) / limits.climb
+                ).sum()
+            )
+
+        # It gets time in proportion to its way, but no more than a scenario with no steps would give that way.
+        round_about, straight = at_limits(np.diff(way, axis=0)), at_limits(way[-1:] - way[:1])
+        needed = min(3 + 2 * round_about, duration * round_about / max(straight, 1e-9))
+        return math.ceil(needed) if needed > (1 + _ALIKE) * duration else duration
 
     def body(self, model: Model) -> Body:
         lower = np.maximum(self.fence.lower, [-np.inf, -np.inf, FLOOR_ROOM])

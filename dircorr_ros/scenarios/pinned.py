@@ -46,7 +46,7 @@ def pinned(scenario: Scenario, weights: Vector, task: TaskEndpoints | None = Non
             **task.ends,
         }
     changes |= {"features": features, "cost_versions": scenario.to_settings()["cost_versions"]}
-    return scenario.changed({"features": None}).changed(changes)
+    return scenario.changed({"features": None, "true_weights": None}).changed(changes)
 
 
 def untaught(scenario: Scenario) -> Scenario:

@@ -116,3 +116,8 @@ def test_a_drone_on_the_floor_or_at_the_fence_gets_a_start_that_it_can_fly_from(
         start = room.scenario.robot.start_at(np.array(position), None, room.scenario.own, None)
         assert start[:2] == pytest.approx(position[:2], abs=0.3)
         assert not any("refuse" in text for text in room.plan(start, [start[0] / 2, 0.8, 1]).warnings)
+
+
+@pytest.mark.parametrize("name", ["pendulum", "mambo_gate"])
+def test_a_scenario_that_was_never_taught_gives_the_plan_for_its_first_guess(name):
+    assert load_taught(name).plan().path == pytest.approx(Lesson(load_scenario(name)).plan().path, abs=1e-6)
