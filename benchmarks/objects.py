@@ -174,9 +174,8 @@ def arm_settings(folder: Path, seed: int, count: int) -> Settings:
         "start": ends[0].tolist(),
         "target": ends[1].tolist(),
     }
-    arm = load_scenario(saved(settings)).robot
-    balls, objects = arm.sweep(ends[:1], ends[:1]), {}
-    centres = np.vstack([balls.centres[0], arm.sweep(ends[1:], ends[1:]).centres[0]])
+    balls, objects = load_scenario(saved(settings)).robot.chain.balls, {}
+    centres = balls.centres(ends).reshape(-1, 3)
     while len(objects) < count:
         (shape,) = random_objects(rng, 1, [-0.3, -0.9, 0], [0.9, 0.9, 0.9], scale=0.12).values()
         if (distances(centres, {"": shape}) - np.tile(balls.radii, 2)).min() > 0.05:

@@ -101,7 +101,7 @@ class Drone(Robot):
                 ).sum()
             )
 
-        # It gets time in proportion to its way, but no more than a scenario with no steps would give that way.
+        # Its time grows with its way, up to what a scenario with no steps would give that way.
         round_about, straight = at_limits(np.diff(way, axis=0)), at_limits(way[-1:] - way[:1])
         needed = min(3 + 2 * round_about, duration * round_about / max(straight, 1e-9))
         return math.ceil(needed) if needed > (1 + _ALIKE) * duration else duration

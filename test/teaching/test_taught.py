@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from dircorr_ros import InputError, load_scenario, load_taught
+from dircorr_ros import InputError, Lesson, load_scenario, load_taught
 from dircorr_ros.teaching.engine import LessonEngine
 from support import DATA, ROOT
 
