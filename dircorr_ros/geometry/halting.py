@@ -20,7 +20,7 @@ class Halt:
 
 def halt_on(sweep: Sweep, world: World) -> Halt | None:
     """Find where to halt along the ``sweep`` of a resampled plan. A plan that succeeds needs no halt."""
-    gaps = sweep.clearance(world) - world.spare
+    gaps = sweep.clearance(world, within=world.spare + STANDOFF) - world.spare
     to_fence = np.full_like(gaps, np.inf) if world.fence is None else -world.fence.distance(sweep.centres)
     room = np.minimum(gaps, to_fence)
     tight, contact = np.flatnonzero(room.min(axis=1) < 0), sweep.self_contact()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from dircorr_ros.geometry.shapes import Gate, Shape
 from dircorr_ros.geometry.world import World
 
 SAMPLES_PER_STEP = 8  # so that a fast path cannot jump over a thin bar
+_GROUP = 12  # balls in a row, which are first measured together
 _HALVINGS = 6  # of the hops between samples, while it is in doubt whether they clear an object
 _BLOCK = 50_000  # balls whose distances are worked out at once, as each takes several temporary arrays
 
@@ -52,29 +54,18 @@ class Sweep:
 
         A part that no joint can bring into it, and that is not in contact, is infinitely far away.
         """
-        distances = self.distances(solid)
-        if self.exempt_beyond is None or isinstance(solid, Gate):
-            return distances - self.radii
-        return np.where(distances >= self.exempt_beyond(solid), np.inf, distances - self.radii)
+        return self._as_gaps(self.distances(solid), solid, slice(None))
 
     def clears(self, shape: Shape, spare: float) -> bool:
-        """Say whether every ball keeps ``spare`` m from a shape, between the samples too.
-
-        Only the stretches that could be near it are measured at every sample, so this is quick.
-        """
+        """Say whether every ball keeps ``spare`` m from a shape, between the samples too."""
+        samples, balls = self._near(shape, spare)
+        if not len(balls):
+            return True
         least = self.radii + spare
         if self.exempt_beyond is not None:
             least = np.minimum(least, self.exempt_beyond(shape))
-        middles, reaches, hops = self._stretches
-        stretches, balls = np.nonzero(shape.distance(middles) - reaches < least)
-        samples = (SAMPLES_PER_STEP * stretches[:, None] + np.arange(SAMPLES_PER_STEP + 1)).clip(
-            max=len(self.centres) - 1
-        )
-        tracks, hops, least = (
-            self.centres[samples, balls[:, None]],
-            hops[stretches, balls, None],
-            least[balls, None],
-        )
+        tracks, least = self.centres[samples, balls], least[balls]
+        hops = np.linalg.norm(np.diff(tracks, axis=1), axis=2).max(axis=1, keepdims=True)
         for _ in range(_HALVINGS):
             distances = shape.distance(tracks)
             if (distances < least).any():
@@ -89,21 +80,51 @@ class Sweep:
             )
         return False
 
-    @cached_property
-    def _stretches(self) -> tuple[Matrix, Matrix, Matrix]:
-        """For each step and ball, these are its middle, how far it goes from there, and its longest hop."""
-        firsts = np.arange(0, max(len(self.centres) - 1, 1), SAMPLES_PER_STEP)
-        moves = np.diff(self.centres, axis=0, append=self.centres[-1:])
-        hops = np.maximum.reduceat(np.sqrt(np.einsum("sbi,sbi->sb", moves, moves)), firsts)
-        middles = self.centres[(firsts + SAMPLES_PER_STEP // 2).clip(max=len(self.centres) - 1)]
-        return middles, hops * (SAMPLES_PER_STEP / 2 + 1), hops
+    def clearance(self, world: World, within: float = np.inf) -> Matrix:
+        """Return the least of the ``gaps`` (samples, balls) to the world's solids.
 
-    def clearance(self, world: World) -> Matrix:
-        """Return the least of the ``gaps`` (samples, balls) to the world's solids."""
+        A gap of more than ``within`` m may be given as infinite, which is far quicker.
+        """
         least = np.full(self.centres.shape[:2], np.inf)
         for solid in world.solids:
-            least = np.minimum(least, self.gaps(solid))
+            if np.isinf(within):
+                least = np.minimum(least, self.gaps(solid))
+                continue
+            samples, balls = self._near(solid, within)
+            if len(balls):
+                gaps = self._as_gaps(solid.distance(self.centres[samples, balls]), solid, balls)
+                least[samples, balls] = np.minimum(least[samples, balls], gaps)
         return least
+
+    def _as_gaps(self, distances: Matrix, solid: Gate | Shape, balls: Any) -> Matrix:
+        if self.exempt_beyond is None or isinstance(solid, Gate):
+            return distances - self.radii[balls]
+        return np.where(distances >= self.exempt_beyond(solid)[balls], np.inf, distances - self.radii[balls])
+
+    def _near(self, solid: Gate | Shape, within: float) -> tuple[Any, Any]:
+        """Find the steps in which a ball may come ``within`` m. Return samples (n, 9) and balls (n, 1)."""
+        middles, reaches, spreads = self._stretches
+        steps, groups = np.nonzero(solid.distance(middles[:, ::_GROUP]) - spreads < within)
+        balls = (_GROUP * groups[:, None] + np.arange(_GROUP)).ravel()
+        steps, balls = steps.repeat(_GROUP)[balls < len(self.radii)], balls[balls < len(self.radii)]
+        if len(balls):
+            is_near = solid.distance(middles[steps, balls]) - reaches[steps, balls] < within
+            steps, balls = steps[is_near], balls[is_near]
+        samples = SAMPLES_PER_STEP * steps[:, None] + np.arange(SAMPLES_PER_STEP + 1)
+        return samples.clip(max=len(self.centres) - 1), balls[:, None]
+
+    @cached_property
+    def _stretches(self) -> tuple[Matrix, Matrix, Matrix]:
+        """For each step these are the balls' middle places, how far their surfaces get from there, and how
+        far those of each group of balls get from its first one's.
+        """
+        firsts = np.arange(0, max(len(self.centres) - 1, 1), SAMPLES_PER_STEP)
+        moves = np.diff(self.centres, axis=0, append=self.centres[-1:])
+        hops = np.sqrt(np.maximum.reduceat(np.einsum("sbi,sbi->sb", moves, moves), firsts))
+        middles = self.centres[(firsts + SAMPLES_PER_STEP // 2).clip(max=len(self.centres) - 1)]
+        reaches, balls = self.radii + hops * SAMPLES_PER_STEP / 2, np.arange(len(self.radii))
+        apart = np.linalg.norm(middles - middles[:, balls // _GROUP * _GROUP], axis=2)
+        return middles, reaches, np.maximum.reduceat(apart + reaches, balls[::_GROUP], axis=1)
 
 
 def resample(rows: Matrix) -> Matrix:

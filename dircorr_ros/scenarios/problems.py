@@ -10,7 +10,7 @@ from dircorr_ros.geometry.objects import changed
 from dircorr_ros.geometry.world import Objects
 from dircorr_ros.keys import check_key
 from dircorr_ros.model import Model
-from dircorr_ros.planning.avoidance.solver import Avoidance
+from dircorr_ros.planning.avoidance.task import Avoidance
 from dircorr_ros.planning.causes import check_derivatives
 from dircorr_ros.planning.integration import integrated, substeps_needed
 from dircorr_ros.planning.problem import FeatureError, Problem
@@ -22,8 +22,6 @@ from dircorr_ros.scenarios.anchors import anchored
 from dircorr_ros.scenarios.automatic import Recipe, unpulled_weights
 from dircorr_ros.scenarios.spec import MAX_STEPS, MAX_TASKS, Feature, ScenarioSpec
 from dircorr_ros.symbolic.expressions import column
-
-_FEWEST_STEPS = 10
 
 
 class ProblemBuilder:
@@ -101,7 +99,7 @@ class ProblemBuilder:
         avoidance = Avoidance.of(problem)
         if avoidance.contacts.is_straight_free(*problem.ends):
             return problem
-        way = avoidance.ways.get(0) if self._robot.flown else None
+        way = avoidance.way(0) if self._robot.flown else None
         steps = (
             self._steps
             if way is None
@@ -112,7 +110,7 @@ class ProblemBuilder:
         return longer
 
     def _steps_in(self, seconds: float) -> int:
-        return min(max(round(seconds / self._spec.dt), min(self._steps, _FEWEST_STEPS)), MAX_STEPS)
+        return min(max(round(seconds / self._spec.dt), 2), MAX_STEPS)
 
     def model_for(self, task: TaskEndpoints) -> Model:
         """Make the model for a task, with the substeps that suit it. Nothing is compiled."""

@@ -11,8 +11,6 @@ from numpy.typing import ArrayLike
 
 from dircorr_ros.arrays import Matrix
 
-_LONGEST_MAP = 256  # rows in one call, as each count keeps its own arrays
-
 
 class Kernel:
     """A kernel wraps a function with dense arguments. Each is a NumPy array whose rows are CasADi's columns.
@@ -46,10 +44,17 @@ class MappedKernel:
     """This evaluates a function of one vector on every row of a matrix, and returns new arrays."""
 
     def __init__(self, function: ca.Function) -> None:
-        self._for_count = lru_cache(128)(lambda count: Kernel(function.map(count)))
+        self._sizes = [function.size_out(index) for index in range(function.n_out())]
+        self._mapped = lru_cache(128)(lambda count: (mapped := function.map(count), *mapped.buffer()))
+        self._columns = function.numel_in(0)
 
     def __call__(self, rows: Matrix) -> list[Matrix]:
-        if len(rows) <= _LONGEST_MAP:
-            return [result.copy() for result in self._for_count(len(rows))(rows)]
-        blocks = (self(rows[first : first + _LONGEST_MAP]) for first in range(0, len(rows), _LONGEST_MAP))
-        return [np.vstack(results) for results in zip(*blocks, strict=True)]
+        """A result with c columns has c rows here for each of ``rows``."""
+        _, buffer, evaluate = self._mapped(len(rows))
+        argument = np.array(rows, dtype=float, order="C").reshape(len(rows) * self._columns)
+        results = [np.empty((len(rows) * columns, size)) for size, columns in self._sizes]
+        buffer.set_arg(0, argument.data)
+        for index, result in enumerate(results):
+            buffer.set_res(index, result.reshape(-1).data)
+        evaluate()
+        return results

@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 from dircorr_ros import InputError, load_scenario
 from dircorr_ros.geometry.objects import topic_of
 from dircorr_ros.geometry.shapes import Box
+from dircorr_ros.geometry.sweep import Sweep, resample
 from dircorr_ros.geometry.triangles import own_triangles
 from dircorr_ros.geometry.verdict import judge
 from dircorr_ros.geometry.world import World
@@ -166,3 +167,14 @@ def test_any_name_makes_a_topic():
         "objects/Can1/pose",
         "objects/_3_legs_tall/pose",
     ]
+
+
+def test_looking_only_nearby_finds_every_gap_that_a_full_look_does():
+    rng = np.random.default_rng(0)
+    centres = resample(rng.normal(0, 0.03, (20, 90)).cumsum(axis=0) + np.linspace(0, 1, 90)).reshape(
+        -1, 30, 3
+    )
+    sweep, world = Sweep(centres, rng.uniform(0.01, 0.05, 30), ["link"] * 30), room(**SHAPES).world
+    full, nearby = sweep.clearance(world), sweep.clearance(world, within=0.2)
+    assert (full < 0.2).sum() > 20 and np.isinf(nearby).mean() > 0.3
+    assert np.array_equal(np.minimum(full, 0.2), np.minimum(nearby, 0.2))

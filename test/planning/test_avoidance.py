@@ -16,7 +16,7 @@ from dircorr_ros.geometry.mesh import Mesh, packed
 from dircorr_ros.geometry.shapes import Box, Cylinder, Sphere
 from dircorr_ros.planning.avoidance import nearness
 from dircorr_ros.planning.avoidance.contacts import Contacts
-from dircorr_ros.planning.avoidance.solver import Avoidance
+from dircorr_ros.planning.avoidance.task import Avoidance
 from dircorr_ros.planning.gradient import CostGradient
 from dircorr_ros.robots.arm.body import ArmBody
 from dircorr_ros.robots.arm.chain import Chain
@@ -113,7 +113,7 @@ def test_a_hop_across_a_wall_gets_the_time_for_its_way_and_is_the_same_whatever_
     one, other = load_taught(path), load_taught(path)
     plan = one.plan(**hop)
     assert plan.verdict == "clears wall" and not plan.warnings and plan.path[:, 1].max() > 0.78
-    assert Avoidance.of(one.scenario.problem_for(plan.task)).ways.get(0) is not None
+    assert Avoidance.of(one.scenario.problem_for(plan.task)).way(0) is not None
     assert plan.steps > one.plan(**hop, objects={"wall": None}).steps
     other.plan([-1, -0.9, 1.5], [1, -0.9, 0.7])
     assert np.array_equal(other.plan(**hop).states, plan.states)

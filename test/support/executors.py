@@ -30,6 +30,7 @@ class PlaybackRig:
 
 class ArmRig(PlaybackRig):
     def __init__(self, scenario=ARM, settings=None):
+        self._joints = scenario.robot.joint_names
         self.arm = Controller(np.array(scenario.own.start))
         super().__init__(
             scenario, ArmDriver(scenario, settings or ArmSettings(), self, has_rival=lambda: False)
@@ -47,6 +48,6 @@ class ArmRig(PlaybackRig):
     def step(self):
         driver = self.executor.driver
         self.arm.advance(0.02)
-        driver.follower.sense(self.now, ARM.robot.joint_names, self.arm.positions.tolist())
+        driver.follower.sense(self.now, self._joints, self.arm.positions.tolist())
         driver.watched_at = self.now
         super().step()

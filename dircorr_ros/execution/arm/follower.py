@@ -27,7 +27,6 @@ LEAD_IN = 0.3  # s that the controller gets, at the least, to bring the arm to t
 STALL = 2.0  # s without progress
 SETTLING = 0.3  # s for which an arm must keep still to count as at rest
 STRAYING = 3.0  # tolerances by which the arm may leave the plan's way
-_LONG_PLAN = 200  # steps
 _STILL = 0.01  # rad by which a reading of an arm at rest may wander
 
 Fault = tuple[str, str]  # a reason, and what happened in words
@@ -50,9 +49,8 @@ class Follower:
         ``trusts_start`` is as for ``Chain.sweep``.
         """
         self._trusts_start = trusts_start
-        chain.sweep(
-            resample(chain.random_postures(1).repeat(_LONG_PLAN, axis=0))
-        ).self_contact()  # The first is slow.
+        # The first check builds what later ones need, and takes too long to be left for a start.
+        halt_on(chain.sweep(chain.random_postures(1)), world)
         self._chain, self._world, self._settings = chain, world, settings
         self._send, self._report = send, report
         self._limits = JointLimits.of(chain, settings.acceleration)
@@ -218,7 +216,7 @@ class Follower:
         if not self._is_at(nearest, STRAYING):
             return "off_course", f"{readings.worst_joint(nearest)}."
         sweep = chain.sweep(readings.positions[None])
-        if (gaps := sweep.clearance(self._world)).min() < 0:
+        if (gaps := sweep.clearance(self._world, within=0.0)).min() < 0:
             ball = int(gaps.argmin())
             return (
                 "collision_ahead",

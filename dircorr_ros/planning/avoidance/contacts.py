@@ -62,8 +62,7 @@ class Contacts:
         self._at_ends = found = self._within(self._room).find(centres)
         self._end_gaps = self._shapes.distances(centres, found) - self._least[found[:, 1], found[:, 2]]
         np.minimum.at(self._room, (found[:, 1], found[:, 2]), self._end_gaps)
-        self._buffers = (0.9 * self._room).clip(min=_THINNEST * body.buffer)
-        self._near = self._within(self._buffers)
+        self._near = self._within(self._buffers(...))
 
     @property
     def end_fault(self) -> str:
@@ -104,7 +103,7 @@ class Contacts:
         centres = self.body.centres(samples)
         found = self._near.find(centres[:-1])  # The end belongs on the target, however tight that is.
         pairs = found[:, 1], found[:, 2]
-        depths = 1 - (self._shapes.distances(centres, found) - self._least[pairs]) / self._buffers[pairs]
+        depths = 1 - (self._shapes.distances(centres, found) - self._least[pairs]) / self._buffers(pairs)
         return Touches(
             samples, centres, found, depths, scale / count * float(_penalty(depths, has_wall)[0].sum())
         )
@@ -134,7 +133,7 @@ class Contacts:
             rows = np.einsum("nki,ni->nk", jacobians, normals)  # of the distances
             bends = bends + jacobians @ curvatures @ jacobians.transpose(0, 2, 1)
             _, slopes, seconds = _penalty(touches.depths, has_wall)
-            buffers = self._buffers[balls, others]
+            buffers = self._buffers((balls, others))
             forces, springs = -scale / count * slopes / buffers, scale / count * seconds / buffers**2
             firsts = np.flatnonzero(np.diff(samples, prepend=-1))
             gradients[samples[firsts]] = np.add.reduceat(forces[:, None] * rows, firsts)
@@ -153,6 +152,10 @@ class Contacts:
     @cached_property
     def _kept(self) -> Nearness:
         return self._within(_KEPT * self._room)
+
+    def _buffers(self, pairs: Any) -> Matrix:
+        """Return the buffers in m for an index into (balls, others). They lie just within the room."""
+        return (0.9 * self._room[pairs]).clip(min=_THINNEST * self.body.buffer)
 
     def _within(self, room: Matrix) -> Nearness:
         return Nearness(self.body, self._shapes, np.where(self._least > 0, self._least + room, 0.0))

@@ -37,9 +37,10 @@ class Nearness:
     """This finds each ball and other whose distance is less than its ``reach`` (balls, others), in m."""
 
     def __init__(self, body: Body, shapes: Shapes, reach: Matrix) -> None:
-        self._shapes, self._reach, self._balls = shapes, reach, len(body.radii)
+        self._shapes, self._balls = shapes, len(body.radii)
         # A mesh is taken for its box here, and a sphere for its centre.
-        self._core_reach = np.where(reach > 0, reach + np.append(np.zeros(self._balls), shapes.rounding), 0.0)
+        self._rounding = np.append(np.zeros(self._balls), shapes.rounding)
+        self._core_reach = np.where(reach > 0, reach + self._rounding, 0.0)
         self._firsts = np.append(body.clusters, self._balls).astype(np.int64)
         columns = np.append(body.clusters, self._balls + np.arange(len(shapes.rows)))
         by_cluster = np.maximum.reduceat(self._core_reach, body.clusters, axis=0)
@@ -59,11 +60,14 @@ class Nearness:
                 self._found = np.empty((4 * count, 3), np.int64)
             found = self._found[:count]
             found = found[
-                np.argsort((found[:, 0] * self._balls + found[:, 1]) * self._reach.shape[1] + found[:, 2])
+                np.argsort(
+                    (found[:, 0] * self._balls + found[:, 1]) * self._core_reach.shape[1] + found[:, 2]
+                )
             ]
         if not self._shapes.has_meshes:
             return found
-        return found[self._shapes.distances(centres, found) < self._reach[found[:, 1], found[:, 2]]]
+        reach = self._core_reach[found[:, 1], found[:, 2]] - self._rounding[found[:, 2]]
+        return found[self._shapes.distances(centres, found) < reach]
 
     def any(self, centres: Matrix) -> bool:
         if _compiled() is None or self._shapes.has_meshes:
@@ -91,4 +95,4 @@ class Nearness:
 
     @cached_property
     def _candidates(self) -> tuple[Any, ...]:
-        return np.nonzero(self._reach > 0)
+        return np.nonzero(self._core_reach > 0)

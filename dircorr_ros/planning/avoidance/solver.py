@@ -3,119 +3,21 @@
 from __future__ import annotations
 
 from itertools import count
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix, Vector, interpolate
-from dircorr_ros.errors import NoWayError
-from dircorr_ros.planning.avoidance.contacts import Contacts, Touches
-from dircorr_ros.planning.avoidance.ways import Ways
+from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.errors import NoWayError, SolveError
+from dircorr_ros.planning.avoidance.further_costs import ContactCost, TrackingCost
+from dircorr_ros.planning.avoidance.task import Avoidance
 from dircorr_ros.planning.ddp import Attempt, DdpSolver
 from dircorr_ros.planning.plan import Motion
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.planning.solvers import ddp_for
 
+_NOT_SMOOTH = "a way was found, but no smooth plan along it in the time"
 _ROUGH = 0.01  # of the cost: the decrease at which a solve ends that only prepares another
 _HOPELESS = 2.0  # buffers. A plan that is still so deep in something after such a solve is caught there.
-_USUAL_DURATION = 5.0  # s. Accelerations cost more in a shorter plan, and so must contacts.
-_TRACKING = 1e5  # the cost per step of being a metre or a radian off a way
-_STRIDE = 0.3  # of the body's stride, by which one iteration may move any configuration
-
-
-class Avoidance:
-    """This holds what is known of one task's way past its objects. ``of`` shares it among all who ask."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.contacts = Contacts(problem.body, problem.objects, problem.robot.setup.spare, problem.ends)
-        self.untaught: dict[bytes, Motion | str] = {}  # by weights: the motion, or why there is none
-        self.ways = Ways(self.contacts)
-
-    @classmethod
-    def of(cls, problem: Problem) -> Avoidance:
-        if problem not in _AVOIDANCES:
-            _AVOIDANCES[problem] = cls(problem)
-        return _AVOIDANCES[problem]
-
-    def share_with(self, problem: Problem) -> None:
-        """Let the same task with another number of steps have the ways that were found."""
-        _AVOIDANCES[problem] = self
-
-
-_AVOIDANCES: WeakKeyDictionary[Problem, Avoidance] = WeakKeyDictionary()
-
-
-class _Expansion:
-    """These are the numbers for each step that ``codegen.py`` describes. A subclass adds a cost to them."""
-
-    def __init__(self, problem: Problem, reference: Matrix) -> None:
-        """``reference`` has a row for each step."""
-        self.problem, self.reference = problem, reference
-        self.idle = self.packed()
-
-    def packed(self, gradients: Matrix | None = None, hessians: Matrix | None = None) -> Matrix:
-        size, steps = 2 * self.problem.configuration.numel(), len(self.reference)
-        gradients = np.zeros((steps, size)) if gradients is None else gradients
-        hessians = np.zeros((steps, size**2)) if hessians is None else hessians
-        return np.hstack([self.reference, gradients, hessians.reshape(steps, -1)])
-
-    def is_small(self, before: Matrix, after: Matrix) -> bool:
-        return True
-
-
-class ContactCost(_Expansion):
-    """This is the cost of contacts, as DDP takes it."""
-
-    def __init__(self, problem: Problem, reference: Matrix, has_wall: bool = True) -> None:
-        super().__init__(problem, reference)
-        self._contacts = Avoidance.of(problem).contacts
-        self._stiffness = max((_USUAL_DURATION / (problem.dt * problem.steps)) ** 3, 1.0), has_wall
-        self._count = self._contacts.samples_per_step(problem.steps)
-        self._last: tuple[Matrix, Touches] | None = None
-        self._expanded: tuple[Touches, Matrix, Matrix, Matrix] | None = None
-
-    def value(self, states: Matrix) -> float:
-        return self.touches(states).cost
-
-    def numbers(self, states: Matrix, exact: float) -> Matrix:
-        touches = self.touches(states)
-        if self._expanded is None or self._expanded[0] is not touches:
-            self._expanded = touches, *self._contacts.derivatives(touches, len(states) - 1, *self._stiffness)
-        _, gradients, gauss_newton, rest = self._expanded
-        return self.packed(gradients, gauss_newton + exact * rest)
-
-    def is_small(self, before: Matrix, after: Matrix) -> bool:
-        """A longer step could jump over a thin object, and leave the plan threaded through it."""
-        move = self.problem.configurations(after) - self.problem.configurations(before)
-        return bool(np.abs(move).max() <= _STRIDE * self.problem.body.stride)
-
-    def touches(self, states: Matrix) -> Touches:
-        if self._last is None or self._last[0] is not states:
-            self._last = (
-                states,
-                self._contacts.along(self.problem.configurations(states), self._count, *self._stiffness),
-            )
-        return self._last[1]
-
-
-class _TrackingCost(_Expansion):
-    """This is the squared distance from a way, which is followed smoothly from rest to rest."""
-
-    def __init__(self, problem: Problem, reference: Matrix, way: Matrix) -> None:
-        super().__init__(problem, reference)
-        along = np.append(0.0, np.linalg.norm(np.diff(way, axis=0), axis=1).cumsum())
-        shares = np.linspace(0, 1, len(reference))
-        self._wanted = interpolate(along[-1] * shares**2 * (3 - 2 * shares), along, way)  # after each step
-
-    def value(self, states: Matrix) -> float:
-        return _TRACKING * float(((self.problem.configurations(states)[1:] - self._wanted) ** 2).sum())
-
-    def numbers(self, states: Matrix, exact: float) -> Matrix:
-        errors = self.problem.configurations(states)[1:] - self._wanted
-        hessian = np.diag(np.repeat([0.0, 2 * _TRACKING], errors.shape[1]))
-        return self.packed(
-            np.hstack([0 * errors, 2 * _TRACKING * errors]), np.tile(hessian, (len(errors), 1, 1))
-        )
 
 
 class ClearSolver:
@@ -137,6 +39,9 @@ class ClearSolver:
             known.clear()
             known[key] = self._first_clear(np.append(weights, problem.values))
         if isinstance(found := known[key], str):
+            weights_matter = not (problem.reference.numel() or problem.is_automatic.any())
+            if weights_matter and found.startswith(_NOT_SMOOTH):
+                raise SolveError(f"no plan was found for these weights: {found}.")
             raise NoWayError(found)
         return found
 
@@ -167,7 +72,7 @@ class ClearSolver:
         """Optimise from the straight way, and then from each way that is found, until a plan is clear."""
         if fault := self._contacts.end_fault:
             return fault
-        problem, ways = self._problem, self._avoidance.ways
+        problem = self._problem
         guess = (
             problem.first_guess if self._arrives(problem.first_guess) else self._along(given, problem.ends)
         )
@@ -176,15 +81,15 @@ class ClearSolver:
             fault = self._fault(attempt) or ("" if attempt.is_minimum else "no solver settled")
             if not fault:
                 return attempt.motion
-            if (way := ways.get(number)) is None:
+            if (way := self._avoidance.way(number)) is None:
                 break
             guess = self._along(given, way)
         if number:
-            return f"a way was found, but no smooth plan along it in the time: {fault}"
+            return f"{_NOT_SMOOTH}: {fault}"
         return f"no way was found in the time. On the straight way, {fault}"
 
     def _along(self, given: Vector, way: Matrix) -> Motion:
-        tracking = _TrackingCost(self._problem, self._no_reference, way)
+        tracking = TrackingCost(self._problem, self._no_reference, way)
         return self._ddp.attempt(given, self._problem.first_guess, tracking, _ROUGH).motion
 
     def _settled(self, given: Vector, guess: Motion) -> Attempt:

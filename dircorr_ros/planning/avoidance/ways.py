@@ -20,23 +20,23 @@ _SHORTCUTS = 60  # that are tried on a way
 class Ways:
     """These are one task's ways. They are searched for as they are needed, and are the same every time."""
 
-    def __init__(self, contacts: Contacts) -> None:
-        self._contacts, self._found, self._legs = contacts, list[Matrix](), 0
+    def __init__(self) -> None:
+        self._found, self._legs = list[Matrix](), 0
 
-    def get(self, number: int) -> Matrix | None:
+    def get(self, number: int, contacts: Contacts) -> Matrix | None:
         """Return the way with this number, from 0, or ``None`` if the effort is spent before it is found."""
         while len(self._found) <= number:
-            if number >= _MOST_WAYS or self._is_spent() or self._contacts.end_fault:
+            if number >= _MOST_WAYS or self._is_spent(contacts) or contacts.end_fault:
                 return None
-            if (way := self._search(seed=1 + len(self._found))) is None:
+            if (way := self._search(contacts, seed=1 + len(self._found))) is None:
                 return None
             self._found.append(way)
         return self._found[number]
 
-    def _search(self, seed: int) -> Matrix | None:
+    def _search(self, contacts: Contacts, seed: int) -> Matrix | None:
         from ompl import base, geometric, util
 
-        contacts, size = self._contacts, self._contacts.ends.shape[1]
+        size = contacts.ends.shape[1]
         util.noOutputHandler()
         util.RNG.setSeed(seed)
         space, bounds = base.RealVectorStateSpace(size), base.RealVectorBounds(size)
@@ -46,7 +46,7 @@ class Ways:
         information = base.SpaceInformation(space)
         information.setStateValidityChecker(lambda state: True)  # Each is checked as the end of a leg.
         validator = _validator_class()(information)
-        validator.check = lambda start, end: self._is_free(start[0:size], end[0:size])
+        validator.check = lambda start, end: self._is_free(contacts, start[0:size], end[0:size])
         information.setMotionValidator(validator)
         information.setup()
         start, target = information.allocState(), information.allocState()
@@ -55,7 +55,7 @@ class Ways:
         definition.setStartAndGoalStates(start, target)
         planner.setRange(contacts.body.stride)
         planner.setProblemDefinition(definition)
-        planner.solve(base.PlannerTerminationCondition(self._is_spent))
+        planner.solve(base.PlannerTerminationCondition(lambda: self._is_spent(contacts)))
         if not definition.hasExactSolution():
             return None
         path, simplifier = definition.getSolutionPath(), geometric.PathSimplifier(information)
@@ -63,13 +63,13 @@ class Ways:
         simplifier.partialShortcutPath(path, _SHORTCUTS, _SHORTCUTS)
         return np.array([path.getState(at)[0:size] for at in range(path.getStateCount())])
 
-    def _is_spent(self) -> bool:
+    def _is_spent(self, contacts: Contacts) -> bool:
         """The time is counted in legs and not in seconds, so that a slow computer gives the same plan."""
-        return self._legs > self._contacts.body.most_legs
+        return self._legs > contacts.body.most_legs
 
-    def _is_free(self, start: list[float], end: list[float]) -> bool:
+    def _is_free(self, contacts: Contacts, start: list[float], end: list[float]) -> bool:
         self._legs += 1
-        return self._contacts.is_straight_free(np.array(start), np.array(end))
+        return contacts.is_straight_free(np.array(start), np.array(end))
 
 
 @cache

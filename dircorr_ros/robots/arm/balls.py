@@ -17,7 +17,7 @@ from dircorr_ros.symbolic.kernel import MappedKernel
 
 _FINEST = 0.01  # m between the balls that stand for a thin capsule
 _MOST_BALLS = 500  # for one capsule. If it is too long for that, they get thicker
-_WORTH_COMPILING = 100_000  # centres in one call
+_WORTH_COMPILING = 200  # balls
 _CLUSTER = 10  # balls at most
 
 
@@ -65,7 +65,7 @@ class Balls:
 
     def centres(self, positions: Matrix) -> Matrix:
         """Return the centres (count, balls, 3) for the joints' ``positions`` (count, n)."""
-        kernel = self.compiled if len(positions) * len(self.radii) > _WORTH_COMPILING else self._interpreted
+        kernel = self.compiled if len(self.radii) > _WORTH_COMPILING else self._interpreted
         return kernel(positions)[0].reshape(len(positions), -1, 3)
 
     @cached_property

@@ -13,13 +13,13 @@ from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.text import fold
 from dircorr_ros.geometry.shape_settings import read_shape, shape_settings
 from dircorr_ros.robots.arm.chain import Chain
-from dircorr_ros.robots.arm.joints import Capsule, Joint
+from dircorr_ros.robots.arm.joints import MOVING, Capsule, Joint
 
 MAX_JOINTS = 200
 MAX_CAPSULES = 1500
 SPELT_OUT = ("base", "joints", "branches", "capsules", "unread", "may_touch", "limits", "warnings")
 _MAX_PAIRS = 5000
-_TYPES = ("revolute", "continuous", "prismatic", "fixed")
+_TYPES = (*MOVING, "fixed")
 
 
 def chain_of(robot: dict[str, Any], radius: float = 0.0) -> Chain:

@@ -14,6 +14,8 @@ from transforms3d.euler import euler2mat
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.symbolic.expressions import Expression
 
+MOVING = ("revolute", "continuous", "prismatic")  # the types of joint that we can plan for
+
 
 @dataclass(frozen=True)
 class Joint:

@@ -75,7 +75,10 @@ class Postures:
         fault = ""
         for postures in self._candidates(place, quaternion, near):
             sweep = self._chain.sweep(postures)
-            room = sweep.clearance(self._world).min(axis=1, initial=np.inf) - self._world.spare
+            room = (
+                sweep.clearance(self._world, self._world.spare + _ROOMY).min(axis=1, initial=np.inf)
+                - self._world.spare
+            )
             distances = np.linalg.norm(postures - near, axis=1) + 1 - np.clip(room / _ROOMY, 0, 1)
             order = np.lexsort([distances.round(3), np.minimum(room, 0.0) * -1])
             for posture in postures[order[: max((room >= 0).sum(), 1)]]:

@@ -12,8 +12,9 @@ from dircorr_ros.geometry.shape_settings import read_shape
 from dircorr_ros.robots.arm.chain import Chain
 from dircorr_ros.robots.arm.chain_settings import SPELT_OUT, chain_of, read_chain, read_limits, read_pair
 from dircorr_ros.robots.arm.postures import Postures
-from dircorr_ros.robots.arm.urdf.description import Extras, describe, held_capsules
-from dircorr_ros.robots.arm.urdf.moveit import read_joint_limits, read_srdf
+from dircorr_ros.robots.arm.urdf.cladding import HELD, held_capsules
+from dircorr_ros.robots.arm.urdf.description import describe, spelt_out
+from dircorr_ros.robots.arm.urdf.moveit import Extras, read_joint_limits, read_srdf
 from dircorr_ros.robots.task import ENDS
 
 THICKNESS = 0.04  # of an arm's reach: the radius of its rods, unless the scenario gives one
@@ -71,8 +72,8 @@ def _holding(robot: Entry, held: Entry) -> Entry:
     description = read_chain(
         replace(robot, value={k: v for k, v in robot.fields().items() if k != "holding"})
     )
-    capsules = held_capsules(read_shape(held), description["tip"])
-    others = [each for each in description["capsules"] if each["part"] != capsules[0]["part"]]
+    capsules = [spelt_out(each) for each in held_capsules(read_shape(held), description["tip"])]
+    others = [each for each in description["capsules"] if each["part"] != HELD]
     return Entry.of(description | {"capsules": others + capsules}, robot.where, robot.name)
 
 

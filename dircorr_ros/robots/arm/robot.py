@@ -32,6 +32,7 @@ from dircorr_ros.robots.task import Destination, End, Numbers, TaskEndpoints, ch
 _COSTS = ("arm_pace", "arm_joint_range", "arm_arrival", "arm_steady")
 _FIRST_COSTS = ("arm_pace", "arm_in_step", "arm_joint_speeds", "arm_joint_limits", "arm_arrival")
 _INSIDE = 5e-5  # rad or m that a plan aims inside a limit, as it ends a little off its aim
+_FEWEST_STEPS = 10
 _HOP = 0.6  # of the way of the scenario's own task. A task with a shorter one gets fewer steps.
 
 
@@ -191,7 +192,8 @@ class Arm(Robot):
         share = math.dist(task.start, task.target) / (math.dist(own.start, own.target) or 1e-9)
         if self._is_first_version or share > _HOP:
             return own_duration
-        return own_duration * max(round(math.sqrt(share), 1), 0.2)
+        shortest = min(own_duration, _FEWEST_STEPS * (self.setup.dt or timing.NOMINAL_DT))
+        return max(own_duration * max(round(math.sqrt(share), 1), 0.2), shortest)
 
     def task_size(self, length: float, moves: Vector) -> float:
         return max(length, self.reach / 2)

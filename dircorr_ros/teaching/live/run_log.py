@@ -86,7 +86,15 @@ class RunLog:
         scenario, plan = self._lesson.scenario, self._lesson.current
         states = plan.states if plan and self._lesson.in_run(state.plan_id) else None
         sweep = scenario.robot.sweep_of_run(path, states, state.progress)
-        return float(sweep.clearance(self._world).min(initial=math.inf)) if sweep else math.inf
+        for within in (
+            (0.02, 0.1, math.inf) if sweep else ()
+        ):  # A short look is far quicker, and mostly enough.
+            if (
+                sweep
+                and (least := float(sweep.clearance(self._world, within).min(initial=math.inf))) < within
+            ):
+                return least
+        return math.inf
 
     def _plan(self, state: ExecutionState) -> int:
         lesson_id, _, number = state.plan_id.partition("-")

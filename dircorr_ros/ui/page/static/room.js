@@ -132,5 +132,11 @@ export function labelRoom(painter, { start, target, gates, obstacles, objects })
   // Numbered as in the verdict.
   if (gates.length > 1) gates.forEach(({ opening }, at) => label(at + 1, mean(opening.slice(2)), COLOURS.gate, [0, -16]));
   if (obstacles.length > 1) obstacles.forEach(({ top }, at) => label(at + 1, top, COLOURS.text, [0, 0]));
-  for (const { name, top } of objects) label(name, top, COLOURS.object, [0, -8]);
+  const taken = []; // A name that would cover another is left out. Turning the view brings it back.
+  for (const { name, top } of objects) {
+    const [x, y] = painter.camera.project(top);
+    if (taken.some((other) => Math.abs(other.x - x) < 3.5 * (other.name.length + name.length) && Math.abs(other.y - y) < 13)) continue;
+    taken.push({ name, x, y });
+    label(name, top, COLOURS.object, [0, -8]);
+  }
 }

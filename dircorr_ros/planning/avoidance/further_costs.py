@@ -1,0 +1,87 @@
+"""Costs that DDP takes as numbers for each step: that of contacts, and one that draws a plan onto a way."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dircorr_ros.arrays import Matrix, interpolate
+from dircorr_ros.planning.avoidance.contacts import Touches
+from dircorr_ros.planning.avoidance.task import Avoidance
+from dircorr_ros.planning.problem import Problem
+
+_USUAL_DURATION = 5.0  # s. Accelerations cost more in a shorter plan, and so must contacts.
+_TRACKING = 1e5  # the cost per step of being a metre or a radian off a way
+_STRIDE = 0.3  # of the body's stride, by which one iteration may move any configuration
+
+
+class _Expansion:
+    """These are the numbers for each step that ``codegen.py`` describes. A subclass adds a cost to them."""
+
+    def __init__(self, problem: Problem, reference: Matrix) -> None:
+        """``reference`` has a row for each step."""
+        self.problem, self.reference = problem, reference
+        self.idle = self.packed()
+
+    def packed(self, gradients: Matrix | None = None, hessians: Matrix | None = None) -> Matrix:
+        size, steps = 2 * self.problem.configuration.numel(), len(self.reference)
+        gradients = np.zeros((steps, size)) if gradients is None else gradients
+        hessians = np.zeros((steps, size**2)) if hessians is None else hessians
+        return np.hstack([self.reference, gradients, hessians.reshape(steps, -1)])
+
+    def is_small(self, before: Matrix, after: Matrix) -> bool:
+        return True
+
+
+class ContactCost(_Expansion):
+    """This is the cost of contacts, as DDP takes it."""
+
+    def __init__(self, problem: Problem, reference: Matrix, has_wall: bool = True) -> None:
+        super().__init__(problem, reference)
+        self._contacts = Avoidance.of(problem).contacts
+        self._stiffness = max((_USUAL_DURATION / (problem.dt * problem.steps)) ** 3, 1.0), has_wall
+        self._count = self._contacts.samples_per_step(problem.steps)
+        self._last: tuple[Matrix, Touches] | None = None
+        self._expanded: tuple[Touches, Matrix, Matrix, Matrix] | None = None
+
+    def value(self, states: Matrix) -> float:
+        return self.touches(states).cost
+
+    def numbers(self, states: Matrix, exact: float) -> Matrix:
+        touches = self.touches(states)
+        if self._expanded is None or self._expanded[0] is not touches:
+            self._expanded = touches, *self._contacts.derivatives(touches, len(states) - 1, *self._stiffness)
+        _, gradients, gauss_newton, rest = self._expanded
+        return self.packed(gradients, gauss_newton + exact * rest)
+
+    def is_small(self, before: Matrix, after: Matrix) -> bool:
+        """A longer step could jump over a thin object, and leave the plan threaded through it."""
+        move = self.problem.configurations(after) - self.problem.configurations(before)
+        return bool(np.abs(move).max() <= _STRIDE * self.problem.body.stride)
+
+    def touches(self, states: Matrix) -> Touches:
+        if self._last is None or self._last[0] is not states:
+            self._last = (
+                states,
+                self._contacts.along(self.problem.configurations(states), self._count, *self._stiffness),
+            )
+        return self._last[1]
+
+
+class TrackingCost(_Expansion):
+    """This is the squared distance from a way, which is followed smoothly from rest to rest."""
+
+    def __init__(self, problem: Problem, reference: Matrix, way: Matrix) -> None:
+        super().__init__(problem, reference)
+        along = np.append(0.0, np.linalg.norm(np.diff(way, axis=0), axis=1).cumsum())
+        shares = np.linspace(0, 1, len(reference))
+        self._wanted = interpolate(along[-1] * shares**2 * (3 - 2 * shares), along, way)  # after each step
+
+    def value(self, states: Matrix) -> float:
+        return _TRACKING * float(((self.problem.configurations(states)[1:] - self._wanted) ** 2).sum())
+
+    def numbers(self, states: Matrix, exact: float) -> Matrix:
+        errors = self.problem.configurations(states)[1:] - self._wanted
+        hessian = np.diag(np.repeat([0.0, 2 * _TRACKING], errors.shape[1]))
+        return self.packed(
+            np.hstack([0 * errors, 2 * _TRACKING * errors]), np.tile(hessian, (len(errors), 1, 1))
+        )

@@ -1,0 +1,48 @@
+"""What has been worked out about one task among its objects."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from weakref import WeakKeyDictionary
+
+from dircorr_ros.arrays import Matrix
+from dircorr_ros.planning.avoidance.contacts import Contacts
+from dircorr_ros.planning.avoidance.ways import Ways
+from dircorr_ros.planning.plan import Motion
+from dircorr_ros.planning.problem import Problem
+
+
+class Avoidance:
+    """This holds what is known of one task's way past its objects. ``of`` shares it among all who ask."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.arguments = problem.body, problem.objects, problem.robot.setup.spare, problem.ends  # of Contacts
+        self.untaught: dict[bytes, Motion | str] = {}  # by weights: the motion, or why there is none
+        self._ways = Ways()
+
+    @property
+    def contacts(self) -> Contacts:
+        return _contacts_of(self)
+
+    def way(self, number: int) -> Matrix | None:
+        """Return the corners of the way with this number, from 0, or ``None`` if no more are found."""
+        return self._ways.get(number, self.contacts)
+
+    @classmethod
+    def of(cls, problem: Problem) -> Avoidance:
+        if problem not in _AVOIDANCES:
+            _AVOIDANCES[problem] = cls(problem)
+        return _AVOIDANCES[problem]
+
+    def share_with(self, problem: Problem) -> None:
+        """Let the same task with another number of steps have the ways that were found."""
+        _AVOIDANCES[problem] = self
+
+
+@lru_cache(2)
+def _contacts_of(avoidance: Avoidance) -> Contacts:
+    """They take tens of megabytes for an arm of many balls, so only the latest tasks keep theirs."""
+    return Contacts(*avoidance.arguments)
+
+
+_AVOIDANCES: WeakKeyDictionary[Problem, Avoidance] = WeakKeyDictionary()
