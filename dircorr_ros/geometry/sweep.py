@@ -87,7 +87,7 @@ class Sweep:
         """
         least = np.full(self.centres.shape[:2], np.inf)
         for solid in world.solids:
-            if np.isinf(within):
+            if np.isinf(within) or not least.size:
                 least = np.minimum(least, self.gaps(solid))
                 continue
             samples, balls = self._near(solid, within)
