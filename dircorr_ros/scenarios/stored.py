@@ -40,11 +40,14 @@ def as_stored(scenario: Scenario, stored: Scenario) -> Scenario:
 
 
 def _stored_targets(scenario: Scenario, stored: Scenario) -> dict[str, Any]:
-    """Return the changes that put back the targets as the lesson worked them out."""
+    """Return the changes that put back the starts and targets as the lesson worked them out."""
 
     def kept(now: TaskEndpoints, before: TaskEndpoints) -> dict[str, Any]:
-        is_same = stored.robot.is_same_target(now.target, before.target)
-        return replace(now, target=before.target if is_same else now.target).settings
+        start, target = (
+            old if stored.robot.is_same_target(new, old) else new
+            for new, old in ((now.start, before.start), (now.target, before.target))
+        )
+        return replace(now, start=start, target=target).settings
 
     changes = {name: end for name, end in kept(scenario.own, stored.own).items() if name in ENDS}
     if "tasks" in scenario.spec.entry.fields():

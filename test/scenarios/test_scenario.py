@@ -103,8 +103,8 @@ def test_a_scenario_reads_the_same_however_it_was_typed(tmp_path, content):
         ("gate:\n\twidth: 1", "lab.yaml:3: .* Indent with spaces"),
         ("steps: &a [*a]", "circular"),
         pytest.param("steps: " + "[" * 50_000, "nested more than 12 deep", id="deep"),
-        pytest.param("#" * 300_000, "larger than the limit", id="large"),
-        pytest.param(LAUGHS, "more than 20,000 values", id="aliases"),
+        pytest.param("#" * 5_100_000, "larger than the limit", id="large"),
+        pytest.param(LAUGHS, "more than 50,000 values", id="aliases"),
         pytest.param(
             "features:\n" + "".join(f"  f{n}: 1\n" for n in range(99)), "1 and 100 features", id="wide"
         ),
