@@ -31,11 +31,11 @@ def parse_scenario(name: str, entry: Entry, source: Path | Model | None) -> Scen
     import_robots()
     fields = entry.fields([*SETTINGS, "extends"], required=["model"])
     values = {key: read(fields[key]) for key, read in _READERS.items() if key in fields}
-    if "dt" not in values and (default_dt := robot_class(values["model"]).default_dt):
+    if "dt" not in values:
+        if not (default_dt := robot_class(values["model"]).default_dt):
+            model = quote(values["model"])
+            raise entry.error(f"needs the setting dt, which only model: urdf does without, and not {model}")
         values["dt"] = default_dt
-    else:
-        default_dt = None
-        entry.fields(required=["dt"])
     if (
         "kind" in values
         and is_built_in(values["model"])
@@ -49,7 +49,7 @@ def parse_scenario(name: str, entry: Entry, source: Path | Model | None) -> Scen
         values = WITH_AUTO | values
     else:
         written = _feature_entries(fields["features"])
-        is_new = "objects" in fields or default_dt  # No release that lacked versions had either.
+        is_new = "objects" in fields or "dt" not in fields  # No release that lacked versions allowed either.
         if not is_new and all(lower == upper for _, (lower, upper) in written.values()):
             versions = replace(versions, is_taught=True)
         values["features"] = tuple(_feature(key, *each, versions) for key, each in written.items())

@@ -116,6 +116,11 @@ def test_what_is_wrong_is_refused_with_its_line_and_a_hint(tmp_path, content, me
         _ = load(tmp_path, f"extends: mambo_gate\n{content}\n").problem
 
 
+def test_a_misspelt_model_is_named_when_dt_is_left_out(tmp_path):
+    with pytest.raises(InputError, match=r"needs the setting dt, which only model: urdf .* not 'urfd'"):
+        load(tmp_path, "model: urfd")
+
+
 def test_circular_and_missing_scenarios(tmp_path):
     (tmp_path / "other.yaml").write_text("extends: lab.yaml")
     with pytest.raises(InputError, match=r"circular: lab.yaml -> other.yaml -> lab.yaml"):

@@ -145,7 +145,7 @@ def read_xml(path: Path, arguments: Mapping[str, str], warnings: Warnings) -> El
         if root is None or root.tagName != "robot":
             raise InputError("its outermost tag is not <robot>")
     except (InputError, ExpatError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read as a URDF or xacro: {error}.") from None
+        raise InputError(f"{path}: cannot be read as a URDF, SRDF or xacro: {error}.") from None
     return Element(root, "the robot")
 
 
