@@ -50,6 +50,7 @@ class MappedKernel:
 
     def __call__(self, rows: Matrix) -> list[Matrix]:
         """A result with c columns has c rows here for each of ``rows``."""
+        buffer: Any  # CasADi's stubs ask for a size that its bindings do not take
         _, buffer, evaluate = self._mapped(len(rows))
         argument = np.array(rows, dtype=float, order="C").reshape(len(rows) * self._columns)
         results = [np.empty((len(rows) * columns, size)) for size, columns in self._sizes]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,17 @@ from dircorr_ros.robots.body import Fixture
 _NEARLY = 0.003  # m, within which two links count as touching when their pair is worked out
 _ALWAYS = 0.75  # of the postures. Links that touch in more of them are made to, or have coarse shapes.
 _NEVER = 0.04  # m that links with two joints or fewer between them keep in every posture, if they never touch
+
+
+class _Touch(NamedTuple):
+    """Two clusters of balls overlap. The deepest touch sorts first."""
+
+    gap: float  # which is negative
+    first: int  # the sample where it begins
+    deepest: int  # the sample where it is worst
+    ball: int
+    other: int  # a ball, or a fixture
+    parts: tuple[str, str]
 
 
 class SelfCollision:
@@ -80,7 +91,7 @@ class SelfCollision:
         """
         if not self._checked.any():
             return None
-        touches: dict[tuple[str, str], list[tuple[Any, ...]]] = {}
+        touches = list[_Touch]()
         for rows, columns, samples in self._near_clusters(centres):
             gaps = np.where(
                 self._checked[np.ix_(rows, columns)], self._gaps(centres[samples], rows, columns), 1
@@ -89,15 +100,9 @@ class SelfCollision:
                 first = samples[(gaps < 0).any(axis=(1, 2)).argmax()]
                 worst, row, column = np.unravel_index(gaps.argmin(), gaps.shape)
                 parts = str(self._parts[rows[row]]), str(self._parts[columns[column]])
-                touches.setdefault(parts, []).append(
-                    (gaps.min(), first, samples[worst], rows[row], columns[column])
-                )
-        found = [
-            (*touch, parts)
-            for parts, own in touches.items()
-            for touch in own
-            if not trusts_start or min(each[1] for each in own) > 0
-        ]
+                touches.append(_Touch(gaps.min(), first, samples[worst], rows[row], columns[column], parts))
+        trusted = {touch.parts for touch in touches if trusts_start and touch.first == 0}
+        found = [touch for touch in touches if touch.parts not in trusted]
         if not found:
             return None
         gap, _, deepest, ball, other, parts = min(found)
@@ -105,7 +110,8 @@ class SelfCollision:
         away = centres[deepest, ball] - (
             centres[deepest, other] if fixture < 0 else self._shapes[fixture].center
         )
-        return SelfContact(int(min(each[1] for each in found)), int(deepest), -float(gap), parts, tuple(away))
+        first = min(touch.first for touch in found)
+        return SelfContact(int(first), int(deepest), -float(gap), parts, tuple(away))
 
     def _may_be_near(self, centres: Matrix, rows: Any, columns: Any) -> Any:
         """Say for each sample whether the balls round two links overlap. Any fixture may be near."""

@@ -7,6 +7,7 @@ The one that covers most of what is still bare is taken, until nothing is.
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.geometry.mesh import Surface
@@ -62,7 +63,7 @@ def fit_spheres(triangles: Matrix, finest: float = 0.0) -> Matrix:
     return np.column_stack([centres[chosen], needed + 0.6 * surface.spacing + shift])[needed > 0]
 
 
-def _beyond(centres: Matrix, depths: Matrix, points: Matrix) -> Matrix:
+def _beyond(centres: Matrix, depths: Matrix, points: Matrix) -> NDArray[np.float32]:
     """Say how far (centres, points) each point is from each sphere that just fits inside the shape."""
     from scipy.spatial.distance import cdist
 
@@ -93,7 +94,7 @@ def _grid(surface: Surface) -> Matrix:
     return bounds.center + (np.indices(counts).reshape(3, -1).T - counts // 2) * sides / counts
 
 
-def _cover(covers: Matrix, most: int) -> list[int] | None:
+def _cover(covers: NDArray[np.bool_], most: int) -> list[int] | None:
     """Choose rows of ``covers`` (centres, points) greedily, until every point is covered by one."""
     is_bare, counts, chosen = np.ones(covers.shape[1], bool), covers.sum(axis=1), list[int]()
     while is_bare.any():
