@@ -122,7 +122,7 @@ class Robot:
         return None
 
     def is_same_target(self, one: Numbers, other: Numbers) -> bool:
-        """Say whether two targets were worked out from the same setting."""
+        """Say whether two targets, or two starts, were worked out from the same setting."""
         return tuple(one) == tuple(other)
 
     def difference_from(self, stored: Robot) -> str:

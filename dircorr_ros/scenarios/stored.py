@@ -33,13 +33,13 @@ def as_stored(scenario: Scenario, stored: Scenario) -> Scenario:
             robot=Entry.of(description, spec.name, "robot")
         )
         scenario = Scenario(parse_scenario(spec.name, entry, spec.source))
-        changes |= _stored_targets(scenario, stored)
+        changes |= _stored_ends(scenario, stored)
     scenario = scenario.changed(changes)
     scenario.has_lesson = True
     return scenario
 
 
-def _stored_targets(scenario: Scenario, stored: Scenario) -> dict[str, Any]:
+def _stored_ends(scenario: Scenario, stored: Scenario) -> dict[str, Any]:
     """Return the changes that put back the starts and targets as the lesson worked them out."""
 
     def kept(now: TaskEndpoints, before: TaskEndpoints) -> dict[str, Any]:
