@@ -7,5 +7,4 @@ target: [2, 0, 0.8]
 fence: {lower: [-2.5, -1.2, 0.4], upper: [2.5, 1.2, 2.0]}
 radius: 0.09  # of the drone with its bumpers
 margin: 0.18  # a plan keeps this far from things: the drone's radius, and as much for tracking error
-features: auto
 iterations: 100

@@ -26,6 +26,10 @@ COMMAND_KEYS = {
     "q": "quit",
 }
 NEXT_TASK = "n"
+# A lesson that learns rules has these keys too. Like those for tasks, they give way to a direction key.
+SLOWER, FASTER, LEVEL = "slower", "faster", "level"
+RULE_KEYS = {SLOWER: "z", FASTER: "x", LEVEL: "v"}  # the character of each
+APPROVE_KEY = "o"
 TEACHING_ACTIONS = ("repeat", "undo", "widen", "accept")
 SAFETY_ACTIONS = ("stop", "land", "kill")  # the gravest last
 
@@ -54,9 +58,9 @@ def urgency(key: str) -> int:
 
 def check_any_key(word: str) -> None:
     """Refuse a word that is not a command's key, and that no scenario could have as a direction key."""
-    if action_of(word) or (_is_key(word.lower()) and word != "k"):
+    if action_of(word) or word in (*RULE_KEYS, "approve") or (_is_key(word.lower()) and word != "k"):
         return
-    meant = {name: name for name in (*ARROWS, "enter", "space")}
+    meant = {name: name for name in (*ARROWS, *RULE_KEYS, "approve", "enter", "space")}
     meant |= {action: f"{key}, the key for {action}" for key, action in COMMAND_KEYS.items()}
     close = get_close_matches("kill" if word == "k" else word.lower(), meant, n=1)
     others = "Use one ASCII character, or enter, space, up, down, left or right."

@@ -17,7 +17,7 @@ LAYERS = [
     {"errors", "arrays", "locks", "resources", "generated", "plugins", "protocol", "keys"},
     {"files"},
     {"geometry", "symbolic"},
-    {"model"},
+    {"model", "rules"},
     {"costs", "robots"},
     {"learning", "planning"},
     {"scenarios"},

@@ -26,7 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--runs", type=int, default=1, metavar="N", help="N lessons, with seeds S, S+1, …")
     parser.add_argument("--no-save", action="store_true", help="write no lesson file")
     parser.epilog = (
-        "The default teacher is gradient where the scenario has true_weights, and otherwise watcher."
+        "The default teacher is rules where the scenario has true_rules, gradient where it has true_weights, "
+        "and otherwise watcher."
     )
 
 
@@ -71,7 +72,8 @@ def _settings(args: argparse.Namespace) -> LessonSettings:
     scenario = load_scenario(scenario_of(args))
     return replace(
         lesson_settings(args),
-        teacher=args.teacher or ("watcher" if scenario.true_weights is None else "gradient"),
+        teacher=args.teacher
+        or ("rules" if scenario.true_rules else "watcher" if scenario.true_weights is None else "gradient"),
         lesson=args.lesson or ("" if args.no_save else str(new_lesson_path(scenario.name))),
     )
 
@@ -89,9 +91,11 @@ class _Table:
         self._widths: list[int] | None = None
 
     def __call__(self, lesson: LessonEngine, presses: Sequence[Press]) -> None:
+        from dircorr_ros.teaching.rules.telling import sentences
+
         truth = lesson.scenario.true_weights
         names = () if lesson.scenario.automatic else lesson.scenario.feature_names
-        several = len(lesson.history.tasks) > 1
+        several = len(lesson.history.tasks) > 1 or lesson.learns_rules
         if self._widths is None:
             self._widths = [max(len(name), 6) + 2 for name in names]
             error = "" if truth is None else "‖θ−θ*‖²"
@@ -102,7 +106,16 @@ class _Table:
         error = "" if truth is None else f"{((lesson.weights - truth) ** 2).sum():.2e}"
         pressed = ", ".join(f"{press.key} at {press.step}" for press in presses)
         place = f"{lesson.iteration}{lesson.task:6}" if several else str(lesson.iteration)
-        self._row(place, weights, error, pressed, lesson.verdict.text)
+        if lesson.learns_rules:  # Its plans keep whatever it believes, so that says more than the verdict.
+            self._row(
+                place,
+                weights,
+                error,
+                pressed or "fine",
+                "; ".join(sentences(lesson.scenario, lesson.history)) or "No rules",
+            )
+        else:
+            self._row(place, weights, error, pressed, lesson.verdict.text)
 
     def _row(self, place: str, weights: Sequence[str], error: str, presses: str, verdict: str) -> None:
         cells = "".join(cell.rjust(width) for cell, width in zip(weights, self._widths or (), strict=True))

@@ -60,12 +60,12 @@ def lesson_options(default_teacher: str) -> list[Option]:
         Option(
             "teacher",
             default_teacher,
-            "keyboard, the simulated gradient, watcher or person, or a CSV file of presses",
+            "keyboard, the simulated gradient, watcher, person or rules, or a CSV file of presses",
         ),
         Option(
             "learner",
             "",
-            "mve, gravity, chebyshev, analytic, robust, magnitude or module:Class (default: the scenario's)",
+            "mve, gravity, chebyshev, analytic, robust, magnitude, rules or module:Class (default: the scenario's)",
         ),
         Option("iterations", 0, "most updates (default: the scenario's limit, else the bound K)", "K"),
         Option("seed", 0, "random seed", "S"),

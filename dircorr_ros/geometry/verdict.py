@@ -56,16 +56,22 @@ def ball_along(path: Matrix, radius: float) -> Sweep:
 
 
 def judge(
-    world: World, path: Matrix, aim: Vector | None = None, slack: float = SLACK, body: Sweep | None = None
+    world: World,
+    path: Matrix,
+    aim: Vector | None = None,
+    slack: float = SLACK,
+    body: Sweep | None = None,
+    always: bool = False,
 ) -> Verdict:
     """Judge ``path`` (steps + 1, 3), in m, which should end at ``aim`` (3,) if that is given.
 
     ``body`` is the robot's sweep along the resampled path. By default it is a ball of the world's radius.
+    With nothing to touch there is no verdict, unless one is ``always`` wanted.
     """
     dense = resample(path)
     body = body or ball_along(dense, world.radius)
     contact = body.self_contact()
-    if not (world.solids or contact):
+    if not (world.solids or contact or always):
         return UNJUDGED
     found = [
         _gate_miss(world, gate, dense, body, label_of("gate", index, len(world.gates)))
@@ -94,7 +100,7 @@ def judge(
     ]
     if world.objects:
         cleared.append(f"clears {next(iter(world.objects)) if len(world.objects) == 1 else 'every object'}")
-    return Verdict(True, (), " and ".join(filter(None, [", ".join(cleared[:-1]), cleared[-1]])))
+    return Verdict(True, (), " and ".join(filter(None, [", ".join(cleared[:-1]), *cleared[-1:]])))
 
 
 def arrives(path: Matrix, aim: Vector, slack: float = SLACK) -> bool:

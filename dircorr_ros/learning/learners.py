@@ -16,7 +16,8 @@ from dircorr_ros.learning.robust import Particles, Trust
 from dircorr_ros.learning.space import SearchSpace
 from dircorr_ros.plugins import import_reference, users_code
 
-LEARNERS = (*CENTRES, "robust", "magnitude")
+RULES = "rules"  # This one learns no weights. A lesson that goes on from it to features uses robust.
+LEARNERS = (*CENTRES, "robust", "magnitude", RULES)
 LearnerChoice = str | type[Belief]  # one of those names, module:Class, or the class itself
 
 
@@ -45,7 +46,7 @@ def first_belief(learner: LearnerChoice, bounds: Bounds, seed: int, trust: Trust
     if own:
         with users_code(f"the learner {learner_name(own)}"):
             return own(deepcopy(bounds), seed)
-    if learner == "robust":
+    if learner in ("robust", RULES):
         return Particles(bounds, seed, trust or Trust())
     if learner == "magnitude":
         return Coactive(bounds, seed)

@@ -1,9 +1,12 @@
 """A planned motion."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.geometry.world import Objects
+from dircorr_ros.rules.settings import Rules
 
 Motion = tuple[Matrix, Matrix]  # states (steps + 1, n_states) and inputs (steps, n_inputs)
 
@@ -19,6 +22,8 @@ class Plan:
     path: Matrix  # (steps + 1, 3), m, world frame
     first_step: int = 0  # earlier steps are kept from the plan that was running
     objects: Objects | None = field(default=None, repr=False)  # those that it was planned among
+    rules: Rules = field(default=(), repr=False)  # those that it was planned to keep
+    unpaced: Plan | None = field(default=None, repr=False)  # the minimum itself, if rules have slowed it down
 
     @property
     def steps(self) -> int:

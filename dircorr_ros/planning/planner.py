@@ -12,6 +12,7 @@ from dircorr_ros.errors import InputError, SolveError
 from dircorr_ros.planning.avoidance.solver import ClearSolver
 from dircorr_ros.planning.causes import cause
 from dircorr_ros.planning.ddp import DdpSolver
+from dircorr_ros.planning.pacing import paced
 from dircorr_ros.planning.plan import Motion, Plan
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.planning.solvers import ddp_for, solver_for
@@ -35,6 +36,7 @@ class Planner:
         self._problem = problem
         self._order = solvers
         self._last: Motion = problem.first_guess
+        like = like and (like.unpaced or like)
         first = solver_for(problem, "ddp" if problem.avoids else solvers[0], problem.steps)
         if like and np.array_equal(like.states[0], problem.start):
             self._last = problem.solved((like.states, like.inputs))
@@ -64,7 +66,7 @@ class Planner:
             advice = "" if robot.avoids_itself else " More steps would give it more time."
             raise SolveError(f"the best plan for these weights {fault}.{advice}")
         self._last = solved
-        return Plan(weights, dt, states, inputs, problem.path(states), first, problem.objects)
+        return paced(problem, problem.plan(weights, (states, inputs), first, dt))
 
     def _free(self, weights: Vector, after_kept: Callable[[Motion], Motion]) -> Motion:
         """Solve a problem that has nothing to avoid."""
@@ -92,7 +94,8 @@ class Planner:
         if found := solver.solve(weights, guess) or solver.solve_gradually(weights, guess):
             return found
         raise SolveError(
-            "no plan was found for these weights that keeps clear of the objects and of the robot itself."
+            "no plan was found for these weights that keeps clear of the objects and of the robot itself"
+            f"{', and keeps its rules' if problem.rules_of_way else ''}."
         )
 
     def _best(self, given: Vector, guesses: Sequence[Motion], order: Sequence[str]) -> Motion | None:

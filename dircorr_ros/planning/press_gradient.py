@@ -9,6 +9,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.planning.gradient import CostGradient
+from dircorr_ros.planning.pacing import unpaced_step
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.symbolic.kernel import Kernel
@@ -30,6 +31,7 @@ class PressGradient:
 
     def __call__(self, plan: Plan, step: int) -> Matrix:
         """Return ``[G | g]`` (n_inputs, n_weights + 1) for a press at ``step``."""
+        plan, step = plan.unpaced or plan, unpaced_step(plan, step)
         if self._last is None or self._last[0] is not plan:
             self._last = plan, self._gradient(plan)
         gradient = self._last[1]

@@ -18,6 +18,7 @@ from dircorr_ros.model import Model, checked, finite_numbers, goal_of, rest_of
 from dircorr_ros.planning.plan import Motion, Plan
 from dircorr_ros.robots.body import Body
 from dircorr_ros.robots.robot import Robot
+from dircorr_ros.rules.settings import Rules
 from dircorr_ros.symbolic.expressions import Expression, column, point
 from dircorr_ros.symbolic.kernel import Kernel, MappedKernel
 
@@ -42,7 +43,7 @@ class Problem:
         subject to  xₜ₊₁ = next_state(xₜ, uₜ),  x₀ = start
 
     The costs and features may depend on the symbols ``parameters``, for which the task gives ``values``.
-    A problem that ``avoids`` has two more fixed costs: that of contacts, and the robot's ``steadying``.
+    A problem that ``avoids`` has two more fixed costs: that of contacts and rules, and the robot's ``steadying``.
     """
 
     def __init__(
@@ -70,7 +71,7 @@ class Problem:
         )
         self._build_costs(model, *robot.fixed_costs())
         self.reference, self.steadying = robot.steadying(model)
-        self._take_task(model, steps, {})
+        self._take_task(model, steps, {}, ())
 
     def _build_costs(self, model: Model, running: Sequence[CostTerm], final: Sequence[CostTerm]) -> None:
         context, final = self.robot.context(model), final if self.robot.setup.has_final_cost else ()
@@ -94,23 +95,30 @@ class Problem:
             (self.final_features if is_final else self.features)[index] = value
         self.features = ca.cse(self.features)  # Stations share most of their terms.
 
-    def for_task(self, model: Model, steps: int, objects: Objects) -> Problem:
+    def for_task(self, model: Model, steps: int, objects: Objects, rules: Rules = ()) -> Problem:
         """Return the problem for ``model``, which the same robot has made for another task.
 
-        If only its start, goal, values and objects differ, nothing is built or compiled again.
+        If only its start, goal, values, objects and rules differ, nothing is built or compiled again.
         """
         shared = all(getattr(model, name) is getattr(self.model, name) for name in _FORMULAS)
         if not shared and _formulas(model) != self.original._formulas:
-            return Problem(self.robot, model, self.dt, steps, self.terms).for_task(model, steps, objects)
+            return Problem(self.robot, model, self.dt, steps, self.terms).for_task(
+                model, steps, objects, rules
+            )
         twin = copy(self)
         twin._take_task(
-            replace(self.model, start=model.start, goal=model.goal, values=model.values), steps, objects
+            replace(self.model, start=model.start, goal=model.goal, values=model.values),
+            steps,
+            objects,
+            rules,
         )
         return twin
 
-    def _take_task(self, model: Model, steps: int, objects: Objects) -> None:
+    def _take_task(self, model: Model, steps: int, objects: Objects, rules: Rules) -> None:
         self.model, self.steps, self.goal = model, steps, goal_of(model)
-        self.objects, self.avoids = objects, bool(objects) or self.robot.avoids_itself
+        self.objects, self.rules = objects, tuple(rule for rule in rules if rule.applies(objects))
+        self.rules_of_way = tuple(rule for rule in self.rules if not rule.sets_pace(self.robot.flown))
+        self.avoids = bool(objects or self.rules_of_way) or self.robot.avoids_itself
         self.start = finite_numbers("start", model.start, self.n_states)
         own = finite_numbers("values", model.values, column(model.parameters).numel())
         self.values = np.concatenate([own, *(term.numbers(model) for term in self._symbols)])
@@ -163,15 +171,16 @@ class Problem:
         ends = self.robot.configurations_at_ends(self.model)
         return np.array([self.origin, self.aim(self.start)]) if ends is None else ends
 
-    def plan(self, weights: Vector, motion: Motion, first_step: int = 0) -> Plan:
-        """Make a plan of a motion that is ready to be played, such as one from a file or a message."""
+    def plan(self, weights: Vector, motion: Motion, first_step: int = 0, dt: float = 0.0) -> Plan:
+        """Make a plan of a motion from a file or a message. One that rules have slowed needs its ``dt``."""
         return Plan(
             weights,
-            self.robot.dt_of(*motion, self.dt),
+            dt or self.robot.dt_of(*motion, self.dt),
             *motion,
             self.path(motion[0]),
             first_step,
             self.objects,
+            self.rules,
         )
 
     def solved(self, motion: Motion) -> Motion:

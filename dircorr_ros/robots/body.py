@@ -28,6 +28,7 @@ class Body:
     """This body is one ball about the robot's position. An arm has a subclass."""
 
     buffer = 0.15  # m that a plan tries to keep from everything, beyond what it must
+    rule_buffer = 0.05  # m by which it tries to keep each rule
     most_legs = 15_000  # straight moves that the search for a way may try
     resolution = 0.02  # between the configurations at which a way is checked
     spacing = 0.04  # of the straight way, for each configuration at which the cost of contacts is counted

@@ -8,15 +8,16 @@ from functools import cached_property
 import casadi as ca
 import numpy as np
 
-from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.arrays import Matrix, Vector, rows_at
 from dircorr_ros.costs.term import Context, CostTerm
 from dircorr_ros.errors import InputError
 from dircorr_ros.geometry.shapes import Box
 from dircorr_ros.model import Model, checked, finite_numbers
 from dircorr_ros.robots.body import Body
-from dircorr_ros.robots.paper.quadrotor import KEYS, final_errors, placed, rigid_body
+from dircorr_ros.robots.paper.quadrotor import INERTIA, KEYS, MIXER, final_errors, placed, rigid_body
 from dircorr_ros.robots.robot import ModelMaker, Robot, RobotSetup
 from dircorr_ros.robots.task import Destination, Numbers, TaskEndpoints, in_brackets
+from dircorr_ros.rules.track import Track
 from dircorr_ros.symbolic.expressions import column, point
 
 GRAVITY = 9.81  # m/s²
@@ -26,6 +27,7 @@ ON_FLOOR = 0.2  # m from z = 0 within which a drone stands on the floor
 HOW_TO_FLY = "Use a scenario such as drone_room, or add kind: drone to that of your own drone model."
 _SHORTEST_FLIGHT = 3.0  # m that there is time for, however near the target is
 _ALIKE = 0.1  # share by which two flights may differ in the time that they need, and still get the same
+_EASING = 0.15  # of the acceleration at its tilt limit, with which a rule changes a drone's pace
 _NO_HEADING = 0.1  # m over the floor from start to target, below which the drone is taken to face along x
 
 
@@ -35,7 +37,7 @@ class Drone(Robot):
     kind = bridge = "drone"
     verb = "fly"
     cost_keys: Sequence[str] = ("flight_limits",)
-    tasks_are_positions = True
+    tasks_are_positions = can_slow = True
 
     def __init__(self, setup: RobotSetup) -> None:
         super().__init__(setup)
@@ -106,6 +108,32 @@ class Drone(Robot):
         needed = min(3 + 2 * round_about, duration * round_about / max(straight, 1e-9))
         return math.ceil(needed) if needed > (1 + _ALIKE) * duration else duration
 
+    def end_at(self, place: Vector, like: Numbers, rng: np.random.Generator) -> Numbers | None:
+        return (
+            place.round(2)
+            if self.fence.distance(place) < -4 * FENCE_ROOM and place[2] > 2 * FLOOR_ROOM
+            else None
+        )
+
+    def usual_duration(self, task: TaskEndpoints, own_duration: float) -> float:
+        return self.duration(task, 0.0)
+
+    def track(self, states: Matrix, path: Matrix, dt: float, link: str = "") -> Track:
+        thrusts = _thrusts(path, dt)
+        ups = thrusts / np.linalg.norm(thrusts, axis=1, keepdims=True).clip(min=1e-9)
+        return replace(super().track(states, path, dt), ups=ups, banks=True)
+
+    def motion_along(self, way: Matrix, inputs: Matrix, dt: float) -> tuple[Matrix, Matrix]:
+        """We cannot tell what the states of a user's model mean, so only its path follows the new pace."""
+        return way, rows_at(np.linspace(0, len(inputs) - 1, len(way) - 1), inputs)
+
+    def pace_effort(self, velocities: Matrix) -> Vector:
+        return np.linalg.norm(velocities, axis=1) / (_EASING * GRAVITY * math.tan(self.setup.limits.tilt))
+
+    def overload(self, way: Matrix, dt: float) -> float:
+        """Its planner leaves a quarter of the tilt limit unused, and a change of pace takes less than that."""
+        return 1.0
+
     def body(self, model: Model) -> Body:
         lower = np.maximum(self.fence.lower, [-np.inf, -np.inf, FLOOR_ROOM])
         return Body(self.setup.radius, lower + 3 * FENCE_ROOM, self.fence.upper - 3 * FENCE_ROOM)
@@ -122,6 +150,12 @@ class Drone(Robot):
         place = np.append(position[:2], like.start[2] if position[2] < ON_FLOOR else position[2])
         lower = np.maximum(self.fence.lower, [-np.inf, -np.inf, FLOOR_ROOM])
         return tuple(place.clip(lower + 2 * FENCE_ROOM, self.fence.upper - 2 * FENCE_ROOM).round(3).tolist())
+
+
+def _thrusts(path: Matrix, dt: float) -> Matrix:
+    """Return the thrust per mass (count, 3) in m/s² that follows ``path`` (count, 3), in steps of ``dt`` s."""
+    accelerations = np.pad(np.diff(path, 2, axis=0), ((1, 1), (0, 0)))[: len(path)] / dt**2
+    return accelerations + np.array([0.0, 0.0, GRAVITY])
 
 
 @dataclass(frozen=True)
@@ -167,6 +201,22 @@ class FencedQuadrotor(Drone):
         return replace(
             Context.of(model), velocity=model.state[3:6], squared_tilt=4 * ca.sumsqr(model.state[7:9])
         )
+
+    def motion_along(self, way: Matrix, inputs: Matrix, dt: float) -> tuple[Matrix, Matrix]:
+        """All of a quadrotor's states and inputs follow from its path, if it does not yaw."""
+
+        def rates(rows: Matrix) -> Matrix:
+            return np.diff(rows, axis=0, append=rows[-1:]) / dt
+
+        path = way[:, :3]
+        thrusts = np.roll(_thrusts(path, dt), -1, axis=0)  # An Euler step takes two steps to move it.
+        sizes = np.linalg.norm(thrusts, axis=1)
+        attitudes = np.column_stack([sizes + thrusts[:, 2], -thrusts[:, 1], thrusts[:, 0], 0 * sizes])
+        attitudes /= np.linalg.norm(attitudes, axis=1, keepdims=True)
+        spins = 2 * rates(attitudes[:, 1:])
+        wrenches = np.column_stack([sizes, INERTIA * rates(spins)])[:-1]
+        rotors = np.linalg.solve(np.vstack([np.ones(4), MIXER]), wrenches.T).T
+        return np.hstack([path, rates(path), attitudes, spins]), rotors
 
     def fixed_costs(self) -> tuple[Sequence[CostTerm], Sequence[CostTerm]]:
         terms = self.setup.terms

@@ -6,8 +6,9 @@ Positions are in m and in the world frame. A robot is never given the gates or t
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, ClassVar
@@ -28,7 +29,9 @@ from dircorr_ros.model import Model, Task, rest_of
 from dircorr_ros.plugins import import_reference, users_code
 from dircorr_ros.robots.body import Body
 from dircorr_ros.robots.controls import Controls
+from dircorr_ros.robots.links import Link
 from dircorr_ros.robots.task import Destination, End, Numbers, TaskEndpoints
+from dircorr_ros.rules.track import UP, Track, speeds_along
 from dircorr_ros.symbolic.expressions import column, point
 
 BY_MODEL: dict[str, type[Robot]] = {}  # the robot of each built-in model
@@ -72,6 +75,9 @@ class Robot:
     arrival_slack: ClassVar[float] = SLACK  # the share of its way that a plan may leave undone
     tasks_are_positions: ClassVar[bool] = False  # whether a start or a target is x, y and z inside the fence
     ends_on_target: ClassVar[bool] = False  # whether its plans end on the target, whatever the features
+    can_slow: ClassVar[bool] = (
+        False  # whether its plans may be played at any slower pace, as rules on speed need
+    )
     default_dt: ClassVar[float | None] = None  # s, if a scenario may leave out dt
     # For automatic features, which docs/method.md explains:
     leeway: ClassVar[float] = 0.35  # of the task's size: how far from its own path it is likely to be wanted
@@ -219,9 +225,17 @@ class Robot:
         return length if length > NOWHERE else 1.0
 
     def resolve_task(
-        self, own: TaskEndpoints, start: End | None, target: End | None, objects: Objects
+        self,
+        own: TaskEndpoints,
+        start: End | None,
+        target: End | None,
+        objects: Objects,
+        is_level: bool = False,
     ) -> TaskEndpoints:
-        """Make a task among ``objects`` of what someone asks for. What is left out is taken from ``own``."""
+        """Make a task among ``objects`` of what someone asks for. What is left out is taken from ``own``.
+
+        With ``is_level``, a target that leaves the orientation free keeps the tilt of the start.
+        """
         return own.replaced(start, target)
 
     def position_at(self, end: Numbers) -> Vector | None:
@@ -240,6 +254,51 @@ class Robot:
         if state is None or not like.start:
             return like.start
         return _fit(lambda start: model_for(replace(like, start=start)).start, state, like.start)
+
+    def end_at(self, place: Vector, like: Numbers, rng: np.random.Generator) -> Numbers | None:
+        """Make up a start or a target at ``place`` (3,), ``like`` a given one, if it can be there."""
+        return None
+
+    def usual_duration(self, task: TaskEndpoints, own_duration: float) -> float:
+        """Estimate the time in s of a straight plan, where the scenario's steps take ``own_duration``."""
+        return self.duration(task) or own_duration
+
+    # Its rules.
+
+    @property
+    def link_names(self) -> Mapping[str, str]:
+        """These are the names by which a rule may be about one of its links, each with that link's own."""
+        return {}
+
+    def link(self, name: str) -> Link:
+        """Return the link of that name. With no name, it is the one that has its position."""
+        return self._point
+
+    @cached_property
+    def _point(self) -> Link:
+        return Link.of_a_point()
+
+    def track(self, states: Matrix, path: Matrix, dt: float, link: str = "") -> Track:
+        """Return a link's track along ``states`` (count, n) and ``path`` (count, 3), which are ``dt`` s apart.
+
+        Only the joints' positions are read of the ``states``, so an arm's starts and targets will do.
+        """
+        return Track(path, np.broadcast_to(UP, path.shape), speeds_along(path, dt))
+
+    def motion_along(self, way: Matrix, inputs: Matrix, dt: float) -> tuple[Matrix, Matrix]:
+        """Return the motion through states ``way`` (steps + 1, n) that were read from a faster plan.
+
+        ``inputs`` are that plan's. Only a robot that ``can_slow`` needs this, and the next two methods.
+        """
+        raise NotImplementedError
+
+    def pace_effort(self, velocities: Matrix) -> Vector:
+        """Return the time (count,) in s in which it may gently stop from its configuration's ``velocities``."""
+        raise NotImplementedError
+
+    def overload(self, way: Matrix, dt: float) -> float:
+        """Return the factor on time that brings states ``way``, ``dt`` s apart, within its limits."""
+        raise NotImplementedError
 
     # Its shape.
 

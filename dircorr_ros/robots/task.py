@@ -28,6 +28,7 @@ class Destination:
     place: Vector  # (2,) or (3,), m
     quaternion: Quaternion | None  # None leaves the orientation free
     objects: Objects
+    is_level: bool = False  # A free orientation must keep the present tilt.
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,9 @@ class TaskEndpoints:
     start: tuple[float, ...]
     target: tuple[float, ...]
     objects: str = ""  # its changes to the scenario's objects, as geometry/objects.py writes them
+    rules: str = (
+        ""  # those that a lesson has it keep in place of the scenario's, as rules/settings.py writes them
+    )
 
     @classmethod
     def of(cls, settings: dict[str, Any]) -> TaskEndpoints:

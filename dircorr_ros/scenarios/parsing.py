@@ -9,8 +9,10 @@ from dircorr_ros.costs.term import CostVersions, known_terms
 from dircorr_ros.errors import suggest
 from dircorr_ros.files.entries import Entry, Reader
 from dircorr_ros.files.text import fold, quote
+from dircorr_ros.geometry.shape_settings import read_corners
+from dircorr_ros.geometry.shapes import Box
 from dircorr_ros.geometry.world import Limits
-from dircorr_ros.learning.learners import LEARNERS
+from dircorr_ros.learning.learners import LEARNERS, RULES
 from dircorr_ros.learning.magnitude import Gains
 from dircorr_ros.learning.robust import Trust
 from dircorr_ros.model import Model
@@ -22,6 +24,7 @@ from dircorr_ros.scenarios.spec import AUTO, MAX_STEPS, MAX_TASKS, MAX_UPDATES, 
 from dircorr_ros.scenarios.world_settings import WORLD_SETTINGS, read_world
 
 MAX_WEIGHTS = 100
+RULE_LISTS = ("rules", "true_rules")
 # A path has many weights to find, so a press must neither move it far nor take many more to outvote.
 WITH_AUTO: dict[str, Any] = {"detour": 2.0, "learner": "robust", "trust": Trust(right=21.0, wrong=9.0)}
 
@@ -56,6 +59,9 @@ def parse_scenario(name: str, entry: Entry, source: Path | Model | None) -> Scen
         if "true_weights" in fields:
             fields["true_weights"].numbers(len(written))
     world = read_world(fields)
+    knows_things = world.objects or any(name in fields for name in (*RULE_LISTS, "workspace"))
+    if knows_things and not (world.gates or world.obstacles or {"features", "learner"} & set(fields)):
+        values["learner"] = RULES
     return ScenarioSpec(name=name, entry=entry, source=source, cost_versions=versions, world=world, **values)
 
 
@@ -133,6 +139,11 @@ def _limits(entry: Entry) -> Limits:
     )
 
 
+def _workspace(entry: Entry) -> Box:
+    entry.fields(("lower", "upper"))
+    return read_corners(entry)
+
+
 _READERS: dict[str, Reader] = {
     "model": lambda entry: entry.text() if ":" in entry.text() else fold(entry.text()),
     "kind": lambda entry: _choice(entry, BY_KIND),
@@ -151,6 +162,17 @@ _READERS: dict[str, Reader] = {
         **entry.group(dict.fromkeys(vars(Gains()), Entry.positive), **vars(Gains()))
     ),
     "limits": _limits,
+    "workspace": _workspace,
+    "brief": lambda entry: " ".join(entry.text().split())[:300],
 }
 PLAIN_SETTINGS = tuple(_READERS)  # A spec has a field for each of these.
-SETTINGS = (*PLAIN_SETTINGS, "robot", *ENDS, "tasks", "features", "cost_versions", *WORLD_SETTINGS)
+SETTINGS = (
+    *PLAIN_SETTINGS,
+    "robot",
+    *ENDS,
+    "tasks",
+    "features",
+    "cost_versions",
+    *RULE_LISTS,
+    *WORLD_SETTINGS,
+)

@@ -18,6 +18,7 @@ from dircorr_ros.robots.controls import Controls
 from dircorr_ros.robots.registry import is_built_in
 from dircorr_ros.robots.robot import Robot
 from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.rules.settings import RuleReader, Rules
 from dircorr_ros.scenarios.anchors import anchored
 from dircorr_ros.scenarios.automatic import Recipe, unpulled_weights
 from dircorr_ros.scenarios.spec import MAX_STEPS, MAX_TASKS, Feature, ScenarioSpec
@@ -27,9 +28,12 @@ from dircorr_ros.symbolic.expressions import column
 class ProblemBuilder:
     """Each part is built when it is first asked for, as most nodes need only some of them."""
 
-    def __init__(self, spec: ScenarioSpec, robot: Robot, own: TaskEndpoints, steps: int) -> None:
+    def __init__(
+        self, spec: ScenarioSpec, robot: Robot, own: TaskEndpoints, steps: int, reader: RuleReader
+    ) -> None:
         self._spec, self._robot, self._own, self._steps = spec, robot, own, steps
         self._fields = spec.entry.fields()
+        self._reader, self.rules = reader, reader.read(self._fields.get("rules"))
         self._others: dict[TaskEndpoints, Problem] = {}  # the most recently made
         self.runs_own_code = spec.source is not None and not is_built_in(spec.model)
 
@@ -73,7 +77,7 @@ class ProblemBuilder:
     def problem_for(self, task: TaskEndpoints) -> Problem:
         """The features stay where they are in the room, and the keys keep their meaning."""
         own, dt = self.own[0], self._spec.dt
-        if task == self._own and not self.objects_for(task):
+        if task == self._own and not (self.objects_for(task) or self.rules):
             return own
         if task not in self._others:
             model, steps, objects = own.model, self._steps, self.objects_for(task)
@@ -85,19 +89,22 @@ class ProblemBuilder:
                     )
                 steps = self._steps_in(self._robot.duration_beside(task, self._own, self._steps * dt))
                 model, _ = anchored(self._robot, self.model_for(task), dt, steps, own.terms)
-            problem = self._with_time_for_its_way(own.for_task(model, steps, objects))
+            problem = self._with_time_for_its_way(own.for_task(model, steps, objects, self.rules_for(task)))
             self._others = dict(list(self._others.items())[-MAX_TASKS:]) | {task: problem}
         return self._others[task]
 
     def objects_for(self, task: TaskEndpoints) -> Objects:
         return changed(self._spec.world.objects, task.objects)
 
+    def rules_for(self, task: TaskEndpoints) -> Rules:
+        return self._reader.read_text(task.rules) if task.rules else self.rules
+
     def _with_time_for_its_way(self, problem: Problem) -> Problem:
         """A task whose straight way is blocked may need more steps, however near its target is."""
         if not problem.avoids or (problem.steps >= self._steps and not self._robot.flown):
             return problem
         avoidance = Avoidance.of(problem)
-        if avoidance.contacts.is_straight_free(*problem.ends):
+        if not avoidance.blockage(*problem.ends):
             return problem
         way = avoidance.way(0) if self._robot.flown else None
         steps = (
@@ -105,7 +112,7 @@ class ProblemBuilder:
             if way is None
             else self._steps_in(self._robot.duration_along(way, problem.steps * problem.dt))
         )
-        longer = problem.for_task(problem.model, steps, problem.objects)
+        longer = problem.for_task(problem.model, steps, problem.objects, problem.rules)
         avoidance.share_with(longer)
         return longer
 

@@ -11,11 +11,12 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from dircorr_ros.arrays import Vector
+from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry, plain
 from dircorr_ros.geometry.objects import as_settings, read_changes
 from dircorr_ros.geometry.shapes import Quaternion
+from dircorr_ros.geometry.sweep import SAMPLES_PER_STEP, resample
 from dircorr_ros.geometry.verdict import UNJUDGED, Verdict, judge
 from dircorr_ros.geometry.world import World
 from dircorr_ros.learning.bounds import Bounds
@@ -28,6 +29,9 @@ from dircorr_ros.robots.controls import Controls
 from dircorr_ros.robots.registry import is_built_in, robot_class
 from dircorr_ros.robots.robot import RobotSetup
 from dircorr_ros.robots.task import ENDS, Destination, End, TaskEndpoints, in_brackets
+from dircorr_ros.rules.judging import Tracks, concessions, with_rules
+from dircorr_ros.rules.settings import RuleReader
+from dircorr_ros.rules.track import Track
 from dircorr_ros.scenarios.doubts import height_warnings
 from dircorr_ros.scenarios.feasibility import faults
 from dircorr_ros.scenarios.layers import found_from, lay_over, objects_from
@@ -79,7 +83,18 @@ class Scenario:
         self.steps = read_steps(spec, self.robot, self.own)
         if self.robot.tasks_are_positions:
             check_positions(spec)
-        self.builder = ProblemBuilder(spec, self.robot, self.own, self.steps)
+        self.rule_reader = self._rule_reader()
+        self.builder = ProblemBuilder(spec, self.robot, self.own, self.steps, self.rule_reader)
+        self.rules = self.builder.rules
+        self.true_rules = self.rule_reader.read(
+            resolved.fields().get("true_rules")
+        )  # for a simulated teacher
+
+    def _rule_reader(self) -> RuleReader:
+        added = (name for task in self.tasks for name in as_settings(task.objects))
+        return RuleReader(
+            [*dict.fromkeys([*self.world.objects, *added])], self.robot.link_names, self.robot.can_slow
+        )
 
     def to_settings(self, spelt_out: bool = False) -> dict[str, Any]:
         """Return the settings as plain data, from which the same scenario can be built.
@@ -97,6 +112,8 @@ class Scenario:
             **self.own.ends,
             "tasks": [task.settings for task in self.tasks] if "tasks" in spec.entry.fields() else None,
             **world_settings(self.world),
+            "rules": [rule.settings() for rule in self.rules] or None,
+            "true_rules": [rule.settings() for rule in self.true_rules] or None,
             "cost_versions": {
                 key: spec.cost_versions.version(key) for key in sorted({*keys, *self.robot.cost_keys})
             },
@@ -126,6 +143,12 @@ class Scenario:
         return Bounds(*np.array([feature.bounds for feature in self.builder.features]).T)
 
     @property
+    def plain_weights(self) -> Vector:
+        """With these weights (n_weights,) nothing pulls at the robot, so that only rules bend its plans."""
+        pulls = [each.term.is_automatic or self.robot.avoids_itself for each in self.builder.features]
+        return np.where(np.logical_and(pulls, self.automatic), 0.0, self.bounds.center)
+
+    @property
     def most_updates(self) -> int:
         """This is the scenario's own limit, or else the paper's bound K. It is 0 if no weight is free."""
         if not self.bounds.free.any():
@@ -152,18 +175,35 @@ class Scenario:
 
     def can_fail(self, task: TaskEndpoints) -> bool:
         """Say whether there is anything to judge a plan by. An arm may always touch itself."""
-        return bool(self.world_for(task).solids or self.robot.joint_names)
+        return bool(self.world_for(task).solids or self.robot.joint_names or self.builder.rules_for(task))
 
     def judge(self, plan: Plan, task: TaskEndpoints | None = None) -> Verdict:
-        """Judge a plan by the world and its own objects. If its ``task`` is given, it must also arrive."""
+        """Judge a plan by the world, its objects and its rules. If its ``task`` is given, it must also arrive."""
         world = self.world_for(task or self.own)
         if task is None and plan.objects is not None:
             world = replace(world, objects=plan.objects)
-        if not (world.solids or self.robot.joint_names):
+        rules = self.builder.rules_for(task) if task else plan.rules
+        if not (world.solids or self.robot.joint_names or rules):
             return UNJUDGED
         aim = self.problem_for(task).aim(plan.states[-1]) if task else None
         sweep = self.robot.sweep(plan.states, plan.path)
-        return judge(world, plan.path, aim, self.robot.arrival_slack, sweep)
+        verdict = judge(world, plan.path, aim, self.robot.arrival_slack, sweep, always=bool(rules))
+        return with_rules(verdict, rules, self.tracks(plan.states, plan.path, plan.dt), world.objects)
+
+    def tracks(self, states: Matrix, path: Matrix, dt: float) -> Tracks:
+        """Return a function that gives any link's track along a plan, with as many samples as a sweep has."""
+
+        def track(link: str) -> Track:
+            at_steps = self.robot.track(states, path, dt, link)
+            between = self.robot.track(resample(states), resample(path), dt / SAMPLES_PER_STEP, link)
+            # A drone's tilt comes from its accelerations, which straight lines between the steps do not have.
+            return replace(between, ups=resample(at_steps.ups)) if between.banks else between
+
+        return track
+
+    def concessions(self, plan: Plan) -> list[str]:
+        """Return a warning for each rule that gives way to the plan's own start or target."""
+        return list(concessions(plan.rules, self.tracks(plan.states, plan.path, plan.dt), plan.objects or {}))
 
     def task(
         self, start: End | None = None, target: End | None = None, objects: Mapping[str, Any] | None = None
@@ -177,10 +217,10 @@ class Scenario:
             entry = Entry.of(objects, "the task", "objects")
             entry = objects_from(entry, Path()) if isinstance(objects, Mapping | str | Path) else entry
             own = replace(own, objects=read_changes(entry, self.world.objects))
-        task = self.robot.resolve_task(own, start, target, self.builder.objects_for(own))
+        task = self.robot.resolve_task(own, start, target, self.builder.objects_for(own), self._is_level(own))
         if not self.robot.tasks_are_positions:
             self.problem_for(task)  # Only the model can tell what else is wrong with it.
-        for name, place in self._places(task).items():
+        for name, place in self.places(task).items():
             if (end := getattr(task, name)) != getattr(self.own, name) and (
                 fault := misplaced(place, self.world, self.robot.sweep(np.array([end]), place[None]))
             ):
@@ -199,8 +239,17 @@ class Scenario:
         if not present.target or (goal := self.builder.model_for(present).goal) is None:
             raise InputError("the model has no target and goal, so a place does not say where it should go")
         place = np.append(point[:2], point[2] or goal[-1])[: len(goal)]
-        destination = Destination(place, quaternion if point[2] else None, self.builder.objects_for(present))
+        destination = Destination(
+            place,
+            quaternion if point[2] else None,
+            self.builder.objects_for(present),
+            self._is_level(present),
+        )
         return self.task(target=self.robot.target_for(destination, present, self.builder.model_for)).target
+
+    def _is_level(self, task: TaskEndpoints) -> bool:
+        """Say whether a target's free orientation must keep its tilt, lest a rule have to give way to it."""
+        return bool(task.rules) or any(rule.key == "tilt" for rule in self.rules)
 
     def check_tasks(self) -> None:
         """Refuse what only the model can tell is wrong with the tasks, and a new room that is impossible."""
@@ -239,11 +288,11 @@ class Scenario:
     def _fault(self) -> tuple[str, str] | None:
         if not (self.world.fence or any(map(self.can_fail, self.tasks))):
             return None
-        tasks = {task: self._places(task) for task in self.tasks}
+        tasks = {task: self.places(task) for task in self.tasks}
         ends_on_target = self.automatic or self.robot.ends_on_target  # Other features can pull a plan off it.
         return next(faults(self.world, self.robot, tasks, self._changes_height, ends_on_target), None)
 
-    def _places(self, task: TaskEndpoints) -> dict[str, Vector]:
+    def places(self, task: TaskEndpoints) -> dict[str, Vector]:
         """Return the robot's position (3,) at the start, and at the target if the model gives that."""
         places = [self.robot.position_at(end) for end in (task.start, task.target)]
         if places[0] is None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from dircorr_ros.costs.term import CostTerm, CostVersions
 from dircorr_ros.files.entries import Entry, plain
+from dircorr_ros.geometry.shapes import Box
 from dircorr_ros.geometry.world import Limits, World
 from dircorr_ros.learning.magnitude import Gains
 from dircorr_ros.learning.robust import Trust
@@ -35,8 +36,8 @@ class Feature:
 class ScenarioSpec:
     """A spec holds a scenario's settings, checked and with their defaults. Making one solves nothing.
 
-    The settings ``robot``, ``start``, ``target`` and ``tasks`` mean different things to different robots.
-    They stay in ``entry`` until the scenario is built.
+    The settings ``robot``, ``start``, ``target``, ``tasks`` and ``rules`` mean different things to different
+    robots. They stay in ``entry`` until the scenario is built.
     """
 
     name: str
@@ -60,4 +61,6 @@ class ScenarioSpec:
     tolerance: float = 0.1
     magnitude: Gains = Gains()  # noqa: RUF009 (it is frozen)
     world: World
+    workspace: Box | None = None  # where a lesson may make up tasks
+    brief: str | None = None  # what to teach, in words for the person
     limits: Limits = Limits()  # noqa: RUF009

@@ -10,7 +10,16 @@ from dircorr_ros.scenarios.parsing import WITH_AUTO, parse_scenario
 from dircorr_ros.scenarios.scenario import Scenario
 
 # These say how to run a lesson, not what its weights mean, so they may change between sittings.
-_FREE_TO_CHANGE = ("learner", "iterations", "tolerance", "magnitude", "tasks")
+_FREE_TO_CHANGE = (
+    "learner",
+    "iterations",
+    "tolerance",
+    "magnitude",
+    "tasks",
+    "workspace",
+    "brief",
+    "true_rules",
+)
 _OF_THE_FEATURES = ("features", "detour", "trust", "true_weights")
 
 

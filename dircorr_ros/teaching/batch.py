@@ -28,8 +28,9 @@ def run_lesson(
         scenario, settings.learner, settings.seed, settings.lesson or None, teacher=label, durable=False
     ) as lesson:
         teacher = replace(settings, learner=lesson.header.learner).make_teacher(lesson.scenario)
+        limit = settings.limit(lesson.scenario, lesson.header.learner)
         try:
-            outcome = teach(lesson, teacher, settings.limit(lesson.scenario), settings.online, observe)
+            outcome = teach(lesson, teacher, limit, settings.online, observe)
         except SolveError:
             if not forgiving:
                 raise

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dircorr_ros.arrays import Vector
+from dircorr_ros.learning.learners import RULES
 
 GAP = 0.5  # s of the plan from one tap to the next, at most
 LONGEST = 1.5  # s from the first tap to the last. Whoever taps on after that wants more
@@ -16,7 +17,7 @@ _ALIKE = 0.9  # the cosine between two directions under one label that still mea
 
 def counts_bursts(learner: str) -> bool:
     """The paper's learners take every press as it comes."""
-    return learner == "robust"
+    return learner in ("robust", RULES)
 
 
 @dataclass

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
@@ -14,19 +15,22 @@ from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError, NoWayError, SolveError
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.geometry.verdict import UNJUDGED, Verdict
+from dircorr_ros.keys import RULE_KEYS
 from dircorr_ros.learning.advice import wider_bounds
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
-from dircorr_ros.learning.learners import LearnerChoice, own_learner
+from dircorr_ros.learning.learners import RULES, LearnerChoice, own_learner
 from dircorr_ros.planning.avoidance.solver import ClearSolver
 from dircorr_ros.planning.plan import Motion, Plan
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.rules.settings import Rules
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
 from dircorr_ros.teaching.learner import SNAPSHOT_EVERY, Learner, Reader, snapshot_if_due
-from dircorr_ros.teaching.press_checks import checked_push, checked_step
+from dircorr_ros.teaching.press_checks import checked_push, checked_step, why_not_online
 from dircorr_ros.teaching.resume import new_header, resume
+from dircorr_ros.teaching.rules.tutor import RuleTutor
 from dircorr_ros.teaching.standings import Standings
 from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.history import Guess, History
@@ -37,6 +41,7 @@ from dircorr_ros.teaching.task_plans import TaskPlans
 MAX_PRESSES = 1000  # in one iteration
 NOTHING_TO_TEACH = "every weight is pinned, so there is nothing to teach"
 _RETREATS = (0.5, 0.5, 0.5, 1.0)  # shares of the way back to the last guess, when one cannot be solved
+_MOST_RETREATS = 8  # to other rules and tasks
 
 
 class LessonEngine:
@@ -79,32 +84,32 @@ class LessonEngine:
                 self.record(resumed.reread)
         else:
             self.header = new_header(self.scenario, learner, seed, teacher)
-            self.history = History(self.scenario)
+            self.history = History(self.scenario, self.header.learner)
         scenario, learner = self.scenario, learner or self.header.learner
         self._plans = TaskPlans(scenario, self.history)
         self.standings = Standings(scenario, self._plans.solve)
         self._reader = lru_cache(lambda endpoints: Reader(scenario, learner, endpoints))
         self._reader(self.endpoints)  # now, and not at the first press
         self._learner = Learner(scenario, learner, self.header.seed)
-        self._learner.belief(self.history.guesses)
+        self._rule_tutor = RuleTutor(scenario, self.history, self.header.seed) if learner == RULES else None
+        self._recall()
         if file and not file.header:
             file.append(self.header)
         self._begin_run()
-        for endpoints in scenario.tasks[len(self.history.tasks) :]:
+        for endpoints in scenario.tasks[len(self.history.tasks) - len(self.history.made_up) :]:
             self.set_task(len(self.history.tasks) + 1, endpoints)
         self._put_objects_back()
         wanted, bounds = self.scenario.bounds, self.bounds
-        if not wanted.within(bounds):
+        if not (wanted.within(bounds) or self.learns_rules):
             self._widen_to(
                 Bounds(np.minimum(wanted.lower, bounds.lower), np.maximum(wanted.upper, bounds.upper))
             )
 
     def _put_objects_back(self) -> None:
         """Objects that were moved in an earlier sitting are taken to be where the scenario has them."""
-        present = self.task
-        for task, (now, own) in enumerate(
-            zip(self.history.tasks, self.scenario.tasks, strict=False), start=1
-        ):
+        present, listed = self.task, iter(self.scenario.tasks)
+        for task, now in enumerate(list(self.history.tasks), start=1):
+            own = self.scenario.own if task in self.history.made_up else next(listed, now)
             if now.objects != own.objects:
                 self.set_task(task, replace(now, objects=own.objects))
         self.switch(present)
@@ -129,7 +134,23 @@ class LessonEngine:
 
     @property
     def belief(self) -> Belief:
-        return self._learner.belief(self.history.guesses)
+        """This is the belief about the weights, which a lesson has unless it ``learns_rules``."""
+        return self._learner.belief(self.history.of_weights)
+
+    @property
+    def learns_rules(self) -> bool:
+        return self.history.guesses[-1].learns_rules
+
+    @property
+    def tutor(self) -> RuleTutor:
+        """This is there while the lesson ``learns_rules``. Otherwise asking for it raises ``InputError``."""
+        if not (self._rule_tutor and self.learns_rules):
+            raise InputError("this lesson learns weights. Only the rules learner does that")
+        return self._rule_tutor
+
+    @property
+    def rules(self) -> Rules:
+        return self.scenario.builder.rules_for(self.endpoints)
 
     @property
     def iteration(self) -> int:
@@ -162,45 +183,56 @@ class LessonEngine:
 
     def switch(self, task: int) -> None:
         count = len(self.history.tasks)
+        if self.learns_rules and task == count + 1 and (asked := self.tutor.question()):
+            return self.record(self.tutor.going_to(asked))
         if not isinstance(task, int | np.integer) or not 1 <= task <= count:
             raise InputError(f"there is no task {task}, as the lesson has {count}")
         if task != self.task:
             self.set_task(int(task), self.history.tasks[task - 1])
 
     def set_task(self, task: int, endpoints: TaskEndpoints) -> None:
-        self.record(records.Switched(task, **endpoints.ends, objects=endpoints.objects))
+        is_made_up = task in self.history.made_up
+        self.record(records.Switched(task, **endpoints.ends, objects=endpoints.objects, made_up=is_made_up))
+
+    def suggest(self) -> int | None:
+        asked = self.tutor.question()
+        return asked and self.tutor.number_of(asked)
 
     def verdicts(self) -> list[Verdict]:
         """Judge each task's plan from the start, for the current guess. Those are solved if need be."""
         shown = 0 if self.current and self.current.first_step else self.task
-        return [
-            self.verdict if task == shown else self.standings.verdict(endpoints, self.weights)
-            for task, endpoints in enumerate(self.history.tasks, start=1)
-        ]
+        return [self.verdict if task == shown else self._verdict_on(task) for task in self._numbers]
+
+    def _verdict_on(self, task: int) -> Verdict:
+        """A task that was made up is of no interest once the lesson has left it."""
+        if task in self.history.made_up and task != self.task:
+            return UNJUDGED
+        return self.standings.verdict(self.history.tasks[task - 1], self.weights)
+
+    @property
+    def _numbers(self) -> range:
+        return range(1, len(self.history.tasks) + 1)
 
     def unjudged(self) -> list[TaskEndpoints]:
         """Return the other tasks that would have to be solved to be judged."""
-        others = (endpoints for endpoints in self.history.tasks if endpoints != self.endpoints)
+        listed = (
+            each for task, each in enumerate(self.history.tasks, start=1) if task not in self.history.made_up
+        )
+        others = (endpoints for endpoints in listed if endpoints != self.endpoints)
         return [endpoints for endpoints in others if self.standings.known(endpoints, self.weights) is None]
 
     def next_failing(self) -> int:
         """Return the first other task, going round from this one, whose plan fails, or else 0."""
-        tasks = self.history.tasks
-        others = [*range(self.task, len(tasks)), *range(self.task - 1)]
-        failing = (
-            at + 1 for at in others if self.standings.verdict(tasks[at], self.weights).success is False
-        )
-        return next(failing, 0)
+        others = [*self._numbers[self.task :], *self._numbers[: self.task - 1]]
+        return next((task for task in others if self._verdict_on(task).success is False), 0)
 
     def plan(self) -> Plan:
         while self.current is None:
             began = perf_counter()
             try:
                 self.adopt(self._plans.solve(self.endpoints, self.kept), perf_counter() - began)
-            except NoWayError:  # No other weights would help.
-                raise
             except SolveError as error:
-                self.retreat(str(error))
+                self.retreat(error)
         return self.current
 
     def starting_plan(self) -> Plan | None:
@@ -222,6 +254,7 @@ class LessonEngine:
                 task=self.task,
                 motion=motion_of(plan),
                 dt=plan.dt,
+                unpaced=motion_of(plan.unpaced),
             )
         )
         if not plan.first_step:
@@ -231,16 +264,26 @@ class LessonEngine:
 
     def prepare_for_presses(self) -> None:
         """Work out the untaught plan that cuts need, where the plans come from a planner elsewhere."""
-        if self.problem.avoids:
+        if self.problem.avoids and not self.learns_rules:
             ClearSolver(self.problem).cost()
 
-    def retreat(self, failure: str) -> None:
-        """Move a guess that has no plan toward the one before. Raises ``SolveError`` if it cannot."""
-        if len(self.history.guesses) == 1 or self._retreats == len(_RETREATS):
-            raise SolveError(failure)
+    def retreat(self, error: SolveError) -> str:
+        """Lead on from a guess that has no plan, and say how. Raises the ``error`` if that cannot be done."""
+        if self.learns_rules:
+            found, sentence = self.tutor.retreat(str(error))
+            if not found or self._retreats == _MOST_RETREATS:
+                raise error
+            for record in found:
+                self.record(record)
+            self._retreats += 1
+            return sentence
+        no_weights_help = str(error).startswith(NoWayError.OPENING)
+        if no_weights_help or len(self.history.guesses) == 1 or self._retreats == len(_RETREATS):
+            raise error
         weights = self.weights + _RETREATS[self._retreats] * (self.history.guesses[-2].weights - self.weights)
-        self.record(records.Replanned(weights.tolist(), failure), self.kept)
+        self.record(records.Replanned(weights.tolist(), str(error)), self.kept)
         self._retreats += 1
+        return "No plan was found for the new weights, so they were moved toward the last ones."
 
     def restart(self) -> None:
         """After learning on the fly, plan the same guess from the start."""
@@ -256,18 +299,23 @@ class LessonEngine:
     ) -> records.Pressed:
         """On the fly, the steps before the plan's ``first_step`` are settled, and that one stands in."""
         plan, controls, began = self.plan(), self.scenario.controls, perf_counter()
-        if not self.bounds.free.any():
+        if not (self.learns_rules or self.bounds.free.any()):
             raise InputError(NOTHING_TO_TEACH)
         tapped_at = checked_step(step, plan.steps)
         step = max(tapped_at, plan.first_step)
         state = plan.states[step]
-        direction = controls.direction(key, state) if direction is None else direction
-        push = checked_push(direction, plan.inputs.shape[1], held)
+        if direction is None and key in RULE_KEYS:
+            if key not in self.rule_keys:
+                raise InputError(f"{key} is only for the rules learner, with a drone or an arm from a URDF")
+            push = 0 * checked_push(np.ones(plan.inputs.shape[1]), plan.inputs.shape[1], held)
+        else:
+            direction = controls.direction(key, state) if direction is None else direction
+            push = checked_push(direction, plan.inputs.shape[1], held)
         if len(self.history.pending) >= MAX_PRESSES:
             raise InputError(f"an iteration takes at most {MAX_PRESSES} presses")
-        taps_on = counts_bursts(self.header.learner) and self._bursts.continues(tapped_at, key, push)
-        reader = self._reader(self.endpoints)
-        evidence = np.empty(0) if taps_on else reader.evidence(plan, step, push, held, self.bounds)
+        evidence = np.empty(0)  # The learner of rules looks at the plan itself.
+        if not (self.learns_rules or self._taps_on(tapped_at, key, push)):
+            evidence = self._reader(self.endpoints).evidence(plan, step, push, held, self.bounds)
         self._seconds += perf_counter() - began
         press = records.Pressed(
             id=id,
@@ -283,12 +331,27 @@ class LessonEngine:
             task=self.task,
         )
         self.record(press)
-        self._bursts.add(tapped_at, key, push)
+        if not self.learns_rules:
+            self._bursts.add(tapped_at, key, push)
         return press
+
+    @property
+    def rule_keys(self) -> list[str]:
+        """These name the keys that it takes beside the directions."""
+        return list(RULE_KEYS) if self.learns_rules and self.scenario.robot.can_slow else []
+
+    def _taps_on(self, step: int, key: str, push: Vector) -> bool:
+        return counts_bursts(self.header.learner) and self._bursts.continues(step, key, push)
 
     def update(self, replan_from: int = 0) -> Vector:
         """The next plan keeps the current one's steps before ``replan_from``, unless too few would remain."""
-        if self.history.pending:
+        if replan_from and (obstacle := why_not_online(self.scenario, self.header.learner)):
+            raise InputError(f"cannot replan in mid-run, as {obstacle}")
+        if self.history.pending and self.learns_rules:
+            began, learned = perf_counter(), self.tutor.learned(presses=tuple(self.history.pending))
+            seconds = round(self._seconds + perf_counter() - began, 6)
+            self.record(records.Updated(self.iteration, self.weights.tolist(), 0.0, seconds, **learned))
+        elif self.history.pending:
             began, plan, presses = perf_counter(), self.current, tuple(self.history.pending)
             belief = self._learner.after(self.belief, self.history.guesses[-1], presses, self.bounds)
             kept = None
@@ -300,8 +363,25 @@ class LessonEngine:
             self.record(
                 records.Updated(self.iteration, weights.tolist(), volume, round(seconds, 6), stored), kept
             )
-            self._learner.keep(belief, len(self.history.guesses) - 1)
+            self._learner.keep(belief, len(self.history.of_weights) - 1)
         return self.weights
+
+    def approve(self) -> None:
+        tutor = self.tutor
+        self._refuse_while_presses_wait()
+        self.plan()
+        self.record(
+            records.Approved(self.history.plan, self.task, **tutor.learned(approved=self.history.plan))
+        )
+
+    def edit_rule(self, number: int, settings: Mapping[str, Any] | None) -> None:
+        """Give the rule with this ``number``, from 1, the same ``settings``, other ones, or none at all."""
+        self._refuse_while_presses_wait()
+        self.record(self.tutor.edited(number, settings))
+
+    def _refuse_while_presses_wait(self) -> None:
+        if self.history.pending:
+            raise InputError("presses are waiting to be learned from. Update first, or undo them")
 
     def undo(self) -> None:
         self._take_back(records.Undone(), "there is nothing to undo")
@@ -312,15 +392,18 @@ class LessonEngine:
     def widen(self) -> None:
         if not self.bounds.free.any():
             raise InputError(NOTHING_TO_TEACH)
-        self._widen_to(wider_bounds(self.weights, self.bounds))
+        if self.learns_rules:
+            self._refuse_while_presses_wait()
+        self._widen_to(self.bounds if self.learns_rules else wider_bounds(self.weights, self.bounds))
 
     def end(self, outcome: str) -> None:
         plan = self.current
         states, inputs = (plan.states.round(6).tolist(), plan.inputs.round(6).tolist()) if plan else ([], [])
         tasks, verdicts = (self.history.tasks, self.verdicts()) if len(self.history.tasks) > 1 else ([], [])
         successes, texts = [each.success for each in verdicts], [each.text for each in verdicts]
-        motions = [motion_of(self.standings.plan(endpoints, self.weights)) for endpoints in tasks]
-        belief = self._snapshot(self.belief, every=1)
+        judged = (self.standings.plan(endpoints, self.weights) for endpoints in tasks)
+        motions = [motion_of(each and (each.unpaced or each)) for each in judged]
+        belief = "" if self.learns_rules else self._snapshot(self.belief, every=1)
         self.record(records.Ended(outcome, states, inputs, successes, texts, motions, belief))
 
     def record(self, record: records.Record, kept: Motion | None = None) -> None:
@@ -337,7 +420,9 @@ class LessonEngine:
     def _begin_run(self) -> None:
         self._first_of_run, self._bursts = self.history.plan, Bursts(self.scenario.dt)
         for press in self.history.pending:
-            if press.plan == self.history.plan:  # a lesson that is resumed in the middle of an iteration
+            if (
+                press.plan == self.history.plan and not self.learns_rules
+            ):  # a lesson that is resumed in the middle of an iteration
                 self._bursts.add(press.step, press.key, np.array(press.direction))
 
     def _take_back(self, record: records.Undone | records.Repeated, refusal: str) -> None:
@@ -345,14 +430,18 @@ class LessonEngine:
             raise InputError(refusal)
         self.record(record)
         self._begin_run()
-        self._learner.belief(self.history.guesses)
+        self._recall()
+
+    def _recall(self) -> None:
+        """Work out the belief behind the latest guess now, and not at the next press."""
+        _ = self.tutor.conclusion() if self.learns_rules else self.belief
 
     def _widen_to(self, bounds: Bounds) -> None:
-        belief = self._learner.relearn(self.history.guesses, bounds)
+        belief = self._learner.relearn(self.history.of_weights, bounds)
         weights, box = bounds.with_pinned(belief.guess), (bounds.lower.tolist(), bounds.upper.tolist())
         stored = self._snapshot(belief, Guess(weights, bounds))
         self.record(records.Widened(*box, weights.tolist(), belief.log_volume, stored))
-        self._learner.keep(belief, len(self.history.guesses) - 1)
+        self._learner.keep(belief, len(self.history.of_weights) - 1)
 
     def _snapshot(self, belief: Belief, *coming: Guess, every: int = SNAPSHOT_EVERY) -> str:
-        return snapshot_if_due(belief, [*self.history.guesses, *coming], every) if self._file else ""
+        return snapshot_if_due(belief, [*self.history.of_weights, *coming], every) if self._file else ""

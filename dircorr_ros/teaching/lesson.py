@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.learning.learners import LearnerChoice
@@ -19,6 +20,8 @@ class Lesson:
     Each plan minimises the cost J for the present guess. A press at step t, in the direction a, says that the
     true cost falls that way: ``a · ∂J(θ)/∂uₜ < 0``. That is linear in θ, and so rules out a half-space of
     weights. An update chooses the next guess from those that are left.
+
+    With ``learner: rules`` it learns ``rules`` instead, and also has ``approve`` and ``suggest``.
 
     A call that raises ``InputError`` has changed nothing.
     """
@@ -52,6 +55,11 @@ class Lesson:
         return self._engine.weights
 
     @property
+    def rules(self) -> list[dict[str, Any]]:
+        """These are the rules that its plans now keep, as a scenario writes them."""
+        return [rule.settings() for rule in self._engine.rules]
+
+    @property
     def task(self) -> int:
         """This is the task that plans and presses are now about, counted from 1."""
         return self._engine.task
@@ -70,6 +78,7 @@ class Lesson:
     ) -> Pressed:
         """Correct the present plan at ``step``, by one of the scenario's keys or a ``direction`` (n_inputs,).
 
+        The rules learner also takes the keys ``slower``, ``faster`` and ``level``.
         ``held`` is how long the key was down, in s, which only the magnitude learner uses.
         """
         return self._engine.press(step, key, direction, held, id)
@@ -81,8 +90,19 @@ class Lesson:
         """
         return self._engine.update(replan_from)
 
+    def approve(self) -> None:
+        """Say that the present plan was watched, and is fine. The rules learner learns from that at once."""
+        self._engine.approve()
+
+    def suggest(self) -> int | None:
+        """Return the task that would tell most about the rules, or ``None`` if there is nothing more to ask.
+
+        The number is for ``switch``. It may be that of a new task, made up within the ``workspace``.
+        """
+        return self._engine.suggest()
+
     def undo(self) -> None:
-        """Drop the presses that wait for an update. With none, take back the last update or widening."""
+        """Drop the presses that wait for an update. With none, take back the last step of learning."""
         self._engine.undo()
 
     def repeat(self) -> None:
@@ -90,7 +110,10 @@ class Lesson:
         self._engine.repeat()
 
     def widen(self) -> None:
-        """Widen the bounds that the guess presses against, or else all of them. Every cut stays."""
+        """Widen the bounds that the guess presses against, or else all of them. Every cut stays.
+
+        A lesson that learns rules keeps those that it has, and goes on to learn the weights of its features.
+        """
         self._engine.widen()
 
     def switch(self, task: int) -> None:

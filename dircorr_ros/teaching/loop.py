@@ -8,6 +8,7 @@ from dircorr_ros.errors import SolveError
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.teachers.simulated import Press, Teacher
 
+_PATIENCE = 4  # corrected runs of one task in a row
 Observer = Callable[[LessonEngine, Sequence[Press]], None]
 
 
@@ -24,6 +25,16 @@ def teach(
                 lesson.switch(task)
             plan = lesson.plan()
             presses = teacher.presses(plan, lesson.history.updates)
+            if presses is None and lesson.learns_rules and lesson.history.updates < limit:
+                if observe:
+                    observe(lesson, ())
+                lesson.approve()
+                if task := lesson.suggest():
+                    lesson.switch(task)
+                    continue
+                lesson.plan()
+                outcome = "nothing_to_ask"
+                break
             if presses is None and lesson.verdict.success and (task := lesson.next_failing()):
                 lesson.switch(task)
                 continue
@@ -41,6 +52,8 @@ def teach(
                     lesson.press(press.step, press.key, press.direction, press.held, press_id)
             if lesson.history.pending:
                 lesson.update(replan_from=presses[0].step + 1 if online else 0)
+                if lesson.learns_rules and _is_stuck(lesson) and (task := lesson.suggest()):
+                    lesson.switch(task)
             else:  # they only lengthened a burst, so the teacher must say it again in the next run
                 lesson.restart()
     except SolveError:
@@ -50,10 +63,18 @@ def teach(
     return outcome
 
 
+def _is_stuck(lesson: LessonEngine) -> bool:
+    """A task may leave no way to do as the teacher wants, and is then given up."""
+    latest = lesson.history.guesses[-_PATIENCE:]
+    return len(latest) == _PATIENCE and all(
+        guess.presses and guess.presses[0].task == lesson.task for guess in latest
+    )
+
+
 def ending(lesson: LessonEngine, limit: int, teacher_done: bool) -> str:
     """Say why the lesson is over, or nothing if it is not."""
     if teacher_done:
         return "success" if lesson.verdict.success else "teacher_done"
-    if lesson.belief.exhausted:
+    if not lesson.learns_rules and lesson.belief.exhausted:
         return "converged" if lesson.bounds.free.any() else "pinned"
     return "limit" if lesson.history.updates >= limit else ""

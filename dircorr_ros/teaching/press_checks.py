@@ -9,6 +9,16 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
+from dircorr_ros.learning.learners import RULES
+from dircorr_ros.scenarios.scenario import Scenario
+
+
+def why_not_online(scenario: Scenario, learner: str) -> str:
+    """Say why presses cannot change a plan that is running, if they cannot."""
+    if learner == RULES:
+        return "the rules learner learns between runs: the part already run may break a new rule"
+    paces = [rule for rule in scenario.rules if rule.sets_pace(scenario.robot.flown)]
+    return f'the rule "{paces[0]}" sets the pace of the whole plan' if paces else ""
 
 
 def checked_step(step: int, steps: int) -> int:

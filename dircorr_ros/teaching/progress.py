@@ -16,6 +16,7 @@ from dircorr_ros.learning.deadlock import Corrections, deadlock
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.engine import LessonEngine
+from dircorr_ros.teaching.rules.telling import rule_advice, sentences
 from dircorr_ros.teaching.storage.records import Pressed
 
 _LOOK_BACK = 80  # corrections
@@ -31,7 +32,11 @@ class Progress:
 
 
 def progress(lesson: LessonEngine) -> Progress:
-    scenario, bounds, guesses = lesson.scenario, lesson.bounds, lesson.history.guesses
+    scenario, bounds, guesses = lesson.scenario, lesson.bounds, lesson.history.of_weights
+    if lesson.learns_rules:
+        unexplained = lesson.tutor.conclusion().unexplained
+        advice = Advice("", rule_advice(lesson.history, unexplained, lesson.scenario.automatic))
+        return Progress(bounds, np.empty((0, len(bounds.lower))), _doubts(lesson, unexplained), advice)
     free = lesson.belief.ranges()
     ranges = Bounds(bounds.with_pinned(free.lower), bounds.with_pinned(free.upper))
     samples = fan_weights(lesson.belief, bounds)
@@ -49,11 +54,7 @@ def progress(lesson: LessonEngine) -> Progress:
         return Progress(ranges, samples, [], Advice("deadlock", text))
 
     presses = lesson.history.corrections
-    doubted = (presses[index] for index in lesson.belief.doubted())
-    doubts = [
-        f"{_name(press)} in iteration {press.iteration}, step {press.step}{of_task(lesson, press.task)}"
-        for press in doubted
-    ]
+    doubts = _doubts(lesson, [presses[index] for index in lesson.belief.doubted()])
 
     since_widening = np.array([guess.weights for guess in guesses if guess.bounds is bounds])
     push = np.array(presses[-1].evidence[:-1]) if presses else np.zeros_like(bounds.width)
@@ -65,6 +66,13 @@ def progress(lesson: LessonEngine) -> Progress:
             "With no fixed or final cost, presses tell only the weights' ratios. Pin one to fix their scale.",
         )
     return Progress(ranges, samples, doubts, advice)
+
+
+def _doubts(lesson: LessonEngine, presses: list[Pressed]) -> list[str]:
+    return [
+        f"{_name(press)} in iteration {press.iteration}, step {press.step}{of_task(lesson, press.task)}"
+        for press in presses
+    ]
 
 
 def of_task(lesson: LessonEngine, task: int) -> str:
@@ -125,13 +133,17 @@ def summary(lesson: LessonEngine, outcome: str) -> dict[str, Any]:
         "seconds_per_iteration": median(seconds) if seconds else None,
         "lesson": None if lesson.path is None else str(lesson.path),
     }
+    if lesson.rules or lesson.endpoints.rules:
+        result["rules"] = [rule.settings() for rule in lesson.rules]
+        result["sentences"] = sentences(lesson.scenario, lesson.history)
+        result["approvals"] = sum(bool(guess.approved) for guess in guesses)
     return result | _by_task(lesson) if len(lesson.history.tasks) > 1 else result
 
 
 def _by_task(lesson: LessonEngine) -> dict[str, Any]:
     history, verdicts = lesson.history, lesson.verdicts()
     faults = [f"task {task} {each.text}" for task, each in enumerate(verdicts, 1) if each.success is False]
-    passes = all(verdict.success for verdict in verdicts)
+    passes = all(each.success for task, each in enumerate(verdicts, 1) if task not in history.made_up)
     return {
         "success": False if faults else passes or None,
         "verdict": "; ".join(faults) or (f"{verdicts[0].text} in every task" if passes else ""),
@@ -152,6 +164,7 @@ def _fields(record: object, *names: str) -> dict[str, Any]:
 _OUTCOMES = {
     "success": "The plan succeeds",
     "teacher_done": "The teacher has no more presses",
+    "nothing_to_ask": "The lesson has nothing more to ask",
     "limit": "The updates are used up",
     "converged": "The search space is too thin to cut",
     "pinned": "The lesson ended",
@@ -178,7 +191,9 @@ def describe(result: dict[str, Any], scenario: Scenario) -> str:
     lines = [
         f"{_OUTCOMES[result['outcome']]} after {presses}.",
         f"The last plan {result['verdict']}." if result["verdict"] and "tasks" not in result else "",
-        *describe_tasks(result),
+        *(line for line in describe_tasks(result) if "rules" not in result or line.count(": ")),
+        *(f"Rule: {sentence}" for sentence in result.get("sentences", [])),
+        "It has learned no rule." if result.get("rules") == [] else "",
         "" if scenario.automatic else f"Weights: {weights}",
         f"Doubted: {'; '.join(result['doubts'])}" if result["doubts"] else "",
         result["advice"],

@@ -8,7 +8,7 @@ from datetime import datetime, timezone
 from pathlib import Path
 
 from dircorr_ros.errors import InputError
-from dircorr_ros.learning.learners import LEARNERS, LearnerChoice, learner_name
+from dircorr_ros.learning.learners import LEARNERS, RULES, LearnerChoice, learner_name
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.stored import as_stored, differences
 from dircorr_ros.teaching.rereading import reread
@@ -19,20 +19,21 @@ from dircorr_ros.teaching.storage.loading import (
     stored_history,
     stored_scenario,
 )
-from dircorr_ros.teaching.storage.records import FORMAT, Header, Record, Reread
+from dircorr_ros.teaching.storage.records import FORMAT, WITHOUT_RULES, Header, Record, Reread
 
 
 def new_header(scenario: Scenario, learner: LearnerChoice, seed: int, teacher: str) -> Header:
     problem = scenario.problem
     scenario.check_teachable()
+    name = learner_name(learner) or scenario.spec.learner
     return Header(
-        format=FORMAT,
+        format=FORMAT if scenario.rules or name == RULES else WITHOUT_RULES,
         id=secrets.token_hex(3),
         created=datetime.now(timezone.utc).isoformat(timespec="seconds"),
         name=scenario.name,
         scenario=scenario.to_settings(spelt_out=True),
         features=list(scenario.feature_names),
-        learner=learner_name(learner) or scenario.spec.learner,
+        learner=name,
         seed=seed,
         teacher=teacher,
         start=problem.origin.tolist(),
@@ -81,6 +82,10 @@ def resume(
     history = stored_history(first, found, path)
     if not turns_auto:
         return Resumed(scenario, header, history, None)
+    if RULES in (header.learner, name or scenario.spec.learner):
+        raise InputError(
+            f"{path}: cannot change its features, as the rules learner is used. Begin a new lesson."
+        )
     old = scenario.changed({"features": stored.to_settings()["features"]})  # ``stored`` lacks the model.
     try:
         record = reread(found, history, old, scenario, learner or scenario.spec.learner, header.seed)

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.folders import user_path
-from dircorr_ros.learning.learners import own_learner
+from dircorr_ros.learning.learners import RULES, own_learner
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.spec import MAX_UPDATES
+from dircorr_ros.teaching.press_checks import why_not_online
 from dircorr_ros.teaching.resume import resume
 from dircorr_ros.teaching.storage.lesson_file import LessonFile
 from dircorr_ros.teaching.storage.loading import load_for_lesson
@@ -25,8 +26,10 @@ from dircorr_ros.teaching.teachers.simulated import (
     Watcher,
     at_random,
 )
+from dircorr_ros.teaching.teachers.with_rules import TeacherWithRules
 
-SIMULATED = ("gradient", "watcher", "person")
+SIMULATED = ("gradient", "watcher", "person", "rules")
+_RULE_UPDATES = 100
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class LessonSettings:
         if not 0 <= self.wrong_rate <= 1:
             raise InputError(f"wrong rate must be a share between 0 and 1, not {self.wrong_rate}")
         if self.wrong_rate and self.teacher not in SIMULATED:
-            raise InputError("a wrong rate needs a simulated teacher: gradient, watcher or person")
+            raise InputError("a wrong rate needs a simulated teacher: gradient, watcher, person or rules")
 
     def check_for_using(self) -> None:
         """Refuse the options that make no sense beside ``--taught``, which teaches nothing."""
@@ -71,13 +74,20 @@ class LessonSettings:
         scenario.check_tasks()
         if self.teacher != "keyboard":
             self.make_teacher(scenario)
+        learner = self.learner or scenario.spec.learner
         if self.lesson and os.path.exists(path := user_path(self.lesson)):  # noqa: PTH110 (it may raise)
             with closing(LessonFile(path)) as file:
                 if file.header:
-                    resume(file.header, file.records, path, scenario, self.learner)
+                    learner = resume(file.header, file.records, path, scenario, self.learner).header.learner
+        if self.online and (obstacle := why_not_online(scenario, learner)):
+            other = ", or learn weights with --learner robust" if learner == RULES else ""
+            raise InputError(f"--online cannot be used, as {obstacle}. Leave it out{other}.")
         return scenario
 
     def make_teacher(self, scenario: Scenario) -> Teacher:
+        if self.teacher == "rules":
+            has_rule_keys = (self.learner or scenario.spec.learner) == RULES
+            return TeacherWithRules(scenario, self.seed, self.wrong_rate, has_rule_keys)
         if self.teacher == "person":
             return Person(scenario, self.seed, Habits(wrong_rate=self.wrong_rate), self.online)
         if self.teacher in SIMULATED:
@@ -91,8 +101,10 @@ class LessonSettings:
             raise InputError(f"{self.teacher!r} is not a teacher or a CSV file of presses. {hint}")
         return FileTeacher(path, scenario, self.online, self.learner or scenario.spec.learner)
 
-    def limit(self, scenario: Scenario) -> int:
-        """Return the most updates."""
+    def limit(self, scenario: Scenario, learner: str = "") -> int:
+        """Return the most updates, for a lesson with this ``learner``."""
+        if learner == RULES:
+            return self.iterations or scenario.spec.iterations or _RULE_UPDATES
         return self.iterations or scenario.most_updates
 
     @property

@@ -29,6 +29,8 @@ class TaskPlans:
     def starting_plan(self, endpoints: TaskEndpoints) -> Plan | None:
         """Return the motion with which a solve of this task begins, if any."""
         guess, problem = self._history.guesses[-1], self._scenario.problem_for(endpoints)
+        if guess.learns_rules:  # Then a plan depends on its task and its rules alone.
+            return None
         judged = guess.judged.get(endpoints)
         motion = judged.motion if judged and judged.motion else guess.motions.get(endpoints, "")
         if plan := stored_plan(motion, problem, self._weights):

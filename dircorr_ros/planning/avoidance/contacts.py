@@ -20,7 +20,6 @@ from dircorr_ros.planning.avoidance.nearness import Nearness
 from dircorr_ros.robots.body import Body
 
 _SAMPLES = 150  # configurations along a plan at which the cost is counted, unless its way is long
-_CHECKS = 3  # times as many, at which a finished plan is checked
 _THINNEST = 0.05  # of the buffer: what is left of it next to an end that has no room
 _CUSHION, _WALL = 30.0, 3000.0  # per step, times the squared share of the buffer that each is pressed in
 _WALL_AT = 0.6  # of the buffer
@@ -76,18 +75,14 @@ class Contacts:
         """Say whether a way may pass through all of the ``configurations`` (count, k)."""
         return not self._searched.any(self.body.centres(configurations))
 
-    def is_straight_free(self, start: Vector, end: Vector) -> bool:
-        count = int(np.linalg.norm(end - start) / self.body.resolution) + 1
-        return self.is_free(start + np.arange(count, 0, -1)[:, None] / count * (end - start))
-
     def samples_per_step(self, steps: int) -> int:
         """Say at how many configurations each of a whole plan's ``steps`` is measured."""
         samples = max(_SAMPLES, float(np.linalg.norm(self.ends[1] - self.ends[0])) / self.body.spacing)
         return max(round(min(samples, 4 * _SAMPLES) / steps), 2)
 
-    def fault(self, configurations: Matrix, count: int) -> str:
-        """Say what a plan with these ``configurations`` (steps + 1, k) comes too close to, if anything."""
-        centres = self.body.centres(_between(configurations, _CHECKS * count))
+    def fault(self, samples: Matrix) -> str:
+        """Say what a plan through these configurations (count, k) comes too close to, if anything."""
+        centres = self.body.centres(samples)
         if not len(found := self._kept.find(centres)):
             return ""
         gaps = self._shapes.distances(centres, found) - self._least[found[:, 1], found[:, 2]]
@@ -99,21 +94,21 @@ class Contacts:
 
         ``count`` is the samples per step, and ``scale`` multiplies the cost.
         """
-        samples = _between(configurations, count)
+        samples = between(configurations, count)
         centres = self.body.centres(samples)
         found = self._near.find(centres[:-1])  # The end belongs on the target, however tight that is.
         pairs = found[:, 1], found[:, 2]
         depths = 1 - (self._shapes.distances(centres, found) - self._least[pairs]) / self._buffers(pairs)
         return Touches(
-            samples, centres, found, depths, scale / count * float(_penalty(depths, has_wall)[0].sum())
+            samples, centres, found, depths, scale / count * float(penalty(depths, has_wall)[0].sum())
         )
 
     def derivatives(
         self, touches: Touches, steps: int, scale: float, has_wall: bool
-    ) -> tuple[Matrix, Matrix, Matrix]:
-        """Differentiate the cost of each step by the configurations at its two ends, which are (2k,).
+    ) -> tuple[Matrix, Matrix]:
+        """Differentiate the cost by the configuration at each sample.
 
-        Return the gradients (steps, 2k), the Gauss-Newton part of the Hessians (steps, 2k, 2k), and the rest.
+        Return the gradients (samples, k), and the Hessians (2, samples, k, k): Gauss-Newton's part, and the rest.
         """
         body, found, size = self.body, touches.found, touches.configurations.shape[1]
         count = len(touches.configurations) // steps
@@ -132,7 +127,7 @@ class Contacts:
             jacobians, bends = jacobians[: len(found)], bends[: len(found)]
             rows = np.einsum("nki,ni->nk", jacobians, normals)  # of the distances
             bends = bends + jacobians @ curvatures @ jacobians.transpose(0, 2, 1)
-            _, slopes, seconds = _penalty(touches.depths, has_wall)
+            _, slopes, seconds = penalty(touches.depths, has_wall)
             buffers = self._buffers((balls, others))
             forces, springs = -scale / count * slopes / buffers, scale / count * seconds / buffers**2
             firsts = np.flatnonzero(np.diff(samples, prepend=-1))
@@ -140,10 +135,7 @@ class Contacts:
             gauss_newton = (springs[:, None] * rows)[:, :, None] * rows[:, None]
             hessians[0, samples[firsts]] = np.add.reduceat(gauss_newton, firsts)
             hessians[1, samples[firsts]] = np.add.reduceat(forces[:, None, None] * bends, firsts)
-        shares = np.array([1 - _shares(count), _shares(count)])  # (2, count), of the step's two ends
-        by_ends = (shares[:, None] * shares).reshape(4, count) @ hessians.reshape(2 * steps, count, -1)
-        blocks = by_ends.reshape(2, steps, 2, 2, size, size).swapaxes(3, 4).reshape(2, steps, 2 * size, -1)
-        return (shares @ gradients.reshape(steps, count, size)).reshape(steps, -1), blocks[0], blocks[1]
+        return gradients, hessians
 
     @cached_property
     def _searched(self) -> Nearness:
@@ -174,18 +166,30 @@ class Contacts:
         )
 
 
-def _penalty(depths: Vector, has_wall: bool) -> Matrix:
+def penalty(depths: Vector, has_wall: bool) -> Matrix:
     """Return the penalty and its two derivatives, as (3, n). It is a soft cushion, with a wall behind it."""
     springs = np.array([_CUSHION, _WALL * has_wall])
     pressed = (depths[:, None] - [0.0, _WALL_AT]).clip(min=0.0)
     return np.array([pressed**2, 2 * pressed, 2 * (pressed > 0)]) @ springs
 
 
+def by_steps(gradients: Matrix, hessians: Matrix, steps: int) -> tuple[Matrix, Matrix, Matrix]:
+    """Turn ``derivatives`` into those of each step's cost by the configurations (2k,) at its two ends.
+
+    Return the gradients (steps, 2k), the Gauss-Newton part of the Hessians (steps, 2k, 2k), and the rest.
+    """
+    count, size = len(gradients) // steps, gradients.shape[1]
+    shares = np.array([1 - _shares(count), _shares(count)])  # (2, count), of the step's two ends
+    by_ends = (shares[:, None] * shares).reshape(4, count) @ hessians.reshape(2 * steps, count, -1)
+    blocks = by_ends.reshape(2, steps, 2, 2, size, size).swapaxes(3, 4).reshape(2, steps, 2 * size, -1)
+    return (shares @ gradients.reshape(steps, count, size)).reshape(steps, -1), blocks[0], blocks[1]
+
+
 def _shares(count: int) -> Vector:
     return np.arange(1, count + 1) / count
 
 
-def _between(configurations: Matrix, count: int) -> Matrix:
+def between(configurations: Matrix, count: int) -> Matrix:
     """Return ``count`` evenly spaced configurations for each step, the last of which is its end."""
     moves = np.diff(configurations, axis=0)[:, None] * _shares(count)[:, None]
     return (configurations[:-1, None] + moves).reshape(-1, configurations.shape[1])

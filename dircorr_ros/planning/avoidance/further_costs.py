@@ -1,11 +1,11 @@
-"""Costs that DDP takes as numbers for each step: that of contacts, and one that draws a plan onto a way."""
+"""Costs that DDP takes as numbers for each step: that of contacts and rules, and one that follows a way."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix, interpolate
-from dircorr_ros.planning.avoidance.contacts import Touches
+from dircorr_ros.arrays import Matrix, Vector, interpolate
+from dircorr_ros.planning.avoidance.contacts import Touches, by_steps, penalty
 from dircorr_ros.planning.avoidance.task import Avoidance
 from dircorr_ros.planning.problem import Problem
 
@@ -33,23 +33,35 @@ class _Expansion:
 
 
 class ContactCost(_Expansion):
-    """This is the cost of contacts, as DDP takes it."""
+    """This is the cost of contacts and of rules, as DDP takes it."""
 
     def __init__(self, problem: Problem, reference: Matrix, has_wall: bool = True) -> None:
         super().__init__(problem, reference)
-        self._contacts = Avoidance.of(problem).contacts
+        self._contacts, self._rules = Avoidance.of(problem).contacts, Avoidance.of(problem).rules
         self._stiffness = max((_USUAL_DURATION / (problem.dt * problem.steps)) ** 3, 1.0), has_wall
         self._count = self._contacts.samples_per_step(problem.steps)
-        self._last: tuple[Matrix, Touches] | None = None
+        self._last: tuple[Matrix, Touches, list[Vector]] | None = None
         self._expanded: tuple[Touches, Matrix, Matrix, Matrix] | None = None
 
     def value(self, states: Matrix) -> float:
-        return self.touches(states).cost
+        (touches, depths), (scale, has_wall) = self._measured(states), self._stiffness
+        return touches.cost + scale / self._count * sum(penalty(each, has_wall)[0].sum() for each in depths)
+
+    def deepest(self, states: Matrix) -> float:
+        """Return the largest share of its buffer that any contact or rule has used up."""
+        touches, depths = self._measured(states)
+        return max(each.max(initial=0.0) for each in (touches.depths, *depths))
 
     def numbers(self, states: Matrix, exact: float) -> Matrix:
-        touches = self.touches(states)
+        (touches, depths), (scale, has_wall) = self._measured(states), self._stiffness
         if self._expanded is None or self._expanded[0] is not touches:
-            self._expanded = touches, *self._contacts.derivatives(touches, len(states) - 1, *self._stiffness)
+            gradients, hessians = self._contacts.derivatives(touches, len(states) - 1, scale, has_wall)
+            for rule, own in zip(self._rules, depths, strict=True):
+                if len(active := np.flatnonzero(own > 0)):
+                    slopes, *bends = rule.derivatives(touches.configurations[active], own[active], has_wall)
+                    gradients[active] += scale / self._count * slopes
+                    hessians[:, active] += scale / self._count * np.array(bends)
+            self._expanded = touches, *by_steps(gradients, hessians, len(states) - 1)
         _, gradients, gauss_newton, rest = self._expanded
         return self.packed(gradients, gauss_newton + exact * rest)
 
@@ -58,13 +70,16 @@ class ContactCost(_Expansion):
         move = self.problem.configurations(after) - self.problem.configurations(before)
         return bool(np.abs(move).max() <= _STRIDE * self.problem.body.stride)
 
-    def touches(self, states: Matrix) -> Touches:
+    def _measured(self, states: Matrix) -> tuple[Touches, list[Vector]]:
+        """Return the contacts, and each rule's depths at their samples but the last, which is the target."""
         if self._last is None or self._last[0] is not states:
+            touches = self._contacts.along(self.problem.configurations(states), self._count, *self._stiffness)
             self._last = (
                 states,
-                self._contacts.along(self.problem.configurations(states), self._count, *self._stiffness),
+                touches,
+                [rule.depths_at(touches.configurations[:-1]) for rule in self._rules],
             )
-        return self._last[1]
+        return self._last[1:]
 
 
 class TrackingCost(_Expansion):

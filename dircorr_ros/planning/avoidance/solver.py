@@ -8,6 +8,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import NoWayError, SolveError
+from dircorr_ros.planning.avoidance.contacts import between
 from dircorr_ros.planning.avoidance.further_costs import ContactCost, TrackingCost
 from dircorr_ros.planning.avoidance.task import Avoidance
 from dircorr_ros.planning.ddp import Attempt, DdpSolver
@@ -17,6 +18,7 @@ from dircorr_ros.planning.solvers import ddp_for
 
 _NOT_SMOOTH = "a way was found, but no smooth plan along it in the time"
 _ROUGH = 0.01  # of the cost: the decrease at which a solve ends that only prepares another
+_CHECKS = 3  # times as many configurations as the cost counts, at which a finished plan is checked
 _HOPELESS = 2.0  # buffers. A plan that is still so deep in something after such a solve is caught there.
 
 
@@ -84,9 +86,11 @@ class ClearSolver:
             if (way := self._avoidance.way(number)) is None:
                 break
             guess = self._along(given, way)
+        rules = " and ".join(f'"{rule}"' for rule in problem.rules_of_way)
+        asked = rules and f". A plan must keep the rule{'s' * (len(problem.rules_of_way) > 1)} {rules}"
         if number:
-            return f"{_NOT_SMOOTH}: {fault}"
-        return f"no way was found in the time. On the straight way, {fault}"
+            return f"{_NOT_SMOOTH}: {fault}{asked}"
+        return f"no way was found in the time. On the straight way, {fault}{asked}"
 
     def _along(self, given: Vector, way: Matrix) -> Motion:
         tracking = TrackingCost(self._problem, self._no_reference, way)
@@ -96,7 +100,7 @@ class ClearSolver:
         """Solve with the cushions alone, which is quick from afar, and then with the walls too."""
         soft = ContactCost(self._problem, self._no_reference, has_wall=False)
         rough = self._ddp.attempt(given, guess, soft, _ROUGH)
-        if not np.isfinite(rough.cost) or soft.touches(rough.motion[0]).depths.max(initial=0.0) > _HOPELESS:
+        if not np.isfinite(rough.cost) or soft.deepest(rough.motion[0]) > _HOPELESS:
             return rough
         return self._ddp.attempt(given, rough.motion, ContactCost(self._problem, self._no_reference))
 
@@ -109,5 +113,10 @@ class ClearSolver:
 
     def _fault(self, attempt: Attempt) -> str:
         configurations = self._problem.configurations(attempt.motion[0])
-        count = self._contacts.samples_per_step(self._problem.steps)
-        return self._contacts.fault(configurations, count) if np.isfinite(configurations).all() else ""
+        if not np.isfinite(configurations).all():
+            return ""
+        samples = between(configurations, _CHECKS * self._contacts.samples_per_step(self._problem.steps))
+        broken = (
+            f'it breaks the rule "{each.rule}"' for each in self._avoidance.rules if each.is_broken(samples)
+        )
+        return self._contacts.fault(samples) or next(broken, "")

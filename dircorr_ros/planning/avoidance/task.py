@@ -1,15 +1,20 @@
-"""What has been worked out about one task among its objects."""
+"""What has been worked out about one task among its objects and its rules."""
 
 from __future__ import annotations
 
 from functools import lru_cache
 from weakref import WeakKeyDictionary
 
-from dircorr_ros.arrays import Matrix
+import numpy as np
+
+from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.planning.avoidance.contacts import Contacts
+from dircorr_ros.planning.avoidance.rule_costs import RuleCost
 from dircorr_ros.planning.avoidance.ways import Ways
 from dircorr_ros.planning.plan import Motion
 from dircorr_ros.planning.problem import Problem
+
+_RULE_LEGS = 10  # A leg that a rule blocks counts as so many, as rules close far more ways than objects do.
 
 
 class Avoidance:
@@ -18,6 +23,12 @@ class Avoidance:
     def __init__(self, problem: Problem) -> None:
         self.arguments = problem.body, problem.objects, problem.robot.setup.spare, problem.ends  # of Contacts
         self.untaught: dict[bytes, Motion | str] = {}  # by weights: the motion, or why there is none
+        self.rules = [
+            RuleCost.of(
+                rule, problem.robot.link(rule.link), problem.objects, problem.body.rule_buffer, problem.ends
+            )
+            for rule in problem.rules_of_way
+        ]
         self._ways = Ways()
 
     @property
@@ -26,7 +37,16 @@ class Avoidance:
 
     def way(self, number: int) -> Matrix | None:
         """Return the corners of the way with this number, from 0, or ``None`` if no more are found."""
-        return self._ways.get(number, self.contacts)
+        return self._ways.get(number, self.contacts, self.blockage)
+
+    def blockage(self, start: Vector, end: Vector) -> int:
+        """Return 0 if a straight leg between two configurations is free, or else the legs that it counts as."""
+        contacts = self.contacts
+        count = int(np.linalg.norm(end - start) / contacts.body.resolution) + 1
+        leg = start + np.arange(count, 0, -1)[:, None] / count * (end - start)
+        if not contacts.is_free(leg):
+            return 1
+        return _RULE_LEGS if any(rule.blocks(leg) for rule in self.rules) else 0
 
     @classmethod
     def of(cls, problem: Problem) -> Avoidance:

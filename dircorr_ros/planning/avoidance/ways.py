@@ -5,16 +5,18 @@ A way is the corners (count, k) of straight legs in configuration space.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix
+from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.planning.avoidance.contacts import Contacts
 
 _MOST_WAYS = 6
 _SHORTCUTS = 60  # that are tried on a way
+Blockage = Callable[[Vector, Vector], int]  # as Avoidance.blockage
 
 
 class Ways:
@@ -23,17 +25,17 @@ class Ways:
     def __init__(self) -> None:
         self._found, self._legs = list[Matrix](), 0
 
-    def get(self, number: int, contacts: Contacts) -> Matrix | None:
+    def get(self, number: int, contacts: Contacts, blockage: Blockage) -> Matrix | None:
         """Return the way with this number, from 0, or ``None`` if the effort is spent before it is found."""
         while len(self._found) <= number:
             if number >= _MOST_WAYS or self._is_spent(contacts) or contacts.end_fault:
                 return None
-            if (way := self._search(contacts, seed=1 + len(self._found))) is None:
+            if (way := self._search(contacts, blockage, seed=1 + len(self._found))) is None:
                 return None
             self._found.append(way)
         return self._found[number]
 
-    def _search(self, contacts: Contacts, seed: int) -> Matrix | None:
+    def _search(self, contacts: Contacts, blockage: Blockage, seed: int) -> Matrix | None:
         from ompl import base, geometric, util
 
         size = contacts.ends.shape[1]
@@ -46,7 +48,7 @@ class Ways:
         information = base.SpaceInformation(space)
         information.setStateValidityChecker(lambda state: True)  # Each is checked as the end of a leg.
         validator = _validator_class()(information)
-        validator.check = lambda start, end: self._is_free(contacts, start[0:size], end[0:size])
+        validator.check = lambda start, end: self._is_free(blockage, start[0:size], end[0:size])
         information.setMotionValidator(validator)
         information.setup()
         start, target = information.allocState(), information.allocState()
@@ -67,9 +69,10 @@ class Ways:
         """The time is counted in legs and not in seconds, so that a slow computer gives the same plan."""
         return self._legs > contacts.body.most_legs
 
-    def _is_free(self, contacts: Contacts, start: list[float], end: list[float]) -> bool:
-        self._legs += 1
-        return contacts.is_straight_free(np.array(start), np.array(end))
+    def _is_free(self, blockage: Blockage, start: list[float], end: list[float]) -> bool:
+        blocked = blockage(np.array(start), np.array(end))
+        self._legs += blocked or 1
+        return not blocked
 
 
 @cache

@@ -19,6 +19,7 @@ _ENDLESS = np.pi  # rad or m beyond its start and target, within which a joint w
 
 class ArmBody(Body):
     buffer = 0.02
+    rule_buffer = 0.01
     most_legs = 120_000
     resolution = 0.04
     spacing = 0.015

@@ -43,9 +43,12 @@ def inverse_kinematics(chain: Chain, place: Vector, start: Vector) -> Vector:
     return min(reached, key=lambda each: round(float(np.linalg.norm(each - start)), 3))
 
 
-def solutions(chain: Chain, place: Vector, rotation: Matrix | None, near: Vector, seed: int) -> Matrix:
+def solutions(
+    chain: Chain, place: Vector, rotation: Matrix | None, near: Vector, seed: int, may_yaw: bool = False
+) -> Matrix:
     """Return postures (count, n) that put the hand at ``place``, with ``rotation`` (3, 3) if one is given.
 
+    If it ``may_yaw``, the hand may be turned from that about the vertical.
     This is damped least squares from many postures at once. Half of them are also drawn toward ``near``.
     """
     from scipy.spatial.transform import Rotation
@@ -56,11 +59,17 @@ def solutions(chain: Chain, place: Vector, rotation: Matrix | None, near: Vector
     postures[:8] = near + np.linspace(0, 0.5, 8)[:, None] * (postures[:8] - near)
     pull = np.where(np.arange(_SEEDS) < _SEEDS / 2, 0.2, 0.0)[:, None]
     weights = np.repeat([1 / chain.reach, 0.3], 3)[:size]
+    weights[5:] *= not may_yaw
 
     def errors() -> Matrix:
         if rotation is None:
             return place - chain.hand(postures)
-        turns = Rotation.from_matrix(rotation @ chain.orientations(postures).swapaxes(1, 2)).as_rotvec()
+        if may_yaw:
+            x, y, z = (chain.orientations(postures) @ rotation[2]).T  # the axis that is to be vertical
+            sine = np.hypot(x, y) + 1e-12
+            turns = np.column_stack([y, -x, 0 * z]) * (np.arctan2(sine, z) / sine)[:, None]
+        else:
+            turns = Rotation.from_matrix(rotation @ chain.orientations(postures).swapaxes(1, 2)).as_rotvec()
         return np.hstack([place - chain.hand(postures), turns])
 
     for iteration in range(_ITERATIONS):

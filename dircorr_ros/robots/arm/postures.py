@@ -18,14 +18,16 @@ from dircorr_ros.robots.arm.chain import Chain
 from dircorr_ros.robots.arm.inverse_kinematics import inverse_kinematics, solutions
 
 _ROOMY = 0.01  # m beyond the margin. A posture with less counts as further away, by up to a radian.
+_MOST_YAW = 0.9  # rad by which the hand of a made-up task may be turned from its most natural heading
 _ROUNDS = 4  # of inverse kinematics from random postures, while none is clear
 
 
 class Postures:
     """This reads joint positions (n,) for an arm among ``objects``, from which it must keep ``spare`` m."""
 
-    def __init__(self, chain: Chain, objects: Objects, spare: float) -> None:
-        self._chain, self._world = chain, World(objects=objects, margin=spare)
+    def __init__(self, chain: Chain, objects: Objects, spare: float, is_level: bool = False) -> None:
+        """With ``is_level``, a place for the hand keeps the tilt of the posture that it is to be near."""
+        self._chain, self._world, self._is_level = chain, World(objects=objects, margin=spare), is_level
 
     def read_ends(self, start: Entry, target: Entry, near: Vector | None = None) -> tuple[Vector, Vector]:
         """A pose of the hand gets the posture nearest to the other end, or else to ``near`` or the middle."""
@@ -86,16 +88,29 @@ class Postures:
                     return posture
         raise InputError(f"has no posture that is clear. In the best one the arm {fault}")
 
+    def made_up(self, place: Vector, like: Vector, rng: np.random.Generator) -> Vector | None:
+        """Return a posture at ``place``, with the tilt of ``like`` and some other heading, if any."""
+        from scipy.spatial.transform import Rotation
+
+        (x, y, _), rotation = self._chain.hand(like[None])[0], self._chain.orientations(like[None])[0]
+        yaw = np.arctan2(place[1], place[0]) - np.arctan2(y, x) + rng.uniform(-_MOST_YAW, _MOST_YAW)
+        turned = Rotation.from_euler("z", yaw).as_matrix() @ rotation if self._chain.can_hold else None
+        found = solutions(self._chain, place, turned, like, 0, may_yaw=self._chain.can_hold == "tilt")
+        return min(found, key=lambda each: float(np.linalg.norm(each - like)), default=None)
+
     def _candidates(self, place: Vector, quaternion: Quaternion | None, near: Vector) -> Iterator[Matrix]:
         """Yield postures (count, n) that reach it: first those that are near. Raises ``InputError``."""
         rotation = None if quaternion is None else rotation_of(quaternion)
+        if may_yaw := rotation is None and self._is_level and bool(self._chain.can_hold):
+            rotation = self._chain.orientations(near[None])[0]
         if rotation is None:
             yield inverse_kinematics(self._chain, place, near)[None]
         has_any = rotation is None
         for seed in range(_ROUNDS):
-            if len(found := solutions(self._chain, place, rotation, near, seed)):
+            if len(found := solutions(self._chain, place, rotation, near, seed, may_yaw)):
                 has_any = True
                 yield found
         if not has_any:
             inverse_kinematics(self._chain, place, near)  # It says so if even the place is out of reach.
-            raise InputError("can be reached, but not with that orientation, within the joints' limits")
+            how = "without tilting the hand" if may_yaw else "with that orientation"
+            raise InputError(f"can be reached, but not {how}, within the joints' limits")

@@ -83,7 +83,11 @@ def _with_joints(task: Entry, scenario: dict[str, Entry], chain: Chain) -> Entry
     if "model" not in own:
         objects = dict(changed(objects, read_changes(own.get("objects"), objects)))
     margin = scenario["margin"].number() if "margin" in scenario else 0.0
-    postures = Postures(chain, objects, max(margin - scenario["radius"].number(), 0.0))
+    rules = scenario["rules"].value if "rules" in scenario else None
+    is_level = isinstance(rules, list) and any(
+        isinstance(rule.value, dict) and "tilt" in rule.value for rule in rules
+    )
+    postures = Postures(chain, objects, max(margin - scenario["radius"].number(), 0.0), is_level)
     start, target = ((scenario | own).get(name) for name in ENDS)
     if start is None or not set(ENDS) & set(own):
         return task

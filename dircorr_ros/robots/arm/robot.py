@@ -26,8 +26,10 @@ from dircorr_ros.robots.arm.postures import Postures
 from dircorr_ros.robots.arm.resolving import resolved
 from dircorr_ros.robots.arm.urdf.elements import some_of
 from dircorr_ros.robots.body import Body
+from dircorr_ros.robots.links import Link
 from dircorr_ros.robots.robot import ModelMaker, Robot, RobotSetup
 from dircorr_ros.robots.task import Destination, End, Numbers, TaskEndpoints, checked_end, in_brackets
+from dircorr_ros.rules.track import Track, speeds_along
 
 _COSTS = ("arm_pace", "arm_joint_range", "arm_arrival", "arm_steady")
 _FIRST_COSTS = ("arm_pace", "arm_in_step", "arm_joint_speeds", "arm_joint_limits", "arm_arrival")
@@ -42,7 +44,7 @@ class Arm(Robot):
     models = ("urdf",)
     bridge = drawing = "arm"
     default_dt = timing.NOMINAL_DT
-    ends_on_target = True
+    ends_on_target = can_slow = True
     leeway = 0.55  # All of its bulk must pass.
     stiffness = 0.1  # A hand swings in an arc, and a stiff spring to the line would make it linger halfway.
 
@@ -55,6 +57,7 @@ class Arm(Robot):
         # The first version of the cost keeps the scenario's clock, and knows nothing of the arm's shape.
         self._is_first_version = setup.terms.version("arm_pace") == 1
         self.cost_keys = _FIRST_COSTS if self._is_first_version else _COSTS
+        self._links: dict[str, Link] = {}
 
     @classmethod
     def resolve_settings(cls, settings: Entry, may_read_files: bool) -> Entry:
@@ -199,7 +202,12 @@ class Arm(Robot):
         return max(length, self.reach / 2)
 
     def resolve_task(
-        self, own: TaskEndpoints, start: End | None, target: End | None, objects: Objects
+        self,
+        own: TaskEndpoints,
+        start: End | None,
+        target: End | None,
+        objects: Objects,
+        is_level: bool = False,
     ) -> TaskEndpoints:
         """A target of three numbers is a place for the hand, unless the arm has three joints."""
         given = {
@@ -212,7 +220,7 @@ class Arm(Robot):
             is_place = isinstance(target, Sequence | np.ndarray) and len(target) == 3
             given["target"] = checked_end("target", target, (0.0,) * 3 if is_place else own.target)
         ends = Entry.of(given, "the task").fields()
-        joints = Postures(self.chain, objects, self.setup.spare).read_ends(
+        joints = Postures(self.chain, objects, self.setup.spare, is_level).read_ends(
             ends["start"], ends["target"], np.array(own.start)
         )
         return own.replaced(*joints)
@@ -221,7 +229,7 @@ class Arm(Robot):
         return self.chain.hand(np.array([end]))[0]
 
     def target_for(self, goal: Destination, present: TaskEndpoints, model_for: ModelMaker) -> Numbers:
-        postures = Postures(self.chain, goal.objects, self.setup.spare)
+        postures = Postures(self.chain, goal.objects, self.setup.spare, goal.is_level)
         try:
             return postures.for_hand(goal.place, goal.quaternion, np.array(present.target))
         except InputError as error:
@@ -231,6 +239,42 @@ class Arm(Robot):
         self, position: Vector, state: Vector | None, like: TaskEndpoints, model_for: ModelMaker
     ) -> tuple[float, ...]:
         return like.start if state is None else tuple(state[: len(self.joint_names)].tolist())
+
+    def end_at(self, place: Vector, like: Numbers, rng: np.random.Generator) -> Numbers | None:
+        return Postures(self.chain, {}, 0.0).made_up(place, np.array(like), rng)
+
+    def usual_duration(self, task: TaskEndpoints, own_duration: float) -> float:
+        seconds = timing.straight_duration(self.chain, np.array(task.start), np.array(task.target))
+        return seconds if self.setup.dt is None else max(seconds, own_duration)
+
+    @property
+    def link_names(self) -> Mapping[str, str]:
+        """A joint stands for the link that it moves, whose origin is on its axis."""
+        return {joint.name: joint.link for joint in self.chain.on_chain} | {
+            name: name for name in self.chain.frames
+        }
+
+    def link(self, name: str) -> Link:
+        if name not in self._links:
+            self._links[name] = Link(self.chain.symbols, self.chain.frames[name] if name else self.chain.tip)
+        return self._links[name]
+
+    def track(self, states: Matrix, path: Matrix, dt: float, link: str = "") -> Track:
+        own, positions = self.link(link), self._positions(states)
+        poses = own.poses(positions, own.upright_axis(positions[0]))
+        return Track(poses[:, :3], poses[:, 3:], speeds_along(poses[:, :3], dt))
+
+    def motion_along(self, way: Matrix, inputs: Matrix, dt: float) -> tuple[Matrix, Matrix]:
+        """An Euler step from rest does not move it, so it waits for one step."""
+        positions = self._positions(np.vstack([way[:1], way]))
+        velocities = np.diff(positions, axis=0, append=positions[-1:]) / dt
+        return np.hstack([positions, velocities]), np.diff(velocities, axis=0) / dt
+
+    def pace_effort(self, velocities: Matrix) -> Vector:
+        return timing.stopping_times(self.chain, velocities)
+
+    def overload(self, way: Matrix, dt: float) -> float:
+        return timing.overload(self.chain, *self.motion_along(way, way, dt))
 
     @property
     def tip_radius(self) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -11,10 +12,14 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.learning.bounds import Bounds
+from dircorr_ros.learning.learners import RULES
 from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.rules.settings import as_text
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.records import Pressed, Record
+
+_WITH_RULES = records.Updated | records.Approved | records.Edited | records.Replanned
 
 
 @dataclass(frozen=True)
@@ -25,25 +30,52 @@ class Judged:
     motion: str  # as in the records
 
 
+@dataclass(frozen=True)
+class Shown:
+    """This is a plan that was shown while rules were learned, which their learner may have to look at again."""
+
+    task: TaskEndpoints
+    motion: str  # as in the records
+    dt: float  # s
+
+
 @dataclass(frozen=True, eq=False)
 class Guess:
     weights: Vector  # (n_weights,)
     bounds: Bounds
-    presses: tuple[Pressed, ...] = ()  # those that led to it; none for the first guess and a widening
+    presses: tuple[
+        Pressed, ...
+    ] = ()  # those that led to it; none for the first guess, an approval, an edit and a widening
     log_volume: float = 0.0  # ln of the share of the box still in question
     seconds: float = 0.0
     belief: str = ""  # as in the records; most guesses have none
     motions: dict[TaskEndpoints, str] = field(default_factory=dict)  # of each task's last plan so far
     judged: dict[TaskEndpoints, Judged] = field(default_factory=dict)  # with these very weights
+    rules: str = ""  # as a task holds them; empty unless the lesson has learned rules
+    sureness: tuple[str, ...] = ()  # of each of those
+    learns_rules: bool = False  # Otherwise presses go to the weights.
+    approved: int = 0  # the plan whose approval led to it
+    edit: records.Edited | None = None  # or the edit that did
 
 
 class History:
     """Replaying the records of a file and living through them give the same state."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        """``scenario`` is as the lesson began."""
+    def __init__(self, scenario: Scenario, learner: str = "") -> None:
+        """``scenario`` and ``learner`` are as the lesson began."""
         self.guesses = [Guess(scenario.bounds.center, scenario.bounds)]  # less those undone
-        self.tasks = list(scenario.tasks)
+        if learner == RULES:
+            self.guesses[0] = Guess(
+                scenario.plain_weights,
+                scenario.bounds,
+                rules=as_text(scenario.rules),
+                sureness=("as written",) * len(scenario.rules),
+                learns_rules=True,
+            )
+        self._tasks, self._reader = list(scenario.tasks), scenario.rule_reader
+        self.made_up: set[int] = set()  # the numbers of the tasks that are not the scenario's
+        self.shown: dict[int, Shown] = {}  # by number
+        self.last_planned = 1  # the task of the latest plan
         self.task = 1  # the one that is being planned
         self.plans: dict[int, records.Planned] = {}  # by number, without their paths and weights
         self.without_motion: list[records.Planned] = []  # whole, as they have to be solved again
@@ -52,8 +84,8 @@ class History:
         self.press_ids: set[str] = set()
 
     @classmethod
-    def replay(cls, scenario: Scenario, found: Iterable[Record], source: object) -> History:
-        history = cls(scenario)
+    def replay(cls, scenario: Scenario, learner: str, found: Iterable[Record], source: object) -> History:
+        history = cls(scenario, learner)
         for number, record in enumerate(found, start=2):
             if not history.allows(record):
                 raise InputError(
@@ -61,6 +93,17 @@ class History:
                 )
             history.apply(record)
         return history
+
+    @property
+    def tasks(self) -> list[TaskEndpoints]:
+        """Each task has the rules of the latest guess."""
+        rules = self.guesses[-1].rules
+        return [replace(task, rules=rules) for task in self._tasks] if rules else self._tasks
+
+    @property
+    def of_weights(self) -> list[Guess]:
+        """These are the guesses that the learner of weights has made."""
+        return [guess for guess in self.guesses if not guess.learns_rules]
 
     @property
     def updates(self) -> int:
@@ -82,10 +125,15 @@ class History:
             return False
         if not 1 <= getattr(record, "task", 1) <= len(self.tasks) + isinstance(record, records.Switched):
             return False
+        learns_rules = self.guesses[-1].learns_rules
+        if not self._allows_rules(record):
+            return False
         match record:
             case Pressed():
                 taps_on = not record.evidence and bool(self.pending or self.guesses[-1].presses)
-                fits = taps_on or len(record.evidence) == size + 1
+                fits = (
+                    record.plan in self.shown if learns_rules else taps_on or len(record.evidence) == size + 1
+                )
                 return fits and len(record.position) == len(record.arrow) == 3
             case records.Reread():
                 return self._allows_reread(record)
@@ -93,6 +141,10 @@ class History:
                 return all(len(point) == 3 for point in record.path)
             case records.Updated():
                 return bool(self.pending)
+            case records.Approved():
+                return learns_rules and record.plan in self.shown
+            case records.Edited():
+                return learns_rules
             case records.Undone():
                 return bool(self.pending) or len(self.guesses) > 1
             case records.Repeated():
@@ -101,11 +153,20 @@ class History:
                 return self.guesses[-1].bounds.within(Bounds(np.array(record.lower), np.array(record.upper)))
         return True
 
+    def _allows_rules(self, record: Record) -> bool:
+        if (rules := getattr(record, "rules", None)) is None:
+            return True
+        try:
+            self._reader.read_settings(rules)
+        except InputError:
+            return False
+        return len(rules) == len(getattr(record, "sureness", ()))
+
     def apply(self, record: Record) -> None:
         last = self.guesses[-1]
         match record:
             case Pressed():
-                if record.evidence or self.pending:
+                if record.evidence or self.pending or last.learns_rules:
                     self.pending.append(record)
                 else:  # on the fly, the first tap of its burst has already been learned from
                     self.guesses[-1] = replace(last, presses=(*last.presses, record))
@@ -117,16 +178,22 @@ class History:
             case records.Updated():
                 presses, self.pending = tuple(self.pending), []
                 self._add_guess(record, last.bounds, presses, record.seconds)
+            case records.Approved():
+                self.guesses.append(Guess(last.weights, last.bounds, learns_rules=True, approved=record.plan))
+            case records.Edited():
+                self.guesses.append(Guess(last.weights, last.bounds, learns_rules=True, edit=record))
             case records.Widened():
                 bounds = Bounds(np.array(record.lower, dtype=float), np.array(record.upper, dtype=float))
                 self._add_guess(record, bounds, (), 0.0)
             case records.Undone() | records.Repeated():
                 presses = self.guesses.pop().presses
                 self.task = presses[0].task if presses else self.task  # back to the plan that they corrected
+                self.task = self.plans[last.approved].task if last.approved else self.task
                 self.pending = list(presses) if isinstance(record, records.Repeated) else []
             case records.Switched():
                 self.task = record.task
-                self.tasks[self.task - 1 : self.task] = [
+                self.made_up |= {record.task} if record.made_up else set()
+                self._tasks[self.task - 1 : self.task] = [
                     TaskEndpoints(tuple(record.start), tuple(record.target), record.objects)
                 ]
             case records.Planned():
@@ -142,6 +209,9 @@ class History:
                     self.guesses[-1] = replace(last, weights=np.array(record.weights), judged={})
             case _:
                 return
+        if isinstance(record, _WITH_RULES) and record.rules is not None:
+            rules, sureness = json.dumps(record.rules), tuple(record.sureness)
+            self.guesses[-1] = replace(self.guesses[-1], rules=rules, sureness=sureness)
         self.plan += 1
 
     def _add_guess(
@@ -151,9 +221,14 @@ class History:
         presses: tuple[Pressed, ...],
         seconds: float,
     ) -> None:
-        weights, motions = np.array(record.weights), dict(self.guesses[-1].motions)
+        last = self.guesses[-1]
+        guess = Guess(np.array(record.weights), bounds, presses, record.log_volume, seconds, record.belief)
+        learns_rules = last.learns_rules and isinstance(record, records.Updated)
+        motions = {} if last.learns_rules else dict(last.motions)
         self.guesses.append(
-            Guess(weights, bounds, presses, record.log_volume, seconds, record.belief, motions)
+            replace(
+                guess, motions=motions, rules=last.rules, sureness=last.sureness, learns_rules=learns_rules
+            )
         )
 
     def _note_ending(self, record: records.Ended) -> None:
@@ -165,10 +240,12 @@ class History:
 
     def _note_plan(self, record: records.Planned) -> None:
         guess, endpoints = self.guesses[-1], self.tasks[record.task - 1]
-        self.plans[record.plan] = replace(record, weights=[], path=[], motion="")
-        guess.motions[endpoints] = record.motion
+        self.plans[record.plan] = replace(record, weights=[], path=[], motion="", unpaced="")
+        guess.motions[endpoints], self.last_planned = record.unpaced or record.motion, record.task
+        if guess.learns_rules:
+            self.shown[record.plan] = Shown(endpoints, record.motion, record.dt)
         if not record.first_step:
-            guess.judged[endpoints] = Judged(record.success, record.motion)
+            guess.judged[endpoints] = Judged(record.success, record.unpaced or record.motion)
         if not record.motion:
             self.without_motion.append(record)
 

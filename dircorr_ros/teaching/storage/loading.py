@@ -66,15 +66,18 @@ def read_header(path: Path) -> Header:
 
 
 def latest_header(header: Header, found: Iterable[Record]) -> Header:
-    """Return the header, with the features and the tasks that the lesson has now."""
+    """Return the header, with the features and the listed tasks that the lesson has now."""
+    made_up: set[int] = set()
     for record in found:
         if isinstance(record, Reread):
             header = replace(
                 header, scenario=record.scenario, features=record.features, learner=record.learner
             )
+        elif isinstance(record, Switched) and record.made_up:
+            made_up.add(record.task)
         elif isinstance(record, Switched):
             tasks = header.scenario.get("tasks", [{}])
-            if isinstance(tasks, list) and record.task > len(tasks):
+            if isinstance(tasks, list) and record.task > len(tasks) + len(made_up):
                 added = TaskEndpoints(tuple(record.start), tuple(record.target), record.objects).settings
                 header = replace(header, scenario=header.scenario | {"tasks": [*tasks, added]})
     return header
@@ -95,4 +98,4 @@ def stored_scenario(header: Header, path: Path) -> Scenario:
 
 def stored_history(header: Header, found: Iterable[Record], path: Path) -> History:
     """``header`` is the file's own, not the latest."""
-    return History.replay(stored_scenario(header, path), found, path)
+    return History.replay(stored_scenario(header, path), header.learner, found, path)

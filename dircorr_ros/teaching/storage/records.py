@@ -1,9 +1,10 @@
-"""The lines of a lesson file, format 3. docs/formats.md describes them.
+"""The lines of a lesson file. docs/formats.md describes them.
 
 Positions are ``[x, y, z]`` in m in the world frame. ``plan`` is the number of the plan a record concerns.
 Tasks count from 1. A field with a default may be missing, as it is in older lessons.
 A ``motion`` is a plan's states and then its inputs, as packing.py writes them.
 A ``belief`` is the learner's snapshot, written likewise now and then, so that resuming need not learn again.
+``rules`` are those that plans keep from then on, as a scenario writes them. ``sureness`` has a word for each.
 """
 
 from __future__ import annotations
@@ -11,7 +12,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-FORMAT = 3  # it only adds to formats 1 and 2, which are therefore read as they are
+FORMAT = 4  # Each only adds to those before, which are therefore read as they are.
+WITHOUT_RULES = 3  # the format of a lesson that needs nothing of the latest
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Planned:
     task: int = 1
     motion: str = field(default="", repr=False)
     dt: float = 0.0  # s; 0 stands for the scenario's
+    unpaced: str = field(default="", repr=False)  # the motion as it was solved, if rules have slowed it down
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,9 @@ class Pressed:
     held: float  # s; 0 if unknown
     position: list[float]
     arrow: list[float]  # unit vector
-    evidence: list[float]  # a cut's [normal | offset]; empty for a burst's later taps
+    evidence: list[
+        float
+    ]  # a cut's [normal | offset]; empty for a burst's later taps, and while rules are learned
     task: int = 1
 
 
@@ -67,11 +72,33 @@ class Updated:
     log_volume: float
     seconds: float  # plan, cut and next guess
     belief: str = field(default="", repr=False)
+    rules: list[dict[str, Any]] | None = None
+    sureness: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Approved:
+    """This plan was watched, and is fine."""
+
+    plan: int
+    task: int
+    rules: list[dict[str, Any]]
+    sureness: list[str]
+
+
+@dataclass(frozen=True)
+class Edited:
+    """A person confirmed a rule, gave it other numbers, or struck it out."""
+
+    old: dict[str, Any]
+    new: dict[str, Any] | None
+    rules: list[dict[str, Any]]
+    sureness: list[str]
 
 
 @dataclass(frozen=True)
 class Undone:
-    """This drops the presses that wait or, with none, takes back the last update or widening."""
+    """This drops the presses that wait or, with none, takes back the last update, approval, edit or widening."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +108,8 @@ class Repeated:
 
 @dataclass(frozen=True)
 class Widened:
+    """The weights got wider bounds. A lesson that was learning rules learns weights from here on."""
+
     lower: list[float]
     upper: list[float]
     weights: list[float]
@@ -103,10 +132,12 @@ class Reread:
 
 @dataclass(frozen=True)
 class Replanned:
-    """The guess gets another plan: from the start, or for weights nearer the last solvable ones."""
+    """The guess gets another plan: from the start, or for weights or rules that have one."""
 
     weights: list[float]
     reason: str
+    rules: list[dict[str, Any]] | None = None
+    sureness: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -117,6 +148,7 @@ class Switched:
     start: list[float]  # as in the scenario
     target: list[float]
     objects: str = ""  # the task's changes to the scenario's objects, as JSON text
+    made_up: bool = False  # by the lesson or by a click, so that it is none of the scenario's
 
 
 @dataclass(frozen=True)
@@ -161,6 +193,8 @@ Record = (
     Planned
     | Pressed
     | Updated
+    | Approved
+    | Edited
     | Undone
     | Repeated
     | Widened
@@ -177,6 +211,8 @@ TYPES: dict[type, str] = {
     Planned: "plan",
     Pressed: "press",
     Updated: "update",
+    Approved: "approve",
+    Edited: "edit",
     Undone: "undo",
     Repeated: "repeat",
     Widened: "widen",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,13 +24,20 @@ def motion_of(plan: Plan | None) -> str:
     return pack(plan.states, plan.inputs) if plan else ""
 
 
-def stored_plan(motion: str, problem: Problem, weights: Vector, first_step: int = 0) -> Plan | None:
-    """Return the plan with a record's ``motion``, if there is one and it suits ``problem``."""
-    numbers, split = unpack(motion), (problem.steps + 1) * problem.n_states
-    if numbers is None or len(numbers) != split + problem.steps * problem.n_inputs:
+def stored_plan(
+    motion: str, problem: Problem, weights: Vector, first_step: int = 0, dt: float = 0.0
+) -> Plan | None:
+    """Return the plan with a record's ``motion``, if there is one and it suits ``problem``.
+
+    With its ``dt``, it may be one that rules have slowed down, and so have any number of steps.
+    """
+    if (numbers := unpack(motion)) is None:
         return None
-    states, inputs = numbers[:split].reshape(-1, problem.n_states), numbers[split:].reshape(problem.steps, -1)
-    return problem.plan(weights, (states, inputs), first_step)
+    steps, rest = divmod(len(numbers) - problem.n_states, problem.n_states + problem.n_inputs)
+    if rest or steps < 1 or not (dt or steps == problem.steps):
+        return None
+    states, inputs = np.split(numbers, [(steps + 1) * problem.n_states])
+    return problem.plan(weights, (states.reshape(steps + 1, -1), inputs.reshape(steps, -1)), first_step, dt)
 
 
 def with_plans(
@@ -41,7 +49,11 @@ def with_plans(
     for record in found:
         if isinstance(record, records.Planned):
             before, problem = plan, scenario.problem_for(scenario.tasks[record.task - 1])
-            plan = stored_plan(record.motion, problem, np.array(record.weights), record.first_step)
+            weights = np.array(record.weights)
+            plan = stored_plan(
+                record.motion, problem, weights, record.first_step, record.dt * bool(record.unpaced)
+            )
+            plan = plan and replace(plan, unpaced=stored_plan(record.unpaced, problem, weights))
             if plan and not same_path(plan.path, record.path):
                 plan = None
             if plan is None and record.task in planners:

@@ -48,7 +48,7 @@ class Account:
         self.flights = [record for record in found if isinstance(record, records.Ran) and not record.preview]
         self._end = ending_of(found)
         self._counted = {id(press.position) for press in self.history.presses}  # which a rereading shares
-        self.chapters = self._tell(found, History(stored_scenario(first, path)))
+        self.chapters = self._tell(found, History(stored_scenario(first, path), first.learner))
         self.kept = [chapter for chapter in self.chapters if not chapter.undone]
         heights = (point[2] for chapter in self.chapters for point in chapter.plan.path)
         self.planar = self.header.start[2] == 0 and not any(heights)

@@ -1,0 +1,1 @@
+"""The learner of rules. docs/method.md has its maths."""

@@ -1,0 +1,1 @@
+"""Rules that a plan must keep, with a file for each kind in ``kinds/``."""

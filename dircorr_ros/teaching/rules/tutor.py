@@ -1,0 +1,141 @@
+"""What a lesson does while it learns rules. Its methods give records, which the engine then stores."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from dircorr_ros.errors import InputError
+from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.rules.settings import as_text
+from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.scenarios.spec import MAX_TASKS
+from dircorr_ros.teaching.rules.learner import Conclusion, RuleLearner
+from dircorr_ros.teaching.rules.questions import Questions
+from dircorr_ros.teaching.storage import records
+from dircorr_ros.teaching.storage.history import Guess, History
+
+_APPROVALS = 6  # in a row, after which it asks no more
+
+
+class RuleTutor:
+    def __init__(self, scenario: Scenario, history: History, seed: int) -> None:
+        self.may_move_objects = True  # whether it may ask for a listed task that has its objects elsewhere
+        self._scenario, self._history = scenario, history
+        self._learner = RuleLearner(scenario, history)
+        self._questions = Questions(scenario, self._learner.scene, seed)
+        self._latest: tuple[list[Any], Conclusion] | None = None
+        self._asked: tuple[Any, TaskEndpoints | None] | None = None
+        self._unsolvable: set[TaskEndpoints] = set()
+
+    def conclusion(self, *coming: Guess) -> Conclusion:
+        """Return what the lesson believes, after a ``coming`` guess if one is given."""
+        guesses = [*self._history.guesses, *coming]
+        causes = [(guess.presses, guess.approved, guess.edit) for guess in guesses]
+        if self._latest is None or self._latest[0] != causes:
+            self._latest = causes, self._learner.conclusion(guesses)
+        return self._latest[1]
+
+    def learned(self, **cause: Any) -> dict[str, Any]:
+        """Return a record's ``rules`` and ``sureness``, after the ``presses``, approval or edit that is given."""
+        last = self._history.guesses[-1]
+        believed = self.conclusion(Guess(last.weights, last.bounds, rules=last.rules, **cause)).believed
+        return {
+            "rules": [each.rule.settings() for each in believed],
+            "sureness": [each.sureness for each in believed],
+        }
+
+    def edited(self, number: int, settings: Mapping[str, Any] | None) -> records.Edited:
+        """Give the rule with this ``number``, from 1, other ``settings``. With none it is struck out."""
+        reader = self._scenario.rule_reader
+        rules = reader.read_text(self._history.guesses[-1].rules)
+        if not 1 <= number <= len(rules):
+            raise InputError(f"there is no rule {number}, as the lesson has {len(rules)}")
+        old, new = rules[number - 1], None
+        if settings is not None:
+            (new,) = reader.read_settings([dict(settings)])
+            if new.subject != old.subject:
+                raise InputError("only the numbers of a rule can be changed")
+            reader.read_settings([(new if rule is old else rule).settings() for rule in rules])
+        edit = records.Edited(old.settings(), new.settings() if new else None, [], [])
+        return replace(edit, **self.learned(edit=edit))
+
+    def question(self) -> TaskEndpoints | None:
+        """Return the task that would tell most, or ``None`` if there is nothing more to ask."""
+        history = self._history
+        present, guesses = history.tasks[history.task - 1], history.guesses
+        state = guesses[-1], present, len(history.tasks), len(self._unsolvable)
+        if self._asked and self._asked[0] == state:
+            return self._asked[1]
+        approved = [history.shown[guess.approved].task for guess in guesses if guess.approved]
+        latest = next((at for at, guess in enumerate(reversed(guesses)) if not guess.approved), 0)
+        spent = [
+            *(task for task in approved if task.rules == present.rules),
+            *approved[len(approved) - latest :],
+        ]
+        listed = [
+            replace(task, rules="")
+            for number, task in enumerate(history.tasks, start=1)
+            if number not in history.made_up and (self.may_move_objects or task.objects == present.objects)
+        ]
+        # The present task is being watched already, unless it has just been approved.
+        closed = {replace(task, rules="") for task in (*spent, *self._unsolvable, present)}
+        objects = present.objects if len(history.tasks) < MAX_TASKS else None
+        task = (
+            None
+            if latest >= _APPROVALS
+            else self._questions.best(self.conclusion().belief, listed, objects, closed)
+        )
+        self._asked = state, task and replace(task, rules=present.rules)
+        return self._asked[1]
+
+    def number_of(self, task: TaskEndpoints) -> int:
+        """Return a task's number, which for a new one follows the lesson's last."""
+        tasks = self._history.tasks
+        return tasks.index(task) + 1 if task in tasks else len(tasks) + 1
+
+    def going_to(self, task: TaskEndpoints, number: int = 0) -> records.Switched:
+        number = number or self.number_of(task)
+        is_made_up = number > len(self._history.tasks) or number in self._history.made_up
+        return records.Switched(number, **task.ends, objects=task.objects, made_up=is_made_up)
+
+    def retreat(self, failure: str) -> tuple[list[records.Record], str]:
+        """Return the records that lead on from a task that has no plan, and a sentence for the person.
+
+        There are none if the person has asked for this very task, or for these very rules.
+        """
+        history, guess = self._history, self._history.guesses[-1]
+        present, weights = history.tasks[history.task - 1], guess.weights.tolist()
+        is_fresh = bool(guess.presses) and guess.presses[-1].task == history.task
+        is_unseen = history.task in history.made_up and all(
+            plan.task != history.task for plan in history.plans.values()
+        )
+        if not (is_fresh or is_unseen):
+            return [], ""
+        believed = self.conclusion().believed
+        rules, bold = [each.rule for each in believed], [each.bold for each in believed]
+        sureness = [each.sureness for each in believed]
+
+        def with_rules(chosen: Any, said: Any = sureness) -> records.Replanned:
+            return records.Replanned(weights, failure, [rule.settings() for rule in chosen], list(said))
+
+        if is_fresh and guess.rules == as_text(rules) != as_text(bold):
+            return [
+                with_rules(bold)
+            ], "This task has too little room for its best guess, so it tries a looser one."
+        self._unsolvable.add(present)
+        other = self.question()
+        if is_unseen:
+            replacing = history.task if other and other not in history.tasks else 0
+            return [self.going_to(other or history.tasks[history.last_planned - 1], replacing)], ""
+        if other:
+            return [
+                with_rules(rules),
+                self.going_to(other),
+            ], "No plan for that task keeps the rules. Here is another."
+        before = history.guesses[-2]
+        if guess.rules == before.rules:
+            return [], ""
+        earlier = self._scenario.rule_reader.read_text(before.rules)
+        return [with_rules(earlier, before.sureness)], f"It keeps its earlier rules, as {failure}"
