@@ -16,6 +16,7 @@ WORLD_FRAME = "world"
 FLY, PREVIEW, STOP, LAND, KILL = "fly", "preview", "stop", "land", "kill"  # actions for the robot
 # These are actions for the learner.
 UNDO, REPEAT, WIDEN, ACCEPT, QUIT, TASK = "undo", "repeat", "widen", "accept", "quit", "task"
+APPROVE, RULE = "approve", "rule"
 UNJUDGED, MISSES, SUCCEEDS = -1, 0, 1
 
 
@@ -36,6 +37,8 @@ class Command:
     task: int = 0
     by_hand: bool = False
     cause: str = ""
+    rule: int = 0
+    settings: str = ""
 
 
 @dataclass
@@ -92,6 +95,7 @@ class Weights:
     like_states: Sequence[float] = ()
     like_inputs: Sequence[float] = ()
     objects: str = ""
+    rules: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +113,8 @@ class Trajectory:
     inputs: Sequence[float] = ()
     seconds: float = 0.0
     objects: str = ""
+    unpaced_states: Sequence[float] = ()
+    unpaced_inputs: Sequence[float] = ()
 
     @property
     def steps(self) -> int:
@@ -223,6 +229,10 @@ class LessonState:
     refusals: int = 0
     outcome: str = ""
     accepted: bool = False
+    learns_rules: bool = False
+    rules: str = ""
+    rule_sentences: Sequence[str] = ()
+    brief: str = ""
 
 
 def success_code(success: bool | None) -> int:

@@ -8,7 +8,7 @@ string scenario         # its name
 string path             # the lesson file, on the learner's host
 string learner
 bool taught             # the lesson is only being used: it takes targets on goal_pose, and no presses
-string[] keys           # the scenario's direction keys
+string[] keys           # the scenario's direction keys, and slower, faster and level while rules are learned
 string[] key_hints      # what each does, in a few words
 string verb             # what this robot does with a plan: fly or run
 bool flown              # it is a drone, so a console offers land and kill
@@ -25,7 +25,8 @@ string verdict          # how far it misses, in words
 
 TaskState[] tasks
 uint32 task             # the one that plan_id is for, from 1
-uint32 next_task        # the one that the lesson offers: the next that fails, or else the next. 0 with only one
+uint32 next_task        # the one that the lesson offers: the next that fails, or else the next. 0 with only one.
+                        # While rules are learned: the most telling, which may be a new one, or 0 with nothing more to ask
 
 string[] names          # features
 float64[] weights
@@ -43,3 +44,8 @@ bool confirming         # that notice is a question, which a second ACCEPT answe
 uint32 refusals         # counts the commands and targets that it has refused
 string outcome          # why the lesson ended; empty while it runs
 bool accepted           # it ended with the teacher accepting plan_id
+
+bool learns_rules       # presses teach rules, and not weights. The lesson also takes APPROVE, RULE and goal_pose
+string rules            # those that its plans must keep, as a JSON list; empty leaves a bridge its own scenario's
+string[] rule_sentences # each in words, with how sure the learner is
+string brief            # the scenario's word on what to teach; often empty

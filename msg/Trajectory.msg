@@ -14,3 +14,7 @@ float64[] inputs        # (steps, inputs), row by row
 geometry_msgs/Point[] path  # (steps + 1) positions, m
 float64 seconds         # time the solve took
 string objects          # from the Weights: where the objects were taken to be
+
+# If rules have slowed the plan down, it has more steps than it was solved with. These are then the minimum itself.
+float64[] unpaced_states
+float64[] unpaced_inputs

@@ -17,3 +17,4 @@ float64[] like_states   # (steps + 1, states), row by row
 float64[] like_inputs   # (steps, inputs), row by row
 
 string objects          # the task's changes to the scenario's objects, as JSON that docs/objects.md describes; or empty
+string rules            # the rules to keep, as a JSON list; empty for the scenario's own

@@ -171,7 +171,8 @@ def _teaching(args: Namespace, simulated: bool) -> Nodes:
 
     nodes: Nodes = {
         "planner": given("lesson"),
-        "learner": given("learner", "iterations", "seed", "online", "lesson", "json", "teacher"),
+        "learner": given("learner", "iterations", "seed", "online", "lesson", "json", "teacher")
+        | {"simulated": simulated},
     }
     if args.teacher != "keyboard":
         # With a real drone a simulated teacher only presses. A person starts and watches each flight.

@@ -40,18 +40,18 @@ class Executor:
     def __init__(
         self, driver: Driver, preview_speed: float = 1.0, sightings: Sightings | None = None
     ) -> None:
-        """With ``sightings`` it runs no plan that an object is in the way of."""
+        """With ``sightings`` it runs no plan that an object is in the way of, or that breaks a rule."""
         self.driver, self.status, self.sightings = driver, ExecutionState(), sightings
         self._under_way: Trajectory | None = (
             None  # the plan that the driver was given last, until it is halted
         )
-        self._has_news_of_objects = False
+        self._has_news = False
         driver.report = self._report
         self._preview_speed = preview_speed  # times real time
         self._plan: Trajectory | None = None  # the planner's latest
         self._request: _Request | None = None
         self._preview: tuple[Trajectory, float] | None = None  # with the time at which it began
-        self._outcome = ""  # of the lesson
+        self._outcome = self._rules = ""  # of the lesson
         self._is_ending = self._is_shut_down = False
 
     def receive_plan(self, now: float, plan: Trajectory) -> None:
@@ -59,14 +59,14 @@ class Executor:
         if self._preview and plan.first_step and plan.is_sound:
             self._preview = plan, self._preview[1]
         if plan.first_step and self.driver.is_running:
-            self._has_news_of_objects = True
+            self._has_news = True
         elif self.driver.is_idle:
             self._show_world(now, plan)
         self.driver.offer(now, plan)
 
     def move_object(self, now: float, pose: ObjectPose) -> None:
         """The next tick halts a run that it is now in the way of."""
-        self._has_news_of_objects |= self.sightings is not None and self.sightings.take(pose)
+        self._has_news |= self.sightings is not None and self.sightings.take(pose)
 
     def obey(self, now: float, command: Command) -> None:
         if command.action in (FLY, PREVIEW):
@@ -75,7 +75,8 @@ class Executor:
             self.halt(now, command.action, self.driver.alarm_for(command.action, command.cause))
 
     def follow_lesson(self, now: float, lesson: LessonState) -> None:
-        before, self._outcome = self._outcome, lesson.outcome
+        self._has_news |= lesson.rules != self._rules
+        before, self._outcome, self._rules = self._outcome, lesson.outcome, lesson.rules
         if lesson.outcome == before:
             return
         if lesson.outcome in _UNASKED_ENDINGS:
@@ -116,7 +117,7 @@ class Executor:
     def tick(self, now: float) -> None:
         driver, status = self.driver, self.status
         can_consider = driver.can_consider(now)
-        if self._has_news_of_objects:
+        if self._has_news:
             self._look_again(now)
         if can_consider and self._request:
             self._consider(now, self._request)
@@ -144,6 +145,8 @@ class Executor:
             self._request, self._preview = None, (plan, now)
         elif self.sightings and (obstruction := self.sightings.obstruction(plan)):
             self._report(Alarm("object_in_the_way", f"Not starting: {obstruction}."))
+        elif self.sightings and (breach := self.sightings.breach(plan, self._rules)):
+            self._report(Alarm("rule_broken", f"Not starting: {breach}."))
         elif not (hindrance := driver.hindrance(now)):
             self._request, self._under_way = None, plan
             self._show_world(now, plan)
@@ -153,7 +156,7 @@ class Executor:
             self._report(hindrance)
 
     def _look_again(self, now: float) -> None:
-        driver, self._has_news_of_objects = self.driver, False
+        driver, self._has_news = self.driver, False
         plan, step = (
             driver.progress(now) if driver.is_running else (None if driver.is_idle else self._under_way, 0.0)
         )
@@ -161,6 +164,9 @@ class Executor:
         if plan and self.sightings and (obstruction := self.sightings.obstruction(plan, int(step))):
             self._under_way = None
             self.halt(now, STOP, Alarm("object_in_the_way", f"Halted, as {obstruction}."))
+        elif plan and self.sightings and (breach := self.sightings.breach(plan, self._rules, int(step))):
+            self._under_way = None
+            self.halt(now, STOP, Alarm("rule_broken", f"Halted, as {breach}."))
 
     def _show_world(self, now: float, plan: Trajectory) -> None:
         if self.sightings:

@@ -1,4 +1,4 @@
-"""Keeping learned weights as a scenario in which all of them are pinned."""
+"""Keeping what was learned as a scenario: its rules, and its weights with all of them pinned."""
 
 from __future__ import annotations
 
@@ -11,13 +11,36 @@ import yaml
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.outputs import write_whole
+from dircorr_ros.learning.learners import RULES
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.spec import Feature
 
-_TITLE = "# Taught with dircorr. Every weight is pinned.\n"
-_FIRST = ("model", "dt", "steps", "start", "target", "tasks", "fence", "gates", "obstacles", "objects")
-_ONLY_FOR_LEARNING = ("learner", "trust", "iterations", "tolerance", "magnitude", "detour", "true_weights")
+_TITLE = "# Taught with dircorr."
+_FIRST = (
+    "rules",
+    "learner",
+    "model",
+    "dt",
+    "steps",
+    "start",
+    "target",
+    "tasks",
+    "fence",
+    "gates",
+    "obstacles",
+    "objects",
+)
+_ONLY_FOR_LEARNING = (
+    "trust",
+    "iterations",
+    "tolerance",
+    "magnitude",
+    "detour",
+    "true_weights",
+    "true_rules",
+    "brief",
+)
 
 
 class _Line(dict):
@@ -38,15 +61,29 @@ def pinned(scenario: Scenario, weights: Vector, task: TaskEndpoints | None = Non
     """Return the scenario with ``weights`` (n_weights,) for bounds, and ``task`` in place of all others."""
     terms = zip(scenario.problem.terms.items(), weights.tolist(), strict=True)
     features = {name: Feature(name, term, (weight, weight)).setting() for (name, term), weight in terms}
-    changes: dict[str, Any] = {"steps": scenario.steps, **scenario.own.ends}
+    changes = _as_planned(scenario, task) | {"features": features, "learner": "mve"}
+    return scenario.changed({"features": None, "true_weights": None}).changed(changes)
+
+
+def teachable(scenario: Scenario, task: TaskEndpoints | None = None) -> Scenario:
+    """Return the scenario with no features, so that its rules stand alone and may be taught further."""
+    return scenario.changed(_as_planned(scenario, task) | {"features": None, "learner": RULES})
+
+
+def _as_planned(scenario: Scenario, task: TaskEndpoints | None) -> dict[str, Any]:
+    """Return the settings that were worked out for the scenario's tasks, or else for ``task``."""
+    changes = {
+        "cost_versions": scenario.to_settings()["cost_versions"],
+        "steps": scenario.steps,
+        **scenario.own.ends,
+    }
     if task:
-        changes = {
+        changes |= {
             "steps": scenario.problem_for(task).steps,
             "tasks": [task.settings] if task.objects else None,
-            **task.ends,
         }
-    changes |= {"features": features, "cost_versions": scenario.to_settings()["cost_versions"]}
-    return scenario.changed({"features": None, "true_weights": None}).changed(changes)
+        changes |= task.ends
+    return changes
 
 
 def untaught(scenario: Scenario) -> Scenario:
@@ -59,12 +96,17 @@ def untaught(scenario: Scenario) -> Scenario:
 
 def write_scenario(path: Path, scenario: Scenario) -> None:
     """Write a file that needs no other, but for the code of a model that is not built in."""
-    data: dict[str, Any] = dict.fromkeys(_FIRST) | scenario.to_settings(spelt_out=True)
+    data: dict[str, Any] = dict.fromkeys(_FIRST) | scenario.to_settings(
+        spelt_out=scenario.spec.features is not None
+    )
     features = data.pop("features")  # so that they come last
     if robot := data.pop("robot", None):
         data["robot"] = {name: _one_a_line(value) for name, value in robot.items()}
-    data["features"] = {name: _one_number(feature) for name, feature in features.items()}
-    for name in ("tasks", "gates", "obstacles"):
+    text = f"{_TITLE} You may edit its rules, and teach it further.\n"
+    if scenario.spec.features is not None:
+        text, data["learner"] = f"{_TITLE} Every weight is pinned.\n", None
+        data["features"] = {name: _one_number(feature) for name, feature in features.items()}
+    for name in ("rules", "tasks", "gates", "obstacles"):
         data[name] = _one_a_line(data[name])
     data["objects"] = {name: _Line(shape) for name, shape in (data["objects"] or {}).items()} or None
     kept = {
@@ -72,7 +114,6 @@ def write_scenario(path: Path, scenario: Scenario) -> None:
         for name, value in data.items()
         if value not in (None, []) and name not in _ONLY_FOR_LEARNING
     }
-    text = _TITLE
     if ":" in data["model"]:
         text += "# Keep it beside the model's module, unless that is on Python's path.\n"
     text += yaml.dump(

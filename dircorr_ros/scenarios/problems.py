@@ -90,6 +90,10 @@ class ProblemBuilder:
                 steps = self._steps_in(self._robot.duration_beside(task, self._own, self._steps * dt))
                 model, _ = anchored(self._robot, self.model_for(task), dt, steps, own.terms)
             problem = self._with_time_for_its_way(own.for_task(model, steps, objects, self.rules_for(task)))
+            for other, known in self._others.items():  # Rules that only set the pace need no new way.
+                is_same = replace(other, rules=task.rules) == task and known.steps == problem.steps
+                if is_same and problem.avoids and known.rules_of_way == problem.rules_of_way:
+                    Avoidance.of(known).share_with(problem)
             self._others = dict(list(self._others.items())[-MAX_TASKS:]) | {task: problem}
         return self._others[task]
 

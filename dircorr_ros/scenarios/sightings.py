@@ -13,6 +13,7 @@ from dircorr_ros.geometry.shape_settings import shape_settings
 from dircorr_ros.geometry.shapes import Shape
 from dircorr_ros.geometry.world import World
 from dircorr_ros.protocol import WORLD_FRAME, ObjectPose, Trajectory
+from dircorr_ros.rules.judging import breaches
 from dircorr_ros.scenarios.scenario import Scenario
 
 _STILL = 0.002  # m by which any corner of an object may tremble, and not count as moved
@@ -86,6 +87,22 @@ class Sightings:
         sweep = robot.sweep(states[step:], plan.path[step:])
         blocking = [name for name, shape in world.objects.items() if not sweep.clears(shape, world.spare)]
         return f"{blocking[0]} is in the plan's way" if blocking else ""
+
+    def breach(self, plan: Trajectory, rules: str, step: int = 0) -> str:
+        """Say which rule a plan breaks from ``step`` on, if any. Empty ``rules`` stand for the scenario's."""
+        scenario, joints = self._scenario, len(self._scenario.robot.joint_names)
+        try:
+            if not (
+                (kept := scenario.rule_reader.read_text(rules) if rules else scenario.rules) and plan.is_sound
+            ):
+                return ""
+            tracks = scenario.tracks(
+                plan.joint_positions(joints) if joints else plan.path, plan.path, plan.dt
+            )
+            misses = breaches(kept, tracks, self.world(plan.objects).objects, step)
+        except InputError as error:
+            return f"the plan cannot be checked against the rules: {str(error).rstrip('.')}"
+        return f"the plan {misses[0].text}" if misses else ""
 
 
 def _fault(pose: ObjectPose) -> str:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +19,13 @@ from dircorr_ros.execution.flight.control.run import halting_step
 from dircorr_ros.execution.flight.safety.plan_check import plan_hazard
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.geometry.verdict import metres
+from dircorr_ros.learning.learners import RULES
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.protocol import Trajectory
 from dircorr_ros.robots.task import End, TaskEndpoints
 from dircorr_ros.scenarios.layers import built_in_scenarios
-from dircorr_ros.scenarios.pinned import pinned, untaught, write_scenario
+from dircorr_ros.scenarios.pinned import pinned, teachable, untaught, write_scenario
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.resume import with_its_model
 from dircorr_ros.teaching.storage import records
@@ -51,7 +53,9 @@ class TaughtPlan(Plan):
     start: tuple[float, ...]  # as in the scenario
     target: tuple[float, ...]
     task: TaskEndpoints = field(repr=False)  # the same, with its changes to the objects
-    success: bool | None  # whether it passes every gate and touches nothing; None if there is nothing
+    success: (
+        bool | None
+    )  # whether it passes every gate, touches nothing and keeps its rules; None if there is nothing
     verdict: str  # the same in words
     warnings: tuple[str, ...]
 
@@ -70,13 +74,21 @@ class Taught:
         caveat: str = "",
         passed: Collection[TaskEndpoints] = (),
         is_untaught: bool = False,
+        of_rules: Scenario | None = None,
     ) -> None:
         """If a lesson led to ``weights`` (n_weights,), ``starting_plan`` gives the motion with which it began
-        a task's solve, and ``passed`` holds the tasks that it found to succeed.
+        a task's solve, and ``passed`` holds the tasks that it found to succeed. Weights that are
+        ``is_untaught`` pull nowhere. ``of_rules`` is then the scenario in which rules may be taught further.
         """
         self.scenario, self.weights, self.caveat = scenario, weights, f"{caveat} {scenario.caveat}".strip()
         self._starting_plan, self._passed, self._is_untaught = starting_plan, passed, is_untaught
+        self._of_rules = of_rules
         self._as_taught: dict[TaskEndpoints, Plan] = {}
+
+    @property
+    def rules(self) -> list[dict[str, Any]]:
+        """These are the rules that its plans keep, as a scenario writes them."""
+        return [rule.settings() for rule in self.scenario.rules]
 
     def plan(
         self, start: End | None = None, target: End | None = None, objects: Mapping[str, Any] | None = None
@@ -102,10 +114,13 @@ class Taught:
         )
 
     def save(self, path: str | Path, task: TaskEndpoints | None = None) -> list[str]:
-        """Write a scenario with every weight pinned, for the lesson's tasks or else for ``task``.
+        """Write a scenario with its rules and its weights pinned, for the lesson's tasks or else for ``task``.
 
         Returns a warning for each task in which the weights alone lead to another local minimum.
         """
+        if self._of_rules:
+            write_scenario(user_path(path), teachable(self._of_rules, task))
+            return []
         kept = Taught(pinned(self.scenario, self.weights, task), self.weights)
         write_scenario(user_path(path), kept.scenario)
         return [
@@ -142,6 +157,7 @@ class Taught:
     def warnings(self, endpoints: TaskEndpoints, plan: Plan) -> list[str]:
         texts = (
             self.caveat,
+            *self.scenario.concessions(plan),
             self._not_as_judged(endpoints, plan),
             "" if self._is_untaught else self._far(endpoints),
             self._unflyable(endpoints, plan),
@@ -212,9 +228,10 @@ def load_taught(path: str | Path, scenario: str | Path = "") -> Taught:
         raise InputError(f"{path}: is a scenario itself, so leave out {scenario}")
     kept = load_scenario(path)
     is_untaught = kept.spec.features is None or bool(kept.bounds.free.any())
+    of_rules = kept if kept.spec.learner == RULES and kept.automatic and is_untaught else None
     kept = untaught(kept) if is_untaught else kept
     kept.check_tasks()
-    return Taught(kept, kept.bounds.lower.astype(float), is_untaught=is_untaught)
+    return Taught(kept, kept.bounds.lower.astype(float), is_untaught=is_untaught, of_rules=of_rules)
 
 
 def _from_lesson(path: Path, named: str | Path) -> Taught:
@@ -229,19 +246,45 @@ def _from_lesson(path: Path, named: str | Path) -> Taught:
             "scenario file as well: --scenario FILE for plan, and as SCENARIO for sim."
         )
     scenario.check_tasks()
+    return taught_by(scenario, history, _caveat(path, history, found))
+
+
+def taught_by(scenario: Scenario, history: History, caveat: str = "") -> Taught:
+    """Return what a lesson's latest guess plans. The rules that it has learned become the scenario's own."""
     guess, plans = history.guesses[-1], TaskPlans(scenario, history)
-    passed = [endpoints for endpoints, judged in guess.judged.items() if judged.success]
-    caveat = _caveat(path, history, found)
-    return Taught(scenario, guess.weights.astype(float), plans.starting_plan, caveat, passed)
+    passed = [replace(task, rules="") for task, judged in guess.judged.items() if judged.success]
+    if guess.rules:
+        changes = {"rules": json.loads(guess.rules)}
+        # Weights are only good near where they were taught, so the made-up tasks that taught them count too.
+        if taught := [
+            history.tasks[press.task - 1] for press in history.corrections if press.task in history.made_up
+        ]:
+            tasks = dict.fromkeys([*scenario.tasks, *(replace(task, rules="") for task in taught)])
+            changes["tasks"] = [task.settings for task in tasks]
+        scenario = scenario.changed(changes)
+    return Taught(
+        scenario,
+        guess.weights.astype(float),
+        lambda task: plans.starting_plan(replace(task, rules=guess.rules)),
+        caveat,
+        passed,
+        is_untaught=guess.learns_rules,
+        of_rules=scenario if guess.learns_rules and scenario.automatic else None,
+    )
 
 
 def _caveat(path: Path, history: History, found: Sequence[records.Record]) -> str:
     """Say what is amiss with the lesson itself, if anything."""
     ended, unfinished = ending_of(found), "is unfinished: it was cut off, or is still running"
-    if not (ended or history.updates):
+    is_of_rules = history.guesses[0].learns_rules
+    if not (ended or history.updates or (is_of_rules and len(history.guesses) > 1)):
         raise InputError(f"{path}: {unfinished}, and has learned nothing yet. Resume it with --lesson.")
-    remarks = [] if ended else [f"The lesson {unfinished}. These are its latest weights."]
-    if not history.updates and history.guesses[-1].bounds.free.any():
+    remarks = (
+        []
+        if ended
+        else [f"The lesson {unfinished}. These are its latest {'rules' if is_of_rules else 'weights'}."]
+    )
+    if not (history.updates or is_of_rules) and history.guesses[-1].bounds.free.any():
         remarks.append("Nothing was taught in the lesson, so these weights are only its first guess.")
     if history.pending:
         remarks.append(f"Its last {len(history.pending)} press(es) are not yet learned from.")

@@ -42,7 +42,7 @@ NOT_TEACHING = "Nothing is taught here. Click a target on the page, and Enter go
 # These stops say nothing of a later plan. Any other is a fault, and is shown until the robot sets off.
 ABOUT_ONE_PLAN = {
     *("collision_ahead", "fence_ahead", "unsafe_plan", "late_plan", "no_plan", "unknown_plan"),
-    *("no_way_to_start", "stop_requested", "teacher_stop", "teacher_land"),
+    *("rule_broken", "no_way_to_start", "stop_requested", "teacher_stop", "teacher_land"),
 }
 
 

@@ -55,7 +55,7 @@ class Avoidance:
         return _AVOIDANCES[problem]
 
     def share_with(self, problem: Problem) -> None:
-        """Let the same task with another number of steps have the ways that were found."""
+        """Let the same task, with other steps or another pace, have the ways that were found."""
         _AVOIDANCES[problem] = self
 
 

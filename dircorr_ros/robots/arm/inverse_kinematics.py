@@ -44,20 +44,20 @@ def inverse_kinematics(chain: Chain, place: Vector, start: Vector) -> Vector:
 
 
 def solutions(
-    chain: Chain, place: Vector, rotation: Matrix | None, near: Vector, seed: int, may_yaw: bool = False
+    chain: Chain, place: Vector, rotation: Matrix | None, near: Vector, seed: int, may_yaw: bool = False, count: int = _SEEDS
 ) -> Matrix:
     """Return postures (count, n) that put the hand at ``place``, with ``rotation`` (3, 3) if one is given.
 
     If it ``may_yaw``, the hand may be turned from that about the vertical.
-    This is damped least squares from many postures at once. Half of them are also drawn toward ``near``.
+    This is damped least squares from ``count`` postures at once. The first are also drawn toward ``near``.
     """
     from scipy.spatial.transform import Rotation
 
     inset = _INSET * np.minimum(np.ptp(chain.bounds, axis=0), 2 * np.pi)
     lower, upper = chain.bounds[0] + inset, chain.bounds[1] - inset
-    postures, size = chain.random_postures(_SEEDS, seed), 3 if rotation is None else 6
+    postures, size = chain.random_postures(count, seed), 3 if rotation is None else 6
     postures[:8] = near + np.linspace(0, 0.5, 8)[:, None] * (postures[:8] - near)
-    pull = np.where(np.arange(_SEEDS) < _SEEDS / 2, 0.2, 0.0)[:, None]
+    pull = np.where(np.arange(count) < _SEEDS / 2, 0.2, 0.0)[:, None]
     weights = np.repeat([1 / chain.reach, 0.3], 3)[:size]
     weights[5:] *= not may_yaw
 

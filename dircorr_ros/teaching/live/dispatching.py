@@ -14,9 +14,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import DircorrError, InputError, SolveError
 from dircorr_ros.geometry.objects import as_settings
-from dircorr_ros.geometry.shapes import Quaternion
 from dircorr_ros.protocol import (
-    WORLD_FRAME,
     Command,
     Correction,
     ExecutionState,
@@ -27,6 +25,7 @@ from dircorr_ros.protocol import (
 )
 from dircorr_ros.scenarios.pinned import pinned
 from dircorr_ros.teaching.engine import LessonEngine
+from dircorr_ros.teaching.live.goals import target_of
 from dircorr_ros.teaching.live.host import LessonHost
 from dircorr_ros.teaching.live.whereabouts import Whereabouts
 from dircorr_ros.teaching.progress import describe_tasks
@@ -42,7 +41,7 @@ class DispatchingHost(LessonHost):
     def __init__(self, outlet: Outlet, taught: Taught, path: str, once: bool) -> None:
         """``path`` is that of the lesson behind ``taught``. With ``once`` it ends after one run."""
         self._taught, self._once = taught, once
-        lesson = LessonEngine(pinned(self._taught.scenario, self._taught.weights))
+        lesson = LessonEngine(pinned(self._taught.scenario, self._taught.weights), "mve")
         lesson.standings = Standings(lesson.scenario, self._taught.solve)  # as the planner node solves them
         tasks, own = lesson.history.tasks, lesson.scenario.own
         lesson.set_task(tasks.index(own) + 1 if own in tasks else len(tasks) + 1, own)
@@ -68,10 +67,8 @@ class DispatchingHost(LessonHost):
             return
         self.unsettle()  # an arm's inverse kinematics can take seconds
         try:
-            if (frame := goal.frame.lstrip("/")) not in ("", WORLD_FRAME):
-                raise InputError(f"it is in frame {frame[:40]!r}, not {WORLD_FRAME!r}")
             present = replace(self.lesson.endpoints, objects=self._objects())
-            self._target = self.lesson.scenario.target_at(goal.position, present, _orientation(goal))
+            self._target = target_of(self.lesson.scenario, present, goal)
             self._is_planned = False
             self.tell("The new target is planned once the robot is at rest. Space stops it.")
             self.at_rest(0.0)
@@ -157,10 +154,3 @@ class DispatchingHost(LessonHost):
         only = f"The plan {self.lesson.verdict.text}." if self.lesson.verdict.text else ""
         lines = [f"Ended after {runs} run{'' if runs == 1 else 's'}.", *(describe_tasks(result) or [only])]
         return "\n".join(filter(None, [*lines, f"Not changed: {self.state.path}"]))
-
-
-def _orientation(goal: Goal) -> Quaternion | None:
-    """A message that sets no orientation has no rotation, or all zeros. Either leaves the hand free."""
-    if not np.isfinite(goal.quaternion).all():
-        raise InputError(f"the orientation must be finite, unlike {list(goal.quaternion)}")
-    return goal.quaternion if any(goal.quaternion[:3]) else None

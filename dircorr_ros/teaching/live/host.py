@@ -10,7 +10,9 @@ from typing import Any
 from dircorr_ros.errors import DircorrError, InputError, SolveError
 from dircorr_ros.keys import TEACHING_ACTIONS
 from dircorr_ros.protocol import (
+    APPROVE,
     QUIT,
+    RULE,
     TASK,
     Command,
     Correction,
@@ -106,7 +108,16 @@ class LessonHost(ABC):
         return ""
 
     def advice(self) -> str:
-        return self._progress.advice.text
+        plan = self.lesson.current
+        return " ".join(
+            [self._progress.advice.text, *(self.lesson.scenario.concessions(plan) if plan else ())]
+        ).strip()
+
+    def offered_task(self) -> int:
+        """Return the task that ``n`` goes to: the next that fails, or else the next. With only one it is 0."""
+        lesson, count = self.lesson, len(self.lesson.history.tasks)
+        failing = 0 if lesson.unjudged() else lesson.next_failing()
+        return failing or (lesson.task % count + 1 if count > 1 else 0)
 
     def result(self) -> dict[str, Any]:
         return summary(self.lesson, self.state.outcome) | self.log.summary()
@@ -164,7 +175,7 @@ class LessonHost(ABC):
             self.changed()
 
     def take_command(self, command: Command) -> None:
-        if self.state.outcome or command.action not in (*TEACHING_ACTIONS, TASK, QUIT):
+        if self.state.outcome or command.action not in (*TEACHING_ACTIONS, APPROVE, RULE, TASK, QUIT):
             return
         try:
             if command.action == QUIT:
@@ -177,7 +188,9 @@ class LessonHost(ABC):
             else:
                 self.obey(command)
         except InputError as error:
-            self.refuse("change the task" if command.action == TASK else command.action, error)
+            self.refuse(
+                {TASK: "change the task", RULE: "change the rule"}.get(command.action, command.action), error
+            )
         self.changed()
 
     def tick(self) -> None:
@@ -211,6 +224,7 @@ class LessonHost(ABC):
         if self.state.plan_id != lesson.plan_id or disproved:
             self._progress = progress(lesson)
         messages.refresh_state(self.state, lesson, self._progress)
+        self.state.next_task = self.offered_task()
         hears_robot = bool(self.log.state.phase)  # or a run would go unrecorded
         solved = lesson.current is not None and not lesson.current.first_step and not lesson.unjudged()
         self.state.settled = (

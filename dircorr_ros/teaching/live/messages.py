@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,32 +12,51 @@ from dircorr_ros.arrays import rows
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.protocol import LessonState, Receipt, TaskState, Trajectory, Weights, success_code
+from dircorr_ros.rules.settings import as_text
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.progress import Progress
+from dircorr_ros.teaching.rules.telling import sentences
 from dircorr_ros.teaching.storage.records import Pressed
 
 
 def to_trajectory(plan: Plan) -> Trajectory:
     numbers = {name: getattr(plan, name).ravel().tolist() for name in ("weights", "states", "inputs")}
+    if plan.unpaced:
+        numbers |= {
+            f"unpaced_{name}": getattr(plan.unpaced, name).ravel().tolist() for name in ("states", "inputs")
+        }
     return Trajectory(path=plan.path, dt=plan.dt, first_step=plan.first_step, **numbers)
 
 
 def to_plan(trajectory: Trajectory, problem: Problem, steps: int = 0) -> Plan:
-    """Raises ``InputError`` if the trajectory is not for this model, or not of ``steps`` if given."""
-    steps = steps or trajectory.steps
-    states = rows(trajectory.states, steps + 1, problem.n_states, "a trajectory's states")
-    inputs = rows(trajectory.inputs, steps, problem.n_inputs, "a trajectory's inputs")
-    weights = rows(trajectory.weights, 1, problem.n_weights, "a trajectory's weights")[0]
-    return problem.plan(weights, (states, inputs), trajectory.first_step)
+    """Raises ``InputError`` if the trajectory is not for this model, or not solved in ``steps`` if given."""
+
+    def plan_of(states: Sequence[float], inputs: Sequence[float], steps: int, dt: float = 0.0) -> Plan:
+        motion = (
+            rows(states, steps + 1, problem.n_states, "a trajectory's states"),
+            rows(inputs, steps, problem.n_inputs, "a trajectory's inputs"),
+        )
+        weights = rows(trajectory.weights, 1, problem.n_weights, "a trajectory's weights")[0]
+        return problem.plan(weights, motion, trajectory.first_step, dt)
+
+    if not (count := len(trajectory.unpaced_inputs) // problem.n_inputs):
+        return plan_of(trajectory.states, trajectory.inputs, steps or trajectory.steps)
+    if not trajectory.is_sound:
+        raise InputError("a trajectory that rules have slowed needs its path and its dt")
+    unpaced = plan_of(trajectory.unpaced_states, trajectory.unpaced_inputs, steps or count)
+    return replace(
+        plan_of(trajectory.states, trajectory.inputs, trajectory.steps, trajectory.dt), unpaced=unpaced
+    )
 
 
 def weights_message(lesson: LessonEngine) -> Weights:
     names, task = lesson.scenario.feature_names, lesson.endpoints
     message = Weights(lesson.plan_id, names, lesson.weights.tolist(), lesson.task, task.start, task.target)
-    message.objects = task.objects
+    message.objects, message.rules = task.objects, task.rules
     if lesson.kept:
         message.kept_states, message.kept_inputs = (part.ravel().tolist() for part in lesson.kept)
     if like := lesson.starting_plan():
+        like = like.unpaced or like
         message.like_states, message.like_inputs = like.states.ravel().tolist(), like.inputs.ravel().tolist()
     return message
 
@@ -55,13 +75,11 @@ def receipt_message(press: Pressed) -> Receipt:
 
 def fixed_state(lesson: LessonEngine, limit: int) -> LessonState:
     """Return a state with the fields that never change."""
-    hints = lesson.scenario.controls.hints()
     return LessonState(
         scenario=lesson.scenario.name,
         path=str(lesson.path),
         learner=lesson.header.learner,
-        keys=list(hints),
-        key_hints=list(hints.values()),
+        brief=lesson.scenario.spec.brief or "",
         verb=lesson.scenario.robot.verb,
         flown=lesson.scenario.robot.flown,
         limit=limit,
@@ -70,32 +88,37 @@ def fixed_state(lesson: LessonEngine, limit: int) -> LessonState:
 
 
 def refresh_state(state: LessonState, lesson: LessonEngine, progress: Progress) -> None:
+    hints = lesson.scenario.controls.hints() | {key: key for key in lesson.rule_keys}
+    state.keys, state.key_hints, state.learns_rules = list(hints), list(hints.values()), lesson.learns_rules
+    state.rules = as_text(lesson.rules) if lesson.rules or lesson.endpoints.rules or state.taught else ""
+    state.rule_sentences = sentences(lesson.scenario, lesson.history)
     state.iteration, state.plan_id, state.presses = (
         lesson.iteration,
         lesson.plan_id,
         len(lesson.history.presses),
     )
     state.success, state.verdict = success_code(lesson.verdict.success), lesson.verdict.text
-    state.steps, state.task, state.tasks = lesson.problem.steps, lesson.task, list(_tasks(lesson))
-    count = len(state.tasks)
-    failing = 0 if lesson.unjudged() else lesson.next_failing()
-    state.next_task = failing or (lesson.task % count + 1 if count > 1 else 0)
+    state.steps, state.task, state.tasks = (
+        (lesson.current or lesson.problem).steps,
+        lesson.task,
+        list(_tasks(lesson)),
+    )
     state.weights = lesson.weights.tolist()
     state.lower, state.upper = progress.ranges.lower.tolist(), progress.ranges.upper.tolist()
     state.box_lower, state.box_upper = lesson.bounds.lower.tolist(), lesson.bounds.upper.tolist()
     state.samples = progress.samples.ravel().tolist()
-    state.log_volumes = [float(guess.log_volume) for guess in lesson.history.guesses]
+    state.log_volumes = [float(guess.log_volume) for guess in lesson.history.of_weights]
     state.doubts = progress.doubts
 
 
 def _tasks(lesson: LessonEngine) -> Iterator[TaskState]:
     presses = Counter(press.task for press in lesson.history.presses)
     for task, endpoints in enumerate(lesson.history.tasks, start=1):
-        problem = lesson.scenario.problem_for(endpoints)
+        places = lesson.scenario.places(endpoints)
         verdict = lesson.verdict if task == lesson.task else lesson.standings.known(endpoints, lesson.weights)
         yield TaskState(
-            start=problem.origin,
-            goal=np.full(3, np.nan) if problem.goal is None else problem.goal,
+            start=places["start"],
+            goal=places.get("target", np.full(3, np.nan)),
             success=success_code(verdict.success if verdict else None),
             presses=presses[task],
         )

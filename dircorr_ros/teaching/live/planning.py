@@ -1,5 +1,6 @@
 """The planner node's logic: it answers all weights with a trajectory, and plans tasks on request."""
 
+import json
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -19,8 +20,7 @@ from dircorr_ros.scenarios.spec import MAX_TASKS
 from dircorr_ros.teaching.live.messages import to_trajectory
 from dircorr_ros.teaching.storage.lesson_file import read_lesson
 from dircorr_ros.teaching.storage.loading import load_for_lesson, stored_history
-from dircorr_ros.teaching.task_plans import TaskPlans
-from dircorr_ros.teaching.taught import Taught, TaughtPlan, load_taught
+from dircorr_ros.teaching.taught import Taught, TaughtPlan, load_taught, taught_by
 
 
 class PlanServer:
@@ -63,19 +63,23 @@ class PlanServer:
         """Take the latest weights. Each solve begins where the lesson's does, if its file can be read."""
         if self._latest is None:
             raise InputError("there are no weights yet. Start a lesson, or give the parameter taught.")
-        weights = np.array(self._latest.values)
+        weights, rules = np.array(self._latest.values), self._latest.rules
         if self._lesson:
             with suppress(DircorrError):
                 path = user_path(self._lesson)
                 history = stored_history(*read_lesson(path), path)
-                if np.array_equal(history.guesses[-1].weights, weights):
-                    return Taught(self._scenario, weights, TaskPlans(self._scenario, history).starting_plan)
-        return Taught(self._scenario, weights, self._last.get)
+                if (
+                    np.array_equal(history.guesses[-1].weights, weights)
+                    and history.guesses[-1].rules == rules
+                ):
+                    return taught_by(self._scenario, history)
+        scenario = self._scenario.changed({"rules": json.loads(rules)}) if rules else self._scenario
+        return Taught(scenario, weights, self._last.get)
 
     def _plan(self, weights: Weights) -> Plan:
         values = np.array(weights.values)
         endpoints = self._scenario.own.replaced(weights.start or None, weights.target or None)
-        endpoints = replace(endpoints, objects=weights.objects)
+        endpoints = replace(endpoints, objects=weights.objects, rules=weights.rules)
         problem = self._scenario.problem_for(endpoints)
         if weights.names and tuple(weights.names) != problem.feature_names:
             raise InputError("the weights are for other features. Do all nodes have the same scenario?")

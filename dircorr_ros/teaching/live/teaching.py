@@ -12,7 +12,19 @@ import numpy as np
 
 from dircorr_ros.errors import InputError, NoWayError, SolveError
 from dircorr_ros.planning.plan import Plan
-from dircorr_ros.protocol import ACCEPT, REPEAT, UNDO, WIDEN, Command, Correction, Outlet, Receipt, Trajectory
+from dircorr_ros.protocol import (
+    ACCEPT,
+    APPROVE,
+    REPEAT,
+    RULE,
+    UNDO,
+    WIDEN,
+    Command,
+    Correction,
+    Outlet,
+    Receipt,
+    Trajectory,
+)
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.live.host import UNDER_WAY, LessonHost
 from dircorr_ros.teaching.live.messages import receipt_message
@@ -61,8 +73,7 @@ class TeachingHost(LessonHost):
                 raise SolveError(failure)
             self.tell(f"Move the object, as {failure}")
             return
-        self.lesson.retreat(failure)
-        self.tell("No plan was found for the new weights, so they were moved toward the last ones.")
+        self.tell(self.lesson.retreat(SolveError(failure)))
 
     def run_ended(self, finished: bool) -> None:
         lesson, done = self.lesson, self.lesson.task
@@ -137,6 +148,8 @@ class TeachingHost(LessonHost):
         if command.action == ACCEPT:
             self._accept(command.by_hand)
             return
+        if command.action in (APPROVE, RULE):
+            raise InputError("this lesson learns weights. Only the rules learner does that")
         keeps_plan = command.action == UNDO and dropped
         if command.by_hand and self.log.state.under_way and not keeps_plan:
             raise InputError(UNDER_WAY)  # or the rest of the run would be on a plan that takes no presses
@@ -200,17 +213,23 @@ class TeachingHost(LessonHost):
 
     def _replace_plan(self, now: float, update: bool) -> None:
         """Learn from the presses, or else plan from the start. A late press or Y may yet be on its way."""
-        lesson, plan, weights = self.lesson, self.lesson.current, self.lesson.weights
+        lesson, plan = self.lesson, self.lesson.current
         halted = self.open_plan() if self.log.state.stopped_partway else ""
         if lesson.verdict.success is not False or self.state.confirming:
             self._unseen_until = math.inf
-        if not update:
+        if update:
+            lesson.update()
+            self.tell(self.learned())
+        else:
             lesson.restart()
-        elif np.array_equal(lesson.update(), weights):
-            self.tell("Those presses cancel or say nothing new, so the plan is unchanged.")
         self._halt = _Halt(halted, plan, update, lesson.plan_id, now + LATE) if halted and plan else None
         self._pressed_at = -math.inf
         self.changed()
+
+    def learned(self) -> str:
+        """Say what there is to say of the update that has just been made."""
+        is_same = np.array_equal(*(guess.weights for guess in self.lesson.history.guesses[-2:]))
+        return "Those presses cancel or say nothing new, so the plan is unchanged." if is_same else ""
 
     def describe(self, result: dict[str, Any]) -> str:
         return describe(result, self.lesson.scenario)

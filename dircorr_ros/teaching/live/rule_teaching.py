@@ -1,0 +1,130 @@
+"""The learner node's logic for a lesson that begins with rules: approvals, edits, questions and clicks."""
+
+from __future__ import annotations
+
+import json
+
+from dircorr_ros.errors import DircorrError, InputError, SolveError
+from dircorr_ros.protocol import APPROVE, RULE, WIDEN, Command, Goal, Outlet
+from dircorr_ros.scenarios.spec import MAX_TASKS
+from dircorr_ros.teaching.engine import LessonEngine
+from dircorr_ros.teaching.live.goals import task_to
+from dircorr_ros.teaching.live.host import UNDER_WAY
+from dircorr_ros.teaching.live.teaching import TeachingHost
+from dircorr_ros.teaching.rules.telling import news
+
+_ALL_BUT_THE_END = 0.9  # the share of a plan that must have been watched before it is approved
+
+
+class RuleTeachingHost(TeachingHost):
+    """Once its lesson has gone on to learn weights, this does what any ``TeachingHost`` does."""
+
+    def __init__(
+        self, outlet: Outlet, lesson: LessonEngine, limit: int, grace: float, simulated: bool
+    ) -> None:
+        """Unless the robot is ``simulated``, the lesson asks for no task that has the objects elsewhere."""
+        self._simulated, self._watched = (
+            simulated,
+            "",
+        )  # the plan_id that was last run or previewed to its end
+        self._is_clicked = False  # A person has given the present task's target.
+        super().__init__(outlet, lesson, limit, online=False, grace=grace)
+
+    def offered_task(self) -> int:
+        if not self.lesson.learns_rules:
+            return super().offered_task()
+        self.lesson.tutor.may_move_objects = self._simulated
+        return self.lesson.suggest() or 0
+
+    def switch(self, task: int) -> None:
+        lesson = self.lesson
+        super().switch(task or self.offered_task() or lesson.task % len(lesson.history.tasks) + 1)
+
+    def run_ended(self, finished: bool) -> None:
+        if self.log.state.progress >= _ALL_BUT_THE_END:
+            self._watched = self.lesson.plan_id
+        if self._ending() or not self.lesson.learns_rules:
+            super().run_ended(finished)
+
+    def obey(self, command: Command) -> None:
+        lesson = self.lesson
+        if command.action not in (APPROVE, RULE) and not (command.action == WIDEN and lesson.learns_rules):
+            return super().obey(command)
+        if self.log.state.under_way:
+            raise InputError(UNDER_WAY)
+        if lesson.history.pending:
+            raise InputError("your presses have not been learned from yet")
+        if command.action == APPROVE:
+            return self._approve(command.by_hand)
+        if command.action == WIDEN:
+            lesson.widen()
+            return self.tell(
+                "It keeps its rules, and from now on presses bend the path. u goes back to rules."
+            )
+        lesson.edit_rule(command.rule, _settings(command.settings))
+        return self.tell(news(lesson.scenario, lesson.history) or "The rule is confirmed.")
+
+    def _approve(self, by_hand: bool) -> None:
+        lesson = self.lesson
+        if lesson.learns_rules and (lesson.current is None or (by_hand and self._watched != lesson.plan_id)):
+            raise InputError("watch the plan to its end first. p previews it")
+        lesson.approve()
+        said = news(lesson.scenario, lesson.history)
+        if task := self.offered_task():
+            lesson.switch(task)
+        self.tell(f"Approved. {said}".strip())
+
+    def learned(self) -> str:
+        if not self.lesson.learns_rules:
+            return super().learned()
+        return news(self.lesson.scenario, self.lesson.history) or "Those presses have changed no rule."
+
+    def plan_failed(self, failure: str) -> None:
+        """A person may have asked for a task or a rule that has no plan. That never ends the lesson."""
+        lesson = self.lesson
+        if not (lesson.learns_rules and lesson.history.plans):
+            return super().plan_failed(failure)
+        if self._is_clicked and lesson.task != lesson.history.last_planned:
+            return self._go_back(failure)
+        try:
+            notice = self.state.notice
+            return self.tell(lesson.retreat(SolveError(failure)) or notice)
+        except SolveError:
+            if lesson.task != lesson.history.last_planned:
+                return self._go_back(failure)
+            return self.tell(f"Change a rule, move an object or press u, as {failure}")
+
+    def _go_back(self, failure: str) -> None:
+        self._is_clicked = False
+        self.lesson.switch(self.lesson.history.last_planned)
+        self.refuse("go there", SolveError(failure.rstrip(".")))
+
+    def take_goal(self, goal: Goal) -> None:
+        """A click makes a task from the present target, so that a person can try the rules wherever they like."""
+        lesson = self.lesson
+        if self.state.outcome:
+            return
+        self.unsettle()
+        try:
+            if self.log.state.under_way:
+                raise InputError(UNDER_WAY)
+            if len(lesson.history.tasks) >= MAX_TASKS:
+                raise InputError(f"a lesson has at most {MAX_TASKS} tasks. Use it with --taught for more")
+            has_arrived = self._watched == lesson.plan_id and not self.log.state.preview
+            present = lesson.endpoints
+            lesson.record(lesson.tutor.going_to(task_to(lesson.scenario, present, goal, has_arrived)))
+            self._is_clicked = True
+            self.tell("")
+        except DircorrError as error:
+            self.refuse("go there", error)
+        self.changed()
+
+
+def _settings(text: str) -> dict[str, object] | None:
+    try:
+        settings = json.loads(text or "null")
+    except (ValueError, RecursionError):
+        settings = text
+    if not isinstance(settings, dict | None):
+        raise InputError(f"its settings must be a JSON object, or empty to strike it out, not {text[:40]!r}")
+    return settings
