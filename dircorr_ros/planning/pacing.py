@@ -21,13 +21,13 @@ _MOST_STEPS = 2000
 def paced(problem: Problem, plan: Plan) -> Plan:
     """Return the plan with as much more time as its rules need. It keeps the given one as ``unpaced``."""
     rules = tuple(rule for rule in problem.rules if rule.sets_pace(problem.robot.flown))
-    if _slowing(problem, rules, plan.states, plan.dt, 0.0).max() <= 1:
+    if not rules or _SPARE * _excess(problem, rules, plan.states, plan.dt) <= 1:
         return plan
     robot = problem.robot
     # The spline through a plan's steps comes to rest half a step after the last.
     steps = np.linspace(0, plan.steps + 0.5, _FINE * plan.steps + _FINE // 2 + 1)
     fine = _smoothly(plan.states, steps)
-    slowing = _slowing(problem, rules, fine, plan.dt / _FINE, problem.body.rule_buffer)
+    slowing = _slowing(problem, rules, fine, plan.dt / _FINE)
     effort = robot.pace_effort(np.diff(problem.configurations(fine), axis=0) * _FINE / plan.dt)
     rates = _eased(1 / np.maximum(_SPARE * slowing, 1.0), 2 * plan.dt / _FINE / effort.clip(min=1e-9))
     times = np.append(0.0, (2 * plan.dt / _FINE / (rates[1:] + rates[:-1])).cumsum())
@@ -36,8 +36,8 @@ def paced(problem: Problem, plan: Plan) -> Plan:
     way = _smoothly(plan.states, np.interp(np.linspace(0, times[-1], count + 1), times, steps))
     way[0] = plan.states[0]
     dt = times[-1] / count
-    for _ in range(3):  # What the changes of pace have added to any limit is taken out of the whole plan.
-        dt *= max(_slowing(problem, rules, way, dt, 0.0).max() * 1.005, robot.overload(way, dt), 1.0)
+    for _ in range(2):  # What the changes of pace have added to any limit is taken out of the whole plan.
+        dt *= max(1.005 * _excess(problem, rules, way, dt), robot.overload(way, dt), 1.0)
     dt = math.ceil(dt * 1e5) / 1e5
     states, inputs = robot.motion_along(way, plan.inputs, dt)
     return replace(plan, dt=dt, states=states, inputs=inputs, path=problem.path(states), unpaced=plan)
@@ -54,15 +54,18 @@ def unpaced_step(plan: Plan, step: int) -> int:
     return int(np.abs(solved[:-1] - played[step]).argmin())
 
 
-def _slowing(problem: Problem, rules: Rules, states: Matrix, dt: float, buffer: float) -> Vector:
+def _excess(problem: Problem, rules: Rules, states: Matrix, dt: float) -> float:
+    """Return the factor by which a plan is too fast for its rules, as the verdict measures that."""
+    tracks = problem.robot.tracks(states, problem.path(states), dt)
+    return max(float(rule.slowing(tracks(rule.link), problem.objects, 0.0).max()) for rule in rules)
+
+
+def _slowing(problem: Problem, rules: Rules, states: Matrix, dt: float) -> Vector:
     """Return the factor on time (count,) that the rules ask for at ``states`` (count, n), ``dt`` s apart."""
-    factors = np.zeros(len(states))
-    for rule in rules:
-        track = problem.robot.track(states, problem.path(states), dt, rule.link)
-        needed = rule.slowing(track, problem.objects, buffer)
-        around = np.pad(needed, 1, mode="edge")  # A step that ends near an object must be slow as a whole.
-        factors = np.maximum.reduce([factors, needed, *([around[2:], around[:-2]] if buffer else [])])
-    return factors
+    path, buffer = problem.path(states), problem.body.rule_buffer
+    each = [rule.slowing(problem.robot.track(states, path, dt, rule.link), problem.objects, buffer) for rule in rules]
+    around = np.pad(np.max(each, axis=0), 1, mode="edge")
+    return np.max([around[:-2], around[1:-1], around[2:]], axis=0)
 
 
 def _eased(most: Vector, changes: Vector) -> Vector:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, ClassVar
@@ -22,7 +22,7 @@ from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.text import quote
 from dircorr_ros.geometry.shapes import Box
-from dircorr_ros.geometry.sweep import Sweep, resample
+from dircorr_ros.geometry.sweep import SAMPLES_PER_STEP, Sweep, resample
 from dircorr_ros.geometry.verdict import SLACK, ball_along
 from dircorr_ros.geometry.world import Limits, Objects
 from dircorr_ros.model import Model, Task, rest_of
@@ -31,7 +31,7 @@ from dircorr_ros.robots.body import Body
 from dircorr_ros.robots.controls import Controls
 from dircorr_ros.robots.links import Link
 from dircorr_ros.robots.task import Destination, End, Numbers, TaskEndpoints
-from dircorr_ros.rules.track import UP, Track, speeds_along
+from dircorr_ros.rules.track import UP, Track, Tracks, speeds_along
 from dircorr_ros.symbolic.expressions import column, point
 
 BY_MODEL: dict[str, type[Robot]] = {}  # the robot of each built-in model
@@ -284,6 +284,16 @@ class Robot:
         Only the joints' positions are read of the ``states``, so an arm's starts and targets will do.
         """
         return Track(path, np.broadcast_to(UP, path.shape), speeds_along(path, dt))
+
+    def tracks(self, states: Matrix, path: Matrix, dt: float) -> Tracks:
+        """Return a function that gives any link's track along a plan, with as many samples as a sweep has."""
+
+        def dense(link: str) -> Track:
+            track = self.track(resample(states), resample(path), dt / SAMPLES_PER_STEP, link)
+            # A drone's tilt comes from its accelerations, which straight lines between the steps do not have.
+            return replace(track, ups=resample(self.track(states, path, dt).ups)) if track.banks else track
+
+        return cache(dense)
 
     def motion_along(self, way: Matrix, inputs: Matrix, dt: float) -> tuple[Matrix, Matrix]:
         """Return the motion through states ``way`` (steps + 1, n) that were read from a faster plan.

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,15 +13,14 @@ from dircorr_ros.geometry.world import Objects
 from dircorr_ros.rules.giving_way import kept_margins, shortfalls
 from dircorr_ros.rules.rule import Rule
 from dircorr_ros.rules.settings import Rules
-from dircorr_ros.rules.track import Track
+from dircorr_ros.rules.track import Tracks
 
-Tracks = Callable[[str], Track]  # gives a link's track along a resampled plan
 _SLIGHT = 0.002  # m by which a rule may give way with no warning
 
 
 def breaches(rules: Rules, tracks: Tracks, objects: Objects, step: int = 0) -> list[Miss]:
-    """Return a miss for each rule that a plan breaks from ``step`` on."""
-    misses, first, tracks = [], step * SAMPLES_PER_STEP, cache(tracks)
+    """Return a miss for each rule that a plan breaks from ``step`` on. Its ``tracks`` are resampled."""
+    misses, first = [], step * SAMPLES_PER_STEP
     for rule in (rule for rule in rules if rule.applies(objects)):
         margins = kept_margins(rule, tracks(rule.link), objects)[first:]
         if not (least := float(margins.min(initial=0.0))) >= 0:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -31,6 +32,9 @@ class Track:
         return replace(
             self, positions=self.positions[..., samples, :], ups=self.ups[..., samples, :], speeds=speeds
         )
+
+
+Tracks = Callable[[str], Track]  # gives the track of the link with this name
 
 
 def speeds_along(positions: Matrix, interval: float) -> Vector:

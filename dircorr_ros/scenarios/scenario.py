@@ -11,12 +11,11 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry, plain
 from dircorr_ros.geometry.objects import as_settings, read_changes
 from dircorr_ros.geometry.shapes import Quaternion
-from dircorr_ros.geometry.sweep import SAMPLES_PER_STEP, resample
 from dircorr_ros.geometry.verdict import UNJUDGED, Verdict, judge
 from dircorr_ros.geometry.world import World
 from dircorr_ros.learning.bounds import Bounds
@@ -29,9 +28,8 @@ from dircorr_ros.robots.controls import Controls
 from dircorr_ros.robots.registry import is_built_in, robot_class
 from dircorr_ros.robots.robot import RobotSetup
 from dircorr_ros.robots.task import ENDS, Destination, End, TaskEndpoints, in_brackets
-from dircorr_ros.rules.judging import Tracks, concessions, with_rules
+from dircorr_ros.rules.judging import concessions, with_rules
 from dircorr_ros.rules.settings import RuleReader
-from dircorr_ros.rules.track import Track
 from dircorr_ros.scenarios.doubts import height_warnings
 from dircorr_ros.scenarios.feasibility import faults
 from dircorr_ros.scenarios.layers import found_from, lay_over, objects_from
@@ -188,22 +186,11 @@ class Scenario:
         aim = self.problem_for(task).aim(plan.states[-1]) if task else None
         sweep = self.robot.sweep(plan.states, plan.path)
         verdict = judge(world, plan.path, aim, self.robot.arrival_slack, sweep, always=bool(rules))
-        return with_rules(verdict, rules, self.tracks(plan.states, plan.path, plan.dt), world.objects)
-
-    def tracks(self, states: Matrix, path: Matrix, dt: float) -> Tracks:
-        """Return a function that gives any link's track along a plan, with as many samples as a sweep has."""
-
-        def track(link: str) -> Track:
-            at_steps = self.robot.track(states, path, dt, link)
-            between = self.robot.track(resample(states), resample(path), dt / SAMPLES_PER_STEP, link)
-            # A drone's tilt comes from its accelerations, which straight lines between the steps do not have.
-            return replace(between, ups=resample(at_steps.ups)) if between.banks else between
-
-        return track
+        return with_rules(verdict, rules, self.robot.tracks(plan.states, plan.path, plan.dt), world.objects)
 
     def concessions(self, plan: Plan) -> list[str]:
         """Return a warning for each rule that gives way to the plan's own start or target."""
-        return list(concessions(plan.rules, self.tracks(plan.states, plan.path, plan.dt), plan.objects or {}))
+        return list(concessions(plan.rules, self.robot.tracks(plan.states, plan.path, plan.dt), plan.objects or {}))
 
     def task(
         self, start: End | None = None, target: End | None = None, objects: Mapping[str, Any] | None = None

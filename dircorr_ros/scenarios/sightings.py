@@ -96,7 +96,7 @@ class Sightings:
                 (kept := scenario.rule_reader.read_text(rules) if rules else scenario.rules) and plan.is_sound
             ):
                 return ""
-            tracks = scenario.tracks(
+            tracks = scenario.robot.tracks(
                 plan.joint_positions(joints) if joints else plan.path, plan.path, plan.dt
             )
             misses = breaches(kept, tracks, self.world(plan.objects).objects, step)

@@ -21,7 +21,7 @@ _OVERLOOKED = {False: 0.4, True: 0.07}  # the chance of no press for a plain bre
 _GLIMPSE = 0.25  # s that a breach must last to be plain
 _SHIFTS, _CREDITS = np.array([0.04, 0.12, 0.25]), np.array([1.0, 0.9, 0.6])  # of the scene's size; of each
 _REVERSED, _ANY_KEY = 0.08, 0.015  # the chances of the opposite key for a breach, and of any one key
-_LOOSENING = 0.35  # the chance of a press against a rule that is plainly stricter than the person's
+_LOOSENING = 0.3  # the chance of a press against a rule that is plainly stricter than the person's
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +116,7 @@ def _loosening(viewing: Viewing, candidate: Candidate, track: Track, remark: Rem
     for planned in (rule for rule in viewing.rules if rule.subject == candidate.subject.subject):
         margins = planned.margins(track, objects)
         worst = [int(margins.argmin())]
-        spare = 0.0 if planned.sets_pace(track.banks) else planned.buffer(viewing.buffer)
+        spare = 1.5 * planned.grain(scene) if planned.sets_pace(track.banks) else planned.buffer(viewing.buffer)
         if margins[worst[0]] > spare + planned.grain(scene):
             continue
         against = _mending(planned, track, objects, remark, scene, sign=-1).item()

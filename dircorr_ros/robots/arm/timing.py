@@ -12,7 +12,7 @@ from dircorr_ros.robots.arm.joints import Joint
 ACCELERATION = {"rad": 2.0, "m": 0.5}  # per s², for a joint whose description gives no limit
 NOMINAL_DT, NOMINAL_STEPS = 0.1, 50
 _SHORTEST = 0.5  # s that any plan takes
-_EASING = 0.4  # of the acceleration limits, with which a rule changes an arm's pace
+_EASING = 0.3  # of the acceleration limits, with which a rule changes an arm's pace
 _GRAIN = 0.001  # s to which a step is rounded up
 
 

@@ -31,4 +31,4 @@ class NotOver(Rule):
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         shares = np.arange(0.0, 0.25, 0.01)
-        return {"distance": Ladder(scene.size * shares, np.exp(-shares / 0.05), caution=4)}
+        return {"distance": Ladder(scene.size * shares, np.exp(-shares / 0.05), caution=6)}

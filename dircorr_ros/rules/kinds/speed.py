@@ -29,7 +29,7 @@ class Speed(Rule):
         return f"moves at {self.speed:g} m/s or less"
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
-        return {"speed": Ladder.about(_SPEEDS, 0.28 * scene.size**0.4, spread=0.55, caution=2)}
+        return {"speed": Ladder.about(_SPEEDS, 0.28 * scene.size**0.4, spread=0.55, caution=3)}
 
     def grain(self, scene: Scene) -> float:
         return 0.12 * self.speed
@@ -59,7 +59,7 @@ class SpeedNear(Speed):
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         distances = scene.size * np.arange(0.06, 0.45, 0.025)
         return {
-            "speed": Ladder.about(_SPEEDS, 0.15 * scene.size**0.4, spread=0.55, caution=2),
+            "speed": Ladder.about(_SPEEDS, 0.15 * scene.size**0.4, spread=0.55, caution=3),
             "within": Ladder.about(distances, 0.2 * scene.size, spread=0.4, caution=2),
         }
 

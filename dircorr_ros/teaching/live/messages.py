@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from dircorr_ros.arrays import rows
+from dircorr_ros.errors import InputError
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.protocol import LessonState, Receipt, TaskState, Trajectory, Weights, success_code

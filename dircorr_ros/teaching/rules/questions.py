@@ -24,7 +24,7 @@ _PLACES, _TRIES = 20, 40  # that are made up for starts and targets, and the mos
 _TASKS = 100  # that are made up between them
 _SHORTEST = 0.25  # of the workspace's diagonal
 _SAMPLES = 25  # along a task's straight way
-_WORTH_ASKING = 0.06  # expected breaches
+_WORTH_ASKING = 0.09  # expected breaches
 _LISTED = 1.2  # the factor by which a task that a person has listed is preferred
 
 

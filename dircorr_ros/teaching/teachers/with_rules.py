@@ -12,6 +12,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
+from dircorr_ros.geometry.world import Objects
 from dircorr_ros.keys import FASTER, LEVEL, SLOWER
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.rules.giving_way import kept_margins
@@ -76,14 +77,7 @@ class TeacherWithRules(Teacher):
         step = int(np.clip(round(time / plan.dt), 0, plan.steps - 1))
         if rule.unit != "m":
             return Press(step, LEVEL if rule.unit == "rad" else SLOWER)
-        place = track.at([worst])
-        nudged = replace(place, positions=place.positions + 1e-3 * np.vstack([np.eye(3), -np.eye(3)]))
-        way = np.subtract(*rule.margins(nudged, plan.objects or {}).reshape(2, 3))
-        heading = track.positions[min(worst + 1, plan.steps)] - track.positions[max(worst - 1, 0)]
-        sideways = way - 0.9 * heading * (way @ heading) / max(
-            heading @ heading, 1e-12
-        )  # It does not say "back".
-        way = sideways / max(float(np.linalg.norm(sideways)), 1e-12) + _AIM * rng.normal(size=3)
+        way = _way_out(rule, track, worst, plan.objects or {}) + _AIM * rng.normal(size=3)
         return Press(
             step, max(self._scenario.controls.keys, key=lambda key: self._arrow(plan, step, key) @ way)
         )
@@ -122,3 +116,14 @@ class TeacherWithRules(Teacher):
     def _arrow(self, plan: Plan, step: int, key: str) -> Vector:
         controls, state = self._scenario.controls, plan.states[step]
         return controls.arrow(state, controls.direction(key, state))
+
+
+def _way_out(rule: Rule, track: Track, worst: int, objects: Objects) -> Vector:
+    """Return the direction (3,) across the way in which the robot would soonest keep the rule."""
+    place, last = track.at([worst]), len(track.positions) - 1
+    heading = track.positions[min(worst + 1, last)] - track.positions[max(worst - 1, 0)]
+    angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+    ways = np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.svd(heading[None])[2][1:]
+    shifts = np.geomspace(0.01, 3.0, 30)[:, None, None]
+    margins = rule.margins(replace(place, positions=place.positions + shifts * ways), objects)
+    return ways[next((row for row in margins if row.max() > 0), margins[-1]).argmax()]
