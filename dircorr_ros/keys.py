@@ -44,10 +44,17 @@ def does(verb: str) -> str:
     return "flies" if verb == "fly" else f"{verb or 'run'}s"
 
 
-def task_keys(count: int, directions: Collection[str]) -> dict[str, int]:
-    """Map keys to ``count`` tasks, with 0 for the one that is offered. A direction key keeps its meaning."""
+def rule_keys(keys: Collection[str]) -> dict[str, str]:
+    """Map characters to slower, faster and level, where these are among a lesson's ``keys``."""
+    return {
+        character: name for name, character in RULE_KEYS.items() if name in keys and character not in keys
+    }
+
+
+def task_keys(count: int, directions: Collection[str], offered: int = 0) -> dict[str, int]:
+    """Map keys to ``count`` tasks, with 0 for the ``offered`` one. A direction key keeps its meaning."""
     keys = {NEXT_TASK: 0} | {str(task): task for task in range(1, min(count, 9) + 1)}
-    return {key: task for key, task in keys.items() if count > 1 and key not in directions}
+    return {key: task for key, task in keys.items() if max(count, offered) > 1 and key not in directions}
 
 
 def urgency(key: str) -> int:

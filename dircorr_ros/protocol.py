@@ -17,6 +17,7 @@ FLY, PREVIEW, STOP, LAND, KILL = "fly", "preview", "stop", "land", "kill"  # act
 # These are actions for the learner.
 UNDO, REPEAT, WIDEN, ACCEPT, QUIT, TASK = "undo", "repeat", "widen", "accept", "quit", "task"
 APPROVE, RULE = "approve", "rule"
+WATCHED = 0.9  # the progress from which a plan may be approved
 UNJUDGED, MISSES, SUCCEEDS = -1, 0, 1
 
 
@@ -230,6 +231,7 @@ class LessonState:
     outcome: str = ""
     accepted: bool = False
     learns_rules: bool = False
+    has_asked_all: bool = False
     rules: str = ""
     rule_sentences: Sequence[str] = ()
     brief: str = ""

@@ -26,7 +26,7 @@ string verdict          # how far it misses, in words
 TaskState[] tasks
 uint32 task             # the one that plan_id is for, from 1
 uint32 next_task        # the one that the lesson offers: the next that fails, or else the next. 0 with only one.
-                        # While rules are learned: the most telling, which may be a new one, or 0 with nothing more to ask
+                        # While rules are learned: the most telling, which may be a new one, or else 0
 
 string[] names          # features
 float64[] weights
@@ -46,6 +46,7 @@ string outcome          # why the lesson ended; empty while it runs
 bool accepted           # it ended with the teacher accepting plan_id
 
 bool learns_rules       # presses teach rules, and not weights. The lesson also takes APPROVE, RULE and goal_pose
+bool has_asked_all      # the last plan was approved, and no task would tell it more
 string rules            # those that its plans must keep, as a JSON list; empty leaves a bridge its own scenario's
 string[] rule_sentences # each in words, with how sure the learner is
 string brief            # the scenario's word on what to teach; often empty

@@ -52,6 +52,7 @@ class Executor:
         self._request: _Request | None = None
         self._preview: tuple[Trajectory, float] | None = None  # with the time at which it began
         self._outcome = self._rules = ""  # of the lesson
+        self._rules_under_way = ""  # as they were when the last run began
         self._is_ending = self._is_shut_down = False
 
     def receive_plan(self, now: float, plan: Trajectory) -> None:
@@ -75,7 +76,6 @@ class Executor:
             self.halt(now, command.action, self.driver.alarm_for(command.action, command.cause))
 
     def follow_lesson(self, now: float, lesson: LessonState) -> None:
-        self._has_news |= lesson.rules != self._rules
         before, self._outcome, self._rules = self._outcome, lesson.outcome, lesson.rules
         if lesson.outcome == before:
             return
@@ -148,7 +148,7 @@ class Executor:
         elif self.sightings and (breach := self.sightings.breach(plan, self._rules)):
             self._report(Alarm("rule_broken", f"Not starting: {breach}."))
         elif not (hindrance := driver.hindrance(now)):
-            self._request, self._under_way = None, plan
+            self._request, self._under_way, self._rules_under_way = None, plan, self._rules
             self._show_world(now, plan)
             self.status.reason = self.status.detail = ""
             driver.start(now, plan)
@@ -164,7 +164,7 @@ class Executor:
         if plan and self.sightings and (obstruction := self.sightings.obstruction(plan, int(step))):
             self._under_way = None
             self.halt(now, STOP, Alarm("object_in_the_way", f"Halted, as {obstruction}."))
-        elif plan and self.sightings and (breach := self.sightings.breach(plan, self._rules, int(step))):
+        elif plan and self.sightings and (breach := self.sightings.breach(plan, self._rules_under_way, int(step))):
             self._under_way = None
             self.halt(now, STOP, Alarm("rule_broken", f"Halted, as {breach}."))
 

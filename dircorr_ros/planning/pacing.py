@@ -63,7 +63,10 @@ def _excess(problem: Problem, rules: Rules, states: Matrix, dt: float) -> float:
 def _slowing(problem: Problem, rules: Rules, states: Matrix, dt: float) -> Vector:
     """Return the factor on time (count,) that the rules ask for at ``states`` (count, n), ``dt`` s apart."""
     path, buffer = problem.path(states), problem.body.rule_buffer
-    each = [rule.slowing(problem.robot.track(states, path, dt, rule.link), problem.objects, buffer) for rule in rules]
+    each = [
+        rule.slowing(problem.robot.track(states, path, dt, rule.link), problem.objects, buffer)
+        for rule in rules
+    ]
     around = np.pad(np.max(each, axis=0), 1, mode="edge")
     return np.max([around[:-2], around[1:-1], around[2:]], axis=0)
 

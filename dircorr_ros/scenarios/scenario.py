@@ -190,7 +190,9 @@ class Scenario:
 
     def concessions(self, plan: Plan) -> list[str]:
         """Return a warning for each rule that gives way to the plan's own start or target."""
-        return list(concessions(plan.rules, self.robot.tracks(plan.states, plan.path, plan.dt), plan.objects or {}))
+        return list(
+            concessions(plan.rules, self.robot.tracks(plan.states, plan.path, plan.dt), plan.objects or {})
+        )
 
     def task(
         self, start: End | None = None, target: End | None = None, objects: Mapping[str, Any] | None = None

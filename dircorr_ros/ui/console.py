@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from dircorr_ros.keys import SAFETY_ACTIONS, action_of, does, task_keys
+from dircorr_ros.keys import APPROVE_KEY, SAFETY_ACTIONS, action_of, does, rule_keys, task_keys
 from dircorr_ros.protocol import (
     ACCEPT,
+    APPROVE,
     FLY,
     LAND,
     PREVIEW,
@@ -147,16 +148,20 @@ class Console:
             self._early.forget()
 
     def key_down(self, key: str) -> None:
-        """A key went down: one character, ``enter``, ``space`` or an arrow's name. Leave out auto-repeat."""
-        self.hint = ""
+        """A key went down: one character, ``enter``, or a name such as ``left``. Leave out auto-repeat."""
+        self.hint, key = "", rule_keys(self.lesson.keys).get(key.lower(), key)
         if action := action_of(key):
             self.act(action, by_hand=True)
         elif key == "k" and self.lesson.flown:
             self.hint = "Cutting the motors takes a capital K, typed with Shift."
-        elif key.lower() in (keys := task_keys(len(self.lesson.tasks), self.lesson.keys)):
+        elif key.lower() in (
+            keys := task_keys(len(self.lesson.tasks), self.lesson.keys, self.lesson.next_task)
+        ):
             self.choose(keys[key.lower()])
         elif self.lesson.taught:
             self.hint = NOT_TEACHING
+        elif self.lesson.learns_rules and key.lower() in {APPROVE, APPROVE_KEY} - set(self.lesson.keys):
+            self.act(APPROVE, by_hand=True)
         elif key.lower() not in self.lesson.keys:
             self.hint = f"{key[:12]!r} is not a key here."
             if not key.isascii():
@@ -170,7 +175,7 @@ class Console:
 
     def key_up(self, key: str, held: float | None = None) -> None:
         """``held`` is in s, if the caller knows better than this node's clock."""
-        if down := self._down.pop(key.lower(), None):
+        if down := self._down.pop(rule_keys(self.lesson.keys).get(key.lower(), key.lower()), None):
             down[0].held = float(self.outlet.clock() - down[1] if held is None else held)
             self.send(down[0])
 
@@ -203,8 +208,8 @@ class Console:
             self._early.keep(action, self._audience.count(), self.outlet.clock())
         if self.lesson.taught and action in (REPEAT, ACCEPT):
             self.hint = NOT_TEACHING
-        elif action == ACCEPT:
-            self._accept(by_hand)
+        elif action in (ACCEPT, APPROVE):
+            self._pass_judgement(action, by_hand)
         elif action not in (FLY, PREVIEW, REPEAT, TASK):
             self._command(action, by_hand=by_hand)
         elif self.execution.running:
@@ -215,12 +220,12 @@ class Console:
             self._wish = _Wish(action, self.outlet.clock() + PATIENCE, not_plan, task)
             self._grant_wish()
 
-    def _accept(self, by_hand: bool) -> None:
+    def _pass_judgement(self, action: str, by_hand: bool) -> None:
         """Unlike Enter this never waits, as the plan that it waited for would be one that nobody has seen."""
         if plan_id := self.plan_on_screen():
-            self.outlet.send(Command(action=ACCEPT, plan_id=plan_id, by_hand=by_hand))
+            self.outlet.send(Command(action=action, plan_id=plan_id, by_hand=by_hand))
         else:
-            self.hint = "There is no plan to accept yet."
+            self.hint = f"There is no plan to {action} yet."
 
     def land_for_signal(self, signal_name: str) -> None:
         """Land, and have it recorded that a signal was the cause, and not the teacher."""

@@ -99,15 +99,19 @@ class Figure:
         return [self.links(self.state_at(states, share))[-1] for share in np.linspace(0, 1, CURVE_POINTS)]
 
     def fan(
-        self, samples: Matrix, task: int = 1, deadline: float = math.inf, objects: str = ""
+        self, samples: Matrix, task: int = 1, deadline: float = math.inf, objects: str = "", rules: str = ""
     ) -> list[Matrix]:
         """Solve a path (points, 3) for each row of weights, until the processor time reaches ``deadline``.
 
-        One that is hard to solve is left out. ``objects`` are changes in place of the task's own.
+        One that is hard to solve is left out. ``objects`` and ``rules`` are as a task holds them.
         """
+        if not (len(samples) and task <= len(self._scenario.tasks)):  # A made-up task has no fan.
+            return []
         own = self._scenario.tasks[task - 1]
         planner, paths = (
-            Planner(self._scenario.problem_for(replace(own, objects=objects or own.objects)), ["ddp"]),
+            Planner(
+                self._scenario.problem_for(replace(own, objects=objects or own.objects, rules=rules)), ["ddp"]
+            ),
             [],
         )
         for weights in samples:

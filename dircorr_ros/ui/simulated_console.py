@@ -6,8 +6,10 @@ from dataclasses import replace
 from itertools import count
 
 from dircorr_ros.errors import DircorrError
+from dircorr_ros.geometry.objects import changed
 from dircorr_ros.protocol import (
     ACCEPT,
+    APPROVE,
     FLY,
     KILL,
     LAND,
@@ -16,6 +18,7 @@ from dircorr_ros.protocol import (
     QUIT,
     STOP,
     SUCCEEDS,
+    WATCHED,
     Command,
     Correction,
     Outlet,
@@ -82,7 +85,16 @@ class SimulatedConsole(Console):
             self._pressed = True
         if self._pressed or not (lesson.settled and robot.ready):
             return
-        if (task := self._wanted_task()) != lesson.task:
+        if (
+            lesson.learns_rules
+            and self._done
+            and not lesson.has_asked_all
+            and seen
+            and robot.progress >= WATCHED
+        ):
+            if self._is_due():
+                self.act(APPROVE)
+        elif (task := self._wanted_task()) != lesson.task:
             if self._is_due():
                 self.choose(task)
         elif self._drives and not self._paused and self._is_due():
@@ -98,7 +110,7 @@ class SimulatedConsole(Console):
     def _wanted_task(self) -> int:
         """Return the teacher's own choice, or else one that still fails."""
         lesson = self.lesson
-        if len(lesson.tasks) < 2 or self._teacher is None:
+        if len(lesson.tasks) < 2 or self._teacher is None or lesson.learns_rules:
             return lesson.task
         passes = self._done and lesson.success == SUCCEEDS
         fails = lesson.tasks[lesson.next_task - 1].success == MISSES
@@ -116,6 +128,10 @@ class SimulatedConsole(Console):
 
     def _consider_plan(self) -> None:
         lesson, plan = self.lesson, to_plan(self._trajectory, self._scenario.problem)
+        objects = changed(self._scenario.world.objects, self._trajectory.objects)
+        plan = replace(
+            plan, objects=objects, rules=self._scenario.rule_reader.read_text(lesson.rules or "[]")
+        )
         self._teacher = self._teacher or replace(self._settings, learner=lesson.learner).make_teacher(
             self._scenario
         )
@@ -146,7 +162,7 @@ class SimulatedConsole(Console):
             raise DircorrError(f"the robot will not start. {robot.detail}")
         if self._done and (self.lesson.success != SUCCEEDS or runs >= MOST_FINAL_RUNS):
             self.act(QUIT)
-        elif self._done and finished:
+        elif self._done and finished and (self.lesson.has_asked_all or not self.lesson.learns_rules):
             self.act(ACCEPT if not robot.preview else QUIT)
         else:
             self.act(PREVIEW if stops and robot.reason == "unsafe_plan" else FLY)

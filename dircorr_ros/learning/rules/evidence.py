@@ -116,7 +116,9 @@ def _loosening(viewing: Viewing, candidate: Candidate, track: Track, remark: Rem
     for planned in (rule for rule in viewing.rules if rule.subject == candidate.subject.subject):
         margins = planned.margins(track, objects)
         worst = [int(margins.argmin())]
-        spare = 1.5 * planned.grain(scene) if planned.sets_pace(track.banks) else planned.buffer(viewing.buffer)
+        spare = (
+            1.5 * planned.grain(scene) if planned.sets_pace(track.banks) else planned.buffer(viewing.buffer)
+        )
         if margins[worst[0]] > spare + planned.grain(scene):
             continue
         against = _mending(planned, track, objects, remark, scene, sign=-1).item()

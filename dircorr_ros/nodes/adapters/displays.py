@@ -80,6 +80,7 @@ class Displays:
         arrows = [
             _marker("presses", Marker.ARROW, [unit / 2, 1.5 * unit, 2 * unit], points=[press.position, tip])
             for press in story.presses
+            if any(press.arrow)  # A press such as slower has no direction.
             for tip in [np.add(press.position, np.multiply(press.arrow, 6 * unit)).tolist()]
         ]
         self._plan.publish(self._path(plan.path))

@@ -44,7 +44,13 @@ def inverse_kinematics(chain: Chain, place: Vector, start: Vector) -> Vector:
 
 
 def solutions(
-    chain: Chain, place: Vector, rotation: Matrix | None, near: Vector, seed: int, may_yaw: bool = False, count: int = _SEEDS
+    chain: Chain,
+    place: Vector,
+    rotation: Matrix | None,
+    near: Vector,
+    seed: int,
+    may_yaw: bool = False,
+    count: int = _SEEDS,
 ) -> Matrix:
     """Return postures (count, n) that put the hand at ``place``, with ``rotation`` (3, 3) if one is given.
 

@@ -95,7 +95,9 @@ class Postures:
         (x, y, _), rotation = self._chain.hand(like[None])[0], self._chain.orientations(like[None])[0]
         yaw = np.arctan2(place[1], place[0]) - np.arctan2(y, x) + rng.uniform(-_MOST_YAW, _MOST_YAW)
         turned = Rotation.from_euler("z", yaw).as_matrix() @ rotation if self._chain.can_hold else None
-        found = solutions(self._chain, place, turned, like, 0, may_yaw=self._chain.can_hold == "tilt", count=8)
+        found = solutions(
+            self._chain, place, turned, like, 0, may_yaw=self._chain.can_hold == "tilt", count=8
+        )
         return min(found, key=lambda each: float(np.linalg.norm(each - like)), default=None)
 
     def _candidates(self, place: Vector, quaternion: Quaternion | None, near: Vector) -> Iterator[Matrix]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from dircorr_ros.errors import InputError
@@ -19,9 +17,3 @@ def target_of(scenario: Scenario, present: TaskEndpoints, goal: Goal) -> tuple[f
     if not np.isfinite(goal.quaternion).all():
         raise InputError(f"the orientation must be finite, unlike {list(goal.quaternion)}")
     return scenario.target_at(goal.position, present, goal.quaternion if any(goal.quaternion[:3]) else None)
-
-
-def task_to(scenario: Scenario, present: TaskEndpoints, goal: Goal, has_arrived: bool) -> TaskEndpoints:
-    """Return the task that leads to ``goal``, from the present task's target once the robot has arrived."""
-    start = present.target if has_arrived and len(present.target) == len(present.start) else present.start
-    return replace(present, start=start, target=target_of(scenario, present, goal))

@@ -225,6 +225,7 @@ class LessonHost(ABC):
             self._progress = progress(lesson)
         messages.refresh_state(self.state, lesson, self._progress)
         self.state.next_task = self.offered_task()
+        self.state.has_asked_all = bool(lesson.history.guesses[-1].approved) and not self.state.next_task
         hears_robot = bool(self.log.state.phase)  # or a run would go unrecorded
         solved = lesson.current is not None and not lesson.current.first_step and not lesson.unjudged()
         self.state.settled = (

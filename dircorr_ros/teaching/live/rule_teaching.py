@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 
 from dircorr_ros.errors import DircorrError, InputError, SolveError
-from dircorr_ros.protocol import APPROVE, RULE, WIDEN, Command, Goal, Outlet
+from dircorr_ros.protocol import APPROVE, RULE, WATCHED, WIDEN, Command, Goal, Outlet
 from dircorr_ros.scenarios.spec import MAX_TASKS
 from dircorr_ros.teaching.engine import LessonEngine
-from dircorr_ros.teaching.live.goals import task_to
+from dircorr_ros.teaching.live.goals import target_of
 from dircorr_ros.teaching.live.host import UNDER_WAY
 from dircorr_ros.teaching.live.teaching import TeachingHost
 from dircorr_ros.teaching.rules.telling import news
-
-_ALL_BUT_THE_END = 0.9  # the share of a plan that must have been watched before it is approved
 
 
 class RuleTeachingHost(TeachingHost):
@@ -27,6 +26,9 @@ class RuleTeachingHost(TeachingHost):
             simulated,
             "",
         )  # the plan_id that was last run or previewed to its end
+        self._stands_at: tuple[float, ...] | None = (
+            None  # the target that the robot last ran to, if it is there
+        )
         self._is_clicked = False  # A person has given the present task's target.
         super().__init__(outlet, lesson, limit, online=False, grace=grace)
 
@@ -37,12 +39,14 @@ class RuleTeachingHost(TeachingHost):
         return self.lesson.suggest() or 0
 
     def switch(self, task: int) -> None:
-        lesson = self.lesson
+        lesson, self._is_clicked = self.lesson, False
         super().switch(task or self.offered_task() or lesson.task % len(lesson.history.tasks) + 1)
 
     def run_ended(self, finished: bool) -> None:
-        if self.log.state.progress >= _ALL_BUT_THE_END:
+        if self.log.state.progress >= WATCHED:
             self._watched = self.lesson.plan_id
+        if not self.log.state.preview:
+            self._stands_at = self.lesson.endpoints.target if finished else None
         if self._ending() or not self.lesson.learns_rules:
             super().run_ended(finished)
 
@@ -69,6 +73,7 @@ class RuleTeachingHost(TeachingHost):
         if lesson.learns_rules and (lesson.current is None or (by_hand and self._watched != lesson.plan_id)):
             raise InputError("watch the plan to its end first. p previews it")
         lesson.approve()
+        self._is_clicked = False
         said = news(lesson.scenario, lesson.history)
         if task := self.offered_task():
             lesson.switch(task)
@@ -100,7 +105,7 @@ class RuleTeachingHost(TeachingHost):
         self.refuse("go there", SolveError(failure.rstrip(".")))
 
     def take_goal(self, goal: Goal) -> None:
-        """A click makes a task from the present target, so that a person can try the rules wherever they like."""
+        """A click makes a task from where the robot has arrived, or else from the present start."""
         lesson = self.lesson
         if self.state.outcome:
             return
@@ -110,9 +115,10 @@ class RuleTeachingHost(TeachingHost):
                 raise InputError(UNDER_WAY)
             if len(lesson.history.tasks) >= MAX_TASKS:
                 raise InputError(f"a lesson has at most {MAX_TASKS} tasks. Use it with --taught for more")
-            has_arrived = self._watched == lesson.plan_id and not self.log.state.preview
-            present = lesson.endpoints
-            lesson.record(lesson.tutor.going_to(task_to(lesson.scenario, present, goal, has_arrived)))
+            tutor, task = lesson.tutor, lesson.endpoints
+            if self._stands_at and len(self._stands_at) == len(task.start):
+                task = replace(task, start=self._stands_at, target=self._stands_at)
+            lesson.record(tutor.going_to(replace(task, target=target_of(lesson.scenario, task, goal))))
             self._is_clicked = True
             self.tell("")
         except DircorrError as error:

@@ -79,7 +79,7 @@ class RuleTutor:
             for number, task in enumerate(history.tasks, start=1)
             if number not in history.made_up and (self.may_move_objects or task.objects == present.objects)
         ]
-        # The present task is being watched already, unless it has just been approved.
+        # The present task is being watched already, or has just been approved.
         closed = {replace(task, rules="") for task in (*spent, *self._unsolvable, present)}
         objects = present.objects if len(history.tasks) < MAX_TASKS else None
         task = (

@@ -17,6 +17,11 @@ class GamepadConsole(Console):
     def take_lesson(self, lesson: LessonState) -> None:
         if lesson.confirming and not self.lesson.confirming:
             self.outlet.warn(lesson.notice)
+        for sentence in lesson.rule_sentences:
+            if sentence not in self.lesson.rule_sentences:
+                self._tell(f"rule: {sentence}")
+        if lesson.has_asked_all and not self.lesson.has_asked_all:
+            self._tell("the lesson has nothing more to ask")
         super().take_lesson(lesson)
 
     def take_joy(self, axes: Sequence[float], buttons: Sequence[int]) -> None:

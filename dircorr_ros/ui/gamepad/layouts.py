@@ -27,6 +27,13 @@ _IN_ORDER = (
     f"{_LEFT_STICK} {_CROSS} axis3+=a axis3-=d axis4+=w axis4-=s "
     "button0=enter button1=space button2=l button3=y button4=u button5=p"
 )
+
+
+def _for_rules(triggers: tuple[int, int], level: int, approve: int) -> str:
+    """The triggers mean slower and faster, and the two small buttons in the middle level and approve."""
+    return f" axis{triggers[0]}-=slower axis{triggers[1]}-=faster button{level}=level button{approve}=approve"
+
+
 LAYOUTS = (
     Layout(
         "an Xbox pad on a cable or receiver: A starts, B stops",
@@ -34,7 +41,7 @@ LAYOUTS = (
         axes=(8,),
         buttons=(*range(7, 13), 15, 16),
         triggers=(2, 5),
-        map=_IN_ORDER,
+        map=_IN_ORDER + _for_rules((2, 5), level=6, approve=7),
     ),
     Layout(
         "an Xbox pad over Bluetooth: A starts, B stops",
@@ -43,7 +50,8 @@ LAYOUTS = (
         buttons=(15, 16),
         triggers=(4, 5),
         map=f"{_LEFT_STICK} {_CROSS} axis2+=a axis2-=d axis3+=w axis3-=s "
-        "button0=enter button1=space button3=l button4=y button6=u button7=p",
+        "button0=enter button1=space button3=l button4=y button6=u button7=p"
+        + _for_rules((5, 4), level=10, approve=11) + " button15=level",
     ),
     Layout(
         "a PlayStation pad: cross starts, circle stops",
@@ -51,7 +59,7 @@ LAYOUTS = (
         axes=(8,),
         buttons=(13,),
         triggers=(2, 5),
-        map=_IN_ORDER,
+        map=_IN_ORDER + _for_rules((2, 5), level=8, approve=9),
     ),
     Layout(
         "a pad under game_controller_node: A or cross starts, B or circle stops",
@@ -61,7 +69,8 @@ LAYOUTS = (
         triggers=(),
         map=f"{_LEFT_STICK} button13=left button14=right button11=up button12=down "
         "axis2+=a axis2-=d axis3+=w axis3-=s "
-        "button0=enter button1=space button2=l button3=y button9=u button10=p",
+        "button0=enter button1=space button2=l button3=y button9=u button10=p"
+        + _for_rules((4, 5), level=4, approve=6),
     ),
     Layout(
         "a device with few buttons: 0 starts, 1 stops",

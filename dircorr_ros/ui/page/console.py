@@ -13,7 +13,17 @@ import numpy as np
 from dircorr_ros.arrays import Vector, rows
 from dircorr_ros.errors import InputError
 from dircorr_ros.keys import COMMAND_KEYS, TEACHING_ACTIONS
-from dircorr_ros.protocol import ExecutionState, Goal, LessonState, ObjectPose, Outlet, Receipt, Trajectory
+from dircorr_ros.protocol import (
+    RULE,
+    Command,
+    ExecutionState,
+    Goal,
+    LessonState,
+    ObjectPose,
+    Outlet,
+    Receipt,
+    Trajectory,
+)
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.sightings import Sightings
 from dircorr_ros.teaching.live.whereabouts import Whereabouts
@@ -24,7 +34,7 @@ from dircorr_ros.ui.page.fan_worker import FanWorker
 from dircorr_ros.ui.page.inbox import Event, Inbox
 from dircorr_ros.ui.page.server import PageServer
 from dircorr_ros.ui.page.story import ShownPlan, ShownPress, Story
-from dircorr_ros.ui.page.views import learner_view, lesson_view, plans_view, robot_view
+from dircorr_ros.ui.page.views import learner_view, lesson_view, plans_view, robot_view, rules_view
 from dircorr_ros.ui.scene import describe_shape, rounded
 
 LIVE = 1.0  # s: a page is live while it has answered a clock reading no older than this
@@ -39,7 +49,7 @@ class PageConsole(Console):
     ) -> None:
         """A ``blind`` page hides all that would tell a study's participant which learner it is."""
         super().__init__(outlet, audience)
-        self._fan, self._blind = fan, blind
+        self._fan, self._blind, self._rule_reader = fan, blind, scenario.rule_reader
         self.times_every_press = blind  # or the moment at which an arrow appears would name the learner
         self._problem, self.figure = scenario.problem, Figure(scenario)
         self.story = Story(spacing=self.figure.size / 250)
@@ -93,7 +103,7 @@ class PageConsole(Console):
                 self.story.recall(Path(lesson.path), lesson.plan_id)
             except InputError as error:
                 self.outlet.warn(f"not showing earlier plans: {error}")
-        self._server.show(lesson=lesson_view(lesson, self._blind))
+        self._server.show(lesson=lesson_view(lesson, self._blind) | rules_view(lesson, self._rule_reader))
         if not self._blind:
             self._server.show(learner=learner_view(lesson))
         self._show_robot()
@@ -206,6 +216,10 @@ class PageConsole(Console):
         self.hint = ""
         if event.type == "task":
             self.choose(event.task)
+        elif event.type == "rule":
+            self.outlet.send(
+                Command(RULE, event.plan, by_hand=True, rule=event.rule, settings=event.settings)
+            )
         elif event.type == "goal":
             self.outlet.send(Goal(np.array([event.x, event.y, event.z])))
             self.expect_new_plan()
@@ -226,7 +240,7 @@ class PageConsole(Console):
         if self._objects_have_moved:
             self._show_objects()
         if self._server.watched and not self._blind:
-            self._fan.want(self.lesson.samples, self.lesson.task or 1, self._changes)
+            self._fan.want(self.lesson.samples, self.lesson.task or 1, self._changes, self.lesson.rules)
             self._server.show(fan=self._fan.paths)
         waited = now - self._leaving_since
         if waited > LONGEST_LANDING or (waited > 0 and self._at_rest()):

@@ -28,11 +28,11 @@ class FanWorker:
         self._command = [sys.executable, "-m", __name__, scenario, lesson]
         self._process: subprocess.Popen[str] | None = None
         self._waiter: Thread | None = None
-        self._asked: tuple[list[float], int, str] = [], 1, ""
+        self._asked: tuple[list[float], int, str, str] = [], 1, "", ""
 
-    def want(self, samples: Sequence[float], task: int = 1, objects: str = "") -> None:
-        """Ask for the fan of a task among its ``objects``. This does nothing while busy, so keep calling."""
-        asked = list(samples), task if samples else 1, objects if samples else ""
+    def want(self, samples: Sequence[float], task: int = 1, objects: str = "", rules: str = "") -> None:
+        """Ask for the fan of a task, with its objects and rules. This does nothing while busy, so keep calling."""
+        asked = (list(samples), task, objects, rules) if samples else ([], 1, "", "")
         if asked[1:] != self._asked[1:]:
             self.paths = []
         if asked == self._asked or (self._waiter and self._waiter.is_alive()):
@@ -67,10 +67,10 @@ def _serve(name: str, lesson: str) -> None:
     scenario = load_for_lesson(name, lesson)
     figure, size = Figure(scenario), scenario.problem.n_weights
     for line in sys.stdin:
-        weights, task, objects = json.loads(line)
+        weights, task, objects, rules = json.loads(line)
         samples = np.array(weights)
         fits = samples.size % size == 0 and np.isfinite(samples).all() and 1 <= task <= len(scenario.tasks)
-        paths = figure.fan(samples.reshape(-1, size), task, objects=objects) if fits else []
+        paths = figure.fan(samples.reshape(-1, size), task, objects=objects, rules=rules) if fits else []
         print(json.dumps(rounded(paths)), file=answers, flush=True)
 
 

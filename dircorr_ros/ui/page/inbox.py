@@ -18,7 +18,7 @@ MAX_WAITING = 200
 
 @dataclass(frozen=True)
 class Event:
-    type: str  # down or up for a key; alive for a page that is on screen; task or goal for a click
+    type: str  # down or up for a key; alive for a page that is on screen; task, goal or rule for a click
     clock: float = 0.0  # s: the node's latest clock reading that the page had
     key: str = ""
     held: float = 0.0  # s, when a key comes up
@@ -29,6 +29,8 @@ class Event:
     x: float = 0.0  # m, world frame: the place that was clicked
     y: float = 0.0
     z: float = 0.0
+    rule: int = 0  # its number, and its settings as in a Command
+    settings: str = ""
 
     @property
     def action(self) -> str:
@@ -50,9 +52,17 @@ def parse_event(text: str) -> Event | None:
     if any(type(getattr(event, field.name)) not in kinds[str(field.type)] for field in fields(event)):
         return None
     in_range = 0 <= event.clock < 1e12 and 0 <= event.held < 1e6 and 0 <= event.step < 1e6
-    in_range &= 0 <= event.task < 1e6 and all(abs(value) < 1e9 for value in (event.x, event.y, event.z))
-    printable = (event.key + event.plan + event.shown).isprintable()
-    return event if in_range and printable and event.type in ("down", "up", "alive", "task", "goal") else None
+    in_range &= (
+        0 <= event.task < 1e6
+        and 0 <= event.rule < 1e6
+        and all(abs(value) < 1e9 for value in (event.x, event.y, event.z))
+    )
+    printable = (event.key + event.plan + event.shown + event.settings).isprintable()
+    return (
+        event
+        if in_range and printable and event.type in ("down", "up", "alive", "task", "goal", "rule")
+        else None
+    )
 
 
 class Allowance:

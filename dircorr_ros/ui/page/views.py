@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.keys import task_keys
-from dircorr_ros.protocol import UNJUDGED, ExecutionState, LessonState
+from dircorr_ros.errors import InputError
+from dircorr_ros.keys import APPROVE_KEY, rule_keys, task_keys
+from dircorr_ros.protocol import APPROVE, UNJUDGED, WATCHED, ExecutionState, LessonState
+from dircorr_ros.rules.settings import RuleReader, Rules
 from dircorr_ros.ui.page.story import ShownPlan, Story
 
 _TELLING_OUTCOMES = ("converged",)  # only some learners end like this
@@ -44,8 +47,23 @@ def lesson_view(lesson: LessonState, blind: bool) -> dict[str, Any]:
     return {name: getattr(lesson, name) for name in (*fields, *more)} | {
         "success": _success(lesson.success),
         "tasks": tasks,
-        "task_keys": task_keys(len(tasks), lesson.keys),
+        "task_keys": task_keys(len(tasks), lesson.keys, lesson.next_task),
         "outcome": "ended" if blind and lesson.outcome in _TELLING_OUTCOMES else lesson.outcome,
+    }
+
+
+def rules_view(lesson: LessonState, reader: RuleReader) -> dict[str, Any]:
+    """Return the rules, and the keys that a lesson has for them."""
+    rules: Rules = ()
+    with suppress(InputError):  # The executor says what is wrong with such rules.
+        rules = reader.read_text(lesson.rules or "[]")
+    keys = {name: character for character, name in rule_keys(lesson.keys).items()}
+    return {name: getattr(lesson, name) for name in ("learns_rules", "has_asked_all", "brief")} | {
+        "rules": [
+            {"sentence": sentence, "settings": rule.settings(), "units": rule.units}
+            for rule, sentence in zip(rules, lesson.rule_sentences, strict=False)
+        ],
+        "rule_keys": keys | {"approve": APPROVE if APPROVE_KEY in lesson.keys else APPROVE_KEY},
     }
 
 
@@ -69,6 +87,7 @@ def robot_view(robot: ExecutionState) -> dict[str, Any]:
         **{name: getattr(robot, name) for name in fields},
         **dict(zip(measures, _numbers(round(getattr(robot, name), 4) for name in measures), strict=True)),
         "position": _place(robot.position),
+        "watched": robot.progress >= WATCHED,
     }
 
 

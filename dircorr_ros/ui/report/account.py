@@ -65,6 +65,8 @@ class Account:
             return "The lesson has no plan yet, so there is no trajectory."
         if not np.array_equal(self.final.plan.weights, self.history.guesses[-1].weights):
             return "The lesson stops before its last weights were planned. The trajectory is the one before."
+        if self.final.task.rules != self.history.guesses[-1].rules:
+            return "The lesson stops before its last rules were planned. The trajectory is the one before."
         if step := self.final.plan.first_step:
             return (
                 f"The trajectory was replanned during a run, and follows the weights only from step {step}."
@@ -79,7 +81,8 @@ class Account:
         weights, end = self.history.guesses[-1].weights.tolist(), self._end
         if end and len(end.successes) == len(end.verdicts) == len(self.history.tasks):
             return list(zip(end.successes, end.verdicts, strict=True))
-        plans = (chapter.plan for chapter in self.kept if chapter.plan.weights == weights)
+        rules = self.history.guesses[-1].rules
+        plans = (each.plan for each in self.kept if (each.plan.weights, each.task.rules) == (weights, rules))
         found = {plan.task: (plan.success, plan.verdict) for plan in plans}
         return [found.get(at + 1, (None, "not planned")) for at in range(len(self.history.tasks))]
 

@@ -13,6 +13,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.robots.task import in_brackets
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching.rules.telling import sentences
 from dircorr_ros.teaching.storage import records
 from dircorr_ros.ui.report import figures
 from dircorr_ros.ui.report.account import Account, Chapter
@@ -50,6 +51,7 @@ def document(account: Account, scenario: Scenario | None = None) -> str:
         body = tag(
             "body",
             _summary(account),
+            _rules(account),
             _tasks(account),
             _section("Paths", *_paths(account, scenario)),
             tag(
@@ -87,7 +89,7 @@ def _summary(account: Account) -> Html:
         ("stop", "stops"): len(account.stops),
     }
     tiles = [tag("div", tag("b", count), nouns[count != 1]) for nouns, count in counts.items()]
-    successes = [success for success, _ in account.standings]
+    successes = [each for task, (each, _) in enumerate(account.standings, 1) if task not in history.made_up]
     if len(successes) > 1 and any(success is not None for success in successes):
         text = f"{successes.count(True)} of {len(successes)} tasks pass."
         tiles.insert(0, tag("div", text, class_="good" if all(successes) else "bad"))
@@ -98,6 +100,15 @@ def _summary(account: Account) -> Html:
     caveat = tag("p", account.caveat, class_="caveat") if account.caveat else ""
     return tag(
         "header", tag("h1", header.name), _note(" · ".join(facts)), tag("div", *tiles, class_="tiles"), caveat
+    )
+
+
+def _rules(account: Account) -> Html:
+    said = sentences(account.scenario, account.history)
+    if not (said or account.history.guesses[0].learns_rules):
+        return Html()
+    return _section(
+        "Rules", tag("ul", *(tag("li", each) for each in said)) if said else _note("There are none.")
     )
 
 
@@ -166,7 +177,9 @@ def _paths(account: Account, scenario: Scenario | None) -> list[Html]:
 
 
 def _weights(account: Account) -> Html:
-    guesses = account.history.guesses
+    if not account.history.of_weights:
+        return _note("The lesson has learned rules, and no weights.")
+    guesses = account.history.of_weights
     series, bounds = np.array([guess.weights for guess in guesses], dtype=float).T, guesses[-1].bounds
     rows = [
         (
@@ -190,6 +203,8 @@ def _sparkline(values: Vector, lower: float, upper: float) -> Html:
 
 
 def _search_space(account: Account) -> Html:
+    if not account.history.of_weights:
+        return Html()
     power = min(account.history.guesses[-1].log_volume / math.log(10), 0)
     left = f"{100 * 10**power:.3g} %" if power > -4 else f"About 1e{power:.0f}"
     chart = picture(figures.search_space(account), "The search space's volume, guess by guess")
@@ -251,6 +266,12 @@ def _event(account: Account, event: records.Record) -> Html:
             text = "Every press was read again, for features: auto"
         case records.Switched():
             text = f"On to task {event.task}"
+        case records.Updated() | records.Approved() | records.Edited() if event.rules is not None:
+            done = {records.Updated: "Learned", records.Approved: "Approved", records.Edited: "Edited"}[
+                type(event)
+            ]
+            rules = account.scenario.rule_reader.read_settings(event.rules)
+            text = f"{done}. It {'; '.join(map(str, rules)) or 'has no rule'}"
         case records.Updated():
             return Html()
         case _:

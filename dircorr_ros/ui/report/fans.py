@@ -26,6 +26,8 @@ class Fans:
         self.last: Fan = []  # as the lesson stands
         self.of_plan: dict[int, Fan] = {}  # by number, for those of ``chapters`` whose guess still counts
         self.lack = ""  # why some or all are missing
+        if not account.history.of_weights:
+            return
         if scenario is None and not account.scenario.has_model:
             self.lack = "To see the plans that are still possible, name the scenario file with --scenario."
             return
@@ -38,7 +40,7 @@ class Fans:
             self.lack = f"The plans that are still possible cannot be drawn: {error}"
 
     def _solve(self, account: Account, chapters: Iterable[Chapter], figure: Figure) -> None:
-        guesses = account.history.guesses
+        guesses = account.history.of_weights
         learner = Learner(account.scenario, account.header.learner, account.header.seed)
         numbers: defaultdict[tuple[float, ...], dict[int, int]] = defaultdict(dict)  # by weights and task
         for plan in (each.plan for each in chapters if not each.undone):
@@ -48,11 +50,14 @@ class Fans:
             if (shown := numbers[tuple(guess.weights.tolist())]) or count == len(guesses):
                 wanted.append((fan_weights(learner.belief(guesses[:count]), guess.bounds), shown))
 
+        rules = guesses[-1].rules
         deadline, latest, last_task = process_time() + PATIENCE, wanted[-1][0], account.history.task
-        self.last = figure.fan(latest, last_task, deadline)
+        self.last = figure.fan(latest, last_task, deadline, rules=rules)
         for samples, shown in reversed(wanted):
             for task, number in shown.items():
                 is_last = samples is latest and task == last_task
-                self.of_plan.setdefault(number, self.last if is_last else figure.fan(samples, task, deadline))
+                self.of_plan.setdefault(
+                    number, self.last if is_last else figure.fan(samples, task, deadline, rules=rules)
+                )
         if process_time() > deadline:
             self.lack = f"Of the plans that were still possible, only those solved in {PATIENCE} s are drawn."

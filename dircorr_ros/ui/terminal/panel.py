@@ -7,7 +7,16 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Iterable
 
-from dircorr_ros.keys import ARROWS, COMMAND_KEYS, NEXT_TASK, TEACHING_ACTIONS, does, task_keys
+from dircorr_ros.keys import (
+    APPROVE_KEY,
+    ARROWS,
+    COMMAND_KEYS,
+    NEXT_TASK,
+    TEACHING_ACTIONS,
+    does,
+    rule_keys,
+    task_keys,
+)
 from dircorr_ros.protocol import (
     FLY,
     KILL,
@@ -15,6 +24,7 @@ from dircorr_ros.protocol import (
     MISSES,
     SUCCEEDS,
     UNJUDGED,
+    WATCHED,
     ExecutionState,
     LessonState,
     Receipt,
@@ -25,6 +35,7 @@ BOLD, DIM, RED, GREEN, YELLOW, CYAN, INVERSE, PLAIN = (
 )
 _LABEL = 9  # columns
 _MESSAGE_LINES = 6
+_RULE_LINES = 4  # that are kept free while rules are learned
 _BAR = 20
 _CAPS_LOCK = f"{DIM}Keep Caps Lock off: with it on, a bare k cuts the motors."
 _CAPITALS = f"{BOLD}{YELLOW}Caps Lock seems to be on: a bare k would cut the motors."
@@ -53,13 +64,20 @@ def panel(
         for key, action in COMMAND_KEYS.items()
         if not (lesson.taught and action in TEACHING_ACTIONS) and (lesson.flown or action not in (LAND, KILL))
     ]
-    if NEXT_TASK in task_keys(len(lesson.tasks), lesson.keys):
-        commands += [(NEXT_TASK, "next task"), (f"1-{min(len(lesson.tasks), 9)}", "that task")]
+    if lesson.learns_rules:
+        commands = [(key, "use features" if key == "+" else does_what) for key, does_what in commands]
+        commands[1:1] = [(APPROVE_KEY, "approve")] * (APPROVE_KEY not in lesson.keys)
+    if NEXT_TASK in task_keys(len(lesson.tasks), lesson.keys, lesson.next_task):
+        commands += [(NEXT_TASK, "next task")]
+        commands += [(f"1-{min(len(lesson.tasks), 9)}", "that task")] * (len(lesson.tasks) > 1)
+    brief = "" if lesson.taught else _safe(lesson.brief)
     return [
         CYAN + title.ljust(width, "─"),
+        *_section("goal", textwrap.wrap(brief, room, max_lines=2, placeholder=" …")),
         *_section("robot", [_robot(robot)]),
-        *_section("task", [_tasks(lesson, room)] * (len(lesson.tasks) > 1)),
+        *_section("task", [_tasks(lesson, room)] * (len(lesson.tasks) > 1 or lesson.learns_rules)),
         *_section("plan", _plan(lesson, room)),
+        *_section("rules", _rules(lesson, room)),
         *_section("presses", [] if lesson.taught else [_presses(lesson, receipts, room)]),
         *_section("", _messages(lesson, robot, stop_is_past, hint, room)),
         *_section("correct", [] if lesson.taught else _key_lines(_directions(lesson), room)),
@@ -98,6 +116,15 @@ def _plan(lesson: LessonState, room: int) -> list[str]:
         "",
     ]
     return [f"{mark} {first}", f"  {second}"]
+
+
+def _rules(lesson: LessonState, room: int) -> list[str]:
+    lines = [textwrap.shorten(_safe(sentence), room, placeholder=" …") for sentence in lesson.rule_sentences]
+    if len(lines) > _RULE_LINES:
+        lines[_RULE_LINES - 1 :] = [f"{DIM}and {len(lines) - _RULE_LINES + 1} more, which the page shows"]
+    return (
+        ((lines or [f"{DIM}none yet"]) + [""] * _RULE_LINES)[:_RULE_LINES] if lesson.learns_rules else lines
+    )
 
 
 def _tasks(lesson: LessonState, room: int) -> str:
@@ -149,6 +176,8 @@ def _next_step(lesson: LessonState, robot: ExecutionState) -> str:
         return f"{'Ended' if lesson.taught else 'The lesson has ended'}: {lesson.outcome}."
     if robot.running and robot.plan_id not in (lesson.plan_id, lesson.open_plan):
         return "This plan has been replaced, and takes no presses. Space stops it."
+    if robot.running and lesson.learns_rules:
+        return "Press a correcting key when it does what you would not want."
     if robot.running:
         return (
             ""
@@ -162,6 +191,12 @@ def _next_step(lesson: LessonState, robot: ExecutionState) -> str:
         return f"{enter} this plan. A click on the page, or a pose on goal_pose, gives another target."
     if lesson.iteration > lesson.limit:
         return f"The updates are used up. {enter} the final plan."
+    if lesson.learns_rules and robot.plan_id == lesson.plan_id and robot.progress >= WATCHED:
+        return f"Was that fine? {APPROVE_KEY} approves it. Or {enter} it again, for you to correct."
+    if lesson.learns_rules and lesson.has_asked_all:
+        return f"It has nothing more to ask. {enter} this plan, a click on the page gives a target, and y ends the lesson."
+    if lesson.learns_rules:
+        return f"{enter} this plan, and p previews it. Correct it as it moves."
     if lesson.success == SUCCEEDS and any(task.success == MISSES for task in lesson.tasks):
         return f"{enter} this plan. Task {lesson.next_task} still fails, and comes next."
     return f"{enter} this plan; y accepts it." if lesson.success == SUCCEEDS else f"{enter} this plan."
@@ -169,8 +204,9 @@ def _next_step(lesson: LessonState, robot: ExecutionState) -> str:
 
 def _directions(lesson: LessonState) -> list[tuple[str, str]]:
     alike = defaultdict(list)
+    caps = ARROWS | {name: character for character, name in rule_keys(lesson.keys).items()}
     for key, hint in zip(lesson.keys, lesson.key_hints, strict=False):
-        alike[_safe(hint)].append(ARROWS.get(key, _safe(key)))
+        alike[_safe(hint)].append(caps.get(key, _safe(key)))
     return [("/".join(keys), hint) for hint, keys in alike.items()]
 
 

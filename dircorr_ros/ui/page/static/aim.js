@@ -3,6 +3,9 @@
 const SLOP = 5; // px that a pointer may move in a click; more is a drag
 const DOUBLE_CLICK = 500; // ms within which most systems take a second click for a double one
 
+/** A lesson takes clicks only once it has a rule to try, lest the click that focuses the page changes its task. */
+export const takesTargets = (lesson) => Boolean(lesson && !lesson.outcome && (lesson.taught || (lesson.learns_rules && lesson.rules.length)));
+
 /**
  * `present()` is the target that is replaced, or null if a click means nothing now.
  * Where a double-click has a meaning of its own, a click waits to see whether it is one.

@@ -1,6 +1,8 @@
 // The two lines under the views: what to do next, and what has just happened.
 
+import { takesTargets } from "./aim.js";
 import { find, sentence, write } from "./dom.js";
+import { cap } from "./keys.js";
 
 const OUTCOMES = {
   accepted: "Plan accepted",
@@ -39,6 +41,7 @@ function nextStep({ connected, closed, scene, lesson, robot, missing }) {
   if (isReplaced(lesson, robot)) return ["This plan has been replaced, and takes no presses. Space stops it.", "warning"];
   const spent = lesson.iteration > lesson.limit;
   const { does } = scene;
+  if (robot.running && lesson.learns_rules && !spent && !lesson.has_asked_all) return ["Press a yellow key when it does what you would not want."];
   if (robot.running && (lesson.success || lesson.taught)) return ["Watch it go.", "good"];
   if (robot.running) return [spent ? "This is the final plan." : "Press the way it should go, just before it goes wrong."];
   if (UNDER_WAY[robot.phase]) return [UNDER_WAY[robot.phase], robot.phase === "killed" ? "alarm" : ""];
@@ -49,6 +52,7 @@ function nextStep({ connected, closed, scene, lesson, robot, missing }) {
     return [again ? `Click the next target. Enter ${does} this plan again, from its start.` : `Enter ${does} this plan. Click for another target.`];
   }
   if (spent) return [`The updates are used up. Enter ${does} the final plan.`];
+  if (lesson.learns_rules) return ruleStep(scene, lesson, robot);
   const accepts = scene.commands.accept ? "; Y accepts it" : "";
   if (lesson.success && lesson.tasks.some(({ success }) => success === false)) {
     return [`Task ${lesson.task} passes. Enter ${does} it, and task ${lesson.next_task} comes next.`, "good"];
@@ -59,6 +63,18 @@ function nextStep({ connected, closed, scene, lesson, robot, missing }) {
   if (stillCounts) return [`${stillCounts}Enter ${does} the new plan.`];
   if (lesson.tasks.length > 1) return [`Enter ${does} the plan for task ${lesson.task}.`];
   return [lesson.presses ? `Enter ${does} the new plan.` : `Enter ${does} the robot's first guess.`];
+}
+
+function ruleStep({ does }, lesson, robot) {
+  if (lesson.has_asked_all) {
+    const click = takesTargets(lesson) ? "Click a new target, and " : "";
+    return [`It has nothing more to ask. ${click}Enter ${does} the plan. Y ends the lesson.`, "good"];
+  }
+  if (robot.watched && robot.plan_id === lesson.plan_id) {
+    return [`Was that fine? ${cap(lesson.rule_keys.approve)} approves it. Or Enter ${does} it again, for you to correct.`];
+  }
+  const stillCounts = robot.plan_to_correct ? "A press still counts, where it stopped. " : "";
+  return [`${stillCounts}Enter ${does} ${lesson.task > 1 ? `task ${lesson.task}` : "the plan"}, and P previews it. Correct it as it moves.`];
 }
 
 function remarks({ connected, closed, scene, lesson, robot, hint }) {
@@ -77,6 +93,7 @@ function remarks({ connected, closed, scene, lesson, robot, hint }) {
   if (lesson?.taught) return [scene.planar ? "" : "A click keeps the target's height, and one in the side view changes it."];
   if (robot?.running && robot.preview) return ["This is a preview: nothing moves, and your presses count."];
   if (!lesson) return [""];
+  if (lesson.learns_rules && !lesson.outcome) return [lesson.brief || "Press the way it should go, or slower, faster or level. It answers with a rule."];
   if (lesson.presses || lesson.outcome) {
     return [[lesson.verdict && `This plan ${lesson.verdict}.`, earlier].filter(Boolean).join(" ")];
   }

@@ -39,6 +39,25 @@ export function buildControls(scene, keys) {
   buildPad(scene, keys);
 }
 
+/** These come and go with the learning of rules. */
+export function showRuleKeys({ learns_rules: learns, rule_keys: { approve, ...corrections } }, keys) {
+  const group = find("#rule-keys");
+  group.hidden = !learns;
+  if (find("#widen")) {
+    write(find("#widen span"), learns ? "Features" : "Widen");
+    find("#widen").title = learns ? "Keep the rules, and go on with automatic features" : TOOLS.widen;
+  }
+  if (!learns || group.children.length) return;
+  for (const [name, key] of Object.entries(corrections)) {
+    const element = button(name, [key], keys, { className: "correction" });
+    whileHeld(element, key, keys, { maySwipe: true });
+    group.append(element);
+  }
+  const element = button("Approve", [approve], keys, { id: "approve", title: "This plan was fine. The lesson goes on" });
+  element.onclick = (event) => tap(approve, keys, event);
+  group.append(element);
+}
+
 /** A key sits where it pushes the robot, or where its arrow points. */
 function buildPad(scene, keys) {
   const free = new Set(scene.keys.length > 2 ? SLOTS : []);
@@ -111,7 +130,8 @@ export function showControls({ connected, lesson, robot }) {
   const correctable = open && robot.plan_to_correct && !isReplaced(lesson, robot);
   find("#accept")?.classList.toggle("armed", Boolean(open && lesson.confirming));
   const usable = {
-    "#pad button": correctable,
+    "#pad button, #rule-keys .correction": correctable,
+    "#approve": idle && robot.watched && robot.plan_id === lesson.plan_id,
     "#fly, #preview, #repeat": idle,
     "#widen": open && !robot.running,
     "#undo, #accept, #quit": open,

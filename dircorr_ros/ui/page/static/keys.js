@@ -62,6 +62,7 @@ function nameOf(event) {
   if (event.code === "Space" || /^\s$/.test(event.key)) return "space";
   const shortcut = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
   if (shortcut) return null;
+  if (event.target.matches?.("input") && !/^\p{L}$/u.test(event.key)) return null; // a number is being typed, but L still lands
   if (event.key === "Enter" && event.target.matches?.("button, summary")) return null; // reached by Tab
   if (Object.hasOwn(NAMES, event.key)) return NAMES[event.key];
   const character = characterOf(event);

@@ -1,10 +1,11 @@
 // The page holds no state of its own: it mirrors the web node's, so a reload loses nothing.
 
 import { showCoach } from "./coach.js";
-import { buildControls, showControls } from "./controls.js";
+import { buildControls, showControls, showRuleKeys } from "./controls.js";
 import { listenToKeys, Keys } from "./keys.js";
 import { Link } from "./link.js";
 import { showPanel } from "./panel.js";
+import { showRules } from "./rules.js";
 import { Stage } from "./stage.js";
 import { showTasks } from "./tasks.js";
 
@@ -22,8 +23,12 @@ const link = new Link((news) => {
     showCoach(state);
     if (stage) {
       showPanel(state, news);
+      if (news.lesson) showRuleKeys(state.lesson, keys);
       showControls(state);
-      if (news.lesson) showTasks(state.lesson, (task) => send({ type: "task", task }));
+      if (news.lesson) {
+        showTasks(state.lesson, (task) => send({ type: "task", task }));
+        showRules(state.lesson, send);
+      }
       stage.redraw();
     }
   }

@@ -1,5 +1,6 @@
 // The header, and the cards beside the views.
 
+import { takesTargets } from "./aim.js";
 import { find, make, sentence, write } from "./dom.js";
 
 const LEAST_DEPTH = Math.log(10); // the search space's chart spans at least this ratio
@@ -17,6 +18,9 @@ export function showPanel(state, news) {
     success: lesson?.success,
     ended: lesson?.outcome || state.closed,
     taught: lesson?.taught,
+    rules: lesson?.learns_rules,
+    asking: lesson?.learns_rules && !lesson.has_asked_all,
+    aimable: takesTargets(lesson),
   };
   for (const [name, value] of Object.entries(flags)) {
     if (document.body.dataset[name] !== String(Boolean(value))) document.body.dataset[name] = Boolean(value);

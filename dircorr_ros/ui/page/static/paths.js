@@ -66,6 +66,7 @@ export function drawPresses(painter, presses, ripple, numbered) {
     const slant = painter.camera.slant(press.arrow, at);
     painter.disc(at, painter.small ? 2.2 : 4, { fill: COLOURS.press, alpha });
     if (numbered && !painter.small) painter.text(press.task, add(at, [10, 11]), { fill: COLOURS.press, size: 11, alpha });
+    if (!length(press.arrow) && !painter.small) painter.text(press.key, add(at, [0, -13]), { fill: COLOURS.press, size: 12, alpha });
     if (length(slant) > 0.25) {
       painter.arrow([at, add(at, scale(slant, reach))], { stroke: COLOURS.press, width: painter.small ? 1.6 : 3, alpha });
     }

@@ -1,6 +1,6 @@
 // The views together. They are drawn only while something changes.
 
-import { makeAimable } from "./aim.js";
+import { makeAimable, takesTargets } from "./aim.js";
 import { above, behind, beside, PLANE } from "./camera.js";
 import { find } from "./dom.js";
 import { makeTurnable } from "./orbit.js";
@@ -64,7 +64,7 @@ export class Stage {
       this.views.push(new View(find("#side-view canvas"), beside(state.scene), true));
       makeTurnable(this.views[0], find("#home"), () => this.redraw());
     }
-    const present = () => (state.lesson?.taught && !state.lesson.outcome ? this.#task().target : null);
+    const present = () => (takesTargets(state.lesson) ? this.#task().target : null);
     this.settleClick = makeAimable(this.views, present, (place) => this.#aim(place), send);
     this.#press.count = state.presses.length;
     new ResizeObserver(() => this.redraw()).observe(find("#main-view"));
@@ -107,17 +107,17 @@ export class Stage {
     const task = this.#task();
     return {
       scene: { ...scene, objects, start: task.start, target: task.target, keys: lesson?.taught ? [] : scene.keys },
-      tasks: lesson?.tasks.length > 1 && !lesson.taught ? lesson.tasks : [],
+      tasks: lesson?.tasks.length > 1 && !lesson.taught && !lesson.learns_rules ? lesson.tasks : [],
       aimed: this.#aimed,
       path,
       join: plans?.join,
       earlier: plans?.earlier,
       fan,
       pose,
-      presses,
+      presses: lesson?.learns_rules ? presses.filter((press) => press.task === plans?.task) : presses,
       pushes: this.state.pose.pushes,
       trail: following ? [...trail.slice(0, -1), pose.position] : trail,
-      success: Boolean(lesson?.success) && lesson.plan_id === plans?.id,
+      success: Boolean(lesson?.success) && (!lesson.learns_rules || lesson.has_asked_all) && lesson.plan_id === plans?.id,
       ripple: calm.matches ? 1 : (now - this.#press.at) / RIPPLE,
       bounds: bounds(scene, [...(path ?? []), ...(task.target ? [task.target] : []), ...(plans?.earlier.at(-1) ?? []), ...(pose ? [pose.position] : [])]),
     };

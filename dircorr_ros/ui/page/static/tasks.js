@@ -8,9 +8,9 @@ const STANDINGS = { true: ["✓", "passes"], false: ["✗", "fails"], null: ["",
 /** Buttons are kept, so that a click is not lost to news from the lesson. */
 export function showTasks({ tasks, task: current, next_task: next, task_keys: keys }, choose) {
   const list = find("#tasks > div");
-  find("#tasks").hidden = tasks.length < 2;
+  find("#tasks").hidden = tasks.length < 2 && !next;
   const key = Object.keys(keys).find((name) => keys[name] === 0);
-  write(find("#tasks small"), key ? `${cap(key)} goes to task ${next}` : "");
+  write(find("#tasks small"), key ? `${cap(key)} goes to ${next && next <= tasks.length ? `task ${next}` : "another"}` : "");
   while (list.children.length > tasks.length) list.lastChild.remove();
   tasks.forEach(({ success, presses }, at) => {
     const button = list.children[at] ?? list.appendChild(make("button", { type: "button", onclick: () => choose(at + 1) }));
