@@ -23,12 +23,7 @@ from benchmarks.rule_rooms import GRIPS, Room, room_of
 from dircorr_ros import DircorrError, Lesson, Taught, load_scenario, load_taught
 from dircorr_ros.teaching.teachers.with_rules import TeacherWithRules
 
-WAYS = {
-    "rules": 0.0,
-    "rules, 1 in 5 wrong": 0.2,
-    "automatic features": 0.0,
-    "untaught": 0.0,
-}  # with wrong rates
+WAYS = "rules", "rules, 1 in 5 wrong", "rules, objects never moved", "automatic features", "untaught"
 MOST_PLANS, PATIENCE = 30, 4  # that a teacher watches; corrected runs of one task before it asks for another
 
 
@@ -49,13 +44,18 @@ def next_task(lesson: Lesson, listed: Iterator[int] | None) -> int | None:
     return lesson.suggest() if listed is None else next(listed, None)
 
 
-def teach(path: Path, seed: int, wrong_rate: float, tasks: int = 0) -> Outcome:
+def teach(path: Path, seed: int, way: str, tasks: int = 0) -> Outcome:
     """With a number of listed ``tasks``, these are taught in turn with automatic features."""
     scenario, outcome, tries = load_scenario(path), Outcome(), 0
-    teacher = TeacherWithRules(scenario, seed, wrong_rate, has_rule_keys=not tasks)
+    teacher = TeacherWithRules(scenario, seed, 0.2 * ("wrong" in way), has_rule_keys=not tasks)
     listed = iter(range(2, tasks + 1)) if tasks else None
     with Lesson(
-        scenario, "robust" if tasks else "", seed, path.with_suffix(".jsonl"), durable=False
+        scenario,
+        "robust" if tasks else "",
+        seed,
+        path.with_suffix(".jsonl"),
+        durable=False,
+        simulated="never" not in way,
     ) as lesson:
         began = None
         while outcome.watched < MOST_PLANS:
@@ -125,9 +125,13 @@ def one_lesson(robot: str, seed: int, count: int, ways: list[str]) -> dict[str, 
             if way == "untaught":
                 outcome, source = Outcome(), written(way)
             else:
-                tasks = _distinct(outcomes["rules"].shown) if way == "automatic features" else []
+                tasks = (
+                    _distinct(outcomes["rules, objects never moved"].shown)
+                    if way == "automatic features"
+                    else []
+                )
                 path = written(way, true_rules=hidden, **({"tasks": tasks} if tasks else {}))
-                outcome, source = teach(path, seed, WAYS[way], len(tasks)), path.with_suffix(".jsonl")
+                outcome, source = teach(path, seed, way, len(tasks)), path.with_suffix(".jsonl")
             has_learned = outcome.presses or way.startswith("rules")
             key = str(outcome.rules) if way.startswith("rules") or not outcome.presses else way
             if key not in attempts:  # Rules are all that a plan depends on, so the same ones are tried once.

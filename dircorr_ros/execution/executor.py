@@ -164,7 +164,11 @@ class Executor:
         if plan and self.sightings and (obstruction := self.sightings.obstruction(plan, int(step))):
             self._under_way = None
             self.halt(now, STOP, Alarm("object_in_the_way", f"Halted, as {obstruction}."))
-        elif plan and self.sightings and (breach := self.sightings.breach(plan, self._rules_under_way, int(step))):
+        elif (
+            plan
+            and self.sightings
+            and (breach := self.sightings.breach(plan, self._rules_under_way, int(step)))
+        ):
             self._under_way = None
             self.halt(now, STOP, Alarm("rule_broken", f"Halted, as {breach}."))
 

@@ -27,13 +27,15 @@ class LearnerNode(HostNode):
         self.refuse_unknown_parameters()  # before a lesson file is made
         scenario = settings.check()
         path = user_path(settings.lesson or new_lesson_path(scenario.name)).absolute()
-        lesson = LessonEngine(scenario, settings.learner, settings.seed, path, teacher=teacher)
+        lesson = LessonEngine(
+            scenario, settings.learner, settings.seed, path, teacher=teacher, simulated=simulated
+        )
         resumed = f"resuming at iteration {lesson.iteration}{of_task(lesson, lesson.task)}"
         print(f"{resumed if lesson.history.presses else 'saving'}: {path}", file=sys.stderr, flush=True)
         outlet = self.outlet(Weights, LessonState, Receipt)
         limit = settings.limit(scenario, lesson.header.learner)
         if lesson.header.learner == RULES:
-            host = RuleTeachingHost(outlet, lesson, limit, grace, simulated)
+            host = RuleTeachingHost(outlet, lesson, limit, grace)
             self.hand_on(Goal, host.take_goal)
             self.begin(host, prints_json)
         else:

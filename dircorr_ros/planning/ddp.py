@@ -87,17 +87,22 @@ class DdpSolver:
         return attempt.motion if attempt.is_minimum else None
 
     def attempt(
-        self, given: Vector, guess: Motion, further: FurtherCost | None = None, rough: float = 0.0
+        self,
+        given: Vector,
+        guess: Motion,
+        further: FurtherCost | None = None,
+        rough: float = 0.0,
+        most: int = _MOST_ITERATIONS,
     ) -> Attempt:
         """Solve, and tell where the iterations ended even if they failed.
 
-        They end early once a step promises less than the share ``rough`` of the cost.
+        They end early once a step promises less than the share ``rough`` of the cost, or after the ``most``.
         """
         idle = further.idle if further else np.zeros(1)
         states, inputs, cost = self._forward_pass(guess, np.zeros(1), given, idle, 0.0)
         cost += further.value(states) if further and np.isfinite(cost) else 0.0
         damping = 0.0
-        for _ in range(_MOST_ITERATIONS):
+        for _ in range(most):
             if not np.isfinite(cost) or damping > 1e10:
                 break
             for exact in (0.0,) if rough else (1.0, 0.0) if self._has_curvature else (1.0,):

@@ -25,7 +25,13 @@ def run_lesson(
     """Return the lesson's summary. With ``forgiving``, an unsolvable plan is an outcome and not an error."""
     label = settings.teacher_label
     with LessonEngine(
-        scenario, settings.learner, settings.seed, settings.lesson or None, teacher=label, durable=False
+        scenario,
+        settings.learner,
+        settings.seed,
+        settings.lesson or None,
+        teacher=label,
+        durable=False,
+        simulated=True,
     ) as lesson:
         teacher = replace(settings, learner=lesson.header.learner).make_teacher(lesson.scenario)
         limit = settings.limit(lesson.scenario, lesson.header.learner)

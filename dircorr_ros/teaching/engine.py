@@ -59,6 +59,7 @@ class LessonEngine:
         *,
         teacher: str = "program",
         durable: bool = True,
+        simulated: bool = False,
     ) -> None:
         self.scenario = scenario
         self.current: Plan | None = None  # the plan for the current guess, once it is solved
@@ -68,12 +69,12 @@ class LessonEngine:
         self._retreats = 0
         self._file = None if path is None else LessonFile(user_path(path), durable)
         try:
-            self._open(learner, seed, teacher)
+            self._open(learner, seed, teacher, simulated)
         except BaseException:
             self.close()
             raise
 
-    def _open(self, learner: LearnerChoice, seed: int, teacher: str) -> None:
+    def _open(self, learner: LearnerChoice, seed: int, teacher: str, simulated: bool) -> None:
         file = self._file
         own_learner(learner or self.scenario.spec.learner)  # One that is no learner is refused first.
         if file and file.header:
@@ -91,7 +92,9 @@ class LessonEngine:
         self._reader = lru_cache(lambda endpoints: Reader(scenario, learner, endpoints))
         self._reader(self.endpoints)  # now, and not at the first press
         self._learner = Learner(scenario, learner, self.header.seed)
-        self._rule_tutor = RuleTutor(scenario, self.history, self.header.seed) if learner == RULES else None
+        self._rule_tutor = (
+            RuleTutor(scenario, self.history, self.header.seed, simulated) if learner == RULES else None
+        )
         self._recall()
         if file and not file.header:
             file.append(self.header)
@@ -373,6 +376,8 @@ class LessonEngine:
         self.record(
             records.Approved(self.history.plan, self.task, **tutor.learned(approved=self.history.plan))
         )
+        if closing := tutor.closing():
+            self.record(closing)
 
     def edit_rule(self, number: int, settings: Mapping[str, Any] | None) -> None:
         """Give the rule with this ``number``, from 1, the same ``settings``, other ones, or none at all."""

@@ -35,13 +35,17 @@ class Lesson:
         *,
         teacher: str = "program",
         durable: bool = True,
+        simulated: bool = False,
     ) -> None:
         """Begin a lesson, or resume the one in the file at ``path``, with its own learner and seed.
 
         ``learner`` is a name or a subclass of ``Belief``, and by default the scenario's. Without a ``path``
         nothing is saved. ``teacher`` is a label for the file, and ``durable`` waits for the disk.
+        Only if the robot is ``simulated`` may ``suggest`` put the objects elsewhere.
         """
-        self._engine = LessonEngine(scenario, learner, seed, path, teacher=teacher, durable=durable)
+        self._engine = LessonEngine(
+            scenario, learner, seed, path, teacher=teacher, durable=durable, simulated=simulated
+        )
 
     def __enter__(self) -> Lesson:
         return self

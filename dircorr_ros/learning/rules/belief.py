@@ -7,7 +7,8 @@ Belief propagation (Pearl, 1988) then gives each candidate's chances with no sam
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -21,81 +22,76 @@ _SLIP = 0.003  # the chance of a press that has no reason
 _ROUNDS = 8  # of belief propagation
 _EXPLAINED = 0.4  # the chance of being meant at which a remark must get a rule
 _SAFE, _BOLD = 0.96, 0.3  # quantiles of strictness: the most that plans use, and one for a task with no room
+_LAST_CAUTION = 2  # further rungs, once no more tasks will put a number to the test
 _AS_GIVEN = 0.4  # the chance at which a person's own numbers still stand
 
 
 @dataclass(frozen=True)
 class Believed:
-    """This is a rule to plan with."""
+    """This is a rule that is believed, with three choices of its numbers."""
 
-    rule: Rule
-    bold: Rule  # the same, with numbers that are rather too loose
+    rule: Rule  # to plan with while the lesson goes on, and can put them to the test
+    final: Rule  # safer, for when it has nothing more to ask
+    bold: Rule  # rather too loose, for a task that has no room
     sureness: str
+
+
+@dataclass(frozen=True, eq=False)
+class _Posterior:
+    chances: list[Vector]  # (options,) for each candidate
+    for_rule: Matrix  # (candidates, remarks): the chance that a remark is the right key for that rule
+    against: Vector  # (remarks,): the chance that it goes against a rule which the person does not have
 
 
 class RuleBelief:
     def __init__(self, candidates: Sequence[Candidate], evidence: Sequence[Sequence[Evidence]]) -> None:
         """``evidence`` has a row for each candidate, with an entry for each viewing."""
         self.candidates = candidates
-        self._unpressed = [
-            candidate.prior * np.prod([each.silence for each in row], axis=0)
-            for candidate, row in zip(candidates, evidence, strict=True)
-        ]
-        self._meant = [
-            _joined(each, [one.meant for one in row]) for each, row in zip(candidates, evidence, strict=True)
-        ]
-        self._pressed = [
-            meant + _joined(each, [one.mistaken for one in row])
-            for each, row, meant in zip(candidates, evidence, self._meant, strict=True)
-        ]
-        self.chances, shares = self._propagated(set())  # (options,) for each candidate
-        self.believed: dict[int, Believed] = {}  # by candidate
-        self.unexplained = self._choose(
-            shares
-        )  # the remarks, counted from 0, that no believed rule accounts for
+        self._unpressed, self._meant, self._pressed = list[Vector](), list[Matrix](), list[Matrix]()
+        for candidate, row in zip(candidates, evidence, strict=True):
+            self._unpressed.append(candidate.prior * np.prod([each.silence for each in row], axis=0))
+            self._meant.append(_joined(candidate, [each.meant for each in row]))
+            self._pressed.append(self._meant[-1] + _joined(candidate, [each.mistaken for each in row]))
+        posterior = self._propagated([])
+        self.chances = posterior.chances
+        taken, posterior = self._choose(posterior)
+        self.believed = {at: self._believed(at, posterior.chances[at]) for at in taken}  # by candidate
+        if any(contradict(one.final, other.final) for one, other in combinations(self.believed.values(), 2)):
+            self.believed = {
+                at: replace(each, rule=each.bold, final=each.bold) for at, each in self.believed.items()
+            }
+        # These are the remarks, counted from 0, that nothing which is believed accounts for.
+        self.unexplained = np.flatnonzero(
+            posterior.for_rule[taken].sum(axis=0) + posterior.against < 0.2
+        ).tolist()
 
-    def _choose(self, shares: Matrix) -> list[int]:
+    def _choose(self, posterior: _Posterior) -> tuple[list[int], _Posterior]:
         """Take rules one by one, until every remark that was probably meant has one.
 
         Three rival explanations may each be under one half, so judging each alone would drop them all.
         """
-        chances, taken, barred = self.chances, list[int](), set[int]()
-        while True:
-            others = [at for at in range(len(chances)) if at not in taken and at not in barred]
-            wanting = shares[others].sum(axis=0) > _EXPLAINED
-            scores = {at: shares[at, wanting].sum() + 10 * max(0.5 - chances[at][0], 0) for at in others}
-            if not any(scores.values()):
+        taken, others = list[int](), list(range(len(self.candidates)))
+        while others:
+            shares = posterior.for_rule[others]
+            scores = shares[:, shares.sum(axis=0) > _EXPLAINED].sum(axis=1)
+            scores += [10 * max(0.5 - posterior.chances[at][0], 0) for at in others]
+            if not scores.any():
                 break
-            best = max(others, key=scores.__getitem__)
-            bold = [self._believed(at, chances[at]).bold for at in (*taken, best)]
-            if any(contradict(bold[-1], rule) for rule in bold[:-1]):
-                barred.add(best)
-                continue
-            taken.append(best)
-            chances, shares = self._propagated(set(taken))
-        self.believed = {at: self._believed(at, chances[at]) for at in taken}
-        if any(
-            contradict(one.rule, other.rule)
-            for one in self.believed.values()
-            for other in self.believed.values()
-        ):
-            self.believed = {
-                at: Believed(each.bold, each.bold, each.sureness) for at, each in self.believed.items()
-            }
-        return np.flatnonzero(shares[taken].sum(axis=0) < 0.2).tolist()
+            best = others.pop(int(scores.argmax()))
+            *earlier, new = (self._believed(at, posterior.chances[at]).bold for at in (*taken, best))
+            if not any(contradict(new, rule) for rule in earlier):
+                taken.append(best)
+                posterior = self._propagated(taken)
+        return taken, posterior
 
-    def _propagated(self, taken: set[int]) -> tuple[list[Vector], Matrix]:
-        """Return each candidate's chances, if there surely is a rule for those that are ``taken``.
-
-        Also return the chance (candidates, remarks) that each remark is the right key for each candidate.
-        """
-        offers = np.array(
-            [chances @ pressed for chances, pressed in zip(self._unpressed, self._pressed, strict=True)]
-        )
-        meant, found = np.zeros_like(offers), []
+    def _propagated(self, taken: list[int]) -> _Posterior:
+        """Return the posterior, if there surely is a rule for each of the candidates that are ``taken``."""
+        terms = list(zip(self._unpressed, self._pressed, self._meant, strict=True))
+        offers = np.array([unpressed @ pressed for unpressed, pressed, _ in terms])  # (candidates, remarks)
+        for_rule, against, found = np.zeros_like(offers), np.zeros_like(offers), []
         for _ in range(_ROUNDS if offers.size else 1):
             found = []
-            for at, (unpressed, pressed) in enumerate(zip(self._unpressed, self._pressed, strict=True)):
+            for at, (unpressed, pressed, meant) in enumerate(terms):
                 factors = _SLIP + (offers.sum(axis=0) - offers[at]).clip(min=0.0) + pressed
                 logs = np.log(unpressed.clip(min=1e-300)) + np.log(factors).sum(axis=1)
                 logs[0] -= 1e3 * (at in taken)
@@ -103,30 +99,30 @@ class RuleBelief:
                 found.append(chances / chances.sum())
                 without = chances[:, None] / factors  # what each remark knows from all the others
                 without /= without.sum(axis=0)
-                offers[at], meant[at] = (
-                    (without * pressed).sum(axis=0),
-                    (without * self._meant[at]).sum(axis=0),
-                )
-        return found, meant / (_SLIP + offers.sum(axis=0))
+                offers[at], against[at] = (without * pressed).sum(axis=0), without[0] * meant[0]
+                for_rule[at] = (without[1:] * meant[1:]).sum(axis=0)
+        totals = _SLIP + offers.sum(axis=0)
+        return _Posterior(found, for_rule / totals, against.sum(axis=0) / totals)
 
     def _believed(self, at: int, chances: Vector) -> Believed:
-        """Each number is safely strict, unless that is far beyond its median. It is then put to the test."""
+        """Each number is safely strict, unless that is far beyond its median."""
         candidate, present = self.candidates[at], chances[1:] / chances[1:].sum()
         if candidate.trust and present @ candidate.is_as_given > _AS_GIVEN:
-            return Believed(
-                candidate.subject, candidate.subject, "confirmed" if candidate.trust > 0.9 else "as written"
-            )
-        chosen, bold, is_settled = [], [], True
+            given = candidate.subject
+            return Believed(given, given, given, "confirmed" if candidate.trust > 0.9 else "as written")
+        choices, is_settled, was_loosened = [], True, self._meant[at][0].any()
         for ladder, rungs in zip(candidate.ladders.values(), candidate.rungs, strict=True):
-            least, median, safe = np.searchsorted(
+            bold, median, safe = np.searchsorted(
                 np.bincount(rungs, present).cumsum(), [_BOLD, 0.5, _SAFE]
             ).tolist()
-            chosen.append(min(safe, median + ladder.caution))
-            bold.append(least)
-            is_settled &= safe <= median + 2 * ladder.caution
+            # Caution must not bring back what the person has pressed against.
+            caution = ladder.caution // 2 if was_loosened else ladder.caution
+            choices.append([min(safe, median + caution), min(safe, median + caution + _LAST_CAUTION), bold])
+            is_settled &= safe <= median + ladder.caution + _LAST_CAUTION
         chance = 1 - self.chances[at][0]
         sureness = "sure" if chance > 0.85 and is_settled else "likely" if chance > 0.55 else "a guess"
-        return Believed(candidate.rule_at(chosen), candidate.rule_at(bold), sureness)
+        rule, final, bold_rule = map(candidate.rule_at, np.transpose(choices).tolist())
+        return Believed(rule, final, bold_rule, sureness)
 
 
 def _joined(candidate: Candidate, blocks: list[Matrix]) -> Matrix:

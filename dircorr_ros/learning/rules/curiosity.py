@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,20 +12,29 @@ from dircorr_ros.learning.rules.belief import RuleBelief
 from dircorr_ros.learning.rules.evidence import lenient_margins, noticed
 from dircorr_ros.rules.giving_way import shortfalls
 from dircorr_ros.rules.rule import Scene
-from dircorr_ros.rules.track import Track
+from dircorr_ros.rules.track import Tracks
 
-_AWKWARD = 0.3  # the factor on a task whose own start or target breaks a rule, as that would puzzle a person
+_KNOWN = 0.5  # the worth of a breach of a rule that is believed already, against that of a new one
+_BENT = 0.5  # the share of a straight way's breaches that are left once a rule has bent it
+_AWKWARD = 0.3  # the appeal of a task whose own start or target breaks a rule, which would puzzle a person
 
 
 def expected_breaches(
-    belief: RuleBelief, sketches: Callable[[str], Track], objects: Objects, scene: Scene, buffer: float
-) -> Vector:
-    """``sketches`` gives a link's stacked tracks on the straight ways of some tasks. Return (tasks,).
+    belief: RuleBelief, sketches: Tracks, objects: Objects, scene: Scene, buffer: float
+) -> tuple[Vector, Vector]:
+    """``sketches`` gives a link's stacked tracks on the straight ways of some tasks.
 
+    Return their expected breaches (tasks,), and a factor (tasks,) for how well each suits as a question.
     Nothing is planned. A plan is taken to mend what its rules find wrong with the straight way, and no more.
     """
     kept = {at: each.rule for at, each in belief.believed.items() if each.rule.applies(objects)}
-    total = np.zeros(len(sketches("").positions))
+    total, appeal = np.zeros(len(sketches("").positions)), np.ones(len(sketches("").positions))
+    is_bent = np.zeros(len(total), bool)
+    for rule in kept.values():
+        tracks = sketches(rule.link)
+        appeal[shortfalls(rule, tracks.at([0, -1]), objects).any(axis=-1)] *= _AWKWARD
+        if not rule.sets_pace(tracks.banks) and rule.unit == "m":
+            is_bent |= lenient_margins(rule, tracks, objects).min(axis=-1) < -rule.grain(scene)
     for at, (candidate, chances) in enumerate(zip(belief.candidates, belief.chances, strict=True)):
         rule, tracks = candidate.every_option, sketches(candidate.subject.link)
         if not rule.applies(objects):
@@ -34,11 +42,10 @@ def expected_breaches(
         for each in kept.values():
             if each.unit == "m/s" and each.link == rule.link:
                 tracks = replace(tracks, speeds=tracks.speeds + each.margins(tracks, objects).clip(max=0.0))
-        margins = lenient_margins(rule, tracks, objects)
+        margins, worth = lenient_margins(rule, tracks, objects), np.where(is_bent, _BENT, 1.0)
         if at in kept:
             spare = 0.0 if rule.sets_pace(tracks.banks) else kept[at].buffer(buffer)
             margins += (spare - lenient_margins(kept[at], tracks, objects)).clip(min=0.0)
-        total += chances[1:] @ noticed(-(margins / rule.grain(scene)).min(axis=-1))
-    for rule in kept.values():
-        total[shortfalls(rule, sketches(rule.link).at([0, -1]), objects).any(axis=-1)] *= _AWKWARD
-    return total
+            worth[:] = _KNOWN
+        total += worth * (chances[1:] @ noticed(-(margins / rule.grain(scene)).min(axis=-1)))
+    return total, appeal

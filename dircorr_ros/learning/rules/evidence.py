@@ -20,7 +20,7 @@ _FADING = 0.6  # s over which the chance of a press falls by a factor of e, beyo
 _OVERLOOKED = {False: 0.4, True: 0.07}  # the chance of no press for a plain breach, by whether it is approved
 _GLIMPSE = 0.25  # s that a breach must last to be plain
 _SHIFTS, _CREDITS = np.array([0.04, 0.12, 0.25]), np.array([1.0, 0.9, 0.6])  # of the scene's size; of each
-_REVERSED, _ANY_KEY = 0.08, 0.015  # the chances of the opposite key for a breach, and of any one key
+_REVERSED, _ANY_KEY = 0.06, 0.015  # the chances of the opposite key for a breach, and of any one key
 _LOOSENING = 0.3  # the chance of a press against a rule that is plainly stricter than the person's
 
 
@@ -114,17 +114,15 @@ def _loosening(viewing: Viewing, candidate: Candidate, track: Track, remark: Rem
     """Return the chance (options,) of a remark that goes against a rule which held the plan back just then."""
     chances, objects = np.zeros(len(candidate.prior)), viewing.objects
     for planned in (rule for rule in viewing.rules if rule.subject == candidate.subject.subject):
-        margins = planned.margins(track, objects)
-        worst = [int(margins.argmin())]
-        spare = (
-            1.5 * planned.grain(scene) if planned.sets_pace(track.banks) else planned.buffer(viewing.buffer)
-        )
-        if margins[worst[0]] > spare + planned.grain(scene):
+        margins, rule = planned.margins(track, objects), candidate.every_option
+        grain = planned.grain(scene)
+        spare = grain if planned.sets_pace(track.banks) else planned.buffer(viewing.buffer)
+        if not (held := np.flatnonzero(margins < spare + grain).tolist()):
             continue
         against = _mending(planned, track, objects, remark, scene, sign=-1).item()
-        rule = candidate.every_option
-        slack = ((rule.margins(track.at(worst), objects) - margins[worst[0]]) / rule.grain(scene)).ravel()
-        chances = np.maximum(chances, _LOOSENING * against * np.append(0.5, ((slack - 2) / 2).clip(0, 1)))
+        slack = (rule.margins(track.at(held), objects) - margins[held]) / grain  # (options − 1, 1, held)
+        plain = ((slack - 1.5) / 2).clip(0, 1).mean(axis=-1).ravel() ** 2
+        chances = np.maximum(chances, _LOOSENING * against * np.append(0.7, plain))
     return chances
 
 

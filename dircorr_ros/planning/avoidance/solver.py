@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -19,6 +20,7 @@ from dircorr_ros.planning.solvers import ddp_for
 _NOT_SMOOTH = "a way was found, but no smooth plan along it in the time"
 _ROUGH = 0.01  # of the cost: the decrease at which a solve ends that only prepares another
 _CHECKS = 3  # times as many configurations as the cost counts, at which a finished plan is checked
+_WITH_RULES = 25  # iterations of each solve, at most, for a plan that has rules
 _HOPELESS = 2.0  # buffers. A plan that is still so deep in something after such a solve is caught there.
 
 
@@ -102,7 +104,15 @@ class ClearSolver:
         rough = self._ddp.attempt(given, guess, soft, _ROUGH)
         if not np.isfinite(rough.cost) or soft.deepest(rough.motion[0]) > _HOPELESS:
             return rough
-        return self._ddp.attempt(given, rough.motion, ContactCost(self._problem, self._no_reference))
+        walled = ContactCost(self._problem, self._no_reference)
+        if not self._avoidance.rules:
+            return self._ddp.attempt(given, rough.motion, walled)
+        # Between a rule and an object the solver can creep for seconds, so it is stopped, and a clear plan will do.
+        rough = self._ddp.attempt(given, rough.motion, walled, _ROUGH / 10, most=_WITH_RULES)
+        if walled.deepest(rough.motion[0]) > _HOPELESS / 2:
+            return rough
+        settled = self._ddp.attempt(given, rough.motion, walled, most=_WITH_RULES)
+        return replace(settled, is_minimum=bool(np.isfinite(settled.cost)))
 
     @property
     def _ddp(self) -> DdpSolver:

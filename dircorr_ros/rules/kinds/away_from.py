@@ -29,4 +29,4 @@ class AwayFrom(Rule):
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         distances = scene.size * np.arange(0.03, 0.45, 0.01)
-        return {"distance": Ladder.about(distances, 0.15 * scene.size, spread=0.5, caution=6)}
+        return {"distance": Ladder.about(distances, 0.15 * scene.size, spread=0.5, caution=5)}

@@ -57,5 +57,5 @@ def _heights(near: float, far: float, size: float) -> Ladder:
     A limit that few tasks begin or end beyond is the likeliest.
     """
     heights = np.arange(near - 0.25 * size, far + 0.25 * size, 0.01 * size)
-    spread = 0.05 * abs(size) + abs(far - near) / 4
-    return Ladder(heights, 1 / (1 + ((heights - near) / spread) ** 4), caution=5)
+    spread = 0.05 * abs(size) + abs(far - near) / 5
+    return Ladder(heights, 1 / (1 + ((heights - near) / spread) ** 4), caution=3)

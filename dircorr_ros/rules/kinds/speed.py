@@ -32,7 +32,7 @@ class Speed(Rule):
         return {"speed": Ladder.about(_SPEEDS, 0.28 * scene.size**0.4, spread=0.55, caution=3)}
 
     def grain(self, scene: Scene) -> float:
-        return 0.12 * self.speed
+        return 0.1 * self.speed + 0.015 * scene.size**0.5
 
     def sets_pace(self, banks: bool) -> bool:
         return True
@@ -57,7 +57,7 @@ class SpeedNear(Speed):
         return f"slows to {self.speed:g} m/s within {self.within:g} m of the {self.near}"
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
-        distances = scene.size * np.arange(0.06, 0.45, 0.025)
+        distances = scene.size * np.arange(0.06, 0.45, 0.02)
         return {
             "speed": Ladder.about(_SPEEDS, 0.15 * scene.size**0.4, spread=0.55, caution=3),
             "within": Ladder.about(distances, 0.2 * scene.size, spread=0.4, caution=2),

@@ -28,10 +28,10 @@ class Tilt(Rule):
         return f"tilts by at most {math.degrees(self.tilt):.{int(self.tilt < 0.17)}f}°"
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
-        return {"tilt": Ladder.about(np.geomspace(0.8, 0.02, 30), 0.12, spread=0.8, caution=6)}
+        return {"tilt": Ladder.about(np.geomspace(0.8, 0.012, 34), 0.12, spread=0.8, caution=6)}
 
     def grain(self, scene: Scene) -> float:
-        return 0.2 * self.tilt
+        return 0.15 * self.tilt + 0.01
 
     def buffer(self, length: float) -> float:
         return min(length / self.lever, self.tilt / 2)

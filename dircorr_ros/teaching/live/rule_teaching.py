@@ -18,14 +18,8 @@ from dircorr_ros.teaching.rules.telling import news
 class RuleTeachingHost(TeachingHost):
     """Once its lesson has gone on to learn weights, this does what any ``TeachingHost`` does."""
 
-    def __init__(
-        self, outlet: Outlet, lesson: LessonEngine, limit: int, grace: float, simulated: bool
-    ) -> None:
-        """Unless the robot is ``simulated``, the lesson asks for no task that has the objects elsewhere."""
-        self._simulated, self._watched = (
-            simulated,
-            "",
-        )  # the plan_id that was last run or previewed to its end
+    def __init__(self, outlet: Outlet, lesson: LessonEngine, limit: int, grace: float) -> None:
+        self._watched = ""  # the plan_id that was last run or previewed to its end
         self._stands_at: tuple[float, ...] | None = (
             None  # the target that the robot last ran to, if it is there
         )
@@ -35,7 +29,6 @@ class RuleTeachingHost(TeachingHost):
     def offered_task(self) -> int:
         if not self.lesson.learns_rules:
             return super().offered_task()
-        self.lesson.tutor.may_move_objects = self._simulated
         return self.lesson.suggest() or 0
 
     def switch(self, task: int) -> None:

@@ -2,111 +2,101 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 from functools import cache, lru_cache
-from itertools import combinations, groupby
+from itertools import groupby, islice
 
 import numpy as np
 
-from dircorr_ros.arrays import Vector
-from dircorr_ros.geometry.verdict import standing_fault
+from dircorr_ros.arrays import Matrix
 from dircorr_ros.geometry.world import World
 from dircorr_ros.learning.rules.belief import RuleBelief
 from dircorr_ros.learning.rules.curiosity import expected_breaches
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.rules.rule import Scene
-from dircorr_ros.rules.track import Track
+from dircorr_ros.rules.track import Track, Tracks
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching.rules.made_up_tasks import TaskMaker
 
-_PLACES, _TRIES = 20, 40  # that are made up for starts and targets, and the most that are tried
-_TASKS = 100  # that are made up between them
-_SHORTEST = 0.25  # of the workspace's diagonal
 _SAMPLES = 25  # along a task's straight way
-_WORTH_ASKING = 0.09  # expected breaches
+_SHORTLIST, _BLOCKED = 10, 0.4  # tasks whose way is checked, and the factor on one that meets an object
+_WORTH_ASKING = 0.045  # expected breaches
 _LISTED = 1.2  # the factor by which a task that a person has listed is preferred
 
 
 class Questions:
-    """The objects of a made-up task are never moved, so it is as true of a real room as the present task."""
-
-    def __init__(self, scenario: Scenario, scene: Scene, seed: int) -> None:
-        self._scenario, self._scene, self._seed = scenario, scene, seed
-        self._ends = self._made_up_ends()
-        self._made_up, self._sketches = lru_cache(4)(self._tasks_among), lru_cache(64)(self._sketched)
+    def __init__(self, scenario: Scenario, scene: Scene, seed: int, is_simulated: bool) -> None:
+        """Unless the robot ``is_simulated``, every question has the objects where the present task has them."""
+        self._scenario, self._scene, self._is_simulated = scenario, scene, is_simulated
+        space = scenario.spec.workspace
+        self._maker = TaskMaker(scenario, space, scene.objects, seed) if space else None
+        self._sketches = lru_cache(64)(self._sketched)
+        self._openness = lru_cache(1024)(self._open_share)
+        self._made_up(scenario.tasks[0])  # now, and not while a robot waits
 
     def best(
         self,
         belief: RuleBelief,
         listed: Sequence[TaskEndpoints],
-        objects: str | None,
+        present: TaskEndpoints,
+        may_make_up: bool,
         spent: Collection[TaskEndpoints],
     ) -> TaskEndpoints | None:
-        """Return the most telling task that is not ``spent``, or ``None`` if none is worth asking.
-
-        Tasks are made up among ``objects``, which are a task's changes, unless that is ``None``.
-        """
+        """Return the most telling task that is not ``spent``, or ``None`` if none is worth asking."""
         scenario, scores = self._scenario, dict[TaskEndpoints, float]()
         buffer = scenario.builder.own[0].body.rule_buffer
-        tasks = dict.fromkeys([*listed, *(() if objects is None else self._made_up(objects))])
+        listed = [task for task in listed if self._is_simulated or task.objects == present.objects]
+        tasks = dict.fromkeys([*listed, *(self._made_up(present) if may_make_up else ())])
         for _, alike in groupby(sorted(tasks, key=lambda task: task.objects), key=lambda task: task.objects):
             group = tuple(alike)
             among = scenario.builder.objects_for(group[0])
             found = expected_breaches(belief, self._sketches(group), among, self._scene, buffer)
-            scores |= {
-                task: score for task, score in zip(group, found.tolist(), strict=True) if task not in spent
-            }
-        worthy = [task for task, score in scores.items() if score > _WORTH_ASKING]
-        return max(worthy, key=lambda task: scores[task] * (_LISTED if task in listed else 1), default=None)
-
-    def _made_up_ends(self) -> list[tuple[tuple[float, ...], Vector]]:
-        """Return starts or targets that are spread over the workspace, each with its place (3,)."""
-        from scipy.stats.qmc import Halton
-
-        scenario, ends = self._scenario, []
-        if (space := scenario.spec.workspace) is None:
-            return []
-        rng = np.random.default_rng([self._seed, 24])
-        for share in Halton(3, seed=rng).random(_TRIES):
-            place = space.lower + share * (space.upper - space.lower)
-            if (
-                len(ends) < _PLACES
-                and (end := scenario.robot.end_at(place, scenario.own.start, rng)) is not None
-            ):
-                ends.append((tuple(np.array(end).tolist()), place))
-        return ends
-
-    def _tasks_among(self, objects: str) -> list[TaskEndpoints]:
-        scenario, rng = self._scenario, np.random.default_rng([self._seed, 25])
-        room = scenario.world.spare + scenario.builder.own[0].body.buffer / 2
-        world = World(
-            objects=scenario.builder.objects_for(replace(scenario.own, objects=objects)), margin=room
+            for task, breaches, appeal in zip(group, *found, strict=True):
+                if breaches > _WORTH_ASKING and task not in spent:
+                    scores[task] = breaches * appeal * (_LISTED if task in listed else 1)
+        worthy = (
+            task
+            for task in sorted(scores, key=lambda task: -scores[task])
+            if task in listed or self._spares(task, present)
         )
-        clear = [
-            (end, place)
-            for end, place in self._ends
-            if not standing_fault(world, scenario.robot.sweep(np.array([end]), place[None]))
-        ]
-        if (space := scenario.spec.workspace) is None:
-            return []
-        shortest = _SHORTEST * math.dist(space.lower, space.upper)
-        pairs = [
-            (one, other) for (one, at), (other, to) in combinations(clear, 2) if math.dist(at, to) > shortest
-        ]
-        chosen = [pairs[at][:: rng.choice([-1, 1])] for at in rng.permutation(len(pairs))[:_TASKS]]
-        return [TaskEndpoints(start, target, objects) for start, target in chosen]
+        return max(
+            islice(worthy, _SHORTLIST), key=lambda task: scores[task] * self._openness(task), default=None
+        )
 
-    def _sketched(self, tasks: tuple[TaskEndpoints, ...]) -> Callable[[str], Track]:
+    def _open_share(self, task: TaskEndpoints) -> float:
+        """A way round an object is not the straight one that was scored, and may not exist."""
+        scenario, shares = self._scenario, np.linspace(0, 1, 5)[:, None]
+        sweep = scenario.robot.sweep(*self._straight(task, shares))
+        world = World(objects=scenario.builder.objects_for(task))
+        return _BLOCKED if sweep.clearance(world, within=0.0).min(initial=0.0) < 0 else 1.0
+
+    def _straight(self, task: TaskEndpoints, shares: Matrix) -> tuple[Matrix, Matrix]:
+        """Return the task's own coordinates and the robot's positions, at ``shares`` (count, 1) of its way."""
+        places = list(self._scenario.places(task).values())
+        ends = np.array([task.start, task.target if len(task.target) == len(task.start) else task.start])
+        return ends[0] + shares * (ends[1] - ends[0]), places[0] + shares * (places[-1] - places[0])
+
+    def _made_up(self, present: TaskEndpoints) -> list[TaskEndpoints]:
+        if self._maker is None:
+            return []
+        return self._maker.rearranged if self._is_simulated else self._maker.among(present.objects)
+
+    def _spares(self, task: TaskEndpoints, present: TaskEndpoints) -> bool:
+        """A simulated drone hovers at an end of the present task, and no object may be put there."""
+        if task.objects == present.objects or not (self._maker and self._scenario.robot.flown):
+            return True
+        return all(
+            self._maker.is_clear(end, np.array(end), task.objects) for end in (present.start, present.target)
+        )
+
+    def _sketched(self, tasks: tuple[TaskEndpoints, ...]) -> Tracks:
         """Return a function that gives a link's stacked tracks, on the straight way of each task."""
         scenario, shares = self._scenario, np.linspace(0, 1, _SAMPLES)[:, None]
         robot, eased = scenario.robot, shares**2 * (3 - 2 * shares)
 
         def sketch(task: TaskEndpoints, link: str) -> Track:
-            places = list(scenario.places(task).values())
-            states = np.array(task.start) + eased * np.subtract(task.target or task.start, task.start)
             dt = robot.usual_duration(task, scenario.dt * scenario.steps) / (_SAMPLES - 1)
-            return robot.track(states, places[0] + eased * (places[-1] - places[0]), dt, link)
+            return robot.track(*self._straight(task, eased), dt, link)
 
         @cache
         def stacked(link: str) -> Track:

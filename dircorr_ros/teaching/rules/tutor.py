@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from dircorr_ros.errors import InputError
 from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.rules.rule import Rule
 from dircorr_ros.rules.settings import as_text
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.spec import MAX_TASKS
@@ -20,11 +21,10 @@ _APPROVALS = 6  # in a row, after which it asks no more
 
 
 class RuleTutor:
-    def __init__(self, scenario: Scenario, history: History, seed: int) -> None:
-        self.may_move_objects = True  # whether it may ask for a listed task that has its objects elsewhere
+    def __init__(self, scenario: Scenario, history: History, seed: int, is_simulated: bool) -> None:
         self._scenario, self._history = scenario, history
         self._learner = RuleLearner(scenario, history)
-        self._questions = Questions(scenario, self._learner.scene, seed)
+        self._questions = Questions(scenario, self._learner.scene, seed, is_simulated)
         self._latest: tuple[list[Any], Conclusion] | None = None
         self._asked: tuple[Any, TaskEndpoints | None] | None = None
         self._unsolvable: set[TaskEndpoints] = set()
@@ -46,6 +46,19 @@ class RuleTutor:
             "sureness": [each.sureness for each in believed],
         }
 
+    def closing(self) -> records.Replanned | None:
+        """Once there is nothing more to ask, a number that is still in doubt is made safer."""
+        believed = self.conclusion().believed
+        if self.question() or all(each.final == each.rule for each in believed):
+            return None
+        return self._with_rules(
+            [each.final for each in believed], [each.sureness for each in believed], "nothing more to ask"
+        )
+
+    def _with_rules(self, rules: Sequence[Rule], sureness: Sequence[str], reason: str) -> records.Replanned:
+        weights = self._history.guesses[-1].weights.tolist()
+        return records.Replanned(weights, reason, [rule.settings() for rule in rules], list(sureness))
+
     def edited(self, number: int, settings: Mapping[str, Any] | None) -> records.Edited:
         """Give the rule with this ``number``, from 1, other ``settings``. With none it is struck out."""
         reader = self._scenario.rule_reader
@@ -65,30 +78,25 @@ class RuleTutor:
         """Return the task that would tell most, or ``None`` if there is nothing more to ask."""
         history = self._history
         present, guesses = history.tasks[history.task - 1], history.guesses
-        state = guesses[-1], present, len(history.tasks), len(self._unsolvable)
+        state = self.conclusion(), replace(present, rules=""), len(history.tasks), len(self._unsolvable)
         if self._asked and self._asked[0] == state:
-            return self._asked[1]
+            return self._asked[1] and replace(self._asked[1], rules=present.rules)
         approved = [history.shown[guess.approved].task for guess in guesses if guess.approved]
         latest = next((at for at, guess in enumerate(reversed(guesses)) if not guess.approved), 0)
         spent = [
             *(task for task in approved if task.rules == present.rules),
             *approved[len(approved) - latest :],
         ]
-        listed = [
-            replace(task, rules="")
-            for number, task in enumerate(history.tasks, start=1)
-            if number not in history.made_up and (self.may_move_objects or task.objects == present.objects)
-        ]
+        numbered = enumerate(history.tasks, start=1)
+        listed = [replace(task, rules="") for number, task in numbered if number not in history.made_up]
         # The present task is being watched already, or has just been approved.
         closed = {replace(task, rules="") for task in (*spent, *self._unsolvable, present)}
-        objects = present.objects if len(history.tasks) < MAX_TASKS else None
+        belief, has_room = self.conclusion().belief, len(history.tasks) < MAX_TASKS
         task = (
-            None
-            if latest >= _APPROVALS
-            else self._questions.best(self.conclusion().belief, listed, objects, closed)
+            None if latest >= _APPROVALS else self._questions.best(belief, listed, present, has_room, closed)
         )
-        self._asked = state, task and replace(task, rules=present.rules)
-        return self._asked[1]
+        self._asked = state, task
+        return task and replace(task, rules=present.rules)
 
     def number_of(self, task: TaskEndpoints) -> int:
         """Return a task's number, which for a new one follows the lesson's last."""
@@ -106,7 +114,7 @@ class RuleTutor:
         There are none if the person has asked for this very task, or for these very rules.
         """
         history, guess = self._history, self._history.guesses[-1]
-        present, weights = history.tasks[history.task - 1], guess.weights.tolist()
+        present = history.tasks[history.task - 1]
         is_fresh = bool(guess.presses) and guess.presses[-1].task == history.task
         is_unseen = history.task in history.made_up and all(
             plan.task != history.task for plan in history.plans.values()
@@ -116,10 +124,6 @@ class RuleTutor:
         believed = self.conclusion().believed
         rules, bold = [each.rule for each in believed], [each.bold for each in believed]
         sureness = [each.sureness for each in believed]
-
-        def with_rules(chosen: Any, said: Any = sureness) -> records.Replanned:
-            return records.Replanned(weights, failure, [rule.settings() for rule in chosen], list(said))
-
         if is_fresh and guess.rules == as_text(rules) != as_text(bold):
             return [
                 with_rules(bold)
@@ -131,11 +135,13 @@ class RuleTutor:
             return [self.going_to(other or history.tasks[history.last_planned - 1], replacing)], ""
         if other:
             return [
-                with_rules(rules),
+                self._with_rules(rules, sureness, failure),
                 self.going_to(other),
             ], "No plan for that task keeps the rules. Here is another."
         before = history.guesses[-2]
         if guess.rules == before.rules:
             return [], ""
         earlier = self._scenario.rule_reader.read_text(before.rules)
-        return [with_rules(earlier, before.sureness)], f"It keeps its earlier rules, as {failure}"
+        return [
+            self._with_rules(earlier, before.sureness, failure)
+        ], f"It keeps its earlier rules, as {failure}"

@@ -51,7 +51,8 @@ LAYOUTS = (
         triggers=(4, 5),
         map=f"{_LEFT_STICK} {_CROSS} axis2+=a axis2-=d axis3+=w axis3-=s "
         "button0=enter button1=space button3=l button4=y button6=u button7=p"
-        + _for_rules((5, 4), level=10, approve=11) + " button15=level",
+        + _for_rules((5, 4), level=10, approve=11)
+        + " button15=level",
     ),
     Layout(
         "a PlayStation pad: cross starts, circle stops",

@@ -1,0 +1,161 @@
+"""A lesson of rules as its consoles see it, with the real logic of the learner and the planner, and no ROS."""
+
+import json
+
+import numpy as np
+import pytest
+import yaml
+
+from dircorr_ros import load_scenario
+from dircorr_ros.protocol import Command, Correction, ExecutionState, Goal, LessonState, Trajectory, Weights
+from dircorr_ros.teaching.engine import LessonEngine
+from dircorr_ros.teaching.live.planning import PlanServer
+from dircorr_ros.teaching.live.rule_teaching import RuleTeachingHost
+from dircorr_ros.ui.console import Console
+from dircorr_ros.ui.gamepad.layouts import LAYOUTS
+from dircorr_ros.ui.gamepad.maps import parse_map
+from dircorr_ros.ui.terminal.panel import panel
+from support.outlet import Recorder
+from support.rules import PLANT, ROOM, WORKSPACE, from_plant
+
+
+class Everyone:
+    def is_complete(self, now):
+        return True
+
+    def count(self):
+        return 2
+
+
+class Table:
+    """It hands each message to whoever listens for it."""
+
+    def __init__(self, folder):
+        path = folder / "room.yaml"
+        path.write_text(
+            yaml.safe_dump({"extends": "drone_room", **ROOM, **WORKSPACE, "objects": {"plant": PLANT}})
+        )
+        self.out, self.runs, self._handed = Recorder(), 0, 0
+        self.host = RuleTeachingHost(self.out.outlet, LessonEngine(load_scenario(path)), 20, grace=1.0)
+        self.planner, self.console = (
+            PlanServer(self.out.outlet, str(path)),
+            Console(self.out.outlet, Everyone()),
+        )
+        self.robot = ExecutionState("idle", ready=True)
+        self.wait(0.3)
+
+    @property
+    def state(self):
+        return self.out.last(LessonState)
+
+    def wait(self, seconds):
+        takers = {
+            Weights: self.planner.answer,
+            Trajectory: self.host.take_trajectory,
+            LessonState: self.console.take_lesson,
+            Command: self.host.take_command,
+            Correction: self.host.take_correction,
+        }
+        for _ in range(round(10 * seconds)):
+            self.out.now += 0.1
+            self.host.take_execution(self.robot)
+            self.console.take_execution(self.robot)
+            self.host.tick()
+            while self._handed < len(self.out.sent):
+                message, self._handed = self.out.sent[self._handed], self._handed + 1
+                takers.get(type(message), self.console.take_receipt)(message)
+
+    def watch(self, key="", preview=False):
+        """Run the plan to its end, with a press just before the plant."""
+        self.runs, plan = self.runs + 1, self.out.last(Trajectory)
+        run = {"plan_id": plan.plan_id, "run": self.runs, "preview": preview}
+        self.robot = ExecutionState(
+            "playing", running=True, step=int(from_plant(plan.path).argmin()) - 4, **run
+        )
+        self.wait(0.2)
+        if key:
+            self.type(key)
+        self.robot = ExecutionState("idle", ready=True, progress=1.0, **run)
+        self.wait(1.5)
+
+    def type(self, key):
+        self.console.key_down(key)
+        self.wait(0.3)
+
+    def screen(self):
+        return "\n".join(panel(self.state, self.robot, [], "", False, 120))
+
+
+@pytest.fixture
+def table(tmp_path):
+    return Table(tmp_path)
+
+
+def test_keys_teach_and_the_screen_says_what_was_learned_and_what_to_do(table):
+    assert "z\x1b[0m slower" in table.screen() and "o\x1b[0m approve" in table.screen()
+    table.watch("Z")
+    assert table.state.notice.startswith("It now ") and table.state.rule_sentences[0] in table.screen()
+    assert "speed" in json.loads(table.state.rules)[0]
+    assert table.state.steps == table.out.last(Trajectory).steps > 100 and table.state.success == 1
+
+    table.type("o")
+    assert "watch the plan to its end first" in table.state.notice
+    table.watch(preview=True)
+    assert "Was that fine? o approves it" in table.screen()
+    for task in range(2, 9):
+        table.type("approve")  # as a gamepad names it
+        if table.state.has_asked_all:
+            break
+        assert (table.state.task, table.state.settled) == (task, True)
+        table.watch(preview=True)
+    assert "nothing more to ask" in table.screen() and not table.state.outcome
+
+
+def test_a_click_goes_on_from_where_the_robot_is_and_a_place_with_no_plan_ends_nothing(table):
+    table.watch("left")
+    table.watch()
+    table.host.take_goal(Goal(np.array([-1.0, -1.2, 1.0])))
+    table.wait(0.3)
+    path, distance = table.out.last(Trajectory).path, json.loads(table.state.rules)[0]["distance"]
+    assert path[[0, -1]] == pytest.approx(np.array([ROOM["target"], [-1, -1.2, 1]]), abs=0.03)
+    assert from_plant(path).min() > distance
+
+    table.host.take_goal(Goal(np.array(PLANT["cylinder"]["center"])))
+    table.wait(0.3)
+    assert "Cannot go there" in table.state.notice and "into plant" in table.state.notice
+    assert (table.state.task, table.state.settled, table.state.outcome) == (2, True, "")
+
+
+def test_a_rule_is_changed_by_a_command_and_one_with_no_plan_can_be_undone(table):
+    table.watch("left")
+    for settings, notice in (
+        ("[1]", "must be a JSON object"),
+        ('{"away_from": "plant", "distance": 0.6}', "It now keeps 0.6 m"),
+    ):
+        table.host.take_command(Command("rule", table.state.plan_id, rule=1, settings=settings))
+        table.wait(0.3)
+        assert notice in table.state.notice
+    table.host.take_command(Command("rule", rule=1, settings='{"away_from": "plant", "distance": 3.0}'))
+    table.wait(0.3)
+    assert "Change a rule" in table.state.notice and not table.state.outcome
+    table.type("u")
+    assert table.state.settled and table.state.rule_sentences == ["Keeps 0.6 m from the plant (confirmed)"]
+
+
+def test_plus_goes_on_with_features_and_the_keys_for_rules_go(table):
+    table.watch("z")
+    rules = table.state.rules
+    table.type("+")
+    assert (table.state.learns_rules, table.state.rules) == (
+        False,
+        rules,
+    ) and "slower" not in table.state.keys
+    table.watch("up")
+    assert (table.state.presses, table.state.success, len(table.state.log_volumes)) == (2, 1, 2)
+
+
+def test_every_full_gamepad_has_the_keys_for_rules_on_controls_of_their_own():
+    for layout in LAYOUTS[:4]:
+        bindings = parse_map(layout.map)
+        assert {"slower", "faster", "level", "approve"} <= {each.key for each in bindings}
+        assert len({(each.on_axis, each.index, each.sign) for each in bindings}) == len(bindings)
