@@ -1,4 +1,4 @@
-"""Teaching rules: lessons with one to three hidden rules, each tried on unseen tasks with the objects placed anew.
+"""Teaching rules: lessons with one to three hidden rules, tried on unseen tasks with the objects placed anew.
 
 python -m benchmarks.rules [--robots Panda UR5 Drone] [--lessons 100] [--tasks 20] [--first-seed 1000]
 
@@ -110,7 +110,7 @@ def one_lesson(robot: str, seed: int, count: int, ways: list[str]) -> dict[str, 
             Path(folder, f"{name}.yaml").write_text(yaml.safe_dump(settings | more))
             return Path(folder, f"{name}.yaml")
 
-        # A task can be done if its ends keep the true rules, and a plan with those rules is passed by the judge.
+        # A task can be done if its ends keep the true rules, and the judge passes its plan for them.
         truth, doable = load_taught(written("truth", rules=hidden)), []
         for task in (room.task(rng, grip) for _ in range(count)):
             if room.keeps_at_ends(task, hidden):
@@ -219,10 +219,11 @@ def main() -> None:
                     )
         print("\n".join(row(robot, way, [each[way] for each in lessons]) for way in ways))
         truths = [each["truth"] for each in lessons]
+        false = sum(each.false_successes for each in truths)
         done, free = sum(sum(each.kept) for each in truths), sum(len(each.kept) for each in truths)
         print(
-            f"{robot}: of {args.tasks * args.lessons} tasks, {free} have ends that keep the true rules, and {done} can",
-            f"be done. The judge failed {sum(each.false_successes for each in truths)} that the verdict passed.",
+            f"{robot}: of {args.tasks * args.lessons} tasks, {free} have ends that keep the true rules,",
+            f"and {done} can be done. The judge failed {false} that the verdict passed.",
             flush=True,
         )
 

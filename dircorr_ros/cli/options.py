@@ -65,7 +65,8 @@ def lesson_options(default_teacher: str) -> list[Option]:
         Option(
             "learner",
             "",
-            "mve, gravity, chebyshev, analytic, robust, magnitude, rules or module:Class (default: the scenario's)",
+            "mve, gravity, chebyshev, analytic, robust, magnitude, rules or module:Class "
+            "(default: the scenario's)",
         ),
         Option("iterations", 0, "most updates (default: the scenario's limit, else the bound K)", "K"),
         Option("seed", 0, "random seed", "S"),

@@ -72,7 +72,7 @@ def _slowing(problem: Problem, rules: Rules, states: Matrix, dt: float) -> Vecto
 
 
 def _eased(most: Vector, changes: Vector) -> Vector:
-    """Return the highest rates (count,) up to ``most``, whose squares differ by at most ``changes`` (count − 1,).
+    """Return the highest rates (count,) up to ``most``, whose squares step by at most ``changes``.
 
     A rate is the share of its own pace at which the plan is played.
     """

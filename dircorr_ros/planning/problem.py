@@ -43,7 +43,7 @@ class Problem:
         subject to  xₜ₊₁ = next_state(xₜ, uₜ),  x₀ = start
 
     The costs and features may depend on the symbols ``parameters``, for which the task gives ``values``.
-    A problem that ``avoids`` has two more fixed costs: that of contacts and rules, and the robot's ``steadying``.
+    A problem that ``avoids`` has more fixed costs: those of contacts and rules, and the ``steadying``.
     """
 
     def __init__(

@@ -131,7 +131,7 @@ class Drone(Robot):
         return np.linalg.norm(velocities, axis=1) / (_EASING * GRAVITY * math.tan(self.setup.limits.tilt))
 
     def overload(self, way: Matrix, dt: float) -> float:
-        """Its planner leaves a quarter of the tilt limit unused, and a change of pace takes less than that."""
+        """Its planner leaves a quarter of the tilt limit unused, and a change of pace takes less."""
         return 1.0
 
     def body(self, model: Model) -> Body:
@@ -153,7 +153,7 @@ class Drone(Robot):
 
 
 def _thrusts(path: Matrix, dt: float) -> Matrix:
-    """Return the thrust per mass (count, 3) in m/s² that follows ``path`` (count, 3), in steps of ``dt`` s."""
+    """Return the thrust per mass (count, 3) in m/s² along ``path`` (count, 3), in steps of ``dt`` s."""
     accelerations = np.pad(np.diff(path, 2, axis=0), ((1, 1), (0, 0)))[: len(path)] / dt**2
     return accelerations + np.array([0.0, 0.0, GRAVITY])
 

@@ -9,7 +9,10 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.rules.track import UP
+from dircorr_ros.symbolic.compiler import compiled
 from dircorr_ros.symbolic.kernel import MappedKernel
+
+_FEW = 100  # instructions, which are not worth compiling
 
 
 class Link:
@@ -20,7 +23,7 @@ class Link:
         self._symbols, self._axis = configuration, ca.SX.sym("axis", 3)
         self._pose = ca.densify(ca.vertcat(frame[:3, 3], frame[:3, :3] @ self._axis))
         arguments = ca.vertcat(configuration, self._axis)
-        self._poses = MappedKernel(ca.Function("pose", [arguments], [self._pose], {"cse": True}))
+        self._poses = _kernel("pose", arguments, [self._pose])
 
     @classmethod
     def of_a_point(cls) -> Link:
@@ -51,6 +54,9 @@ class Link:
             ca.hessian(ca.dot(along, self._pose), self._symbols)[0],
         ]
         arguments = ca.vertcat(self._symbols, self._axis, along)
-        return MappedKernel(
-            ca.Function("derivatives", [arguments], list(map(ca.densify, results)), {"cse": True})
-        )
+        return _kernel("pose_derivatives", arguments, results)
+
+
+def _kernel(name: str, arguments: ca.SX, results: list[ca.SX]) -> MappedKernel:
+    function = ca.Function(name, [arguments], list(map(ca.densify, results)), {"cse": True})
+    return MappedKernel(compiled([function])[0] if function.n_instructions() > _FEW else function)

@@ -279,7 +279,7 @@ class Robot:
         return Link.of_a_point()
 
     def track(self, states: Matrix, path: Matrix, dt: float, link: str = "") -> Track:
-        """Return a link's track along ``states`` (count, n) and ``path`` (count, 3), which are ``dt`` s apart.
+        """Return a link's track along ``states`` (count, n) and ``path`` (count, 3), ``dt`` s apart.
 
         Only the joints' positions are read of the ``states``, so an arm's starts and targets will do.
         """
@@ -303,7 +303,7 @@ class Robot:
         raise NotImplementedError
 
     def pace_effort(self, velocities: Matrix) -> Vector:
-        """Return the time (count,) in s in which it may gently stop from its configuration's ``velocities``."""
+        """Return the time (count,) in s to stop gently from its configuration's ``velocities`` (count, k)."""
         raise NotImplementedError
 
     def overload(self, way: Matrix, dt: float) -> float:

@@ -37,7 +37,7 @@ class Ladder:
 
     @classmethod
     def about(cls, values: Vector, typical: float, spread: float, caution: int) -> Ladder:
-        """Give positive ``values`` a log-normal prior with this median, and this deviation of the logarithm."""
+        """Give positive ``values`` a log-normal prior with this median and this deviation of the log."""
         widths = np.abs(np.gradient(np.log(values)))
         return cls(values, widths * np.exp(-((np.log(values / typical) / spread) ** 2) / 2), caution)
 

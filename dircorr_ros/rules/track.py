@@ -38,6 +38,6 @@ Tracks = Callable[[str], Track]  # gives the track of the link with this name
 
 
 def speeds_along(positions: Matrix, interval: float) -> Vector:
-    """Return the speed (samples,) at ``positions`` (samples, 3): the greater of that before and after each."""
+    """Return the speed (samples,) at ``positions`` (samples, 3): the greater of those before and after."""
     hops = np.linalg.norm(np.diff(positions, axis=0), axis=1) / interval
     return np.maximum(np.append(0.0, hops), np.append(hops, 0.0))

@@ -176,7 +176,7 @@ class Scenario:
         return bool(self.world_for(task).solids or self.robot.joint_names or self.builder.rules_for(task))
 
     def judge(self, plan: Plan, task: TaskEndpoints | None = None) -> Verdict:
-        """Judge a plan by the world, its objects and its rules. If its ``task`` is given, it must also arrive."""
+        """Judge a plan by the world, its objects and its rules. Given its ``task``, it must also arrive."""
         world = self.world_for(task or self.own)
         if task is None and plan.objects is not None:
             world = replace(world, objects=plan.objects)

@@ -187,10 +187,10 @@ class LessonEngine:
     def switch(self, task: int) -> None:
         count = len(self.history.tasks)
         if self.learns_rules and task == count + 1 and (asked := self.tutor.question()):
-            return self.record(self.tutor.going_to(asked))
-        if not isinstance(task, int | np.integer) or not 1 <= task <= count:
+            self.record(self.tutor.going_to(asked))
+        elif not isinstance(task, int | np.integer) or not 1 <= task <= count:
             raise InputError(f"there is no task {task}, as the lesson has {count}")
-        if task != self.task:
+        elif task != self.task:
             self.set_task(int(task), self.history.tasks[task - 1])
 
     def set_task(self, task: int, endpoints: TaskEndpoints) -> None:
@@ -199,7 +199,7 @@ class LessonEngine:
 
     def suggest(self) -> int | None:
         asked = self.tutor.question()
-        return asked and self.tutor.number_of(asked)
+        return self.tutor.number_of(asked) if asked else None
 
     def verdicts(self) -> list[Verdict]:
         """Judge each task's plan from the start, for the current guess. Those are solved if need be."""

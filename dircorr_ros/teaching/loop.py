@@ -29,7 +29,7 @@ def teach(
                 if observe:
                     observe(lesson, ())
                 lesson.approve()
-                if task := lesson.suggest():
+                if task := lesson.suggest() or 0:
                     lesson.switch(task)
                     continue
                 lesson.plan()
@@ -52,7 +52,7 @@ def teach(
                     lesson.press(press.step, press.key, press.direction, press.held, press_id)
             if lesson.history.pending:
                 lesson.update(replan_from=presses[0].step + 1 if online else 0)
-                if lesson.learns_rules and _is_stuck(lesson) and (task := lesson.suggest()):
+                if lesson.learns_rules and _is_stuck(lesson) and (task := lesson.suggest() or 0):
                     lesson.switch(task)
             else:  # they only lengthened a burst, so the teacher must say it again in the next run
                 lesson.restart()

@@ -114,7 +114,7 @@ class Taught:
         )
 
     def save(self, path: str | Path, task: TaskEndpoints | None = None) -> list[str]:
-        """Write a scenario with its rules and its weights pinned, for the lesson's tasks or else for ``task``.
+        """Write a scenario with its rules and its pinned weights, for the lesson's tasks or for ``task``.
 
         Returns a warning for each task in which the weights alone lead to another local minimum.
         """

@@ -34,7 +34,7 @@ def over_the_desk(path):
 def test_a_drone_goes_round_for_its_rules_and_no_further(drone):
     free, plan = drone().plan(), drone(AWAY, {"not_over": "desk", "distance": 0.1}).plan()
     assert from_plant(free.path).min() < 0.6 and over_the_desk(free.path) == 0
-    assert 0.9 < from_plant(resample(plan.path)).min() and 0.1 < over_the_desk(resample(plan.path)) < 0.2
+    assert from_plant(resample(plan.path)).min() > 0.9 and 0.1 < over_the_desk(resample(plan.path)) < 0.2
     assert (plan.success, plan.verdict, plan.warnings) == (
         True,
         "clears every object and keeps every rule",
@@ -70,7 +70,7 @@ def test_a_rule_gives_way_only_as_far_as_an_end_demands_and_only_there(drone):
 
 def test_rules_that_leave_no_way_are_named(drone):
     with pytest.raises(
-        SolveError, match='keep the rules "does not pass over the desk.*" and "stays below 2 m"'
+        SolveError, match=r'keep the rules "does not pass over the desk.*" and "stays below 2 m"'
     ):
         drone({"not_over": "desk", "distance": 0.1}, {"below": 2}).plan(
             objects={"desk": {"box": {"center": [0, 0, 0.1], "size": [1, 5, 0.2]}}}

@@ -88,7 +88,7 @@ class RuleBelief:
         """Return the posterior, if there surely is a rule for each of the candidates that are ``taken``."""
         terms = list(zip(self._unpressed, self._pressed, self._meant, strict=True))
         offers = np.array([unpressed @ pressed for unpressed, pressed, _ in terms])  # (candidates, remarks)
-        for_rule, against, found = np.zeros_like(offers), np.zeros_like(offers), []
+        for_rule, against, found = np.zeros_like(offers), np.zeros_like(offers), list[Vector]()
         for _ in range(_ROUNDS if offers.size else 1):
             found = []
             for at, (unpressed, pressed, meant) in enumerate(terms):

@@ -56,11 +56,10 @@ class Candidate:
 
     @cached_property
     def every_option(self) -> Rule:
-        """This rule has arrays (options − 1, 1, 1) for its numbers, and so measures stacked tracks for all."""
+        """This rule has arrays (options − 1, 1, 1) for its numbers, and so measures them all at once."""
         pairs = zip(self.ladders.items(), self.rungs, strict=True)
-        return replace(
-            self.subject, **{name: each.values[rungs, None, None] for (name, each), rungs in pairs}
-        )
+        numbers: dict[str, Any] = {name: each.values[rungs, None, None] for (name, each), rungs in pairs}
+        return replace(self.subject, **numbers)
 
     @cached_property
     def is_as_given(self) -> Vector:

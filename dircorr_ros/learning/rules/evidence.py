@@ -111,7 +111,7 @@ def _mending(rule: Rule, track: Track, objects: Objects, remark: Remark, scene: 
 
 
 def _loosening(viewing: Viewing, candidate: Candidate, track: Track, remark: Remark, scene: Scene) -> Vector:
-    """Return the chance (options,) of a remark that goes against a rule which held the plan back just then."""
+    """Return the chance (options,) of a remark against a rule that held the plan back just then."""
     chances, objects = np.zeros(len(candidate.prior)), viewing.objects
     for planned in (rule for rule in viewing.rules if rule.subject == candidate.subject.subject):
         margins, rule = planned.margins(track, objects), candidate.every_option

@@ -108,7 +108,8 @@ class Contacts:
     ) -> tuple[Matrix, Matrix]:
         """Differentiate the cost by the configuration at each sample.
 
-        Return the gradients (samples, k), and the Hessians (2, samples, k, k): Gauss-Newton's part, and the rest.
+        Return the gradients (samples, k), and the Gauss-Newton and other parts (2, samples, k, k) of the
+        Hessians.
         """
         body, found, size = self.body, touches.found, touches.configurations.shape[1]
         count = len(touches.configurations) // steps

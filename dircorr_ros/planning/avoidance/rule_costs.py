@@ -48,7 +48,7 @@ class RuleCost:
         )
 
     def depths(self, poses: Matrix) -> Vector:
-        """Return the depths (...,) of ``poses`` (..., 6). Near an end that has less margin, less is wanted."""
+        """Return the depths (...,) of ``poses`` (..., 6). Near an end with less margin, less is wanted."""
         wanted = np.full(poses.shape[:-1], self.buffer)
         for end, margin in zip(self.ends, self.end_margins, strict=True):
             if margin < self.buffer:

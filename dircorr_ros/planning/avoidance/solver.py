@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -21,6 +20,7 @@ _NOT_SMOOTH = "a way was found, but no smooth plan along it in the time"
 _ROUGH = 0.01  # of the cost: the decrease at which a solve ends that only prepares another
 _CHECKS = 3  # times as many configurations as the cost counts, at which a finished plan is checked
 _WITH_RULES = 25  # iterations of each solve, at most, for a plan that has rules
+_WAYS_WITH_RULES = 4  # that are tried for such a plan, as each takes longer
 _HOPELESS = 2.0  # buffers. A plan that is still so deep in something after such a solve is caught there.
 
 
@@ -82,10 +82,12 @@ class ClearSolver:
         )
         for number in count():
             attempt = self._settled(given, guess)
-            fault = self._fault(attempt) or ("" if attempt.is_minimum else "no solver settled")
+            will_do = attempt.is_minimum or (self._avoidance.rules and np.isfinite(attempt.cost))
+            fault = self._fault(attempt) or ("" if will_do else "no solver settled")
             if not fault:
                 return attempt.motion
-            if (way := self._avoidance.way(number)) is None:
+            is_enough = number == _WAYS_WITH_RULES and self._avoidance.rules
+            if is_enough or (way := self._avoidance.way(number)) is None:
                 break
             guess = self._along(given, way)
         rules = " and ".join(f'"{rule}"' for rule in problem.rules_of_way)
@@ -107,12 +109,11 @@ class ClearSolver:
         walled = ContactCost(self._problem, self._no_reference)
         if not self._avoidance.rules:
             return self._ddp.attempt(given, rough.motion, walled)
-        # Between a rule and an object the solver can creep for seconds, so it is stopped, and a clear plan will do.
+        # Between a rule and an object the solver can creep for seconds, so it is stopped early.
         rough = self._ddp.attempt(given, rough.motion, walled, _ROUGH / 10, most=_WITH_RULES)
         if walled.deepest(rough.motion[0]) > _HOPELESS / 2:
             return rough
-        settled = self._ddp.attempt(given, rough.motion, walled, most=_WITH_RULES)
-        return replace(settled, is_minimum=bool(np.isfinite(settled.cost)))
+        return self._ddp.attempt(given, rough.motion, walled, most=_WITH_RULES)
 
     @property
     def _ddp(self) -> DdpSolver:

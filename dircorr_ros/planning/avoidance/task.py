@@ -40,7 +40,7 @@ class Avoidance:
         return self._ways.get(number, self.contacts, self.blockage)
 
     def blockage(self, start: Vector, end: Vector) -> int:
-        """Return 0 if a straight leg between two configurations is free, or else the legs that it counts as."""
+        """Return 0 if the straight leg between two configurations is free, or else its price in legs."""
         contacts = self.contacts
         count = int(np.linalg.norm(end - start) / contacts.body.resolution) + 1
         leg = start + np.arange(count, 0, -1)[:, None] / count * (end - start)

@@ -29,7 +29,7 @@ def overload(chain: Chain, states: Matrix, inputs: Matrix) -> float:
 
 
 def stopping_times(chain: Chain, velocities: Matrix) -> Vector:
-    """Return the time (count,) in s in which the joints gently come to rest from ``velocities`` (count, n)."""
+    """Return the time (count,) in s in which the joints gently stop from ``velocities`` (count, n)."""
     limits = _EASING * np.array([_acceleration_limit(joint) for joint in chain.limited])
     return (np.abs(velocities @ chain.gears.T) / limits).max(axis=1)
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.files.entries import Entry
+from dircorr_ros.files.entries import Entry, Reader
 from dircorr_ros.geometry.world import Objects
 from dircorr_ros.rules.rule import Ladder, Rule, Scene
 from dircorr_ros.rules.track import Track
@@ -17,7 +18,7 @@ _SPEEDS = np.geomspace(2.0, 0.03, 45)  # m/s, about a tenth apart
 @dataclass(frozen=True)
 class Speed(Rule):
     key = "speed"
-    readers = {"speed": lambda entry: entry.number(0.01, 100)}
+    readers: ClassVar[Mapping[str, Reader]] = {"speed": lambda entry: entry.number(0.01, 100)}
     units = {"speed": "m/s"}
 
     speed: float  # m/s

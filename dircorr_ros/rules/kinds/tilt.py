@@ -28,7 +28,7 @@ class Tilt(Rule):
         return f"tilts by at most {math.degrees(self.tilt):.{int(self.tilt < 0.17)}f}°"
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
-        return {"tilt": Ladder.about(np.geomspace(0.8, 0.012, 34), 0.12, spread=0.8, caution=6)}
+        return {"tilt": Ladder.about(np.geomspace(0.8, 0.012, 34), 0.12, spread=0.8, caution=4)}
 
     def grain(self, scene: Scene) -> float:
         return 0.15 * self.tilt + 0.01
@@ -40,6 +40,6 @@ class Tilt(Rule):
         return banks
 
     def slowing(self, track: Track, objects: Objects, buffer: float) -> Vector:
-        """Accelerations fall with the square of time. The whole plan slows, as changing pace would tilt it."""
+        """Accelerations fall with the square of time. All the plan slows, as a change of pace tilts too."""
         worst = math.tan(min(track.tilts.max(), 1.5)) / math.tan(min(self.tilt, 1.5))
         return np.full(len(track.ups), math.sqrt(worst))

@@ -114,7 +114,7 @@ class LessonHost(ABC):
         ).strip()
 
     def offered_task(self) -> int:
-        """Return the task that ``n`` goes to: the next that fails, or else the next. With only one it is 0."""
+        """Return the task that ``n`` goes to: the next that fails, or else the next. With one it is 0."""
         lesson, count = self.lesson, len(self.lesson.history.tasks)
         failing = 0 if lesson.unjudged() else lesson.next_failing()
         return failing or (lesson.task % count + 1 if count > 1 else 0)

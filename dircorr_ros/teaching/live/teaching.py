@@ -228,7 +228,7 @@ class TeachingHost(LessonHost):
 
     def learned(self) -> str:
         """Say what there is to say of the update that has just been made."""
-        is_same = np.array_equal(*(guess.weights for guess in self.lesson.history.guesses[-2:]))
+        is_same = np.array_equal(self.lesson.history.guesses[-2].weights, self.lesson.weights)
         return "Those presses cancel or say nothing new, so the plan is unchanged." if is_same else ""
 
     def describe(self, result: dict[str, Any]) -> str:

@@ -1,4 +1,4 @@
-"""From a lesson's records to a belief about rules. It is given the objects, and never a gate or an obstacle."""
+"""From a lesson's records to a belief about rules. It sees the objects, and never a gate or an obstacle."""
 
 from __future__ import annotations
 
@@ -111,7 +111,7 @@ class RuleLearner:
         return Evidence(ones[:, 0], ones * before.meant[1], ones * before.mistaken[1])
 
     def _watched(self, guesses: Sequence[Guess]) -> Iterator[tuple[int, Viewing, list[Pressed]]]:
-        """Yield each viewing, with the index of the guess that it led to, and the first tap of each remark."""
+        """Yield each viewing, the index of the guess that it led to, and the first tap of each remark."""
         approved = set()
         for index, guess in enumerate(guesses):
             if guess.approved and (task := self._history.shown[guess.approved].task) not in approved:

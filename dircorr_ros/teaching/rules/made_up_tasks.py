@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -34,7 +35,7 @@ class TaskMaker:
 
     @cached_property
     def rearranged(self) -> list[TaskEndpoints]:
-        """These tasks have the objects in several places, which tells a rule about one from one about another."""
+        """These tasks have the objects in several places, which shows what a rule is really about."""
         rng = np.random.default_rng([self._seed, 26])
         changes = [self._scenario.own.objects, *(self._arrangement(rng) for _ in range(_ARRANGEMENTS - 1))]
         changes = list(dict.fromkeys(changes))
@@ -52,7 +53,7 @@ class TaskMaker:
     def _among(self, objects: str) -> list[TaskEndpoints]:
         """Return tasks among objects with these changes."""
         rng, shortest = (
-            np.random.default_rng([self._seed, 25]),
+            np.random.default_rng([self._seed, zlib.crc32(objects.encode())]),
             _SHORTEST * math.dist(self._space.lower, self._space.upper),
         )
         clear = [(end, place) for end, place in self._ends if self.is_clear(end, place, objects)]
@@ -93,7 +94,7 @@ class TaskMaker:
 
 
 def _meets_another(name: str, objects: dict[str, Shape], gap: float) -> bool:
-    """Say whether an object comes within ``gap`` m of any other, going by the upright boxes that hold them."""
+    """Say whether an object comes within ``gap`` m of any other, going by their upright bounding boxes."""
     halves = {key: np.abs(shape.rotation) @ shape.half_size for key, shape in objects.items()}
     return any(
         (np.abs(shape.center - objects[name].center) < halves[key] + halves[name] + gap).all()

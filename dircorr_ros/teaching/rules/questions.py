@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+import math
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from itertools import groupby, islice
 
@@ -20,13 +21,14 @@ from dircorr_ros.teaching.rules.made_up_tasks import TaskMaker
 
 _SAMPLES = 25  # along a task's straight way
 _SHORTLIST, _BLOCKED = 10, 0.4  # tasks whose way is checked, and the factor on one that meets an object
+_FLIPPED = 0.9  # rad of tilt on a straight way, which mean that an arm has to flip its wrist
 _WORTH_ASKING = 0.045  # expected breaches
 _LISTED = 1.2  # the factor by which a task that a person has listed is preferred
 
 
 class Questions:
     def __init__(self, scenario: Scenario, scene: Scene, seed: int, is_simulated: bool) -> None:
-        """Unless the robot ``is_simulated``, every question has the objects where the present task has them."""
+        """Unless the robot ``is_simulated``, every question leaves the objects where they are."""
         self._scenario, self._scene, self._is_simulated = scenario, scene, is_simulated
         space = scenario.spec.workspace
         self._maker = TaskMaker(scenario, space, scene.objects, seed) if space else None
@@ -40,9 +42,9 @@ class Questions:
         listed: Sequence[TaskEndpoints],
         present: TaskEndpoints,
         may_make_up: bool,
-        spent: Collection[TaskEndpoints],
+        is_closed: Callable[[TaskEndpoints], bool],
     ) -> TaskEndpoints | None:
-        """Return the most telling task that is not ``spent``, or ``None`` if none is worth asking."""
+        """Return the most telling task that is not closed, or ``None`` if none is worth asking."""
         scenario, scores = self._scenario, dict[TaskEndpoints, float]()
         buffer = scenario.builder.own[0].body.rule_buffer
         listed = [task for task in listed if self._is_simulated or task.objects == present.objects]
@@ -52,7 +54,7 @@ class Questions:
             among = scenario.builder.objects_for(group[0])
             found = expected_breaches(belief, self._sketches(group), among, self._scene, buffer)
             for task, breaches, appeal in zip(group, *found, strict=True):
-                if breaches > _WORTH_ASKING and task not in spent:
+                if breaches > _WORTH_ASKING and not is_closed(task):
                     scores[task] = breaches * appeal * (_LISTED if task in listed else 1)
         worthy = (
             task
@@ -66,12 +68,15 @@ class Questions:
     def _open_share(self, task: TaskEndpoints) -> float:
         """A way round an object is not the straight one that was scored, and may not exist."""
         scenario, shares = self._scenario, np.linspace(0, 1, 5)[:, None]
-        sweep = scenario.robot.sweep(*self._straight(task, shares))
+        way = self._straight(task, shares)
+        if scenario.robot.track(*way, math.inf).tilts.max() > _FLIPPED:
+            return _BLOCKED**2
+        sweep = scenario.robot.sweep(*way)
         world = World(objects=scenario.builder.objects_for(task))
         return _BLOCKED if sweep.clearance(world, within=0.0).min(initial=0.0) < 0 else 1.0
 
     def _straight(self, task: TaskEndpoints, shares: Matrix) -> tuple[Matrix, Matrix]:
-        """Return the task's own coordinates and the robot's positions, at ``shares`` (count, 1) of its way."""
+        """Return the task's coordinates and the robot's positions at ``shares`` (count, 1) of its way."""
         places = list(self._scenario.places(task).values())
         ends = np.array([task.start, task.target if len(task.target) == len(task.start) else task.start])
         return ends[0] + shares * (ends[1] - ends[0]), places[0] + shares * (places[-1] - places[0])
@@ -101,9 +106,11 @@ class Questions:
         @cache
         def stacked(link: str) -> Track:
             tracks = [sketch(task, link) for task in tasks]
-            arrays = (
-                np.array([getattr(each, name) for each in tracks]) for name in ("positions", "ups", "speeds")
+            return Track(
+                np.array([each.positions for each in tracks]),
+                np.array([each.ups for each in tracks]),
+                np.array([each.speeds for each in tracks]),
+                tracks[0].banks,
             )
-            return Track(*arrays, banks=tracks[0].banks)
 
         return stacked

@@ -41,5 +41,6 @@ def rule_advice(history: History, unexplained: Sequence[Pressed], is_automatic: 
     if not (latest := [press for press in unexplained if press in guess.presses]):
         return ""
     keys = " and ".join(dict.fromkeys(press.key or "the push" for press in latest))
-    offer = f" + goes on with {'automatic features' if is_automatic else 'the features'}, and keeps the rules so far."
-    return f"No rule fits {keys} there. If you meant it, press it again.{offer if guess.bounds.free.any() else ''}"
+    features = "automatic features" if is_automatic else "the scenario's features"
+    offer = f" + goes on with {features}, and keeps the rules so far." if guess.bounds.free.any() else ""
+    return f"No rule fits {keys} there. If you meant it, press it again.{offer}"

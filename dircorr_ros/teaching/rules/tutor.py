@@ -27,7 +27,7 @@ class RuleTutor:
         self._questions = Questions(scenario, self._learner.scene, seed, is_simulated)
         self._latest: tuple[list[Any], Conclusion] | None = None
         self._asked: tuple[Any, TaskEndpoints | None] | None = None
-        self._unsolvable: set[TaskEndpoints] = set()
+        self._unsolvable: set[tuple[tuple[float, ...], ...]] = set()  # the ends of tasks that had no plan
 
     def conclusion(self, *coming: Guess) -> Conclusion:
         """Return what the lesson believes, after a ``coming`` guess if one is given."""
@@ -38,7 +38,7 @@ class RuleTutor:
         return self._latest[1]
 
     def learned(self, **cause: Any) -> dict[str, Any]:
-        """Return a record's ``rules`` and ``sureness``, after the ``presses``, approval or edit that is given."""
+        """Return a record's ``rules`` and ``sureness``, after the given presses, approval or edit."""
         last = self._history.guesses[-1]
         believed = self.conclusion(Guess(last.weights, last.bounds, rules=last.rules, **cause)).believed
         return {
@@ -90,10 +90,16 @@ class RuleTutor:
         numbered = enumerate(history.tasks, start=1)
         listed = [replace(task, rules="") for number, task in numbered if number not in history.made_up]
         # The present task is being watched already, or has just been approved.
-        closed = {replace(task, rules="") for task in (*spent, *self._unsolvable, present)}
+        closed = {replace(task, rules="") for task in (*spent, present)}
+
+        def is_closed(task: TaskEndpoints) -> bool:
+            return task in closed or (task.start, task.target) in self._unsolvable
+
         belief, has_room = self.conclusion().belief, len(history.tasks) < MAX_TASKS
         task = (
-            None if latest >= _APPROVALS else self._questions.best(belief, listed, present, has_room, closed)
+            None
+            if latest >= _APPROVALS
+            else self._questions.best(belief, listed, present, has_room, is_closed)
         )
         self._asked = state, task
         return task and replace(task, rules=present.rules)
@@ -125,10 +131,9 @@ class RuleTutor:
         rules, bold = [each.rule for each in believed], [each.bold for each in believed]
         sureness = [each.sureness for each in believed]
         if is_fresh and guess.rules == as_text(rules) != as_text(bold):
-            return [
-                with_rules(bold)
-            ], "This task has too little room for its best guess, so it tries a looser one."
-        self._unsolvable.add(present)
+            sentence = "This task has too little room for its best guess, so it tries a looser one."
+            return [self._with_rules(bold, sureness, failure)], sentence
+        self._unsolvable.add((present.start, present.target))
         other = self.question()
         if is_unseen:
             replacing = history.task if other and other not in history.tasks else 0

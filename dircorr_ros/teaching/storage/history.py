@@ -32,7 +32,7 @@ class Judged:
 
 @dataclass(frozen=True)
 class Shown:
-    """This is a plan that was shown while rules were learned, which their learner may have to look at again."""
+    """This plan was shown while rules were learned, and their learner may have to look at it again."""
 
     task: TaskEndpoints
     motion: str  # as in the records

@@ -98,7 +98,7 @@ class Edited:
 
 @dataclass(frozen=True)
 class Undone:
-    """This drops the presses that wait or, with none, takes back the last update, approval, edit or widening."""
+    """This drops the presses that wait or, with none, takes back whatever led to the latest guess."""
 
 
 @dataclass(frozen=True)

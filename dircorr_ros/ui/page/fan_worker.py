@@ -31,7 +31,7 @@ class FanWorker:
         self._asked: tuple[list[float], int, str, str] = [], 1, "", ""
 
     def want(self, samples: Sequence[float], task: int = 1, objects: str = "", rules: str = "") -> None:
-        """Ask for the fan of a task, with its objects and rules. This does nothing while busy, so keep calling."""
+        """Ask for a task's fan, with its objects and rules. This does nothing while busy, so keep calling."""
         asked = (list(samples), task, objects, rules) if samples else ([], 1, "", "")
         if asked[1:] != self._asked[1:]:
             self.paths = []

@@ -194,7 +194,8 @@ def _next_step(lesson: LessonState, robot: ExecutionState) -> str:
     if lesson.learns_rules and robot.plan_id == lesson.plan_id and robot.progress >= WATCHED:
         return f"Was that fine? {APPROVE_KEY} approves it. Or {enter} it again, for you to correct."
     if lesson.learns_rules and lesson.has_asked_all:
-        return f"It has nothing more to ask. {enter} this plan, a click on the page gives a target, and y ends the lesson."
+        click = " A click on the page gives another target." if lesson.rule_sentences else ""
+        return f"It has nothing more to ask. {enter} this plan, and y ends the lesson.{click}"
     if lesson.learns_rules:
         return f"{enter} this plan, and p previews it. Correct it as it moves."
     if lesson.success == SUCCEEDS and any(task.success == MISSES for task in lesson.tasks):

@@ -1,4 +1,4 @@
-"""A lesson of rules as its consoles see it, with the real logic of the learner and the planner, and no ROS."""
+"""A lesson of rules as its consoles see it, with the logic of the learner and the planner, and no ROS."""
 
 import json
 

@@ -249,7 +249,7 @@ def test_what_only_one_kind_of_lesson_can_do_is_refused_by_the_other(scenario, t
     ):
         with pytest.raises(InputError, match=message):
             refused()
-    with pytest.raises(InputError, match="--online cannot be used.*--learner robust"):
+    with pytest.raises(InputError, match=r"--online cannot be used.*--learner robust"):
         LessonSettings("cup", online=True).check()
 
 
