@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from benchmarks.objects import FENCE, Settings, saved
 from benchmarks.published_arms import robot_of
-from benchmarks.rule_judge import ArmJudge, DroneJudge, broken
+from benchmarks.rule_judge import ArmJudge, DroneJudge, broken, from_outline
 from dircorr_ros import InputError, load_scenario
 
 TABLE = {"box": {"center": [0.65, 0, -0.03], "size": [0.9, 1.6, 0.04]}}
@@ -33,7 +33,7 @@ class Room:
 
     settings: Settings
     judge: ArmJudge | DroneJudge
-    names: tuple[str, ...]  # of the objects that rules may be about
+    names: tuple[str, ...]  # of a box and two cylinders, which rules may be about
     ranges: dict[str, tuple[float, float]]
     shortest: float  # that a task may be
 
@@ -43,13 +43,21 @@ class Room:
     def objects(self, rng: np.random.Generator) -> Settings:
         raise NotImplementedError
 
-    def task(self, rng: np.random.Generator, grip: int) -> Settings:
-        """Draw a start, a target, and places for the objects that leave both clear."""
+    def task(self, rng: np.random.Generator, grip: int, ends: np.ndarray | None = None) -> Settings:
+        """Draw a start and a target, unless ``ends`` gives them, and places for the objects that leave room."""
         while True:
-            ends, objects = self.ends(rng, grip), self.objects(rng)
-            is_long = np.linalg.norm(np.subtract(*self.judge.places(ends))) > self.shortest
-            if is_long and self.judge.is_roomy(ends, objects):
-                return {"start": ends[0].tolist(), "target": ends[1].tolist(), "objects": objects}
+            pair, objects = self.ends(rng, grip) if ends is None else ends, self.objects(rng)
+            is_long = np.linalg.norm(np.subtract(*self.judge.places(pair))) > self.shortest
+            if is_long and self._stand_apart(objects) and self.judge.is_roomy(pair, objects):
+                return {"start": pair[0].tolist(), "target": pair[1].tolist(), "objects": objects}
+
+    def _stand_apart(self, objects: Settings) -> bool:
+        posts = [objects[name]["cylinder"] for name in self.names[1:]]
+        return all(
+            from_outline(np.array([post["center"]]), objects[name])[0] > post["radius"]
+            for post, earlier in zip(posts, (self.names[:1], self.names[:2]), strict=True)
+            for name in earlier
+        )
 
     def keeps_at_ends(self, task: Settings, rules: list[Settings]) -> bool:
         places = self.judge.places(np.array([task["start"], task["target"]]))

@@ -24,6 +24,7 @@ from dircorr_ros import DircorrError, Lesson, Taught, load_scenario, load_taught
 from dircorr_ros.teaching.teachers.with_rules import TeacherWithRules
 
 WAYS = "rules", "rules, 1 in 5 wrong", "rules, objects never moved", "automatic features", "untaught"
+FIRST_TASKS = 3 * len(GRIPS)  # with which lessons begin. Each has its automatic features compiled.
 MOST_PLANS, PATIENCE = 30, 4  # that a teacher watches; corrected runs of one task before it asks for another
 
 
@@ -103,7 +104,8 @@ def size_of(plan: Any) -> np.ndarray:
 def one_lesson(robot: str, seed: int, count: int, ways: list[str]) -> dict[str, Outcome]:
     room, rng = room_of(robot), np.random.default_rng([seed, 24])
     grip, hidden = seed % len(GRIPS), room.hidden_rules(rng)
-    settings, outcomes = room.settings | room.task(rng, grip), {}
+    first = room.task(np.random.default_rng([seed // 1000, seed % FIRST_TASKS]), grip)
+    settings, outcomes = room.settings | room.task(rng, grip, np.array([first["start"], first["target"]])), {}
     with TemporaryDirectory() as folder:
 
         def written(name: str, **more: Any) -> Path:

@@ -22,7 +22,7 @@ _SLIP = 0.003  # the chance of a press that has no reason
 _ROUNDS = 8  # of belief propagation
 _EXPLAINED = 0.4  # the chance of being meant at which a remark must get a rule
 _SAFE, _BOLD = 0.96, 0.3  # quantiles of strictness: the most that plans use, and one for a task with no room
-_LAST_CAUTION = 2  # further rungs, once no more tasks will put a number to the test
+_LAST_CAUTION = 1  # further rung, once no more tasks will put a number to the test
 _AS_GIVEN = 0.4  # the chance at which a person's own numbers still stand
 
 

@@ -54,12 +54,18 @@ class Candidate:
             len(self.ladders), -1
         )
 
-    @cached_property
-    def every_option(self) -> Rule:
-        """This rule has arrays (options − 1, 1, 1) for its numbers, and so measures them all at once."""
-        pairs = zip(self.ladders.items(), self.rungs, strict=True)
+    def options(self, chosen: Any) -> Rule:
+        """Return a rule with arrays (chosen, 1, 1) for its numbers, which measures those options at once.
+
+        ``chosen`` is an index into the options less the first.
+        """
+        pairs = zip(self.ladders.items(), self.rungs[:, chosen], strict=True)
         numbers: dict[str, Any] = {name: each.values[rungs, None, None] for (name, each), rungs in pairs}
         return replace(self.subject, **numbers)
+
+    @cached_property
+    def every_option(self) -> Rule:
+        return self.options(slice(None))
 
     @cached_property
     def is_as_given(self) -> Vector:

@@ -14,6 +14,7 @@ from dircorr_ros.rules.giving_way import shortfalls
 from dircorr_ros.rules.rule import Scene
 from dircorr_ros.rules.track import Tracks
 
+_QUANTILES = (np.arange(80) + 0.5) / 80  # at which a candidate's options are drawn
 _KNOWN = 0.5  # the worth of a breach of a rule that is believed already, against that of a new one
 _BENT = 0.5  # the share of a straight way's breaches that are left once a rule has bent it
 _AWKWARD = 0.3  # the appeal of a task whose own start or target breaks a rule, which would puzzle a person
@@ -36,7 +37,9 @@ def expected_breaches(
         if not rule.sets_pace(tracks.banks) and rule.unit == "m":
             is_bent |= lenient_margins(rule, tracks, objects).min(axis=-1) < -rule.grain(scene)
     for at, (candidate, chances) in enumerate(zip(belief.candidates, belief.chances, strict=True)):
-        rule, tracks = candidate.every_option, sketches(candidate.subject.link)
+        totals = chances[1:].cumsum()
+        drawn, counts = np.unique(np.searchsorted(totals, totals[-1] * _QUANTILES), return_counts=True)
+        rule, tracks = candidate.options(drawn), sketches(candidate.subject.link)
         if not rule.applies(objects):
             continue
         for each in kept.values():
@@ -47,5 +50,5 @@ def expected_breaches(
             spare = 0.0 if rule.sets_pace(tracks.banks) else kept[at].buffer(buffer)
             margins += (spare - lenient_margins(kept[at], tracks, objects)).clip(min=0.0)
             worth[:] = _KNOWN
-        total += worth * (chances[1:] @ noticed(-(margins / rule.grain(scene)).min(axis=-1)))
+        total += worth * totals[-1] / len(_QUANTILES) * (counts @ noticed(-(margins / rule.grain(scene)).min(axis=-1)))
     return total, appeal
