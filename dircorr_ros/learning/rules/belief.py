@@ -110,14 +110,15 @@ class RuleBelief:
         if candidate.trust and present @ candidate.is_as_given > _AS_GIVEN:
             given = candidate.subject
             return Believed(given, given, given, "confirmed" if candidate.trust > 0.9 else "as written")
-        choices, is_settled, was_loosened = [], True, self._meant[at][0].any()
+        choices, is_settled, loosenings = [], True, np.count_nonzero(self._meant[at][0])
         for ladder, rungs in zip(candidate.ladders.values(), candidate.rungs, strict=True):
             bold, median, safe = np.searchsorted(
                 np.bincount(rungs, present).cumsum(), [_BOLD, 0.5, _SAFE]
             ).tolist()
             # Caution must not bring back what the person has pressed against.
-            caution = ladder.caution // 2 if was_loosened else ladder.caution
-            choices.append([min(safe, median + caution), min(safe, median + caution + _LAST_CAUTION), bold])
+            caution = int(ladder.caution / (1 + 1.2 * loosenings))
+            last = caution if loosenings else caution + _LAST_CAUTION
+            choices.append([min(safe, median + caution), min(safe, median + last), bold])
             is_settled &= safe <= median + ladder.caution + _LAST_CAUTION
         chance = 1 - self.chances[at][0]
         sureness = "sure" if chance > 0.85 and is_settled else "likely" if chance > 0.55 else "a guess"

@@ -30,7 +30,7 @@ class Speed(Rule):
         return f"moves at {self.speed:g} m/s or less"
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
-        return {"speed": Ladder.about(_SPEEDS, 0.28 * scene.size**0.4, spread=0.55, caution=3)}
+        return {"speed": Ladder.about(_SPEEDS, 0.28 * scene.size**0.4, spread=0.45, caution=3)}
 
     def grain(self, scene: Scene) -> float:
         return 0.1 * self.speed + 0.015 * scene.size**0.5
@@ -60,7 +60,7 @@ class SpeedNear(Speed):
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         distances = scene.size * np.arange(0.06, 0.45, 0.02)
         return {
-            "speed": Ladder.about(_SPEEDS, 0.15 * scene.size**0.4, spread=0.55, caution=3),
+            "speed": Ladder.about(_SPEEDS, 0.15 * scene.size**0.4, spread=0.5, caution=3),
             "within": Ladder.about(distances, 0.2 * scene.size, spread=0.4, caution=2),
         }
 

@@ -17,7 +17,7 @@ from dircorr_ros.teaching.rules.questions import Questions
 from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.history import Guess, History
 
-_APPROVALS = 6  # in a row, after which it asks no more
+_APPROVALS = 5  # in a row, after which it asks no more
 
 
 class RuleTutor:
