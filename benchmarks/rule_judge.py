@@ -3,14 +3,13 @@
 Rules and objects are as a scenario writes them. Objects are upright boxes and cylinders, with a ``center``.
 """
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pinocchio
 from scipy.spatial.transform import Rotation
 
-from benchmarks.arm_judges import MeshJudge
+from benchmarks.arm_judges import Judge
 from benchmarks.objects import Settings, distances, path_fault
 
 FINE = 6  # samples in each step
@@ -74,12 +73,17 @@ class DroneJudge:
         return broken(rules, objects, path, tilts, speeds_of(path, plan.dt)) + [other] * bool(other)
 
 
-class ArmJudge(MeshJudge):
-    """Pinocchio places the hand, and FCL measures the arm's own meshes."""
+class ArmJudge:
+    """Pinocchio places the hand, and a judge of ``arm_judges`` looks for contact."""
 
-    def __init__(self, robot: Settings, rest: float) -> None:
-        super().__init__(Path(robot["file"]), Path(robot["srdf"]), [], rest)
-        self._tip = self.model.getFrameId(robot["tip"], pinocchio.BODY)
+    def __init__(self, contacts: Judge, tip: str) -> None:
+        self.model, self.data, self.rest, self.is_clear = (
+            contacts.model,
+            contacts.data,
+            contacts.rest,
+            contacts.is_clear,
+        )
+        self._tip = self.model.getFrameId(tip, pinocchio.BODY)
 
     def hands(self, postures: np.ndarray) -> np.ndarray:
         """Return the hand's frames (count, 4, 4)."""

@@ -3,11 +3,14 @@
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from benchmarks.arm_judges import Judge, MeshJudge, SphereJudge
+from benchmarks.motion_bench_maker import OPEN_FINGER
 from benchmarks.objects import FENCE, Settings, saved
 from benchmarks.published_arms import robot_of
 from benchmarks.rule_judge import ArmJudge, DroneJudge, broken, from_outline
@@ -15,6 +18,12 @@ from dircorr_ros import InputError, load_scenario
 
 TABLE = {"box": {"center": [0.65, 0, -0.03], "size": [0.9, 1.6, 0.04]}}
 GRIPS = (0.0, 0.6, 1.2)  # rad by which the hand is raised from pointing down. A lesson has one of these.
+HOMES = {"Panda": [0, 0, 0, -2.1, 0, 2.3, 0.8], "UR5": [-0.2, -1.5, 1.9, -2.2, -1.57, -0.2]}  # rad
+_FOLDER = TemporaryDirectory()
+_GRASP = (
+    '<link name="grasp"/><joint name="grasp_mount" type="fixed">'
+    '<parent link="tool0"/><child link="grasp"/><origin xyz="0 0 0.17"/></joint>'
+)
 POSTURES = 80  # for each grip, from which its tasks are drawn
 
 
@@ -44,7 +53,7 @@ class Room:
         raise NotImplementedError
 
     def task(self, rng: np.random.Generator, grip: int, ends: np.ndarray | None = None) -> Settings:
-        """Draw a start and a target, unless ``ends`` gives them, and places for the objects that leave room."""
+        """Draw a start and a target, unless ``ends`` gives them, and objects that leave both clear."""
         while True:
             pair, objects = self.ends(rng, grip) if ends is None else ends, self.objects(rng)
             is_long = np.linalg.norm(np.subtract(*self.judge.places(pair))) > self.shortest
@@ -88,10 +97,8 @@ class ArmRoom(Room):
         **{"tilt": (0.05, 0.2), "below": (0.35, 0.45), "above": (0.13, 0.22), "speed": (0.2, 0.45)},
     }
 
-    def __init__(self, title: str, srdf: str, home: list[float], rest: float = 0.0, **changes: str) -> None:
-        robot = robot_of(title) | changes
-        robot["srdf"] = str(Path(robot["file"]).parents[1] / "srdf" / srdf)
-        self.judge, self._home = ArmJudge(robot, rest), home
+    def __init__(self, robot: Settings, contacts: Judge, home: list[float]) -> None:
+        self.judge, self._home = ArmJudge(contacts, robot["tip"]), home
         self.settings = {"model": "urdf", "robot": robot, "radius": 0, "workspace": self.workspace}
 
     @cache  # noqa: B019 (there are two rooms, for the life of the program)
@@ -142,8 +149,29 @@ class DroneRoom(Room):
         }
 
 
+def _from_meshes(arm: str) -> tuple[Settings, Judge]:
+    robot = robot_of("Franka Panda") | {"tip": "panda_hand_tcp"} if arm == "Panda" else robot_of("UR5")
+    srdf = Path(robot["file"]).parents[1] / "srdf" / f"{arm.lower()}.srdf"
+    return robot | {"srdf": str(srdf)}, MeshJudge(Path(robot["file"]), srdf, [], rest=OPEN_FINGER)
+
+
+def _from_spheres(arm: str, folder: Path) -> tuple[Settings, Judge]:
+    """That UR5 is taken off its pedestal, and is given a link between its fingers."""
+    urdf, srdf = folder / f"{arm.lower()}_spherized.urdf", folder / f"{arm.lower()}.srdf"
+    robot = {"file": str(urdf), "srdf": str(srdf), "tip": "panda_grasptarget"}
+    if arm == "UR5":
+        text = urdf.read_text().replace('xyz="0.0 0.0 0.9144" rpy="0 0 1.57"', 'xyz="0 0 0"')
+        urdf = Path(_FOLDER.name, "ur5.urdf")
+        urdf.write_text(text.replace("</robot>", f"{_GRASP}</robot>"))
+        robot |= {"file": str(urdf), "tip": "grasp"}
+    return robot, SphereJudge(urdf, srdf, [{"wrist_2_link", "fts_robotside"}])
+
+
 @cache
-def room_of(robot: str) -> Room:
-    if robot == "Panda":
-        return ArmRoom("Franka Panda", "panda.srdf", [0, 0, 0, -2.1, 0, 2.3, 0.8], 0.04, tip="panda_hand_tcp")
-    return ArmRoom("UR5", "ur5.srdf", [-0.2, -1.5, 1.9, -2.2, -1.57, -0.2]) if robot == "UR5" else DroneRoom()
+def room_of(robot: str, spheres: Path | None = None) -> Room:
+    """An arm has its meshes, unless the folder of its model in ``spheres`` is given."""
+    if robot == "Drone":
+        return DroneRoom()
+    return ArmRoom(
+        *(_from_spheres(robot, spheres.resolve()) if spheres else _from_meshes(robot)), HOMES[robot]
+    )

@@ -1,8 +1,8 @@
 """Teaching rules: lessons with one to three hidden rules, tried on unseen tasks with the objects placed anew.
 
-python -m benchmarks.rules [--robots Panda UR5 Drone] [--lessons 100] [--tasks 20] [--first-seed 1000]
+python -m benchmarks.rules [--spheres FOLDER] [--robots Panda UR5 Drone] [--lessons 100] [--first-seed 1000]
 
-It needs `pip install example-robot-data pin python-fcl mujoco`. docs/figures.md has the method.
+It needs `pip install -e ".[arms]"`. docs/figures.md has the method.
 """
 
 import argparse
@@ -37,7 +37,7 @@ class Outcome:
     rules: list[Settings] = field(default_factory=list)
     kept: list[bool] = field(default_factory=list)  # for each unseen task that can be done
     ratios: list[list[float]] = field(default_factory=list)  # of way and duration, for each that was kept
-    false_successes: int = 0  # plans that the verdict passed, and the judge did not pass by their own rules
+    false_successes: int = 0  # plans for the true rules that the verdict passed, and the judge did not
     faults: list[str] = field(default_factory=list)
 
 
@@ -101,8 +101,10 @@ def size_of(plan: Any) -> np.ndarray:
     return np.array([np.linalg.norm(np.diff(plan.path, axis=0), axis=1).sum(), plan.steps * plan.dt])
 
 
-def one_lesson(robot: str, seed: int, count: int, ways: list[str]) -> dict[str, Outcome]:
-    room, rng = room_of(robot), np.random.default_rng([seed, 24])
+def one_lesson(
+    robot: str, spheres: Path | None, seed: int, count: int, ways: list[str]
+) -> dict[str, Outcome]:
+    room, rng = room_of(robot, spheres), np.random.default_rng([seed, 24])
     grip, hidden = seed % len(GRIPS), room.hidden_rules(rng)
     first = room.task(np.random.default_rng([seed // 1000, seed % FIRST_TASKS]), grip)
     settings, outcomes = room.settings | room.task(rng, grip, np.array([first["start"], first["target"]])), {}
@@ -179,6 +181,7 @@ def main() -> None:
     parser.add_argument(
         "--robots", nargs="+", default=["Panda", "UR5", "Drone"], choices=["Panda", "UR5", "Drone"]
     )
+    parser.add_argument("--spheres", type=Path, metavar="FOLDER", help="as for benchmarks.motion_bench_maker")
     parser.add_argument("--lessons", type=int, default=100)
     parser.add_argument("--tasks", type=int, default=20)
     parser.add_argument("--first-seed", type=int, default=1000, help="seeds below 1000 were tuned on")
@@ -201,10 +204,14 @@ def main() -> None:
     )
     print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
     for robot in args.robots:
+        for grip in range(len(GRIPS)):  # so that the workers need not each find these postures
+            room_of(robot, args.spheres).ends(np.random.default_rng(0), grip)
         with multiprocessing.Pool() as pool:
             lessons = []
             for seed, found in zip(
-                seeds, pool.imap(_run, product([robot], seeds, [args.tasks], [ways])), strict=True
+                seeds,
+                pool.imap(_run, product([robot], [args.spheres], seeds, [args.tasks], [ways])),
+                strict=True,
             ):
                 lessons.append(found)
                 for way, each in found.items() if args.verbose else ():

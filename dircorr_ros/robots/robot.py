@@ -265,6 +265,10 @@ class Robot:
 
     # Its rules.
 
+    def scale(self, length: float) -> float:
+        """Return the size in m against which its rules are guessed, if its tasks are ``length`` m long."""
+        return self.task_size(length, np.ones(3))
+
     @property
     def link_names(self) -> Mapping[str, str]:
         """These are the names by which a rule may be about one of its links, each with that link's own."""

@@ -22,7 +22,7 @@ _KINDS: dict[str, type[Rule]] = {}
 class Scene:
     """This is what the learner knows of a scenario, when it lists the rules that a person might mean."""
 
-    size: float  # m: an arm's reach, or the length of a drone's task
+    size: float  # m: a little over an arm's reach, or the length of a drone's task
     heights: tuple[float, float]  # m: the lowest and the highest that a task begins or ends at
     objects: Sequence[str]  # the names of those that a rule may be about
 

@@ -50,5 +50,10 @@ def expected_breaches(
             spare = 0.0 if rule.sets_pace(tracks.banks) else kept[at].buffer(buffer)
             margins += (spare - lenient_margins(kept[at], tracks, objects)).clip(min=0.0)
             worth[:] = _KNOWN
-        total += worth * totals[-1] / len(_QUANTILES) * (counts @ noticed(-(margins / rule.grain(scene)).min(axis=-1)))
+        total += (
+            worth
+            * totals[-1]
+            / len(_QUANTILES)
+            * (counts @ noticed(-(margins / rule.grain(scene)).min(axis=-1)))
+        )
     return total, appeal

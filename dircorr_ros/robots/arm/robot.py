@@ -247,6 +247,11 @@ class Arm(Robot):
         seconds = timing.straight_duration(self.chain, np.array(task.start), np.array(task.target))
         return seconds if self.setup.dt is None else max(seconds, own_duration)
 
+    def scale(self, length: float) -> float:
+        """This goes by how far out its hand gets, as its links may add up to far more."""
+        hands = self.chain.hand(self.chain.random_postures(500))
+        return round(max(1.25 * float(np.hypot(*hands.T[:2]).max()), self.reach / 2), 2)
+
     @property
     def link_names(self) -> Mapping[str, str]:
         """A joint stands for the link that it moves, whose origin is on its axis."""

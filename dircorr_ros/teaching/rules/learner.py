@@ -168,7 +168,7 @@ def _scene(scenario: Scenario) -> Scene:
     length, heights = max(math.dist(one, places[0]) for one in places), places[:, 2]
     if space := scenario.spec.workspace:
         heights = np.append(heights, [space.lower[2], space.upper[2]])
-    size = robot.reach if math.isfinite(robot.reach) else robot.task_size(length, np.ones(3))
+    size = robot.scale(length)
     names = [
         name
         for name, shape in objects.items()

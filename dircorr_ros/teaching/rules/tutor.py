@@ -38,7 +38,7 @@ class RuleTutor:
         return self._latest[1]
 
     def learned(self, **cause: Any) -> dict[str, Any]:
-        """Return a record's ``rules`` and ``sureness``, after the given presses, approval or edit."""
+        """Return a record's ``rules`` and ``sureness``, after the given presses or approval."""
         last = self._history.guesses[-1]
         believed = self.conclusion(Guess(last.weights, last.bounds, rules=last.rules, **cause)).believed
         return {
@@ -65,14 +65,22 @@ class RuleTutor:
         rules = reader.read_text(self._history.guesses[-1].rules)
         if not 1 <= number <= len(rules):
             raise InputError(f"there is no rule {number}, as the lesson has {len(rules)}")
-        old, new = rules[number - 1], None
-        if settings is not None:
-            (new,) = reader.read_settings([dict(settings)])
-            if new.subject != old.subject:
-                raise InputError("only the numbers of a rule can be changed")
-            reader.read_settings([(new if rule is old else rule).settings() for rule in rules])
-        edit = records.Edited(old.settings(), new.settings() if new else None, [], [])
-        return replace(edit, **self.learned(edit=edit))
+        old, new = rules[number - 1], reader.read_settings([] if settings is None else [dict(settings)])
+        if any(rule.subject != old.subject for rule in new):
+            raise InputError("only the numbers of a rule can be changed")
+        # The other rules stay as the person sees them.
+        sureness = dict(zip(rules, self._history.guesses[-1].sureness, strict=True)) | dict.fromkeys(
+            new, "confirmed"
+        )
+        kept = reader.read_settings(
+            [rule.settings() for rule in (*rules[: number - 1], *new, *rules[number:])]
+        )
+        return records.Edited(
+            old.settings(),
+            new[0].settings() if new else None,
+            [rule.settings() for rule in kept],
+            [sureness[rule] for rule in kept],
+        )
 
     def question(self) -> TaskEndpoints | None:
         """Return the task that would tell most, or ``None`` if there is nothing more to ask."""
