@@ -29,11 +29,10 @@ def teach(
                 if observe:
                     observe(lesson, ())
                 lesson.approve()
-                if task := lesson.suggest() or 0:
-                    lesson.switch(task)
+                if _asks_another(lesson):
                     continue
                 lesson.plan()
-                outcome = "nothing_to_ask"
+                outcome = ending(lesson, limit, teacher_done=True)
                 break
             if presses is None and lesson.verdict.success and (task := lesson.next_failing()):
                 lesson.switch(task)
@@ -52,8 +51,8 @@ def teach(
                     lesson.press(press.step, press.key, press.direction, press.held, press_id)
             if lesson.history.pending:
                 lesson.update(replan_from=presses[0].step + 1 if online else 0)
-                if lesson.learns_rules and _is_stuck(lesson) and (task := lesson.suggest() or 0):
-                    lesson.switch(task)
+                if lesson.learns_rules and _is_stuck(lesson):
+                    _asks_another(lesson)
             else:  # they only lengthened a burst, so the teacher must say it again in the next run
                 lesson.restart()
     except SolveError:
@@ -61,6 +60,13 @@ def teach(
         raise
     lesson.end(outcome)
     return outcome
+
+
+def _asks_another(lesson: LessonEngine) -> bool:
+    """Go on with the task that would tell most about the rules, and say whether there is one."""
+    if task := lesson.suggest():
+        lesson.switch(task)
+    return bool(task)
 
 
 def _is_stuck(lesson: LessonEngine) -> bool:

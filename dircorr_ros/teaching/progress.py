@@ -164,7 +164,6 @@ def _fields(record: object, *names: str) -> dict[str, Any]:
 _OUTCOMES = {
     "success": "The plan succeeds",
     "teacher_done": "The teacher has no more presses",
-    "nothing_to_ask": "The lesson has nothing more to ask",
     "limit": "The updates are used up",
     "converged": "The search space is too thin to cut",
     "pinned": "The lesson ended",

@@ -98,6 +98,13 @@ class Figure:
             return None
         return [self.links(self.state_at(states, share))[-1] for share in np.linspace(0, 1, CURVE_POINTS)]
 
+    def gauges(self, states: Matrix, path: Matrix, dt: float) -> dict[str, Any] | None:
+        """Return its tilted axis and its speed at each step of a plan, if rules can be about those."""
+        if not (self._scenario.robot.can_slow and dt > 0):
+            return None
+        track = self._scenario.robot.track(states, path, dt)
+        return {"ups": rounded(track.ups), "speeds": rounded(track.speeds)}
+
     def fan(
         self, samples: Matrix, task: int = 1, deadline: float = math.inf, objects: str = "", rules: str = ""
     ) -> list[Matrix]:

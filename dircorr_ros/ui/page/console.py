@@ -152,10 +152,15 @@ class PageConsole(Console):
         except InputError as error:
             self.hint = f"Cannot show the plan: {error}"
             return
-        curve = self.figure.curve(states)
         self.story.add_plan(
             ShownPlan(
-                trajectory.plan_id, rounded(path), trajectory.first_step, states, curve, trajectory.task or 1
+                trajectory.plan_id,
+                rounded(path),
+                trajectory.first_step,
+                states,
+                self.figure.curve(states),
+                trajectory.task or 1,
+                self.figure.gauges(states, path, trajectory.dt),
             )
         )
         self._whereabouts.add_plan(trajectory.plan_id, states)

@@ -6,6 +6,7 @@ import math
 from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.errors import InputError
@@ -26,6 +27,7 @@ class ShownPlan:
     states: Matrix | None = None  # (steps + 1, n_states); a lesson file does not have them
     curve: list[list[float]] | None = None  # (n, 3), m: a finer path, where straight pieces would show
     task: int = 1
+    gauges: dict[str, Any] | None = None  # its tilted axis and its speed at each step
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,7 @@ def plans_view(story: Story, shown: ShownPlan) -> dict[str, Any]:
         "id": shown.id,
         "task": shown.task,
         "path": shown.curve or shown.path,
+        "gauges": shown.gauges,
         "join": shown.path[shown.first_step] if 0 < shown.first_step < len(shown.path) else None,
         "earlier": [
             plan.curve or plan.path

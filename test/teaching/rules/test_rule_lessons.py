@@ -219,7 +219,8 @@ def test_a_simulated_teacher_teaches_rules_that_hold_with_the_objects_elsewhere(
     truth = [AWAY | {"distance": 0.7}, {"not_over": "desk"}]
     scenario = room(**WORKSPACE, true_rules=truth)
     with LessonEngine(scenario, path=tmp_path / "rules.jsonl", simulated=True) as lesson:
-        assert teach(lesson, TeacherWithRules(scenario, 1, wrong_rate), 20) == "nothing_to_ask"
+        assert teach(lesson, TeacherWithRules(scenario, 1, wrong_rate), 20) == "success"
+        assert lesson.suggest() is None
     judge, taught = room(rules=truth), load_taught(tmp_path / "rules.jsonl")
     for side in (-1, 1):
         objects = {"plant": [-0.8, 0.4 * side, 0.75], "desk": [0.9, -0.2 * side, 0.25]}

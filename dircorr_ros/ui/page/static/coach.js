@@ -93,7 +93,7 @@ function remarks({ connected, closed, scene, lesson, robot, hint }) {
   if (lesson?.taught) return [scene.planar ? "" : "A click keeps the target's height, and one in the side view changes it."];
   if (robot?.running && robot.preview) return ["This is a preview: nothing moves, and your presses count."];
   if (!lesson) return [""];
-  if (lesson.learns_rules && !lesson.outcome) return [lesson.brief || "Press the way it should go, or slower, faster or level. It answers with a rule."];
+  if (lesson.learns_rules && !lesson.outcome) return ["Press the way it should go, or slower, faster or level. It answers with a rule."];
   if (lesson.presses || lesson.outcome) {
     return [[lesson.verdict && `This plan ${lesson.verdict}.`, earlier].filter(Boolean).join(" ")];
   }

@@ -6,6 +6,7 @@ import { add, circle, length, mix, onFloor, subtract } from "./vector.js";
 
 // From a tube's rim to its highlight: the share of its width, how far that lies towards the light, and the colour.
 const SHADING = [[1, 0, "#46527a"], [0.84, 0.035, "#7f8cb3"], [0.52, 0.085, COLOURS.arm]];
+const GAUGE = 70; // px
 
 /** `pose` has position (m), heading (rad), links and capsules (m), spin (rad, of the rotors) and ghost (in a preview). */
 export function drawRobot(painter, scene, pose) {
@@ -37,6 +38,17 @@ export function drawArm(painter, { radii }, { capsules, ghost }) {
       }
     });
   });
+}
+
+/** Tilt and speed are hard to judge on a screen. So a stick leans as the robot does, beside a dashed vertical. */
+export function drawGauge(painter, position, { up, speed }) {
+  const height = GAUGE / painter.camera.scaleAt(position);
+  const top = add(position, [0, 0, height]);
+  painter.shape([position, top], { stroke: COLOURS.quiet, width: 1, dash: [3, 4] });
+  painter.shape([position, add(position, up, height)], { stroke: COLOURS.text, width: 2.5 });
+  const tilt = (Math.acos(Math.min(up[2], 1)) * 180) / Math.PI;
+  const label = `${tilt.toFixed(0)}° · ${speed.toFixed(2)} m/s`;
+  painter.text(label, add(painter.camera.project(top), [0, -12]), { fill: COLOURS.text, size: 13, weight: 600 });
 }
 
 function drawHand(painter, position) {

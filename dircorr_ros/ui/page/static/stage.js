@@ -116,6 +116,7 @@ export class Stage {
       pose,
       presses: lesson?.learns_rules ? presses.filter((press) => press.task === plans?.task) : presses,
       pushes: this.state.pose.pushes,
+      gauge: robot?.running && (lesson?.learns_rules || lesson?.rules.length) ? gaugeAt(plans, robot) : null,
       trail: following ? [...trail.slice(0, -1), pose.position] : trail,
       success: Boolean(lesson?.success) && (!lesson.learns_rules || lesson.has_asked_all) && lesson.plan_id === plans?.id,
       ripple: calm.matches ? 1 : (now - this.#press.at) / RIPPLE,
@@ -138,6 +139,12 @@ export class Stage {
     const resting = !robot || ["landed", "killed", "idle", "connecting"].includes(robot.phase);
     return { position, links, capsules, heading: this.#heading, spin: resting ? 0 : now / 35, ghost };
   }
+}
+
+/** The tilted axis and the speed that the running plan has now, if they are known. */
+function gaugeAt(plans, { plan_id, step }) {
+  const gauges = plans?.id === plan_id && plans.gauges;
+  return gauges && gauges.ups[step] ? { up: gauges.ups[step], speed: gauges.speeds[step] } : null;
 }
 
 /** The heading in rad with which a path goes on from a step, if it does. */

@@ -4,7 +4,7 @@ import { Camera } from "./camera.js";
 import { drawKeys } from "./compass.js";
 import { COLOURS, Painter } from "./painter.js";
 import { drawCrossing, drawEarlierPlans, drawFan, drawPlan, drawPresses, drawTrail } from "./paths.js";
-import { drawArm, drawRobot } from "./robot.js";
+import { drawArm, drawGauge, drawRobot } from "./robot.js";
 import { drawFloor, drawPlace, drawRoom, drawTasks, gridSpacing, labelRoom } from "./room.js";
 
 const COMPASS = 34; // px from the hub of a small view's keys to their rim
@@ -45,6 +45,7 @@ export class View {
     painter.drawWaiting();
     if (!small) labelRoom(painter, scene);
     if (pose) drawRobot(painter, scene, pose);
+    if (pose && moment.gauge && !small) drawGauge(painter, pose.position, moment.gauge);
     drawPresses(painter, moment.presses, moment.ripple, moment.tasks.length > 0);
 
     if (scene.keys.length && !scene.planar) {
