@@ -14,7 +14,7 @@ from statistics import mean, median
 import numpy as np
 
 from dircorr_ros.errors import SolveError
-from dircorr_ros.learning.learners import LEARNERS
+from dircorr_ros.learning.learners import WEIGHT_LEARNERS
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
@@ -87,7 +87,7 @@ def trial(case: Case, learner: str, seed: int) -> tuple[bool, int]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--learners", nargs="+", default=LEARNERS, choices=LEARNERS)
+    parser.add_argument("--learners", nargs="+", default=WEIGHT_LEARNERS, choices=WEIGHT_LEARNERS)
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--lessons", type=int, help="per case, in place of 20, or 40 for the gate")
     args = parser.parse_args()

@@ -196,7 +196,7 @@ def presses(folder: Path, seeds: range) -> None:
             rng = np.random.default_rng(seed)
             settings = arm_settings(folder, seed, 20) if robot == "Panda" else drone_settings(rng, 20)
             scenario = load_scenario(saved(settings))
-            lesson = Lesson(scenario, seed=seed)
+            lesson = Lesson(scenario, "robust", seed)
             plan = first = lesson.plan()
             for _ in range(5):
                 began = perf_counter()
@@ -241,7 +241,7 @@ def drone_settings(rng: np.random.Generator, count: int) -> Settings:
 
 
 def memory(folder: Path, seed: int) -> None:
-    lesson = Lesson(load_scenario(saved(arm_settings(folder, seed, 100))))
+    lesson = Lesson(load_scenario(saved(arm_settings(folder, seed, 100))), "robust")
     for key in KEYS:
         lesson.press(lesson.plan().steps // 2, key)
         lesson.update()

@@ -14,7 +14,7 @@ from time import process_time
 import numpy as np
 
 from benchmarks.scale import bumps
-from dircorr_ros.learning.learners import LEARNERS
+from dircorr_ros.learning.learners import WEIGHT_LEARNERS
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.learner import SNAPSHOT_EVERY
@@ -57,7 +57,7 @@ def main() -> None:
     args = parser.parse_args()
     cases = [
         ("`examples/five_starts.yaml`", load_scenario(EXAMPLES / "five_starts.yaml"), "robust"),
-        *(("`mambo_gate`", load_scenario("mambo_gate"), learner) for learner in LEARNERS),
+        *(("`mambo_gate`", load_scenario("mambo_gate"), learner) for learner in WEIGHT_LEARNERS),
         ("`mambo_gate`, 70 weights", load_scenario("mambo_gate", bumps(70)), "robust"),
     ]
     print("| Case | Updates | File, MB | After a crash, s | After an ending, s |\n" + "|---" * 5 + "|")

@@ -35,8 +35,8 @@ CANNOT_RUN = {
     "dircorr test": "it is what runs these tests",
 }
 # The modules that the recipes add to the package are looked for in the folder in which a test runs, too.
-WITH_RECIPES = """import dircorr_ros.costs, dircorr_ros.robots
-for package in dircorr_ros.costs, dircorr_ros.robots:
+WITH_RECIPES = """import dircorr_ros.costs, dircorr_ros.robots, dircorr_ros.rules.kinds
+for package in dircorr_ros.costs, dircorr_ros.robots, dircorr_ros.rules.kinds:
     package.__path__.append("recipes/" + package.__name__.replace(".", "/"))
 """
 
@@ -122,7 +122,7 @@ LEARN = commands("dircorr learn")
 @pytest.mark.parametrize("snippet", [each for each in blocks("python") if not file_name(each)], ids=len)
 def test_the_python_snippets(slalom, snippet):
     printed = subprocess.check_output([sys.executable, "-c", snippet], text=True)
-    assert re.search("passes|clears" if "load_taught" in snippet else "sideways", printed)
+    assert re.search("passes|clears" if "load_taught" in snippet else "sideways|tilt", printed)
 
 
 @pytest.mark.slow
@@ -130,10 +130,13 @@ def test_the_python_snippets(slalom, snippet):
 def test_the_scenarios_can_be_taught_with_the_models_and_terms_that_the_manual_adds(snippet):
     Path("room.yaml").write_text(snippet)
     program = f"{WITH_RECIPES}from dircorr_ros.cli.main import main; main()"
-    learn = ["learn", "room.yaml", "--teacher", "watcher", "--iterations", "8", "--json"]
-    assert (
-        json.loads(subprocess.check_output([sys.executable, "-c", program, *learn]))["outcome"] == "success"
-    )
+    settings = yaml.safe_load(snippet)
+    teacher = "rules" if "true_rules" in settings else "watcher"
+    learn = ["learn", "room.yaml", "--teacher", teacher, "--iterations", "8", "--json"]
+    result = json.loads(subprocess.check_output([sys.executable, "-c", program, *learn]))
+    assert result["outcome"] == "success"
+    for rule in settings.get("true_rules", []):
+        assert set(rule) in map(set, result["rules"])
 
 
 @pytest.mark.slow

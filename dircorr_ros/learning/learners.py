@@ -17,7 +17,8 @@ from dircorr_ros.learning.space import SearchSpace
 from dircorr_ros.plugins import import_reference, users_code
 
 RULES = "rules"  # This one learns no weights. A lesson that goes on from it to features uses robust.
-LEARNERS = (*CENTRES, "robust", "magnitude", RULES)
+WEIGHT_LEARNERS = (*CENTRES, "robust", "magnitude")
+LEARNERS = (*WEIGHT_LEARNERS, RULES)
 LearnerChoice = str | type[Belief]  # one of those names, module:Class, or the class itself
 
 

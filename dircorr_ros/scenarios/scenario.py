@@ -84,9 +84,7 @@ class Scenario:
         self.rule_reader = self._rule_reader()
         self.builder = ProblemBuilder(spec, self.robot, self.own, self.steps, self.rule_reader)
         self.rules = self.builder.rules
-        self.true_rules = self.rule_reader.read(
-            resolved.fields().get("true_rules")
-        )  # for a simulated teacher
+        self.true_rules = self.rule_reader.read(resolved.fields().get("true_rules"))  # for teachers alone
 
     def _rule_reader(self) -> RuleReader:
         added = (name for task in self.tasks for name in as_settings(task.objects))

@@ -424,10 +424,8 @@ class LessonEngine:
 
     def _begin_run(self) -> None:
         self._first_of_run, self._bursts = self.history.plan, Bursts(self.scenario.dt)
-        for press in self.history.pending:
-            if (
-                press.plan == self.history.plan and not self.learns_rules
-            ):  # a lesson that is resumed in the middle of an iteration
+        for press in self.history.pending:  # of a lesson that is resumed in the middle of an iteration
+            if press.plan == self.history.plan and not self.learns_rules:
                 self._bursts.add(press.step, press.key, np.array(press.direction))
 
     def _take_back(self, record: records.Undone | records.Repeated, refusal: str) -> None:

@@ -53,9 +53,7 @@ class TaughtPlan(Plan):
     start: tuple[float, ...]  # as in the scenario
     target: tuple[float, ...]
     task: TaskEndpoints = field(repr=False)  # the same, with its changes to the objects
-    success: (
-        bool | None
-    )  # whether it passes every gate, touches nothing and keeps its rules; None if there is nothing
+    success: bool | None  # whether it passes its gates, touches nothing and keeps its rules; None if unjudged
     verdict: str  # the same in words
     warnings: tuple[str, ...]
 

@@ -15,7 +15,7 @@ from dircorr_ros.cli.main import main
 from dircorr_ros.geometry.mesh import Mesh, packed
 from dircorr_ros.geometry.shapes import Box, Cylinder, Sphere
 from dircorr_ros.planning.avoidance import nearness
-from dircorr_ros.planning.avoidance.contacts import Contacts
+from dircorr_ros.planning.avoidance.contacts import Contacts, by_steps
 from dircorr_ros.planning.avoidance.task import Avoidance
 from dircorr_ros.planning.gradient import CostGradient
 from dircorr_ros.robots.arm.body import ArmBody
@@ -66,7 +66,8 @@ def test_the_derivatives_of_the_contacts_agree_with_finite_differences(tangle):
 
     def expanded(motion):
         touches = contacts.along(motion, 25, 1.0, True)
-        gradients, gauss_newton, rest = contacts.derivatives(touches, len(motion) - 1, 1.0, True)
+        steps = len(motion) - 1
+        gradients, gauss_newton, rest = by_steps(*contacts.derivatives(touches, steps, 1.0, True), steps)
         return touches, gradients, gauss_newton + rest
 
     touches, gradients, hessians = expanded(motion)

@@ -30,14 +30,15 @@ def load(folder, content):
 
 
 @pytest.mark.slow
-def test_there_are_six_scenarios_and_each_has_a_first_plan():
+def test_there_are_seven_scenarios_and_each_has_a_first_plan():
     papers, ours = {"pendulum", "arm", "arm_game", "quadrotor_game"}, {"mambo_gate", "drone_room"}
-    assert set(built_in_scenarios()) == papers | ours
+    learners = dict.fromkeys(papers, "mve") | dict.fromkeys(ours, "robust") | {"cup": "rules"}
+    assert set(built_in_scenarios()) == set(learners)
     for name in built_in_scenarios():
         lesson = LessonEngine(load_scenario(name))
         assert lesson.plan().path[0] == pytest.approx(lesson.header.start)
-        assert not lesson.verdict.success
-        assert lesson.header.learner == ("robust" if name in ours else "mve")
+        assert bool(lesson.verdict.success) == (name == "cup")  # which knows all that is in its way
+        assert lesson.header.learner == learners[name]
 
 
 def test_extends_changes_only_what_is_written(tmp_path):

@@ -8,7 +8,7 @@ from dircorr_ros import InputError, load_scenario
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.storage.lesson_file import read_lesson
-from dircorr_ros.teaching.storage.records import TYPES, Header, Pressed, Reread, Switched
+from dircorr_ros.teaching.storage.records import TYPES, Approved, Edited, Header, Pressed, Reread, Switched
 from dircorr_ros.teaching.teachers.simulated import GradientTeacher
 
 PENDULUM = load_scenario("pendulum")
@@ -90,7 +90,7 @@ def test_another_scenario_or_learner_is_refused(path, scenario, learner, message
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda text: text.replace('"format":3', '"format":4'), "has lesson format 4"),
+        (lambda text: text.replace('"format":3', '"format":5'), "has lesson format 5"),
         (
             lambda text: "\n".join(
                 json.dumps(json.loads(line), sort_keys=True) for line in text.splitlines()
@@ -148,11 +148,12 @@ def read_whole(path):
     lines = [json.loads(line) for line in path.read_text().splitlines()]
     header, records = read_lesson(path)
     since = {
-        "plan": {"task": 1, "motion": "", "dt": 0.0},
-        "task": {"objects": ""},
+        "plan": {"task": 1, "motion": "", "dt": 0.0, "unpaced": ""},
+        "task": {"objects": "", "made_up": False},
         "press": {"task": 1},
         "end": {"successes": [], "verdicts": [], "motions": [], "belief": ""},
-        "update": {"belief": ""},
+        "update": {"belief": "", "rules": None, "sureness": []},
+        "replan": {"rules": None, "sureness": []},
         "widen": {"belief": ""},
     }
     read = [{"type": TYPES[type(record)], **vars(record)} for record in (header, *records)]
@@ -171,7 +172,7 @@ def test_a_released_lesson_of_format_1_opens_whole_and_goes_on(stored):
     """The fixture is what users have stored. Never regenerate it."""
     path = stored(1)
     lines, records = read_whole(path)
-    assert {type(record) for record in records} == set(TYPES) - {Header, Reread, Switched}
+    assert {type(record) for record in records} == set(TYPES) - {Header, Reread, Switched, Approved, Edited}
 
     for scenario in (load_scenario(path), load_scenario("mambo_gate")):
         with LessonEngine(scenario, path=path) as lesson:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from dircorr_ros import DircorrError, load_scenario
-from dircorr_ros.learning.learners import LEARNERS
+from dircorr_ros.learning.learners import WEIGHT_LEARNERS
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.learner import SNAPSHOT_EVERY, Learner
 from dircorr_ros.teaching.storage import lesson_file
@@ -46,7 +46,7 @@ def write(path, lines):
     return path
 
 
-@pytest.mark.parametrize("learner", LEARNERS)
+@pytest.mark.parametrize("learner", WEIGHT_LEARNERS)
 @pytest.mark.slow
 def test_resuming_makes_only_the_last_updates_again_and_goes_on_alike(learner, learned, tmp_path):
     with LessonEngine(PENDULUM, learner, path=tmp_path / "a.jsonl", durable=False) as lesson:

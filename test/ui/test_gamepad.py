@@ -34,14 +34,18 @@ def test_each_layout_gives_the_same_controls_the_same_keys(axes, count, buttons,
     moves = [{axis: sign} for axis in (0, 1, stick, stick + 1) for sign in (1, -1)]
     pressed = [key for moved in moves for key in press(pad, axes, count, moved=moved)]
     assert pressed == ["left", "right", "up", "down", *"adws"]
+    squeezed = []
     for trigger in {2, 3, 4, 5} - {stick, stick + 1}:
-        assert not any(press(pad, axes, count, moved={trigger: value}) for value in (1, 0, -1, 0, 1))
+        assert not any(press(pad, axes, count, moved={trigger: value}) for value in (1, 0, 1))
+        squeezed += [key for value in (-1, 0, 1) for key in press(pad, axes, count, moved={trigger: value})]
+    assert sorted(squeezed) == (["faster", "slower"] if count > 6 else [])
 
 
 def test_game_controller_nodes_cross_is_buttons():
     pad = Gamepad()
+    assert press(pad, [0] * 6, 21) == []
     pressed = [key for button in range(4, 21) for key in press(pad, [0] * 6, 21, button)]
-    assert pressed == ["u", "p", "up", "down", "left", "right"]
+    assert pressed == ["level", "approve", "u", "p", "up", "down", "left", "right"]
 
 
 def test_a_pedal_board_goes_by_its_numbers():

@@ -57,9 +57,7 @@ class Pressed:
     held: float  # s; 0 if unknown
     position: list[float]
     arrow: list[float]  # unit vector
-    evidence: list[
-        float
-    ]  # a cut's [normal | offset]; empty for a burst's later taps, and while rules are learned
+    evidence: list[float]  # a cut's [normal | offset]; empty for a burst's later taps, and for rules
     task: int = 1
 
 

@@ -57,4 +57,4 @@ def test_the_constants_are_those_of_the_messages():
         for name in vars(type(kind))
         if name.isupper() and name[0] != "_"
     ]
-    assert len(names) == 14 and all(getattr(protocol, name) == getattr(kind, name) for kind, name in names)
+    assert len(names) == 16 and all(getattr(protocol, name) == getattr(kind, name) for kind, name in names)

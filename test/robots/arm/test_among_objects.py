@@ -79,7 +79,7 @@ def test_inverse_kinematics_takes_the_nearest_posture_that_is_clear(shelf):
 @pytest.mark.slow
 def test_presses_move_the_hand_without_tipping_it_and_the_lesson_plans_the_same_afterwards(tmp_path):
     scenario = load_scenario(SHELF)
-    with Lesson(scenario, path=tmp_path / "lesson.jsonl") as lesson:
+    with Lesson(scenario, "robust", path=tmp_path / "lesson.jsonl") as lesson:
         first = lesson.plan()
         for _ in range(3):
             lesson.press(15, "up")
@@ -188,7 +188,7 @@ def test_spheres_hold_a_bent_link_to_about_a_centimetre():
 
 @pytest.mark.slow
 def test_a_plan_that_is_changed_under_way_keeps_its_beginning_and_takes_further_presses():
-    lesson = Lesson(load_scenario(SHELF))
+    lesson = Lesson(load_scenario(SHELF), "robust")
     plan = lesson.plan()
     for step in (8, 27):
         lesson.press(step, "up")

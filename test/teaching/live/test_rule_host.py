@@ -135,7 +135,7 @@ def test_a_rule_is_changed_by_a_command_and_one_with_no_plan_can_be_undone(table
         table.host.take_command(Command("rule", table.state.plan_id, rule=1, settings=settings))
         table.wait(0.3)
         assert notice in table.state.notice
-    table.host.take_command(Command("rule", rule=1, settings='{"away_from": "plant", "distance": 3.0}'))
+    table.host.take_command(Command("rule", rule=1, settings='{"away_from": "plant", "distance": 6.0}'))
     table.wait(0.3)
     assert "Change a rule" in table.state.notice and not table.state.outcome
     table.type("u")

@@ -80,7 +80,7 @@ def test_a_wrong_press_is_outvoted(scenario):
 
 @pytest.mark.parametrize("simulated", [False, True])
 def test_approvals_invent_no_rule_and_the_questions_come_to_an_end(roomy, simulated):
-    lesson, places = Lesson(roomy, simulated=simulated), set()
+    lesson, places = Lesson(roomy, seed=1, simulated=simulated), set()
     for _ in range(8):
         plan = lesson.plan()
         places.add(tuple(plan.objects["plant"].center))
@@ -107,8 +107,8 @@ def test_of_listed_tasks_it_asks_for_the_one_that_tells_most_but_moves_no_real_o
         assert asked[0] in allowed and (4 in asked) == simulated
 
 
-def test_an_approval_is_evidence_against_a_stricter_rule(scenario):
-    lesson = Lesson(scenario)
+def test_an_approval_is_evidence_against_a_stricter_rule():
+    lesson = Lesson(room(**ONLY_PLANT, **WORKSPACE))
     correct(lesson, "slower")
     before = lesson.rules[0]["speed"]
     lesson.approve()
