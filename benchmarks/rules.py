@@ -176,6 +176,20 @@ def row(robot: str, way: str, outcomes: list[Outcome]) -> str:
     return f"| {robot} | {way} | {' | '.join(cells)} |"
 
 
+def naming(lessons: list[tuple[list[Settings], list[Settings]]]) -> str:
+    """Compare each lesson's hidden rules with its learned ones, by their kinds and objects."""
+
+    def subjects(rules: list[Settings]) -> set[str]:
+        return {
+            str(sorted((name, str(each) * isinstance(each, str)) for name, each in rule.items()))
+            for rule in rules
+        }
+
+    pairs = [(subjects(hidden), subjects(learned)) for hidden, learned in lessons]
+    hidden, named, others = np.sum([(len(a), len(a & b), len(b - a)) for a, b in pairs], axis=0)
+    return f"Of {hidden} hidden rules it named {named}, and it believed {others} others."
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument(
@@ -233,6 +247,7 @@ def main() -> None:
         print(
             f"{robot}: of {args.tasks * args.lessons} tasks, {free} have ends that keep the true rules,",
             f"and {done} can be done. The judge failed {false} that the verdict passed.",
+            naming([(each["truth"].rules, each[ways[0]].rules) for each in lessons]),
             flush=True,
         )
 
