@@ -34,3 +34,15 @@ def test_a_stored_lesson_among_objects_plans_as_it_did():
     path = DATA / "lesson_objects.jsonl"
     ending = json.loads(path.read_text().splitlines()[-1])
     np.testing.assert_allclose(load_taught(path).plan().states, ending["states"], atol=1e-5)
+
+
+@pytest.mark.slow
+def test_a_stored_lesson_of_rules_plans_as_it_did_and_so_do_its_rules_alone(tmp_path):
+    """Its last task was solved afresh, so this fails if a rule's cost or the pacing changes."""
+    path = DATA / "lesson_format_4.jsonl"
+    lines = [json.loads(line) for line in path.read_text().splitlines()]
+    last = [line for line in lines if line["type"] == "task"][-1]
+    task = last["start"], last["target"], json.loads(last["objects"] or "{}")
+    load_taught(path).save(tmp_path / "rules.yaml")
+    for source in (path, tmp_path / "rules.yaml"):
+        np.testing.assert_allclose(load_taught(source).plan(*task).states, lines[-1]["states"], atol=1e-5)

@@ -96,26 +96,18 @@ class _Table:
         truth = lesson.scenario.true_weights
         names = () if lesson.scenario.automatic else lesson.scenario.feature_names
         several = len(lesson.history.tasks) > 1 or lesson.learns_rules
+        # Its plans keep whatever rules it believes, so those say more than the verdict.
+        believed = "; ".join(sentences(lesson.scenario, lesson.history)) or "None yet"
+        title, outcome = ("rules", believed) if lesson.learns_rules else ("plan", lesson.verdict.text)
         if self._widths is None:
             self._widths = [max(len(name), 6) + 2 for name in names]
             error = "" if truth is None else "‖θ−θ*‖²"
-            self._row(
-                "k  task" if several else "k", names, error, "presses", "plan" if lesson.verdict.text else ""
-            )
+            self._row("k  task" if several else "k", names, error, "presses", outcome and title)
         weights = [f"{round(value, 3) + 0:.3f}" for value in lesson.weights[: len(names)]]
         error = "" if truth is None else f"{((lesson.weights - truth) ** 2).sum():.2e}"
         pressed = ", ".join(f"{press.key} at {press.step}" for press in presses)
         place = f"{lesson.iteration}{lesson.task:6}" if several else str(lesson.iteration)
-        if lesson.learns_rules:  # Its plans keep whatever it believes, so that says more than the verdict.
-            self._row(
-                place,
-                weights,
-                error,
-                pressed or "fine",
-                "; ".join(sentences(lesson.scenario, lesson.history)) or "No rules",
-            )
-        else:
-            self._row(place, weights, error, pressed, lesson.verdict.text)
+        self._row(place, weights, error, pressed or ("none" if lesson.learns_rules else ""), outcome)
 
     def _row(self, place: str, weights: Sequence[str], error: str, presses: str, verdict: str) -> None:
         cells = "".join(cell.rjust(width) for cell, width in zip(weights, self._widths or (), strict=True))

@@ -193,6 +193,21 @@ def test_a_released_lesson_of_format_2_opens_whole_and_goes_on(stored):
 
 
 @pytest.mark.slow
+def test_a_released_lesson_of_format_4_opens_whole_and_goes_on(stored):
+    """It has learned three rules, of which one was edited, and has made up a task. Never regenerate it."""
+    path = stored(4)
+    lines, records = read_whole(path)
+    assert {Approved, Edited, Switched} <= set(map(type, records))
+
+    with LessonEngine(load_scenario(path), path=path) as lesson:
+        stored_rules = [line["rules"] for line in lines if line.get("rules")]
+        assert [rule.settings() for rule in lesson.rules] == stored_rules[-1]
+        assert lesson.task == 2 and lesson.plan() and lesson.verdict.success
+        lesson.approve()
+        assert len(lesson.rules) == 3 and {"tilt": 0.08} in [rule.settings() for rule in lesson.rules]
+
+
+@pytest.mark.slow
 def test_a_released_lesson_of_format_3_opens_whole_and_goes_on(stored):
     """It was flown with three tasks, and resumed with a fourth. Never regenerate it."""
     path = stored(3)

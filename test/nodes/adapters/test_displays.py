@@ -2,6 +2,7 @@ import math
 
 import pytest
 import yaml
+from geometry_msgs.msg import Vector3
 from nav_msgs.msg import Path
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -39,7 +40,8 @@ def test_every_display_in_the_rviz_configuration_gets_the_lesson(processes, prob
         probe.publish(msg.Trajectory(plan_id=f"a-{number}", states=[0.0] * 39, path=path))
         probe.wait_until(lambda number=number: len(heard["plan_path"]) == number)
     probe.publish(msg.Trajectory(plan_id="a-3", path=[to_point([math.nan] * 3)]))  # is not shown
-    probe.publish(msg.Receipt(iteration=1, key="up", position=path[1]))
+    probe.publish(msg.Receipt(id="a", iteration=1, key="slower", position=path[1]))  # has no arrow
+    probe.publish(msg.Receipt(id="b", iteration=1, key="up", position=path[1], arrow=Vector3(z=1.0)))
     robot = msg.ExecutionState(plan_id="a-2", run=1, running=True, position=path[1])
     probe.wait_until(lambda: probe.publish(robot) or heard["robot_markers"])
     probe.wait_until(lambda: heard["flown_path"] and heard["flown_path"][-1].poses)

@@ -186,3 +186,30 @@ def test_an_arm_from_a_urdf_is_drawn_and_taught_over_its_crate(processes):
         assert "ollision" not in page.inner_text("#coach")
         result = accept(page, graph)
     assert result["success"] and "collision_ahead" in result["stops"]
+
+
+def test_rules_are_taught_in_a_preview_edited_and_kept_for_a_clicked_target(processes):
+    graph, address = start(processes, "cup")
+    with visit(address, **CALM) as page:
+        ready_for(page, 1)
+        page.keyboard.press("p")
+        press_at(page, 35, ["v"])
+        press_at(page, 50, ["z", "Space"])
+        ready_for(page, 2)
+        tilt, speed = (page.locator("#rules li", has_text=words) for words in ("Tilts by at most", "m/s"))
+        speed.get_by_text("Strike out").click()
+        expect(speed).to_have_count(0)
+        tilt.locator("input").fill("5")
+        tilt.get_by_text("Change").click()
+        expect(tilt).to_contain_text("Tilts by at most 5.0° (confirmed)")
+        ready_for(page, 2)
+        view = page.locator("#top-view canvas")
+        size = view.bounding_box()
+        view.click(position={"x": size["width"] / 2, "y": size["height"] / 2})
+        expect(page.locator("#tasks button").nth(1)).to_have_attribute("aria-pressed", "true")
+        assert ready_for(page, 2)
+        page.keyboard.press("q")
+        assert graph.wait(60) == 0
+    result = json.loads(graph.out)
+    assert result["rules"] == [{"tilt": pytest.approx(math.radians(5), abs=1e-4)}]
+    assert result["tasks"][1]["verdict"] == "clears every object and keeps its rule"
