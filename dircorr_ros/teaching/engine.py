@@ -101,21 +101,27 @@ class LessonEngine:
         self._begin_run()
         for endpoints in scenario.tasks[len(self.history.tasks) - len(self.history.made_up) :]:
             self.set_task(len(self.history.tasks) + 1, endpoints)
-        self._put_objects_back()
+        self._put_objects_back(simulated)
         wanted, bounds = self.scenario.bounds, self.bounds
         if not (wanted.within(bounds) or self.learns_rules):
             self._widen_to(
                 Bounds(np.minimum(wanted.lower, bounds.lower), np.maximum(wanted.upper, bounds.upper))
             )
 
-    def _put_objects_back(self) -> None:
-        """Objects that were moved in an earlier sitting are taken to be where the scenario has them."""
-        present, listed = self.task, iter(self.scenario.tasks)
+    def _put_objects_back(self, simulated: bool) -> None:
+        """Objects that were moved in an earlier sitting are taken to be where the scenario has them.
+
+        A made-up task may need them where it had them, so a simulated lesson leaves those. A real robot goes
+        on with the first task instead, and so does any drone, as one may stand where it takes off.
+        """
+        scenario, made_up, present = self.scenario, self.history.made_up, self.task
+        is_rearranged = present in made_up and self.endpoints.objects != scenario.own.objects
+        listed = iter(scenario.tasks)
         for task, now in enumerate(list(self.history.tasks), start=1):
-            own = self.scenario.own if task in self.history.made_up else next(listed, now)
+            own = next(listed, now) if task not in made_up else now if simulated else scenario.own
             if now.objects != own.objects:
                 self.set_task(task, replace(now, objects=own.objects))
-        self.switch(present)
+        self.switch(1 if is_rearranged and (scenario.robot.flown or not simulated) else present)
 
     def __enter__(self) -> LessonEngine:
         return self

@@ -2,6 +2,7 @@ import json
 import shutil
 import sys
 
+import numpy as np
 import pytest
 
 from dircorr_ros import InputError, load_scenario
@@ -199,10 +200,16 @@ def test_a_released_lesson_of_format_4_opens_whole_and_goes_on(stored):
     lines, records = read_whole(path)
     assert {Approved, Edited, Switched} <= set(map(type, records))
 
-    with LessonEngine(load_scenario(path), path=path) as lesson:
+    with LessonEngine(load_scenario(path), path=path, simulated=True) as lesson:
         stored_rules = [line["rules"] for line in lines if line.get("rules")]
         assert [rule.settings() for rule in lesson.rules] == stored_rules[-1]
-        assert lesson.task == 2 and lesson.plan() and lesson.verdict.success
+        assert lesson.task == 2 and lesson.plan().states == pytest.approx(
+            np.array(lines[-1]["states"]), abs=1e-5
+        )
+    with LessonEngine(
+        load_scenario(path), path=path
+    ) as lesson:  # A real arm has no use for that arrangement.
+        assert lesson.task == 1 and not any(task.objects for task in lesson.history.tasks)
         lesson.approve()
         assert len(lesson.rules) == 3 and {"tilt": 0.08} in [rule.settings() for rule in lesson.rules]
 

@@ -20,15 +20,15 @@ class RuleTeachingHost(TeachingHost):
 
     def __init__(self, outlet: Outlet, lesson: LessonEngine, limit: int, grace: float) -> None:
         self._watched = ""  # the plan_id that was last run or previewed to its end
-        self._stands_at: tuple[float, ...] | None = (
-            None  # the target that the robot last ran to, if it is there
-        )
+        self._stands_at: tuple[float, ...] | None = None  # the target that it last ran to, if it is there
         self._is_clicked = False  # A person has given the present task's target.
         super().__init__(outlet, lesson, limit, online=False, grace=grace)
 
     def offered_task(self) -> int:
         if not self.lesson.learns_rules:
             return super().offered_task()
+        if self.lesson.scenario.robot.flown and not self.log.state.under_way:
+            self.lesson.tutor.note_robot(self.log.state.position)
         return self.lesson.suggest() or 0
 
     def switch(self, task: int) -> None:

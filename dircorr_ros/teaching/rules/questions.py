@@ -32,6 +32,7 @@ class Questions:
         self._scenario, self._scene, self._is_simulated = scenario, scene, is_simulated
         space = scenario.spec.workspace
         self._maker = TaskMaker(scenario, space, scene.objects, seed) if space else None
+        self.robot_at: tuple[float, ...] = ()  # m: where it rests, if that is known
         self._sketches = lru_cache(64)(self._sketched)
         self._openness = lru_cache(1024)(self._open_share)
         self._made_up(scenario.tasks[0])  # now, and not while a robot waits
@@ -87,12 +88,12 @@ class Questions:
         return self._maker.rearranged if self._is_simulated else self._maker.among(present.objects)
 
     def _spares(self, task: TaskEndpoints, present: TaskEndpoints) -> bool:
-        """A simulated drone hovers at an end of the present task, and no object may be put there."""
+        """A simulated drone needs room where it rests, and to take off. By default that is at an end."""
         if task.objects == present.objects or not (self._maker and self._scenario.robot.flown):
             return True
-        return all(
-            self._maker.is_clear(end, np.array(end), task.objects) for end in (present.start, present.target)
-        )
+        at = self.robot_at
+        places = (at, (*at[:2], task.start[2])) if at else (present.start, present.target)
+        return all(self._maker.is_clear(place, np.array(place), task.objects) for place in places)
 
     def _sketched(self, tasks: tuple[TaskEndpoints, ...]) -> Tracks:
         """Return a function that gives a link's stacked tracks, on the straight way of each task."""

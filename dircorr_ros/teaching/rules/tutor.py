@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.rules.rule import Rule
@@ -18,6 +22,7 @@ from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.history import Guess, History
 
 _APPROVALS = 5  # in a row, after which it asks no more
+_AT_REST = 0.05  # m by which a hovering drone may drift
 
 
 class RuleTutor:
@@ -81,6 +86,12 @@ class RuleTutor:
             [rule.settings() for rule in kept],
             [sureness[rule] for rule in kept],
         )
+
+    def note_robot(self, position: Vector) -> None:
+        """Take the place (3,) in m at which a drone rests, so that no question puts an object there."""
+        known = self._questions.robot_at
+        if np.isfinite(position).all() and not (known and math.dist(known, position) < _AT_REST):
+            self._questions.robot_at, self._asked = tuple(position.tolist()), None
 
     def question(self) -> TaskEndpoints | None:
         """Return the task that would tell most, or ``None`` if there is nothing more to ask."""

@@ -16,7 +16,7 @@ from dircorr_ros.ui.gamepad.layouts import LAYOUTS
 from dircorr_ros.ui.gamepad.maps import parse_map
 from dircorr_ros.ui.terminal.panel import panel
 from support.outlet import Recorder
-from support.rules import PLANT, ROOM, WORKSPACE, from_plant
+from support.rules import PLANT, ROOM, WORKSPACE, from_plant, room
 
 
 class Everyone:
@@ -109,6 +109,20 @@ def test_keys_teach_and_the_screen_says_what_was_learned_and_what_to_do(table):
         assert (table.state.task, table.state.settled) == (task, True)
         table.watch(preview=True)
     assert "nothing more to ask" in table.screen() and not table.state.outcome
+
+
+def test_no_question_puts_an_object_where_a_simulated_drone_rests():
+    def plant_of_the_question(resting_at):
+        lesson = LessonEngine(room(**WORKSPACE), seed=1, simulated=True)
+        host = RuleTeachingHost(Recorder().outlet, lesson, 20, grace=1.0)
+        lesson.approve()
+        host.take_execution(ExecutionState("hovering", ready=True, position=np.array(resting_at)))
+        host.switch(0)
+        return lesson.problem.objects["plant"]
+
+    first = plant_of_the_question(ROOM["start"]).center
+    assert first.tolist() != PLANT["cylinder"]["center"]
+    assert plant_of_the_question(first).distance(first[None]) > 0.15
 
 
 def test_a_click_goes_on_from_where_the_robot_is_and_a_place_with_no_plan_ends_nothing(table):
