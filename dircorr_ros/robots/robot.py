@@ -75,9 +75,7 @@ class Robot:
     arrival_slack: ClassVar[float] = SLACK  # the share of its way that a plan may leave undone
     tasks_are_positions: ClassVar[bool] = False  # whether a start or a target is x, y and z inside the fence
     ends_on_target: ClassVar[bool] = False  # whether its plans end on the target, whatever the features
-    can_slow: ClassVar[bool] = (
-        False  # whether its plans may be played at any slower pace, as rules on speed need
-    )
+    can_slow: ClassVar[bool] = False  # Its plans may be played at any slower pace, as rules on speed need.
     default_dt: ClassVar[float | None] = None  # s, if a scenario may leave out dt
     # For automatic features, which docs/method.md explains:
     leeway: ClassVar[float] = 0.35  # of the task's size: how far from its own path it is likely to be wanted

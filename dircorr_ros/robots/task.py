@@ -38,9 +38,7 @@ class TaskEndpoints:
     start: tuple[float, ...]
     target: tuple[float, ...]
     objects: str = ""  # its changes to the scenario's objects, as geometry/objects.py writes them
-    rules: str = (
-        ""  # those that a lesson has it keep in place of the scenario's, as rules/settings.py writes them
-    )
+    rules: str = ""  # those that a lesson has it keep in place of the scenario's, as JSON text
 
     @classmethod
     def of(cls, settings: dict[str, Any]) -> TaskEndpoints:
