@@ -359,6 +359,11 @@ class Robot:
         """Return the capsules to draw it with: their ends (count, capsules, 2, 3), and their radii."""
         return np.empty((len(states), 0, 2, 3)), np.empty(0)
 
+    @property
+    def held_capsules(self) -> list[int]:
+        """These count which of its ``capsules`` stand for an object that it holds."""
+        return []
+
 
 def _entry_point(name: str) -> Any:
     installed = {point.name: point.value for point in entry_points(group=_ENTRY_POINTS)}

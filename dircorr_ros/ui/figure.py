@@ -76,6 +76,7 @@ class Figure:
             "facing": self._controls.facing(),
             "keys": self._keys,
             "radii": rounded(self._radii),
+            "held": self._scenario.robot.held_capsules,
         }
 
     def state_at(self, states: Matrix | None, progress: float) -> Vector:

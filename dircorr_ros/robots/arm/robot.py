@@ -24,6 +24,7 @@ from dircorr_ros.robots.arm.costs import joint_ends
 from dircorr_ros.robots.arm.inverse_kinematics import REACHED
 from dircorr_ros.robots.arm.postures import Postures
 from dircorr_ros.robots.arm.resolving import resolved
+from dircorr_ros.robots.arm.urdf.cladding import HELD
 from dircorr_ros.robots.arm.urdf.elements import some_of
 from dircorr_ros.robots.body import Body
 from dircorr_ros.robots.links import Link
@@ -314,6 +315,10 @@ class Arm(Robot):
 
     def capsules(self, states: Matrix) -> tuple[Matrix, Vector]:
         return self.chain.capsules(self._positions(states)), self.chain.radii
+
+    @property
+    def held_capsules(self) -> list[int]:
+        return [at for at, solid in enumerate(self.chain.solids) if solid.part == HELD]
 
     def _positions(self, states: Matrix) -> Matrix:
         return states[:, : len(self.joint_names)]

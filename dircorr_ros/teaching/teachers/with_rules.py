@@ -27,9 +27,7 @@ _OVERLOOKED = 0.25  # the chance that it misses any breach but the worst
 _DOZING = 0.03  # the chance that it approves a plan without having looked
 _VERY_LATE = 0.1  # the chance of a press that comes 0.5 to 1.2 s after the worst moment
 _AIM = 0.25  # the deviation of its idea of the right direction, along each axis
-_DAWDLING = (
-    0.55  # of the speed that it would allow. It asks a slowed plan that stays under this to go faster.
-)
+_DAWDLING = 0.55  # of the speed that it would allow. A slowed plan that stays under this is told "faster".
 
 
 class TeacherWithRules(Teacher):

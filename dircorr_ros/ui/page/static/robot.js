@@ -6,6 +6,7 @@ import { add, circle, length, mix, onFloor, subtract } from "./vector.js";
 
 // From a tube's rim to its highlight: the share of its width, how far that lies towards the light, and the colour.
 const SHADING = [[1, 0, "#46527a"], [0.84, 0.035, "#7f8cb3"], [0.52, 0.085, COLOURS.arm]];
+const HELD = [[1, 0, "#f2b8a2"]]; // unshaded, so that its many balls look like one thing
 const GAUGE = 70; // px
 
 /** `pose` has position (m), heading (rad), links and capsules (m), spin (rad, of the rotors) and ghost (in a preview). */
@@ -24,14 +25,14 @@ export function drawRobot(painter, scene, pose) {
 }
 
 /** An arm as it is judged. Its capsules wait their turn, as they pass both before and behind obstacles. */
-export function drawArm(painter, { radii }, { capsules, ghost }) {
+export function drawArm(painter, { radii, held }, { capsules, ghost }) {
   const { camera } = painter;
   radii.forEach((radius, at) => {
     const ends = capsules.slice(2 * at, 2 * at + 2);
     const [middle, [from, to]] = [mix(...ends, 0.5), ends.map((point) => camera.project(point))];
     const width = Math.max(3, 2 * radius * camera.scaleAt(middle));
     painter.inDepth(middle, () => {
-      for (const [share, lift, stroke] of SHADING) {
+      for (const [share, lift, stroke] of held.includes(at) ? HELD : SHADING) {
         // A line of no length would not be drawn, and a ball is such a capsule.
         const line = [from, add(to, [0.01, 0])].map((pixel) => add(pixel, [1, 1], -lift * width));
         painter.flat(line, { stroke, width: share * width, alpha: ghost ? 0.45 : 1 });

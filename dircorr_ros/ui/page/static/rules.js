@@ -26,7 +26,7 @@ export function showRules({ rules, learns_rules: learns, brief, taught, plan_id,
 function editor({ settings, units, sentence }, change) {
   const fields = Object.entries(units).map(([name, own]) => {
     const { unit, factor, step } = SHOWN[own] ?? { unit: own, factor: 1, step: 0.01 };
-    const shown = String(Number((settings[name] * factor).toPrecision(4)));
+    const shown = String(Number((settings[name] * factor).toFixed(factor === 1 ? 4 : 1)));
     const input = make("input", { type: "number", value: shown, required: true, ariaLabel: `${name} in ${unit}` });
     Object.assign(input, { step: "any", onkeydown: (event) => nudge(event, input, step) });
     const value = () => (input.value === shown ? settings[name] : Number((input.valueAsNumber / factor).toPrecision(4)));
