@@ -126,7 +126,7 @@ def _tasks(account: Account) -> Html:
             zip(history.tasks, account.standings, strict=True), start=1
         )
     ]
-    columns = ("Task", "Start", "Target", "Presses", "With the last weights")
+    columns = ("Task", "Start", "Target", "Presses", "As the lesson stands")
     return _section("Tasks", table(columns, rows)) if len(rows) > 1 else Html()
 
 
@@ -143,7 +143,9 @@ def _label(account: Account, chapter: Chapter) -> str:
 
 
 def _paths(account: Account, scenario: Scenario | None) -> list[Html]:
-    overlaid, shown = _spread(account.kept, MAX_OVERLAID), _spread(account.chapters, MAX_THUMBNAILS)
+    made_up, own = account.history.made_up, account.scenario.own.objects
+    in_place = [each for each in account.kept if each.plan.task not in made_up or each.task.objects == own]
+    overlaid, shown = _spread(in_place, MAX_OVERLAID), _spread(account.chapters, MAX_THUMBNAILS)
     fans = Fans(account, shown, scenario)
     thumbnails = [
         tag(
@@ -169,6 +171,8 @@ def _paths(account: Account, scenario: Scenario | None) -> list[Html]:
     ]
     if fans.lack:
         parts.append(_note(fans.lack))
+    if len(in_place) < len(account.kept):
+        parts.append(_note("The first figure leaves out the plans among rearranged objects."))
     if shown and not account.planar:
         parts.append(_note("Each plan is shown from above, then from the side."))
     if len(shown) < len(account.chapters):
