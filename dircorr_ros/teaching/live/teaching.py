@@ -160,8 +160,10 @@ class TeachingHost(LessonHost):
             lesson.widen()
             self.tell("Widened the box, keeping every cut.")
         else:
+            last = lesson.history.guesses[-1]
+            step = "approval" if last.approved else "edit" if last.edit else "update"
             lesson.undo()
-            took_back = f"Took back the last update{of_task(lesson, lesson.task)}."
+            took_back = f"Took back the last {step}{of_task(lesson, lesson.task)}."
             self.tell(f"Dropped this iteration's {dropped} press(es)." if dropped else took_back)
         self._pressed_at = self._unseen_until = -math.inf
 

@@ -222,10 +222,14 @@ def test_a_simulated_teacher_teaches_rules_that_hold_with_the_objects_elsewhere(
         assert teach(lesson, TeacherWithRules(scenario, 1, wrong_rate), 20) == "success"
         assert lesson.suggest() is None
     judge, taught = room(rules=truth), load_taught(tmp_path / "rules.jsonl")
-    assert "leaves out the plans among rearranged objects" in document(Account(tmp_path / "rules.jsonl"))
     for side in (-1, 1):
         objects = {"plant": [-0.8, 0.4 * side, 0.75], "desk": [0.9, -0.2 * side, 0.25]}
         assert judge.judge(taught.plan(objects=objects), judge.task(objects=objects)).success
+
+
+@pytest.mark.slow
+def test_a_report_does_not_draw_plans_among_objects_that_stood_elsewhere(stored):
+    assert "leaves out the plans among rearranged objects" in document(Account(stored(4)))
 
 
 def test_the_learner_never_sees_true_rules_gates_or_obstacles(scenario):
