@@ -26,7 +26,7 @@ endforeach()
 if(NOT MESSAGES_ONLY)
   # ament_python_install_package would collide with the messages, which have the same package name.
   install(DIRECTORY dircorr_ros/ DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}" PATTERN "*.pyc" EXCLUDE)
-  install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
+  install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
   install(DIRECTORY examples DESTINATION share/${PROJECT_NAME} OPTIONAL PATTERN "*.pyc" EXCLUDE)
 
   function(install_command name destination arguments)
