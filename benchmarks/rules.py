@@ -1,6 +1,6 @@
 """Teaching rules: lessons with one to three hidden rules, tried on unseen tasks with the objects placed anew.
 
-python -m benchmarks.rules [--spheres FOLDER] [--robots Panda UR5 Drone] [--lessons 100] [--first-seed 1000]
+python -m benchmarks.rules [--spheres FOLDER] [--robots Panda UR5 Drone] [--lessons 100] [--first-seed 2000]
 
 It needs `pip install -e ".[arms]"`. docs/figures.md has the method.
 """
@@ -198,7 +198,7 @@ def main() -> None:
     parser.add_argument("--spheres", type=Path, metavar="FOLDER", help="as for benchmarks.motion_bench_maker")
     parser.add_argument("--lessons", type=int, default=100)
     parser.add_argument("--tasks", type=int, default=20)
-    parser.add_argument("--first-seed", type=int, default=1000, help="seeds below 1000 were tuned on")
+    parser.add_argument("--first-seed", type=int, default=2000, help="seeds below 2000 were tuned on")
     parser.add_argument(
         "--ways", type=int, default=len(WAYS), help=f"only the first few of: {'; '.join(WAYS)}"
     )

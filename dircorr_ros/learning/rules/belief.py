@@ -21,7 +21,7 @@ from dircorr_ros.rules.settings import contradict
 _SLIP = 0.003  # the chance of a press that has no reason
 _ROUNDS = 8  # of belief propagation
 _EXPLAINED = 0.4  # the chance of being meant at which a remark must get a rule
-_SAFE, _BOLD = 0.96, 0.3  # quantiles of strictness: the most that plans use, and one for a task with no room
+_BOLD, _SAFE, _SAFEST = 0.3, 0.96, 0.995  # quantiles of strictness, for the three choices of Believed
 _LAST_CAUTION = 1  # further rung, once no more tasks will put a number to the test
 _AS_GIVEN = 0.4  # the chance at which a person's own numbers still stand
 
@@ -112,13 +112,12 @@ class RuleBelief:
             return Believed(given, given, given, "confirmed" if candidate.trust > 0.9 else "as written")
         choices, is_settled, loosenings = [], True, np.count_nonzero(self._meant[at][0])
         for ladder, rungs in zip(candidate.ladders.values(), candidate.rungs, strict=True):
-            bold, median, safe = np.searchsorted(
-                np.bincount(rungs, present).cumsum(), [_BOLD, 0.5, _SAFE]
-            ).tolist()
+            totals = np.bincount(rungs, present).cumsum()
+            bold, median, safe, safest = np.searchsorted(totals, [_BOLD, 0.5, _SAFE, _SAFEST]).tolist()
             # Caution must not bring back what the person has pressed against.
             caution = int(ladder.caution / (1 + 1.2 * loosenings))
             last = caution if loosenings else caution + _LAST_CAUTION
-            choices.append([min(safe, median + caution), min(safe, median + last), bold])
+            choices.append([min(safe, median + caution), min(safest, median + last), bold])
             is_settled &= safe <= median + ladder.caution + _LAST_CAUTION
         chance = 1 - self.chances[at][0]
         sureness = "sure" if chance > 0.85 and is_settled else "likely" if chance > 0.55 else "a guess"

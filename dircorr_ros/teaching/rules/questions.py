@@ -22,7 +22,7 @@ from dircorr_ros.teaching.rules.made_up_tasks import TaskMaker
 _SAMPLES = 25  # along a task's straight way
 _SHORTLIST, _BLOCKED = 10, 0.4  # tasks whose way is checked, and the factor on one that meets an object
 _FLIPPED = 0.9  # rad of tilt on a straight way, which mean that an arm has to flip its wrist
-_WORTH_ASKING = 0.065  # expected breaches
+_WORTH_ASKING = 0.06  # expected breaches
 _LISTED = 1.2  # the factor by which a task that a person has listed is preferred
 
 
