@@ -116,4 +116,6 @@ def convex_ellipsoid(faces: Matrix) -> Ellipsoid | None:
             program.solve(solver=cp.CLARABEL)
     except cp.SolverError:
         return None
-    return None if center.value is None or axes.value is None else Ellipsoid(center.value, axes.value)
+    if center.value is None or axes.value is None:
+        return None
+    return Ellipsoid(np.asarray(center.value, dtype=float), np.asarray(axes.value, dtype=float))
