@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.errors import InputError, NoWayError, SolveError
+from dircorr_ros.errors import InputError, SolveError
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.geometry.verdict import UNJUDGED, Verdict
 from dircorr_ros.keys import RULE_KEYS
@@ -27,20 +26,19 @@ from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.rules.settings import Rules
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
-from dircorr_ros.teaching.learner import SNAPSHOT_EVERY, Learner, Reader, snapshot_if_due
 from dircorr_ros.teaching.press_checks import checked_push, checked_step, why_not_online
 from dircorr_ros.teaching.resume import new_header, resume
 from dircorr_ros.teaching.rules.tutor import RuleTutor
 from dircorr_ros.teaching.standings import Standings
 from dircorr_ros.teaching.storage import records
-from dircorr_ros.teaching.storage.history import Guess, History
+from dircorr_ros.teaching.storage.history import History
 from dircorr_ros.teaching.storage.lesson_file import LessonFile
 from dircorr_ros.teaching.storage.replay import motion_of
 from dircorr_ros.teaching.task_plans import TaskPlans
+from dircorr_ros.teaching.weight_tutor import WeightTutor
 
 MAX_PRESSES = 1000  # in one iteration
 NOTHING_TO_TEACH = "every weight is pinned, so there is nothing to teach"
-_RETREATS = (0.5, 0.5, 0.5, 1.0)  # shares of the way back to the last guess, when one cannot be solved
 _MOST_RETREATS = 8  # to other rules and tasks
 
 
@@ -89,9 +87,7 @@ class LessonEngine:
         scenario, learner = self.scenario, learner or self.header.learner
         self._plans = TaskPlans(scenario, self.history)
         self.standings = Standings(scenario, self._plans.solve)
-        self._reader = lru_cache(lambda endpoints: Reader(scenario, learner, endpoints))
-        self._reader(self.endpoints)  # now, and not at the first press
-        self._learner = Learner(scenario, learner, self.header.seed)
+        self._weight_tutor = WeightTutor(scenario, self.history, learner, self.header.seed, bool(file))
         self._rule_tutor = (
             RuleTutor(scenario, self.history, self.header.seed, simulated) if learner == RULES else None
         )
@@ -144,7 +140,7 @@ class LessonEngine:
     @property
     def belief(self) -> Belief:
         """This is the belief about the weights, which a lesson has unless it ``learns_rules``."""
-        return self._learner.belief(self.history.of_weights)
+        return self._weight_tutor.belief
 
     @property
     def learns_rules(self) -> bool:
@@ -286,11 +282,10 @@ class LessonEngine:
                 self.record(record)
             self._retreats += 1
             return sentence
-        no_weights_help = str(error).startswith(NoWayError.OPENING)
-        if no_weights_help or len(self.history.guesses) == 1 or self._retreats == len(_RETREATS):
+        replanned = self._weight_tutor.retreat(str(error), self._retreats)
+        if replanned is None:
             raise error
-        weights = self.weights + _RETREATS[self._retreats] * (self.history.guesses[-2].weights - self.weights)
-        self.record(records.Replanned(weights.tolist(), str(error)), self.kept)
+        self.record(replanned, self.kept)
         self._retreats += 1
         return "No plan was found for the new weights, so they were moved toward the last ones."
 
@@ -324,7 +319,7 @@ class LessonEngine:
             raise InputError(f"an iteration takes at most {MAX_PRESSES} presses")
         evidence = np.empty(0)  # The learner of rules looks at the plan itself.
         if not (self.learns_rules or self._taps_on(tapped_at, key, push)):
-            evidence = self._reader(self.endpoints).evidence(plan, step, push, held, self.bounds)
+            evidence = self._weight_tutor.reader(self.endpoints).evidence(plan, step, push, held, self.bounds)
         self._seconds += perf_counter() - began
         press = records.Pressed(
             id=id,
@@ -361,18 +356,12 @@ class LessonEngine:
             seconds = round(self._seconds + perf_counter() - began, 6)
             self.record(records.Updated(self.iteration, self.weights.tolist(), 0.0, seconds, **learned))
         elif self.history.pending:
-            began, plan, presses = perf_counter(), self.current, tuple(self.history.pending)
-            belief = self._learner.after(self.belief, self.history.guesses[-1], presses, self.bounds)
-            kept = None
+            plan, kept = self.current, None
             if plan and 0 < replan_from < plan.steps - 1:
                 kept = plan.states[: replan_from + 1], plan.inputs[:replan_from]
-            weights, seconds = self.bounds.with_pinned(belief.guess), self._seconds + perf_counter() - began
-            stored = self._snapshot(belief, Guess(weights, self.bounds, presses))
-            volume = belief.log_volume
-            self.record(
-                records.Updated(self.iteration, weights.tolist(), volume, round(seconds, 6), stored), kept
-            )
-            self._learner.keep(belief, len(self.history.of_weights) - 1)
+            updated, belief = self._weight_tutor.updated(self.iteration, self._seconds)
+            self.record(updated, kept)
+            self._weight_tutor.keep(belief)
         return self.weights
 
     def approve(self) -> None:
@@ -414,7 +403,7 @@ class LessonEngine:
         successes, texts = [each.success for each in verdicts], [each.text for each in verdicts]
         judged = (self.standings.plan(endpoints, self.weights) for endpoints in tasks)
         motions = [motion_of(each and (each.unpaced or each)) for each in judged]
-        belief = "" if self.learns_rules else self._snapshot(self.belief, every=1)
+        belief = "" if self.learns_rules else self._weight_tutor.snapshot(self.belief, every=1)
         self.record(records.Ended(outcome, states, inputs, successes, texts, motions, belief))
 
     def record(self, record: records.Record, kept: Motion | None = None) -> None:
@@ -446,11 +435,6 @@ class LessonEngine:
         _ = self.tutor.conclusion() if self.learns_rules else self.belief
 
     def _widen_to(self, bounds: Bounds) -> None:
-        belief = self._learner.relearn(self.history.of_weights, bounds)
-        weights, box = bounds.with_pinned(belief.guess), (bounds.lower.tolist(), bounds.upper.tolist())
-        stored = self._snapshot(belief, Guess(weights, bounds))
-        self.record(records.Widened(*box, weights.tolist(), belief.log_volume, stored))
-        self._learner.keep(belief, len(self.history.of_weights) - 1)
-
-    def _snapshot(self, belief: Belief, *coming: Guess, every: int = SNAPSHOT_EVERY) -> str:
-        return snapshot_if_due(belief, [*self.history.of_weights, *coming], every) if self._file else ""
+        widened, belief = self._weight_tutor.widened(bounds)
+        self.record(widened)
+        self._weight_tutor.keep(belief)
