@@ -59,6 +59,8 @@ class Pressed:
     arrow: list[float]  # unit vector
     evidence: list[float]  # a cut's [normal | offset]; empty for a burst's later taps, and for rules
     task: int = 1
+    to: list[float] = field(default_factory=list)  # where a drag let go of the plan; empty for a key
+    link: str = ""  # the one that was dragged; empty for the robot's position
 
 
 @dataclass(frozen=True)
