@@ -26,6 +26,11 @@ endforeach()
 if(NOT MESSAGES_ONLY)
   # ament_python_install_package would collide with the messages, which have the same package name.
   install(DIRECTORY dircorr_ros/ DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}" PATTERN "*.pyc" EXCLUDE)
+  # This brings three.js, or else warns. The build goes on without it, and the next one tries again.
+  find_package(Python3 REQUIRED COMPONENTS Interpreter)
+  install(CODE "execute_process(
+    COMMAND \"${Python3_EXECUTABLE}\" -I \"${CMAKE_CURRENT_SOURCE_DIR}/dircorr_ros/ui/page/three.py\"
+    --into \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/ui/page\")")
   install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
   install(DIRECTORY examples DESTINATION share/${PROJECT_NAME} OPTIONAL PATTERN "*.pyc" EXCLUDE)
 

@@ -14,6 +14,7 @@ from typing import Any
 from aiohttp import WSMsgType, web
 from aiohttp.typedefs import Handler
 
+from dircorr_ros.ui.page import three
 from dircorr_ros.ui.page.access import Door
 from dircorr_ros.ui.page.inbox import Allowance, Inbox, parse_event
 
@@ -73,7 +74,9 @@ class PageServer:
         app = web.Application(
             middlewares=[guard, web.normalize_path_middleware()], client_max_size=MAX_MESSAGE
         )
-        app.add_routes([web.get("/{token}/socket", self._talk), web.get("/{token}/{name:.*}", self._file)])
+        app.router.add_get("/{token}/socket", self._talk)
+        app.router.add_get("/{token}/three/{name}", self._three)
+        app.router.add_get("/{token}/{name:.*}", self._file)
         # aiohttp 3.9 moved this argument from the site to the runner, and Ubuntu 22.04 has 3.8.
         timeout: dict[str, Any] = {"shutdown_timeout": CLOSING_TIME}
         moved = "shutdown_timeout" in signature(web.BaseRunner).parameters
@@ -94,6 +97,13 @@ class PageServer:
             raise web.HTTPNotFound
         kind = _TYPES[path.suffix]
         return web.Response(body=path.read_bytes(), content_type=kind, charset="utf-8", headers=_HEADERS)
+
+    async def _three(self, request: web.Request) -> web.FileResponse:
+        """These files are large, so the kernel sends them while the loop goes on."""
+        if (name := request.match_info["name"]) not in three.MODULES or not three.is_installed():
+            raise web.HTTPNotFound
+        kind = {"Content-Type": f"{_TYPES['.js']}; charset=utf-8"}
+        return web.FileResponse(three.FOLDER / name, headers=_HEADERS | kind)
 
     async def _talk(self, request: web.Request) -> web.WebSocketResponse:
         if len(self._pages) >= MAX_PAGES:
