@@ -12,7 +12,7 @@ from dircorr_ros.planning.plan import Motion
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.symbolic.kernel import Kernel
 
-_MOST_ITERATIONS = 200
+MOST_ITERATIONS = 200
 _STEP_SIZES = (1.0, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001)
 _LAST_STEP = 1e-7  # Newton's method squares the error, so a full step of this size leaves only rounding.
 _BOLDEST = 100.0  # the most damping that is tried at a leap
@@ -92,7 +92,7 @@ class DdpSolver:
         guess: Motion,
         further: FurtherCost | None = None,
         rough: float = 0.0,
-        most: int = _MOST_ITERATIONS,
+        most: int = MOST_ITERATIONS,
     ) -> Attempt:
         """Solve, and tell where the iterations ended even if they failed.
 
@@ -145,6 +145,16 @@ class DdpSolver:
         return self._forward_pass(
             (np.vstack([start, motion[0][1:]]), motion[1]), gains, given, np.zeros(1), 0.0
         )[:2]
+
+    def newton_steps(self, givens: Matrix, minimum: Motion, further: FurtherCost | None = None) -> Matrix:
+        """Return the states (count, steps + 1, n) after one full step from a ``minimum``, for each given."""
+        idle = further.idle if further else np.zeros(1)
+        for exact in (1.0, 0.0):
+            local = further.numbers(minimum[0], exact) if further else idle
+            if self._backward_pass(minimum, givens[0], local, 0.0, exact)[2] > 0:
+                break
+        steps = ((self._backward_pass(minimum, given, local, 0.0, exact)[0], given) for given in givens)
+        return np.array([self._forward_pass(minimum, gains, given, idle, 1.0)[0] for gains, given in steps])
 
     def _backward_pass(
         self, motion: Motion, given: Vector, local: Matrix, damping: float, exact: float

@@ -59,14 +59,9 @@ class Planner:
 
         found = (self._clear if problem.avoids else self._free)(weights, after_kept)
         solved = np.vstack([kept_states[:-1], found[0]]), np.vstack([kept_inputs, found[1]])
-        robot = problem.robot
-        dt = max(robot.played(*solved, problem.dt), robot.dt_of(*kept, 0.0) if kept else 0.0)
-        states, inputs = robot.retimed(*solved, dt)
-        if fault := robot.broken_limit(states, dt):
-            advice = "" if robot.avoids_itself else " More steps would give it more time."
-            raise SolveError(f"the best plan for these weights {fault}.{advice}")
+        plan = as_played(problem, weights, solved, kept)
         self._last = solved
-        return paced(problem, problem.plan(weights, (states, inputs), first, dt))
+        return paced(problem, plan)
 
     def _free(self, weights: Vector, after_kept: Callable[[Motion], Motion]) -> Motion:
         """Solve a problem that has nothing to avoid."""
@@ -135,6 +130,17 @@ class Planner:
         attempts = [ddp.attempt(given, each) for each in (guess, next(_perturbed(guess)))]  # off any saddle
         why = cause(self._problem, weights, min(attempts, key=lambda attempt: attempt.cost))
         return f"no plan was found for {which}. {why}"
+
+
+def as_played(problem: Problem, weights: Vector, solved: Motion, kept: Motion | None = None) -> Plan:
+    """Return a minimum at the pace at which it is played. Raises ``SolveError`` if it breaks a limit."""
+    robot = problem.robot
+    dt = max(robot.played(*solved, problem.dt), robot.dt_of(*kept, 0.0) if kept else 0.0)
+    states, inputs = robot.retimed(*solved, dt)
+    if fault := robot.broken_limit(states, dt):
+        advice = "" if robot.avoids_itself else " More steps would give it more time."
+        raise SolveError(f"the best plan for these weights {fault}.{advice}")
+    return problem.plan(weights, (states, inputs), len(kept[1]) if kept else 0, dt)
 
 
 def _perturbed(motion: Motion) -> Iterator[Motion]:

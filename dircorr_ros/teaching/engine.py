@@ -26,6 +26,7 @@ from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.rules.settings import Rules
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
+from dircorr_ros.teaching.drag import Drag, Grip, Pull
 from dircorr_ros.teaching.press_checks import checked_push, checked_step, why_not_online
 from dircorr_ros.teaching.resume import new_header, resume
 from dircorr_ros.teaching.rules.tutor import RuleTutor
@@ -363,6 +364,31 @@ class LessonEngine:
             self.record(updated, kept)
             self._weight_tutor.keep(belief)
         return self.weights
+
+    def grab(self, step: int, link: str = "") -> Drag:
+        """Take hold of the current plan at ``step``, by the robot's position or by one of its links."""
+        self._refuse_while_presses_wait()
+        grip = Grip.on(self.plan(), step, link, self.scenario.robot, self.history)
+        if self.learns_rules:
+            raise InputError("the rules learner takes no drags")
+        if not self.bounds.free.any():
+            raise InputError(NOTHING_TO_TEACH)
+        return self._weight_tutor.drag(grip)
+
+    def release(self, pull: Pull) -> None:
+        """Let go of a plan, which becomes the current one. That is one press and one update."""
+        if pull.records is None:
+            return
+        (press, updated), belief = pull.records, None
+        if press.plan != self.history.plan or self.history.pending:
+            raise InputError("the lesson has changed since the plan was taken hold of. Drag it again")
+        if not self.learns_rules:
+            press, updated, belief = self._weight_tutor.released(press, updated, pull.plan)
+        self.record(press)
+        self.record(updated)
+        if belief:
+            self._weight_tutor.keep(belief)
+        self.adopt(pull.plan, 0.0)
 
     def approve(self) -> None:
         tutor = self.tutor

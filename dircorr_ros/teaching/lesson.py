@@ -10,7 +10,9 @@ from dircorr_ros.arrays import Vector
 from dircorr_ros.learning.learners import LearnerChoice
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching.drag import Dragged
 from dircorr_ros.teaching.engine import LessonEngine
+from dircorr_ros.teaching.press_checks import checked_place
 from dircorr_ros.teaching.storage.records import Pressed
 
 
@@ -93,6 +95,17 @@ class Lesson:
         The next plan keeps the present one's steps before ``replan_from``, as a robot under way needs.
         """
         return self._engine.update(replan_from)
+
+    def drag(self, step: int, to: Sequence[float] | Vector, link: str | None = None) -> Dragged:
+        """Correct the present plan until, near ``step``, it passes ``to`` (3,), in m, or as near as it can.
+
+        That is one press and one update, which one ``undo`` takes back. A plan that does not move stores
+        nothing. ``link`` names the link or the joint of an arm that is to pass there, in place of its tip.
+        The result says whether the plan ``reached`` the place, and if not, what its ``hindrance`` was.
+        """
+        pull = self._engine.grab(step, "" if link is None else link).pull(checked_place(to))
+        self._engine.release(pull)
+        return Dragged(not pull.hindrance, pull.hindrance)
 
     def approve(self) -> None:
         """Say that the present plan was watched, and is fine. The rules learner learns from that at once."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -26,6 +27,14 @@ def checked_step(step: int, steps: int) -> int:
     if not isinstance(step, int | np.integer) or not 0 <= step < steps:
         raise InputError(f"step {step} is not in the plan, whose steps run from 0 to {steps - 1}")
     return int(step)
+
+
+def checked_place(to: Sequence[float] | Vector) -> Vector:
+    """Return the place (3,) in m to which a plan is dragged, or raise ``InputError``."""
+    with suppress(TypeError, ValueError):
+        if (place := np.array(to, dtype=float)).shape == (3,) and (np.abs(place) < 1e6).all():
+            return place
+    raise InputError(f"a drag needs a place as three finite numbers, [x, y, z] in m, not {to!r:.80}")
 
 
 def checked_push(direction: Sequence[float] | Vector, n_inputs: int, held: float) -> Vector:

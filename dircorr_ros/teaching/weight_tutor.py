@@ -9,10 +9,13 @@ from dircorr_ros.errors import NoWayError
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.learners import LearnerChoice
+from dircorr_ros.planning.plan import Plan
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching.drag import Grip
 from dircorr_ros.teaching.learner import SNAPSHOT_EVERY, Learner, Reader, snapshot_if_due
 from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.history import Guess, History
+from dircorr_ros.teaching.weight_drag import WeightDrag
 
 _RETREATS = (0.5, 0.5, 0.5, 1.0)  # shares of the way back to the last guess, when one cannot be solved
 
@@ -22,7 +25,7 @@ class WeightTutor:
         self, scenario: Scenario, history: History, learner: LearnerChoice, seed: int, is_saved: bool
     ) -> None:
         """Only a lesson that ``is_saved`` has snapshots of its belief in its records."""
-        self._history, self._is_saved = history, is_saved
+        self._scenario, self._history, self._is_saved = scenario, history, is_saved
         self.reader = lru_cache(lambda endpoints: Reader(scenario, learner, endpoints))
         self.reader(history.tasks[history.task - 1])  # now, and not at the first press
         self._learner = Learner(scenario, learner, seed)
@@ -43,6 +46,18 @@ class WeightTutor:
         seconds = round(seconds + perf_counter() - began, 6)
         stored = self.snapshot(belief, Guess(weights, guess.bounds, presses))
         return records.Updated(iteration, weights.tolist(), belief.log_volume, seconds, stored), belief
+
+    def drag(self, grip: Grip) -> WeightDrag:
+        earlier = [press for press in self._history.corrections if press.to and press.task == grip.press.task]
+        return WeightDrag(self._scenario, self._history.guesses[-1].bounds, grip, earlier)
+
+    def released(
+        self, press: records.Pressed, updated: records.Updated, plan: Plan
+    ) -> tuple[records.Pressed, records.Updated, Belief]:
+        """Learn from a drag that let go of ``plan``. Return its records in full, and the belief after it."""
+        guess = self._history.guesses[-1]
+        belief = self._learner.after(self.belief, guess, (press,), guess.bounds)
+        return press, updated, belief
 
     def widened(self, bounds: Bounds) -> tuple[records.Widened, Belief]:
         """Learn again from every press, within these ``bounds``."""

@@ -11,7 +11,7 @@ from dircorr_ros.errors import NoWayError, SolveError
 from dircorr_ros.planning.avoidance.contacts import between
 from dircorr_ros.planning.avoidance.further_costs import ContactCost, TrackingCost
 from dircorr_ros.planning.avoidance.task import Avoidance
-from dircorr_ros.planning.ddp import Attempt, DdpSolver
+from dircorr_ros.planning.ddp import MOST_ITERATIONS, Attempt, DdpSolver
 from dircorr_ros.planning.plan import Motion
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.planning.solvers import ddp_for
@@ -56,13 +56,13 @@ class ClearSolver:
             reference = problem.robot.reference(self.untaught(np.zeros(problem.n_weights))[0])
         return ContactCost(problem, reference[first_step:])
 
-    def solve(self, weights: Vector, guess: Motion) -> Motion | None:
+    def solve(self, weights: Vector, guess: Motion, most: int = MOST_ITERATIONS) -> Motion | None:
         """Return a minimum near ``guess`` that keeps clear, or ``None`` if none is found."""
         problem, steps = self._problem, len(guess[1])
         if self._contacts.end_fault:
             return None
         given = np.append(weights, problem.values)
-        attempt = ddp_for(problem, steps).attempt(given, guess, self.cost(problem.steps - steps))
+        attempt = ddp_for(problem, steps).attempt(given, guess, self.cost(problem.steps - steps), most=most)
         return attempt.motion if attempt.is_minimum and not self._fault(attempt) else None
 
     def solve_gradually(self, weights: Vector, untaught: Motion) -> Motion | None:

@@ -121,7 +121,8 @@ class History:
 
     def allows(self, record: Record) -> bool:
         size = len(self.guesses[0].weights)
-        if any(len(getattr(record, name, range(size))) != size for name in ("weights", "lower", "upper")):
+        sized = () if isinstance(record, Pressed) else ("weights", "lower", "upper")
+        if any(len(getattr(record, name, range(size))) != size for name in sized):
             return False
         if not 1 <= getattr(record, "task", 1) <= len(self.tasks) + isinstance(record, records.Switched):
             return False
@@ -134,7 +135,7 @@ class History:
                 fits = (
                     record.plan in self.shown if learns_rules else taps_on or len(record.evidence) == size + 1
                 )
-                return fits and len(record.position) == len(record.arrow) == 3
+                return fits and len(record.position) == len(record.arrow) == 3 and self._allows_drag(record)
             case records.Reread():
                 return self._allows_reread(record)
             case records.Planned() | records.Ran():
@@ -152,6 +153,13 @@ class History:
             case records.Widened():
                 return self.guesses[-1].bounds.within(Bounds(np.array(record.lower), np.array(record.upper)))
         return True
+
+    def _allows_drag(self, press: Pressed) -> bool:
+        size = len(self.guesses[0].weights)
+        if not press.to or self.guesses[-1].learns_rules:
+            return len(press.to) in (0, 3) and not (press.weights or press.cuts)
+        rows_fit = all(len(row) == size + 1 for row in (press.evidence, *press.cuts))
+        return rows_fit and len(press.to) == 3 and len(press.weights) == size and not self.pending
 
     def _allows_rules(self, record: Record) -> bool:
         if (rules := getattr(record, "rules", None)) is None:

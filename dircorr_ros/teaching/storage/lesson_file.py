@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import fcntl
 import json
 import os
@@ -18,7 +19,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.files.folders import MOVE_DATA, data_dir, stored_files, why_unwritable
-from dircorr_ros.teaching.storage.records import FORMAT, TYPES, Header, Record
+from dircorr_ros.teaching.storage.records import FORMAT, SPARSE, TYPES, Header, Record
 
 MAX_BYTES = 500_000_000
 _OPENING = b'{"type":"lesson",'
@@ -90,6 +91,9 @@ class LessonFile:
 
     def append(self, record: Header | Record) -> None:
         fields = {"type": TYPES[type(record)], **vars(record)}
+        for field in dataclasses.fields(record):
+            if field.metadata == SPARSE and not fields[field.name]:
+                del fields[field.name]
         line = (
             self._missing_newline
             + json.dumps(fields, separators=(",", ":"), allow_nan=False).encode()

@@ -14,6 +14,7 @@ from typing import Any
 
 FORMAT = 4  # Each only adds to those before, which are therefore read as they are.
 WITHOUT_RULES = 3  # the format of a lesson that needs nothing of the latest
+SPARSE = {"sparse": True}  # marks a field that is left out of the file while it is empty
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,11 @@ class Pressed:
     arrow: list[float]  # unit vector
     evidence: list[float]  # a cut's [normal | offset]; empty for a burst's later taps, and for rules
     task: int = 1
-    to: list[float] = field(default_factory=list)  # where a drag let go of the plan; empty for a key
-    link: str = ""  # the one that was dragged; empty for the robot's position
+    # Only a drag has these:
+    to: list[float] = field(default_factory=list, metadata=SPARSE)  # where it let go of the plan
+    link: str = field(default="", metadata=SPARSE)  # empty for the robot's position
+    weights: list[float] = field(default_factory=list, metadata=SPARSE)  # those of the plan that it let go of
+    cuts: list[list[float]] = field(default_factory=list, metadata=SPARSE)  # that follow its evidence
 
 
 @dataclass(frozen=True)
