@@ -29,11 +29,12 @@
   <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>xacro</exec_depend>
 
-  <!-- docs/install.md adds CasADi, CVXPY, OMPL, pyparrot and trimesh. rosdep's pip keys could replace NumPy. -->
+  <!-- docs/install.md adds CasADi, CVXPY, OMPL, pyparrot and the mesh libraries. rosdep's pip keys could replace NumPy. -->
   <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>

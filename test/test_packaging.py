@@ -40,9 +40,10 @@ def test_a_build_from_the_sdist_has_every_file_and_finds_its_data(tmp_path):
 def test_the_colcon_route_supplies_every_dependency_and_leaves_the_systems_numpy():
     setup = configparser.ConfigParser()
     setup.read(ROOT / "setup.cfg")
-    needed = {re.match(r"\w+", line)[0] for line in setup["options"]["install_requires"].split()}
+    needed = {re.match(r"[\w-]+", line)[0] for line in setup["options"]["install_requires"].split()}
     keys = [key.text for key in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")]
-    from_rosdep = {key.removeprefix("python3-").replace("yaml", "pyyaml") for key in keys}
+    renamed = {"python3-yaml": "pyyaml", "python3-pil": "pillow"}
+    from_rosdep = {renamed.get(key, key.removeprefix("python3-")) for key in keys}
     (line,) = re.findall(r"pip install (.*--target .*)", (ROOT / "docs/install.md").read_text())
     from_pip = {word.partition("==")[0] for word in line.split()}
     assert needed <= from_rosdep | from_pip

@@ -134,6 +134,18 @@ class Entry:
             name: read(given[name]) if name in given else defaults[name] for name, read in readers.items()
         }
 
+    def record(self, texts: str, points: str, numbers: str = "", **others: Reader) -> dict[str, Any]:
+        """Read those settings under this one that are there. Each text names the settings of one kind."""
+        readers: dict[str, Reader] = dict.fromkeys(texts.split(), Entry.text)
+        readers |= dict.fromkeys(points.split(), lambda field: field.numbers(3))
+        readers |= dict.fromkeys(numbers.split(), lambda field: field.number(-math.inf, math.inf)) | others
+        return {name: readers[name](field) for name, field in self.fields(readers).items()}
+
+    def one_of(self, choices: Collection[str]) -> str:
+        if self.text() not in choices:
+            raise self.error(f"must be one of {', '.join(choices)}")
+        return self.text()
+
     def replacing(self, **changes: Entry) -> Entry:
         """Return these settings with ``changes`` in place of the ones that have their names."""
         assert isinstance(self.value, dict)

@@ -29,8 +29,14 @@ def resolve(name: str, folder: Path) -> Path:
     """Resolve a ``package://``, ``file://`` or plain path, as seen from ``folder``."""
     if not name.startswith(PACKAGE):
         return folder / name.removeprefix("file://").replace("\\", "/")
-    package, _, rest = name.removeprefix(PACKAGE).lstrip("/").partition("/")
+    package, rest = split_package(name)
     return find_package(package, folder) / rest
+
+
+def split_package(name: str) -> tuple[str, str]:
+    """Return the package of a ``package://`` path, and the path within it."""
+    package, _, rest = name.removeprefix(PACKAGE).lstrip("/").partition("/")
+    return package, rest
 
 
 def find_package(name: str, folder: Path) -> Path:

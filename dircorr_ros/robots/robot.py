@@ -30,6 +30,7 @@ from dircorr_ros.plugins import import_reference, users_code
 from dircorr_ros.robots.body import Body
 from dircorr_ros.robots.controls import Controls
 from dircorr_ros.robots.links import Link
+from dircorr_ros.robots.look import LinkCapsule, Visual
 from dircorr_ros.robots.task import Destination, End, Numbers, TaskEndpoints
 from dircorr_ros.rules.track import UP, Track, Tracks, speeds_along
 from dircorr_ros.symbolic.expressions import column, point
@@ -362,6 +363,25 @@ class Robot:
     @property
     def held_capsules(self) -> list[int]:
         """These count which of its ``capsules`` stand for an object that it holds."""
+        return []
+
+    # Its look.
+
+    @property
+    def drawn_links(self) -> Sequence[str]:
+        """These are the links that have a shape to draw or a capsule. An object that it holds is the last."""
+        return ()
+
+    def link_poses(self, states: Matrix) -> Matrix:
+        """Return the poses (count, links, 7) of its ``drawn_links``, each as x, y, z, qx, qy, qz and qw."""
+        return np.empty((len(states), 0, 7))
+
+    def link_capsules(self) -> list[LinkCapsule]:
+        """Return its ``capsules`` in the frames of its ``drawn_links``."""
+        return []
+
+    def link_visuals(self) -> list[list[Visual]]:
+        """Return the shapes with which to draw each of its ``drawn_links``. No file is opened."""
         return []
 
 

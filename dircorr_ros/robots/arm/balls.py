@@ -26,6 +26,7 @@ class Solid:
     """This is a capsule or a rod, with its ends as expressions of the joints' positions."""
 
     part: str  # the link that it holds
+    links: tuple[str, str]  # of the chain: the one that each end is fixed to
     ends: ca.SX  # (3, 2), world frame
     radius: float
     joints: tuple[int, int]  # how many of the chain's moving joints come before each end

@@ -65,7 +65,7 @@ class Chain:
         self.chain_gears = self._gears[: len(own)]
 
         self.symbols = ca.SX.sym("joint", len(self.driven))
-        values = dict(
+        self.values = values = dict(  # the position of each moving joint
             zip(by_name, ca.vertsplit(ca.DM(self._gears) @ self.symbols + self._offsets), strict=True)
         )
         self.frames = frames = {base: ca.SX.eye(4)}  # (4, 4) for each link
@@ -155,20 +155,22 @@ class Chain:
             mount = frames[link][:3, :] @ ca.DM([*joint.xyz, 1])  # from which a sliding joint's rod extends
             if self._radius is not None and any(joint.xyz):
                 is_shape = depth > 0 and link not in shaped
-                solids.append(Solid(link, ca.horzcat(start, mount), self._radius, (depth, depth), is_shape))
+                ends = ca.horzcat(start, mount)
+                solids.append(Solid(link, (link, link), ends, self._radius, (depth, depth), is_shape))
             if self._radius is not None and joint.type == "prismatic":
                 is_shape = False  # How a slide is built is anyone's guess.
-                solids.append(
-                    Solid(joint.link, ca.horzcat(mount, end), self._radius, (depth, depth + 1), is_shape)
-                )
+                links, ends = (link, joint.link), ca.horzcat(mount, end)
+                solids.append(Solid(joint.link, links, ends, self._radius, (depth, depth + 1), is_shape))
         for each in self._capsules:
             if each.radius or self._radius is not None:
                 ends, depth = (
                     frames[each.link][:3, :] @ ca.DM([[*each.start, 1], [*each.end, 1]]).T,
                     depths[each.link],
                 )
-                radius = each.radius or self._radius or 0.0
-                solids.append(Solid(each.part, ends, radius, (depth, depth), not each.exact, each.overhang))
+                radius, links = each.radius or self._radius or 0.0, (each.link, each.link)
+                solids.append(
+                    Solid(each.part, links, ends, radius, (depth, depth), not each.exact, each.overhang)
+                )
         return solids
 
     @cached_property

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -13,18 +12,18 @@ from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.text import fold
 from dircorr_ros.geometry.shape_settings import read_shape, shape_settings
 from dircorr_ros.robots.arm.chain import Chain
-from dircorr_ros.robots.arm.joints import MOVING, Capsule, Joint
+from dircorr_ros.robots.arm.joints import JOINT_TYPES, Capsule, Joint
+from dircorr_ros.robots.arm.look_settings import read_look
 
 MAX_JOINTS = 200
 MAX_CAPSULES = 1500
-SPELT_OUT = ("base", "joints", "branches", "capsules", "unread", "may_touch", "limits", "warnings")
+SPELT_OUT = ("base", "joints", "branches", "capsules", "unread", "may_touch", "limits", "warnings", "look")
 _MAX_PAIRS = 5000
-_TYPES = (*MOVING, "fixed")
 
 
 def chain_of(robot: dict[str, Any], radius: float = 0.0) -> Chain:
     """Return the same object for the same arm, so that what was built for it is shared."""
-    return _chain(json.dumps(robot), radius)
+    return _chain(json.dumps({name: value for name, value in robot.items() if name != "look"}), radius)
 
 
 @lru_cache(8)
@@ -73,6 +72,8 @@ def read_chain(entry: Entry) -> dict[str, Any]:
         robot["may_touch"] = may_touch
     if warnings := each("warnings", Entry.text):
         robot["warnings"] = warnings
+    if "look" in fields:
+        robot["look"] = read_look(fields["look"])
     return robot
 
 
@@ -127,22 +128,13 @@ def _misfit(robot: dict[str, Any]) -> str:
     return f"refers to {min(unknown)}, which it does not have" if unknown else ""
 
 
-def _record(entry: Entry, texts: str, points: str, numbers: str) -> dict[str, Any]:
-    """Read a mapping whose fields are named in ``texts``, ``points`` and ``numbers``, by their kind."""
-    readers: dict[str, Callable[[Entry], Any]] = dict.fromkeys(texts.split(), Entry.text)
-    readers |= dict.fromkeys(points.split(), lambda field: field.numbers(3))
-    readers |= dict.fromkeys(numbers.split(), lambda field: field.number(-math.inf, math.inf))
-    return {name: readers[name](field) for name, field in entry.fields(readers).items()}
-
-
 def _joint(entry: Entry) -> dict[str, Any]:
-    if (kind := entry.fields(required=("name", "type", "link"))["type"]).text() not in _TYPES:
-        raise kind.error(f"must be one of {', '.join(_TYPES)}")
-    return _record(entry, "name type link mimic", "xyz rpy axis", "lower upper velocity multiplier offset")
+    entry.fields(required=("name", "type", "link"))["type"].one_of(JOINT_TYPES)
+    return entry.record("name type link mimic", "xyz rpy axis", "lower upper velocity multiplier offset")
 
 
 def _capsule(entry: Entry) -> dict[str, Any]:
     entry.fields(required=("link", "part", "start", "end", "radius"))["radius"].number(0, 100)
-    fields = entry.fields()
-    exact = {"exact": shape_settings(read_shape(fields.pop("exact")))} if "exact" in fields else {}
-    return _record(replace(entry, value=fields), "link part", "start end", "radius overhang") | exact
+    return entry.record(
+        "link part", "start end", "radius overhang", exact=lambda field: shape_settings(read_shape(field))
+    )

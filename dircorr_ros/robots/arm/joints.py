@@ -15,6 +15,7 @@ from dircorr_ros.arrays import Matrix
 from dircorr_ros.symbolic.expressions import Expression
 
 MOVING = ("revolute", "continuous", "prismatic")  # the types of joint that we can plan for
+JOINT_TYPES = (*MOVING, "fixed")
 
 
 @dataclass(frozen=True)

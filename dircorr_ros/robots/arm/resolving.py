@@ -8,7 +8,7 @@ from pathlib import Path
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.packages import find_file
 from dircorr_ros.geometry.objects import changed, read_changes, read_objects
-from dircorr_ros.geometry.shape_settings import read_shape
+from dircorr_ros.geometry.shape_settings import read_shape, shape_settings
 from dircorr_ros.robots.arm.chain import Chain
 from dircorr_ros.robots.arm.chain_settings import SPELT_OUT, chain_of, read_chain, read_limits, read_pair
 from dircorr_ros.robots.arm.postures import Postures
@@ -72,9 +72,11 @@ def _holding(robot: Entry, held: Entry) -> Entry:
     description = read_chain(
         replace(robot, value={k: v for k, v in robot.fields().items() if k != "holding"})
     )
-    capsules = [spelt_out(each) for each in held_capsules(read_shape(held), description["tip"])]
+    shape = read_shape(held)
+    capsules = [spelt_out(each) for each in held_capsules(shape, description["tip"])]
     others = [each for each in description["capsules"] if each["part"] != HELD]
-    return Entry.of(description | {"capsules": others + capsules}, robot.where, robot.name)
+    look = description.get("look", {}) | {"held": shape_settings(shape)}
+    return Entry.of(description | {"capsules": others + capsules, "look": look}, robot.where, robot.name)
 
 
 def _with_joints(task: Entry, scenario: dict[str, Entry], chain: Chain) -> Entry:

@@ -9,22 +9,24 @@ import numpy as np
 
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.robots.arm.chain_settings import read_limits
+from dircorr_ros.robots.arm.urdf.cladding import HELD
 
 Description = dict[str, Any]  # the setting robot, with its chain
 _SAME_SHAPE = 0.002  # m by which a capsule may stick out of the stored one
 
 
 def as_planned(robot: Description) -> Description:
-    """Return the robot without what has no bearing on a plan or its verdict: warnings and accelerations."""
+    """Return the robot without what has no bearing on a plan or its verdict, such as its look."""
     limits = {
         name: {key: value for key, value in own.items() if key != "acceleration"}
         for name, own in robot.get("limits", {}).items()
     }
-    return robot | {"limits": {name: own for name, own in limits.items() if own}, "warnings": []}
+    limits = {name: own for name, own in limits.items() if own}
+    return robot | {"limits": limits, "warnings": [], "look": {}}
 
 
 def stored_description(given: Entry, now: Description, stored: Description) -> Description | None:
-    """Return the ``stored`` robot with today's accelerations, and warn of what else it lacks of ``now``.
+    """Return the ``stored`` robot with the accelerations and look of ``now``, and warn of what it lacks.
 
     ``given`` is the scenario as it was typed, whose own limits are never set aside. If the joints differ, it
     is another arm, and the result is ``None``.
@@ -38,7 +40,7 @@ def stored_description(given: Entry, now: Description, stored: Description) -> D
         taken = {key: value for key, value in own.items() if key == "acceleration"} | typed.get(name, {})
         if taken:
             limits[name] = limits.get(name, {}) | taken
-    robot = stored | {"limits": limits}
+    robot = stored | {"limits": limits, "look": _look(now, stored)}
 
     warnings = [*stored.get("warnings", []), *now.get("warnings", [])]
     kept, read = as_planned(robot)["limits"], as_planned(now)["limits"]
@@ -54,6 +56,17 @@ def stored_description(given: Entry, now: Description, stored: Description) -> D
             "Teach a new lesson before you run one."
         )
     return robot | {"warnings": list(dict.fromkeys(warnings))}
+
+
+def _look(now: Description, stored: Description) -> dict[str, Any]:
+    """Return today's look, but with the held object that the lesson's plans are judged with."""
+    look, before = dict(now.get("look", {})), stored.get("look", {})
+    held_now, held_before = (
+        [each for each in robot["capsules"] if each["part"] == HELD] for robot in (now, stored)
+    )
+    if held_now != held_before:
+        look.pop("held", None)
+    return before | look
 
 
 def _is_held(capsule: dict[str, Any], others: list[dict[str, Any]]) -> bool:

@@ -21,6 +21,7 @@ from dircorr_ros.robots.arm.body import body_of
 from dircorr_ros.robots.arm.chain_settings import chain_of, read_chain
 from dircorr_ros.robots.arm.controls import HandControls, hand_detour, hand_keys
 from dircorr_ros.robots.arm.costs import joint_ends
+from dircorr_ros.robots.arm.drawing import Drawing
 from dircorr_ros.robots.arm.inverse_kinematics import REACHED
 from dircorr_ros.robots.arm.postures import Postures
 from dircorr_ros.robots.arm.resolving import resolved
@@ -28,6 +29,7 @@ from dircorr_ros.robots.arm.urdf.cladding import HELD
 from dircorr_ros.robots.arm.urdf.elements import some_of
 from dircorr_ros.robots.body import Body
 from dircorr_ros.robots.links import Link
+from dircorr_ros.robots.look import LinkCapsule, Visual
 from dircorr_ros.robots.robot import ModelMaker, Robot, RobotSetup
 from dircorr_ros.robots.task import Destination, End, Numbers, TaskEndpoints, checked_end, in_brackets
 from dircorr_ros.rules.track import Track, speeds_along
@@ -319,6 +321,23 @@ class Arm(Robot):
     @property
     def held_capsules(self) -> list[int]:
         return [at for at, solid in enumerate(self.chain.solids) if solid.part == HELD]
+
+    @property
+    def drawn_links(self) -> Sequence[str]:
+        return self._drawing.links
+
+    def link_poses(self, states: Matrix) -> Matrix:
+        return self._drawing.poses(self._positions(states))
+
+    def link_capsules(self) -> list[LinkCapsule]:
+        return self._drawing.capsules()
+
+    def link_visuals(self) -> list[list[Visual]]:
+        return self._drawing.visuals()
+
+    @cached_property
+    def _drawing(self) -> Drawing:
+        return Drawing(self.chain, self._description)
 
     def _positions(self, states: Matrix) -> Matrix:
         return states[:, : len(self.joint_names)]

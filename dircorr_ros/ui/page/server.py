@@ -17,6 +17,7 @@ from aiohttp.typedefs import Handler
 from dircorr_ros.ui.page import three
 from dircorr_ros.ui.page.access import Door
 from dircorr_ros.ui.page.inbox import Allowance, Inbox, parse_event
+from dircorr_ros.ui.page.mesh_worker import MeshWorker
 
 MAX_MESSAGE = 512  # bytes
 MAX_PAGES = 16
@@ -37,8 +38,9 @@ _HEADERS = {
 class PageServer:
     """Every page mirrors one dictionary. A slow page skips values, so nothing queues up for it."""
 
-    def __init__(self, door: Door, inbox: Inbox) -> None:
-        self._door, self._inbox = door, inbox
+    def __init__(self, door: Door, inbox: Inbox, meshes: MeshWorker | None = None) -> None:
+        """The server closes ``meshes`` when it closes."""
+        self._door, self._inbox, self._meshes = door, inbox, meshes or MeshWorker()
         self._shown: dict[str, Any] = {}  # replaced, never changed: both threads read it
         self._pages: dict[web.WebSocketResponse, asyncio.Event] = {}  # each with its signal of news
         self._loop = asyncio.new_event_loop()
@@ -58,6 +60,7 @@ class PageServer:
         return bool(self._pages)
 
     def close(self) -> None:
+        self._meshes.close()
         asyncio.run_coroutine_threadsafe(self._finish(), self._loop).result()
         self._loop.call_soon_threadsafe(self._loop.stop)
         self._thread.join()
@@ -76,6 +79,7 @@ class PageServer:
         )
         app.router.add_get("/{token}/socket", self._talk)
         app.router.add_get("/{token}/three/{name}", self._three)
+        app.router.add_get("/{token}/mesh/{link:[0-9]{1,6}}", self._mesh)
         app.router.add_get("/{token}/{name:.*}", self._file)
         # aiohttp 3.9 moved this argument from the site to the runner, and Ubuntu 22.04 has 3.8.
         timeout: dict[str, Any] = {"shutdown_timeout": CLOSING_TIME}
@@ -104,6 +108,12 @@ class PageServer:
             raise web.HTTPNotFound
         kind = {"Content-Type": f"{_TYPES['.js']}; charset=utf-8"}
         return web.FileResponse(three.FOLDER / name, headers=_HEADERS | kind)
+
+    async def _mesh(self, request: web.Request) -> web.Response:
+        coming = self._meshes.mesh(int(request.match_info["link"]))
+        if coming is None or not (mesh := await asyncio.wrap_future(coming)):
+            raise web.HTTPNotFound
+        return web.Response(body=mesh, content_type="application/octet-stream", headers=_HEADERS)
 
     async def _talk(self, request: web.Request) -> web.WebSocketResponse:
         if len(self._pages) >= MAX_PAGES:

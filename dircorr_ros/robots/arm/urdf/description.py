@@ -18,6 +18,8 @@ from dircorr_ros.robots.arm.urdf.joint_limits import further_limits
 from dircorr_ros.robots.arm.urdf.meshes import Meshes
 from dircorr_ros.robots.arm.urdf.moveit import Extras, JointLimits, may_touch, with_moveit_limits
 from dircorr_ros.robots.arm.urdf.reader import Urdf, read_urdf
+from dircorr_ros.robots.arm.urdf.visuals import MAX_VISUALS, mounts, visuals
+from dircorr_ros.robots.look import Visual
 
 _FEW_MESHES = 25
 _TOLERANCES = (0.0, 0.012, 0.02, 0.04, math.inf)  # m. Each is tried if the one before needs too many spheres.
@@ -80,6 +82,15 @@ def _describe(urdf: Urdf, tip: str, given: JointLimits, folder: Path, warnings: 
         "unread": body.unread,
         "limits": {name: own for name, own in limits.items() if own},
         "warnings": warnings.sentences(),
+        "look": _look(urdf, joints, folder),
+    }
+
+
+def _look(urdf: Urdf, chain: list[Joint], folder: Path) -> dict[str, Any]:
+    shapes = [{"link": link, **spelt_out(each)} for link, each in visuals(urdf, folder)]
+    return {
+        "mounts": [{"parent": parent, **spelt_out(joint)} for parent, joint in mounts(urdf, chain)],
+        "visuals": shapes if len(shapes) <= MAX_VISUALS else [],
     }
 
 
@@ -132,7 +143,7 @@ def _fault(joint: Joint) -> str:
     return ""
 
 
-def spelt_out(record: Joint | Capsule) -> dict[str, Any]:
+def spelt_out(record: Joint | Capsule | Visual) -> dict[str, Any]:
     """Return its fields, without those that are at their default."""
     pairs = ((each, getattr(record, each.name)) for each in fields(record))
     return {each.name: value for each, value in pairs if each.default is MISSING or value != each.default}

@@ -12,43 +12,41 @@ import numpy as np
 from dircorr_ros.errors import DircorrError, InputError
 from dircorr_ros.files.cache import read_checked, write_checked
 from dircorr_ros.files.folders import cache_path
-from dircorr_ros.files.meshes import FORMATS, MAX_BYTES, read_triangles
-from dircorr_ros.files.packages import PACKAGE, resolve
+from dircorr_ros.files.meshes import FORMATS, MAX_BYTES, MAX_TOTAL_BYTES, read_triangles
+from dircorr_ros.files.packages import PACKAGE, find_package, resolve, split_package
 from dircorr_ros.robots.arm.urdf.capsules import RECIPE, Fit, fit_closely
 from dircorr_ros.robots.arm.urdf.elements import Warnings
 
-MAX_TOTAL_BYTES = 300_000_000  # of all of a robot's meshes
 
+class FileFinder:
+    """This finds the files that a URDF in ``folder`` names. It searches only once for each package."""
 
-class Meshes:
-    """These are the meshes of one URDF, which lies in ``folder``."""
-
-    def __init__(self, folder: Path, warnings: Warnings, finest: float) -> None:
-        """They need be fitted no more closely than ``finest``."""
-        self.finest = finest
+    def __init__(self, folder: Path, warnings: Warnings) -> None:
         self._folder, self._warnings = folder, warnings
-        self._fits: dict[tuple[str, tuple[float, ...]], list[Fit] | None] = {}
-        self._bytes = 0
+        self._packages: dict[str, Path | None] = {}
 
-    def fit(self, name: str, scale: tuple[float, ...]) -> list[Fit] | None:
-        """Return capsules in the mesh's own frame. If there are none, a warning says why."""
-        if (name, scale) not in self._fits:
-            path = self._find(name)
-            self._fits[name, scale] = self._fit_file(path, name, scale) if path else None
-        return self._fits[name, scale]
-
-    def _find(self, name: str) -> Path | None:
-        try:
-            path = _file_at(resolve(name, self._folder))
-        except InputError:
-            return self._find_without_package(name)
-        if path is None:
+    def find(self, name: str) -> Path | None:
+        """Return the file of that name. If there is none, a warning says why."""
+        if not name.startswith(PACKAGE):
+            path = resolve(name, self._folder)
+        else:
+            package, rest = split_package(name)
+            if (place := self._package(package)) is None:
+                return self._find_without_package(package, rest)
+            path = place / rest
+        if (found := _file_at(path)) is None:
             self._warnings.add("There is no mesh file {}.", name or "''")
-        return path
+        return found
 
-    def _find_without_package(self, name: str) -> Path | None:
+    def _package(self, name: str) -> Path | None:
+        if name not in self._packages:
+            self._packages[name] = None
+            with suppress(InputError):
+                self._packages[name] = find_package(name, self._folder)
+        return self._packages[name]
+
+    def _find_without_package(self, package: str, rest: str) -> Path | None:
         """An export from CAD has urdf/ and meshes/ side by side, in a folder that is often renamed."""
-        package, _, rest = name.removeprefix(PACKAGE).lstrip("/").partition("/")
         for way in (Path(rest), Path("..", rest)):
             if path := _file_at(self._folder / way):
                 sentence = f"The package {package} was not found, so {{}} beside the URDF stands in for it."
@@ -60,6 +58,24 @@ class Meshes:
             rest,
         )
         return None
+
+
+class Meshes:
+    """These are the meshes of one URDF, which lies in ``folder``."""
+
+    def __init__(self, folder: Path, warnings: Warnings, finest: float) -> None:
+        """They need be fitted no more closely than ``finest``."""
+        self.finest = finest
+        self._files, self._warnings = FileFinder(folder, warnings), warnings
+        self._fits: dict[tuple[str, tuple[float, ...]], list[Fit] | None] = {}
+        self._bytes = 0
+
+    def fit(self, name: str, scale: tuple[float, ...]) -> list[Fit] | None:
+        """Return capsules in the mesh's own frame. If there are none, a warning says why."""
+        if (name, scale) not in self._fits:
+            path = self._files.find(name)
+            self._fits[name, scale] = self._fit_file(path, name, scale) if path else None
+        return self._fits[name, scale]
 
     def _fit_file(self, path: Path, name: str, scale: tuple[float, ...]) -> list[Fit] | None:
         size = path.stat().st_size

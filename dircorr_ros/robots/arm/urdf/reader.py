@@ -22,7 +22,7 @@ _ZERO = (0.0, 0.0, 0.0)
 
 @dataclass(frozen=True)
 class Shape:
-    """This is one collision shape of a link."""
+    """This is one shape of a link."""
 
     kind: str  # box, sphere, cylinder, capsule or mesh; anything else is unknown
     xyz: tuple[float, ...]  # m, in the link's frame
@@ -37,6 +37,7 @@ class Urdf:
     joints: dict[str, Joint]  # with the limits of <limit>. A mimic may still follow another mimic
     parents: dict[str, str]  # the link that each joint is mounted on
     elements: dict[str, list[Element]]  # each joint's own, and then those that <ros2_control> has for it
+    root: Element
 
 
 def read_urdf(path: Path, arguments: Mapping[str, str], warnings: Warnings) -> Urdf:
@@ -68,6 +69,7 @@ def _read(robot: Element, warnings: Warnings) -> Urdf:
         {joint.get("name"): _joint(joint, warnings) for joint in joints},
         {joint.get("name"): joint.child("parent").get("link") for joint in joints},
         elements,
+        robot,
     )
 
 
@@ -89,13 +91,16 @@ def _check_names(links: list[Element], joints: list[Element]) -> None:
 
 def _shapes(link: Element, warnings: Warnings) -> list[Shape]:
     """Return its collision shapes, or its visual ones if it has none."""
-    shapes = []
-    for holder in link.children("collision") or link.children("visual"):
-        xyz, rpy = _origin(holder.child("origin"), warnings)
-        geometry = holder.child("geometry")
-        for solid in geometry.children() or [geometry]:
-            shapes.append(Shape(solid.tag, xyz, rpy, _sizes(solid), solid.get("filename")))
-    return shapes
+    holders = link.children("collision") or link.children("visual")
+    return [shape for holder in holders for shape in shapes_in(holder, warnings)]
+
+
+def shapes_in(holder: Element, warnings: Warnings) -> list[Shape]:
+    """Return the shapes of one <collision> or <visual>."""
+    xyz, rpy = _origin(holder.child("origin"), warnings)
+    geometry = holder.child("geometry")
+    solids = geometry.children() or [geometry]
+    return [Shape(solid.tag, xyz, rpy, _sizes(solid), solid.get("filename")) for solid in solids]
 
 
 def _sizes(solid: Element) -> tuple[float, ...]:
