@@ -370,7 +370,7 @@ class LessonEngine:
         self._refuse_while_presses_wait()
         grip = Grip.on(self.plan(), step, link, self.scenario.robot, self.history)
         if self.learns_rules:
-            raise InputError("the rules learner takes no drags")
+            return self.tutor.drag(grip)
         if not self.bounds.free.any():
             raise InputError(NOTHING_TO_TEACH)
         return self._weight_tutor.drag(grip)

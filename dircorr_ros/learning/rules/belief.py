@@ -24,6 +24,7 @@ _EXPLAINED = 0.4  # the chance of being meant at which a remark must get a rule
 _BOLD, _SAFE, _SAFEST = 0.3, 0.96, 0.995  # quantiles of strictness, for the three choices of Believed
 _LAST_CAUTION = 1  # further rung, once no more tasks will put a number to the test
 _AS_GIVEN = 0.4  # the chance at which a person's own numbers still stand
+_OWED = 0.3  # the chance of being meant for a rule from which a remark is taken to be about it
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Believed:
     final: Rule  # safer, for when it has nothing more to ask
     bold: Rule  # rather too loose, for a task that has no room
     sureness: str
+    drag: int | None = None  # the remark that gave it its numbers, if that was a drag
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,7 @@ class RuleBelief:
         """``evidence`` has a row for each candidate, with an entry for each viewing."""
         self.candidates = candidates
         self._unpressed, self._meant, self._pressed = list[Vector](), list[Matrix](), list[Matrix]()
+        self._fitted = [[each.fitted for each in row for _ in each.meant.T] for row in evidence]  # by remark
         for candidate, row in zip(candidates, evidence, strict=True):
             self._unpressed.append(candidate.prior * np.prod([each.silence for each in row], axis=0))
             self._meant.append(_joined(candidate, [each.meant for each in row]))
@@ -55,7 +58,7 @@ class RuleBelief:
         posterior = self._propagated([])
         self.chances = posterior.chances
         taken, posterior = self._choose(posterior)
-        self.believed = {at: self._believed(at, posterior.chances[at]) for at in taken}  # by candidate
+        self.believed = {at: self._believed(at, posterior) for at in taken}  # by candidate
         if any(contradict(one.final, other.final) for one, other in combinations(self.believed.values(), 2)):
             self.believed = {
                 at: replace(each, rule=each.bold, final=each.bold) for at, each in self.believed.items()
@@ -78,7 +81,7 @@ class RuleBelief:
             if not scores.any():
                 break
             best = others.pop(int(scores.argmax()))
-            *earlier, new = (self._believed(at, posterior.chances[at]).bold for at in (*taken, best))
+            *earlier, new = (self._believed(at, posterior).bold for at in (*taken, best))
             if not any(contradict(new, rule) for rule in earlier):
                 taken.append(best)
                 posterior = self._propagated(taken)
@@ -104,10 +107,15 @@ class RuleBelief:
         totals = _SLIP + offers.sum(axis=0)
         return _Posterior(found, for_rule / totals, against.sum(axis=0) / totals)
 
-    def _believed(self, at: int, chances: Vector) -> Believed:
-        """Each number is safely strict, unless that is far beyond its median."""
+    def _believed(self, at: int, posterior: _Posterior) -> Believed:
+        """Each number is safely strict, unless that is far beyond its median.
+
+        If the latest remark about the rule was a drag, the rule has just the numbers that it asked for.
+        """
+        chances, owed = posterior.chances[at], np.flatnonzero(posterior.for_rule[at] > _OWED).tolist()
         candidate, present = self.candidates[at], chances[1:] / chances[1:].sum()
-        if candidate.trust and present @ candidate.is_as_given > _AS_GIVEN:
+        fitted = self._fitted[at][owed[-1]] if owed else None
+        if not fitted and candidate.trust and present @ candidate.is_as_given > _AS_GIVEN:
             given = candidate.subject
             return Believed(given, given, given, "confirmed" if candidate.trust > 0.9 else "as written")
         choices, is_settled, loosenings = [], True, np.count_nonzero(self._meant[at][0])
@@ -119,9 +127,11 @@ class RuleBelief:
             last = caution if loosenings else caution + _LAST_CAUTION
             choices.append([min(safe, median + caution), min(safest, median + last), bold])
             is_settled &= safe <= median + ladder.caution + _LAST_CAUTION
-        chance = 1 - self.chances[at][0]
+        chance, is_settled = 1 - self.chances[at][0], is_settled or bool(fitted)
         sureness = "sure" if chance > 0.85 and is_settled else "likely" if chance > 0.55 else "a guess"
         rule, final, bold_rule = map(candidate.rule_at, np.transpose(choices).tolist())
+        if fitted:
+            return Believed(fitted, fitted, bold_rule, sureness, owed[-1])
         return Believed(rule, final, bold_rule, sureness)
 
 

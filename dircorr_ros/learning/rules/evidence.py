@@ -13,7 +13,7 @@ from dircorr_ros.keys import FASTER, LEVEL, SLOWER
 from dircorr_ros.learning.rules.candidates import Candidate
 from dircorr_ros.rules.giving_way import kept_margins, shortfalls
 from dircorr_ros.rules.rule import Rule, Scene
-from dircorr_ros.rules.track import UP, Track
+from dircorr_ros.rules.track import UP, Track, Tracks
 
 EARLY, LATE = 1.5, 0.5  # s by which a press may come before and after what it is about
 _FADING = 0.6  # s over which the chance of a press falls by a factor of e, beyond those
@@ -37,7 +37,7 @@ class Remark:
 class Viewing:
     """A viewing is a plan that a person has watched. With no remarks, they have approved it."""
 
-    tracks: dict[str, Track]  # at each step, by link
+    tracks: Tracks  # at each step
     dt: float  # s
     objects: Objects
     rules: Sequence[Rule]  # those that it was planned with
@@ -52,6 +52,7 @@ class Evidence:
     silence: Vector  # (options,): the chance that the person said no more than they did
     meant: Matrix  # (options, remarks): the chance of each remark, as the right key for this rule
     mistaken: Matrix  # (options, remarks): the same, as a wrong key
+    fitted: Rule | None = None  # with the very numbers that its one remark asks for, if that is a drag
 
 
 def noticed(breaches: Matrix) -> Matrix:
@@ -71,7 +72,7 @@ def evidence(viewing: Viewing, candidate: Candidate, scene: Scene) -> Evidence:
     meant, mistaken = np.zeros((2, count, len(viewing.remarks)))
     if not rule.applies(objects):
         return Evidence(np.ones(count), meant, mistaken)
-    track, grain = viewing.tracks[rule.link], rule.grain(scene)
+    track, grain = viewing.tracks(rule.link), rule.grain(scene)
     margins = rule.margins(track, objects)
     shown = noticed(-kept_margins(rule, track, objects) / grain)[:, 0]  # (options − 1, steps + 1)
     # The longer a breach lasts, the less it explains why a press came just then.

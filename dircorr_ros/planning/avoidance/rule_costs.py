@@ -18,7 +18,7 @@ from dircorr_ros.rules.giving_way import kept_margins
 from dircorr_ros.rules.rule import Rule
 from dircorr_ros.rules.track import UP, Track
 
-_RISE = 0.6  # m of margin that a plan aims to gain on each m away from an end that has too little
+RISE = 0.6  # m of margin that a plan aims to gain on each m away from an end that has too little
 _ROUNDING = 0.003  # m over which the distance from such an end is rounded off
 _NUDGE = 1e-4  # m or rad, for the finite differences
 _PAIRS = np.array([(0, 1), (0, 2), (1, 2), (3, 4), (3, 5), (4, 5)]).T  # of a pose's coordinates
@@ -53,7 +53,7 @@ class RuleCost:
         for end, margin in zip(self.ends, self.end_margins, strict=True):
             if margin < self.buffer:
                 away = np.sqrt(((poses[..., :3] - end[:3]) ** 2).sum(axis=-1) + _ROUNDING**2) - _ROUNDING
-                wanted = np.minimum(wanted, margin + _RISE * away / self.rule.lever)
+                wanted = np.minimum(wanted, margin + RISE * away / self.rule.lever)
         return (wanted - self.rule.margins(_track(poses), self.objects)) / self.buffer
 
     def depths_at(self, configurations: Matrix) -> Vector:

@@ -26,6 +26,13 @@ _WORTH_ASKING = 0.06  # expected breaches
 _LISTED = 1.2  # the factor by which a task that a person has listed is preferred
 
 
+def straight_way(scenario: Scenario, task: TaskEndpoints, shares: Matrix) -> tuple[Matrix, Matrix]:
+    """Return the task's coordinates and the robot's positions at ``shares`` (count, 1) of its way."""
+    places = list(scenario.places(task).values())
+    ends = np.array([task.start, task.target if len(task.target) == len(task.start) else task.start])
+    return ends[0] + shares * (ends[1] - ends[0]), places[0] + shares * (places[-1] - places[0])
+
+
 class Questions:
     def __init__(self, scenario: Scenario, scene: Scene, seed: int, is_simulated: bool) -> None:
         """Unless the robot ``is_simulated``, every question leaves the objects where they are."""
@@ -69,18 +76,12 @@ class Questions:
     def _open_share(self, task: TaskEndpoints) -> float:
         """A way round an object is not the straight one that was scored, and may not exist."""
         scenario, shares = self._scenario, np.linspace(0, 1, 5)[:, None]
-        way = self._straight(task, shares)
+        way = straight_way(scenario, task, shares)
         if scenario.robot.track(*way, math.inf).tilts.max() > _FLIPPED:
             return _BLOCKED**2
         sweep = scenario.robot.sweep(*way)
         world = World(objects=scenario.builder.objects_for(task))
         return _BLOCKED if sweep.clearance(world, within=0.0).min(initial=0.0) < 0 else 1.0
-
-    def _straight(self, task: TaskEndpoints, shares: Matrix) -> tuple[Matrix, Matrix]:
-        """Return the task's coordinates and the robot's positions at ``shares`` (count, 1) of its way."""
-        places = list(self._scenario.places(task).values())
-        ends = np.array([task.start, task.target if len(task.target) == len(task.start) else task.start])
-        return ends[0] + shares * (ends[1] - ends[0]), places[0] + shares * (places[-1] - places[0])
 
     def _made_up(self, present: TaskEndpoints) -> list[TaskEndpoints]:
         if self._maker is None:
@@ -102,7 +103,7 @@ class Questions:
 
         def sketch(task: TaskEndpoints, link: str) -> Track:
             dt = robot.usual_duration(task, scenario.dt * scenario.steps) / (_SAMPLES - 1)
-            return robot.track(*self._straight(task, eased), dt, link)
+            return robot.track(*straight_way(scenario, task, eased), dt, link)
 
         @cache
         def stacked(link: str) -> Track:

@@ -16,6 +16,8 @@ from dircorr_ros.rules.rule import Rule
 from dircorr_ros.rules.settings import as_text
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.spec import MAX_TASKS
+from dircorr_ros.teaching.drag import Drag, Grip
+from dircorr_ros.teaching.rules.drag import RuleDrag
 from dircorr_ros.teaching.rules.learner import Conclusion, RuleLearner
 from dircorr_ros.teaching.rules.questions import Questions
 from dircorr_ros.teaching.storage import records
@@ -45,11 +47,10 @@ class RuleTutor:
     def learned(self, **cause: Any) -> dict[str, Any]:
         """Return a record's ``rules`` and ``sureness``, after the given presses or approval."""
         last = self._history.guesses[-1]
-        believed = self.conclusion(Guess(last.weights, last.bounds, rules=last.rules, **cause)).believed
-        return {
-            "rules": [each.rule.settings() for each in believed],
-            "sureness": [each.sureness for each in believed],
-        }
+        return self.conclusion(Guess(last.weights, last.bounds, rules=last.rules, **cause)).fields()
+
+    def drag(self, grip: Grip) -> Drag:
+        return RuleDrag(self._scenario, self._history, self._learner, grip)
 
     def closing(self) -> records.Replanned | None:
         """Once there is nothing more to ask, a number that is still in doubt is made safer."""

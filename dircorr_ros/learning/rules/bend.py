@@ -1,0 +1,119 @@
+"""Which number of a rule would make a plan pass the place that it was dragged to. Nothing is planned.
+
+A plan is taken to be a taut string between its ends, which a rule pushes aside at one point of contact.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from dircorr_ros.arrays import Matrix, Vector, rows_at
+from dircorr_ros.geometry.polyline import across, nearest_step
+from dircorr_ros.geometry.world import Objects
+from dircorr_ros.learning.rules.candidates import Candidate
+from dircorr_ros.planning.avoidance.rule_costs import RISE
+from dircorr_ros.rules.rule import Rule, Scene
+from dircorr_ros.rules.track import UP, Track
+
+_SAMPLES = 100  # evenly along the way
+_FIXED = 0.03  # of the way: so near to an end, a plan cannot be bent
+_NEAR = 0.2  # of the scene's size: the distance from the grip at which a contact is half as plausible
+_TOUCHING = 0.25  # grains to spare, within which a rule holds a plan
+_NUDGE = 1e-4  # m, for finite differences
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fit is a rule whose number makes the plan follow a drag, as far as its ladder goes."""
+
+    rule: Rule
+    before: Vector  # (3,), m: the point of contact on the plan that was gripped
+    after: Vector  # (3,), m: where the drag takes that point
+    alignment: float  # the cosine between the drag and the direction in which the rule pushes
+    nearness: float  # 1 if the contact is at the grip, and less further off
+
+
+class Bend:
+    """A bend is one link's way, with the place ``to`` (3,) in m to which it was pulled from a ``step``."""
+
+    def __init__(
+        self, path: Matrix, step: int, to: Vector, objects: Objects, buffer: float, scene: Scene
+    ) -> None:
+        """``path`` is (steps + 1, 3) in m, and plans try to keep each rule by ``buffer`` m."""
+        self.to, self._objects, self.buffer, self._scene = to, objects, buffer, scene
+        lengths = np.append(0.0, (np.linalg.norm(np.diff(path, axis=0), axis=1) + 1e-9).cumsum())
+        # What a drag moves along the way only slides the grip.
+        reach = math.dist(path[step], to)
+        first, last = np.searchsorted(lengths, [lengths[step] - reach, lengths[step] + reach]).tolist()
+        steps, all_steps = nearest_step(path, to, first - 1, last + 1), np.arange(len(path))
+        gripped = float(np.interp(steps, all_steps, lengths / lengths[-1]))
+        shares = np.linspace(0, 1, _SAMPLES + 1)
+        self._grip = round(gripped * _SAMPLES)
+        shares[self._grip] = gripped
+        self._way = rows_at(np.interp(shares * lengths[-1], lengths, all_steps), path)
+        self._distances = np.abs(shares - gripped) * lengths[-1]
+        self.is_fixed = not _FIXED < gripped < 1 - _FIXED
+        self.shift = to - self._way[self._grip]
+        # A string that passes the place runs on straight from the nearer end, until it meets its contact.
+        levers = np.maximum(shares / max(gripped, _FIXED), (1 - shares) / max(1 - gripped, _FIXED))
+        self._pulled = self._way + levers[:, None] * self.shift
+        self._across = across(self._way)
+
+    def margins(self, rule: Rule, places: Matrix) -> Any:
+        """Return a rule's margins (..., count) at ``places`` (count, 3), less the buffer that plans keep."""
+        track = Track(places, np.broadcast_to(UP, places.shape))
+        return rule.margins(track, self._objects) - rule.buffer(self.buffer)
+
+    def spare(self, rule: Rule, way: Matrix) -> float:
+        """Return the least of those margins on a ``way`` (count, 3), except where the rule gives way."""
+        return float(self.margins(rule, way)[~self._gives_way(rule, way)].min(initial=math.inf))
+
+    def tightened(self, candidate: Candidate) -> Fit | None:
+        """Return the strictest rule that lets the plan pass the place, unless the plan keeps it as it is."""
+        subject = candidate.subject
+        is_excused = self._gives_way(subject, self._pulled) | self._gives_way(subject, self._way)
+        is_excused[self._grip] = False
+        margins = np.where(is_excused, math.inf, self.margins(subject, self._pulled))
+        contact = int((margins + 1e-6 * self._distances).argmin())
+        fit = self._fit(candidate, contact, 0.0, self._pulled[contact])
+        return fit if self.margins(fit.rule, fit.before[None]).item() < 0 else None
+
+    def loosened(self, candidate: Candidate) -> Fit | None:
+        """Return a rule that holds the plan, with its number moved as far as the drag moves its contact."""
+        planned = candidate.subject
+        margins = self.margins(planned, self._way)
+        is_held = (margins < _TOUCHING * planned.grain(self._scene)) & ~self._gives_way(planned, self._way)
+        if not is_held.any():
+            return None
+        contact = int(np.where(is_held, self._distances, math.inf).argmin())
+        return self._fit(candidate, contact, margins[contact], self._way[contact])
+
+    def alignment(self, rule: Rule, place: Vector, contact: int | None = None) -> float:
+        """Return the cosine between the drag and the rule's push at a ``place`` (3,), across the way."""
+        more, less = self.margins(rule, place + _NUDGE * np.vstack([np.eye(3), -np.eye(3)])).reshape(2, 3)
+        push = self._across[self._grip if contact is None else contact] @ (more - less) / (2 * _NUDGE)
+        return float(
+            push @ self.shift / max(np.linalg.norm(push), 0.5) / max(np.linalg.norm(self.shift), 1e-9)
+        )
+
+    def _gives_way(self, rule: Rule, way: Matrix) -> Any:
+        """Say where (count,) a ``way`` has gained all the margin that a plan must, since one of its ends."""
+        ends = self._way[[0, -1]]
+        gains = self.margins(rule, way) - self.margins(rule, ends)[:, None]
+        return (gains >= RISE * np.linalg.norm(way - ends[:, None], axis=-1) / rule.lever - 1e-9).any(axis=0)
+
+    def _fit(self, candidate: Candidate, contact: int, margin: float, pushed_at: Vector) -> Fit:
+        """Choose the first number, between its ladder's rungs, to leave that ``margin`` at a contact."""
+        after, (name, ladder) = self._pulled[contact], next(iter(candidate.ladders.items()))
+        rungs: dict[str, Any] = {name: ladder.values[:, None]}
+        margins = self.margins(replace(candidate.subject, **rungs), after[None])[:, 0]
+        number = float(np.interp(-margin, -margins, ladder.values))
+        decimals = math.ceil(-math.log10(np.median(np.abs(np.diff(ladder.values))) / 2))
+        numbers: dict[str, Any] = {name: round(number, decimals) + 0.0}
+        rule = replace(candidate.subject, **numbers)
+        nearness = 1 / (1 + (self._distances[contact] / (_NEAR * self._scene.size)) ** 2)
+        return Fit(rule, self._way[contact], after, self.alignment(rule, pushed_at, contact), float(nearness))
