@@ -1,4 +1,5 @@
 import configparser
+import os
 import re
 import shutil
 import subprocess
@@ -18,7 +19,9 @@ def files(folder):
 
 
 @pytest.mark.slow
-def test_a_build_from_the_sdist_has_every_file_and_finds_its_data(tmp_path):
+def test_a_build_from_the_sdist_has_every_file_and_finds_its_data(tmp_path, monkeypatch):
+    monkeypatch.setenv("npm_config_registry", tmp_path.as_uri())  # A build goes on without three.js.
+
     def python(*arguments, cwd):
         return subprocess.check_output([sys.executable, *arguments], cwd=cwd, text=True)
 
@@ -63,6 +66,30 @@ def test_run_says_how_to_get_a_usable_python(python, advice, processes, tmp_path
     assert not list(tmp_path.glob(".venv*"))
 
 
+@pytest.fixture
+def echoing(tmp_path):
+    """This is a clone with an environment whose programs only say how they were called."""
+    for name in ("run", "setup.cfg"):
+        shutil.copy(ROOT / name, tmp_path)
+    (programs := tmp_path / ".venv/bin").mkdir(parents=True)
+    for name in ("python", "dircorr"):
+        (programs / name).symlink_to(shutil.which("echo"))
+    (tmp_path / ".venv/.created-in").write_text(str(tmp_path))
+
+
+def test_run_tries_for_three_js_once_for_each_version(processes, tmp_path, echoing):
+    def tries():
+        run = processes.start("bash", tmp_path / "run", "sim", env={"ROS_DISTRO": ""})
+        assert run.wait() == 0
+        return "three.py" in run.err
+
+    (script := tmp_path / "dircorr_ros/ui/page/three.py").parent.mkdir(parents=True)
+    script.touch()
+    assert [tries(), tries()] == [True, False]
+    os.utime(tmp_path / ".venv/.tried-three", (0, 0))
+    assert [tries(), tries()] == [True, False]
+
+
 @pytest.mark.parametrize(
     ("line", "installs"),
     [
@@ -72,14 +99,7 @@ def test_run_says_how_to_get_a_usable_python(python, advice, processes, tmp_path
         ("sim --lesson crazyflie.jsonl", False),
     ],
 )
-def test_run_installs_cflib_only_when_a_crazyflie_is_named(line, installs, processes, tmp_path):
-    """In an environment whose programs only say how they were called."""
-    for name in ("run", "setup.cfg"):
-        shutil.copy(ROOT / name, tmp_path)
-    (programs := tmp_path / ".venv/bin").mkdir(parents=True)
-    for name in ("python", "dircorr"):
-        (programs / name).symlink_to(shutil.which("echo"))
-    (tmp_path / ".venv/.created-in").write_text(str(tmp_path))
+def test_run_installs_cflib_only_when_a_crazyflie_is_named(line, installs, processes, tmp_path, echoing):
     runs = []
     for _ in range(2):
         runs.append(processes.start("bash", tmp_path / "run", *line.split(), env={"ROS_DISTRO": ""}))

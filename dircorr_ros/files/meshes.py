@@ -1,6 +1,7 @@
 """Reading the triangles of a mesh file, and their colours."""
 
 import logging
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -43,9 +44,9 @@ def read_parts(path: Path) -> list[Part]:
     """Return the parts that can be read, with the file's own colours. A texture becomes its average."""
 
     def parts(scene: Any) -> list[Part]:
-        placed = ((matrix, scene.geometry[name]) for matrix, name in _placements(scene))
+        gamma, placed = _gamma(path), ((matrix, scene.geometry[name]) for matrix, name in _placements(scene))
         return [
-            Part(np.array(mesh.triangles), _colours(mesh, path.suffix.lower())).transformed(matrix)
+            Part(np.array(mesh.triangles), _colours(mesh, gamma)).transformed(matrix)
             for matrix, mesh in placed
             if hasattr(mesh, "triangles")  # which lines and points have not
         ]
@@ -91,7 +92,18 @@ def _is_usable(triangles: Matrix) -> bool:
     return bool(len(triangles) and (np.abs(triangles) < 1e9).all())
 
 
-def _colours(mesh: Any, suffix: str) -> Matrix | None:
+def _gamma(path: Path) -> float:
+    """Return the gamma that turns a file's colours into sRGB.
+
+    glTF's colours are linear. Collada's are lightened by their ambient term, or a UR is almost black.
+    """
+    if path.suffix.lower() == ".dae":
+        ambients = re.findall(rb"<ambient>\s*<color[^>]*>\s*([01]\.?\d*)\s", path.read_bytes())
+        return 1 + 2 * min(map(float, ambients), default=0.0)
+    return 2.2 if path.suffix.lower() in (".glb", ".gltf") else 1.0
+
+
+def _colours(mesh: Any, gamma: float) -> Matrix | None:
     from trimesh.visual.material import empty_material
 
     look = mesh.visual
@@ -105,12 +117,15 @@ def _colours(mesh: Any, suffix: str) -> Matrix | None:
         return None
     else:
         colours = np.array([colour[:3]]) / 255
-    return colours ** (1 / 2.2) if suffix in (".glb", ".gltf") else colours  # glTF's are linear
+    return colours ** (1 / gamma)
 
 
 def _average(image: Any, places: Matrix | None = None) -> Matrix:
     """Average an image over all of it, or at the texture coordinates ``places`` (count, 2)."""
-    pixels = np.asarray(image.convert("RGB").resize((64, 64)))[::-1] / 255
+    from PIL import Image
+
+    box = getattr(Image, "Resampling", Image).BOX  # Pillow 9.1 moved it, and Ubuntu 22.04 has 9.0.
+    pixels = np.asarray(image.convert("RGB").resize((64, 64), box))[::-1] / 255
     if places is not None:
         columns, rows = (np.nan_to_num(places) % 1 * 63.99).astype(int).T
         pixels = pixels[rows, columns]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import os
 import re
 from collections.abc import Iterator
@@ -59,7 +60,7 @@ def _places(name: str, folder: Path) -> Iterator[Path]:
         for root in filter(None, os.environ.get(variable, "").split(os.pathsep)):
             yield from (Path(root, within, name), Path(root))
     for each in above[:_LEVELS]:  # a clone is seldom named after its package, and may hold several
-        for pattern in ("*/package.xml", f"*/{name}/package.xml"):
+        for pattern in ("*/package.xml", f"*/{glob.escape(name)}/package.xml"):
             with suppress(OSError):
                 yield from sorted(found.parent for found in each.glob(pattern))
 

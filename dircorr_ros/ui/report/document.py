@@ -284,7 +284,7 @@ def _event(account: Account, event: records.Record) -> Html:
 
 
 def _settings(account: Account) -> str:
-    return "\n".join(
-        f"{name}: {json.dumps(value, ensure_ascii=False)}"
-        for name, value in account.scenario.to_settings(spelt_out=True).items()
-    )
+    settings = account.scenario.to_settings(spelt_out=True)
+    if "robot" in settings:  # Its look names the teacher's own folders, and a report gets passed on.
+        settings["robot"] = {name: value for name, value in settings["robot"].items() if name != "look"}
+    return "\n".join(f"{name}: {json.dumps(value, ensure_ascii=False)}" for name, value in settings.items())

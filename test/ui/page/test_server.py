@@ -1,18 +1,25 @@
 import asyncio
 
 import aiohttp
+import psutil
 import pytest
 from yarl import URL
 
+from dircorr_ros.robots.look import Visual
+from dircorr_ros.ui.page import three
 from dircorr_ros.ui.page.access import Door
 from dircorr_ros.ui.page.inbox import MAX_WAITING, Inbox
+from dircorr_ros.ui.page.mesh_worker import MeshWorker
 from dircorr_ros.ui.page.server import MAX_MESSAGE, MAX_PAGES, PageServer
+from support.meshes import decoded
+
+VISUALS = [[], [Visual("box", (1, 2, 3))], [Visual("mesh", (1, 1, 1), file=__file__)]]
 
 
 class Site:
     def __init__(self):
         door, self.inbox = Door("127.0.0.1", 0), Inbox(lambda: None)
-        self.server, self.url = PageServer(door, self.inbox), URL(door.address)
+        self.server, self.url = PageServer(door, self.inbox, MeshWorker(VISUALS)), URL(door.address)
 
     def visit(self, script):
         async def main():
@@ -20,6 +27,10 @@ class Site:
                 return await asyncio.wait_for(script(), 30)
 
         return asyncio.run(main())
+
+    async def get(self, path):
+        async with self.session.get(URL(f"{self.url}{path}", encoded=True)) as response:
+            return response.status, response.content_type, await response.read()
 
     def connect(self, url=None, origin=None):
         return self.session.ws_connect(url or self.url / "socket", origin=origin or str(self.url.origin()))
@@ -100,5 +111,40 @@ def test_the_number_of_pages_is_limited(site):
         with pytest.raises(aiohttp.WSServerHandshakeError, match="503"):
             await site.connect()
         assert not any(page.closed for page in pages)
+
+    site.visit(script)
+
+
+def test_only_the_modules_of_three_js_are_served_and_only_once_it_is_installed(site, tmp_path, monkeypatch):
+    monkeypatch.setattr(three, "FOLDER", tmp_path)
+
+    async def script():
+        assert (await site.get("three/three.module.js"))[0] == 404
+        for name in (*three.MODULES, "other.js"):
+            (tmp_path / name).write_text(name)
+        for name in three.MODULES:
+            assert await site.get(f"three/{name}") == (200, "text/javascript", name.encode())
+        assert (await site.get("three/other.js"))[0] == 404
+
+    site.visit(script)
+
+
+@pytest.mark.slow
+def test_a_mesh_is_made_once_a_page_asks_and_keys_pass_meanwhile(site):
+    others = set(psutil.Process().children())
+
+    async def script():
+        for link in ("0", "3", "-1", "1.stl", "..%2Fserver.py"):
+            assert (await site.get(f"mesh/{link}"))[0] == 404
+        async with site.session.get(site.url.origin() / "guess/mesh/1") as response:
+            assert response.status == 403
+        assert set(psutil.Process().children()) <= others
+
+        coming, page = asyncio.create_task(site.get("mesh/1")), await site.connect()
+        await page.send_json({"type": "down", "key": "space"})
+        await page.close()
+        assert [event.key for event in site.inbox.take()] == ["space"] and not coming.done()
+        assert decoded((await coming)[2]).volume == pytest.approx(6)
+        assert (await site.get("mesh/2"))[0] == 404
 
     site.visit(script)

@@ -58,7 +58,7 @@ def _shapes(holder: Element, files: FileFinder) -> Iterator[Visual]:
     with suppress(InputError):
         for shape in shapes_in(holder, Warnings()):
             path = _path(shape.filename, files) if shape.kind == "mesh" else ""
-            if shape.sizes and (path or shape.kind != "mesh"):
+            if any(shape.sizes) and (path or shape.kind != "mesh"):
                 yield Visual(shape.kind, shape.sizes, shape.xyz, shape.rpy, path)
 
 
@@ -75,4 +75,4 @@ def _paint(material: Element, files: FileFinder) -> dict[str, Any]:
 
 def _path(name: str, files: FileFinder) -> str:
     path = files.find(name) if name else None
-    return str(path.resolve()) if path else ""
+    return str(path.parent.resolve() / path.name) if path else ""
