@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from dircorr_ros import InputError, Lesson, load_scenario, load_taught
 from dircorr_ros.robots.arm.urdf.cladding import HELD
 from dircorr_ros.scenarios.stored import as_stored, differences
+from dircorr_ros.teaching.storage.loading import load_for_lesson
 from support import DATA
 from support.arms import EXAMPLE, LIMIT, joint, robot, scenario_in, three_joints
 from support.meshes import meshes_of
@@ -123,8 +124,8 @@ def test_a_lesson_keeps_its_look_and_goes_on_when_the_visuals_change(tmp_path):
     assert meshes_of(load_scenario(path).robot)["fore"].volume < 1e-4
 
     changed = scenario_in(tmp_path, three_joints(forearm=visual('<box size="1 1 2"/>') + BALL))
-    with Lesson(changed, path=path) as lesson:
-        assert meshes_of(lesson.scenario.robot)["fore"].volume == pytest.approx(2)
+    Lesson(changed, path=path).close()
+    assert meshes_of(load_for_lesson(tmp_path / "arm.yaml", str(path)).robot)["fore"].volume == pytest.approx(2)
 
     header = json.loads(path.read_text().splitlines()[0])
     header["scenario"]["robot"]["look"]["visuals"][0]["kind"] = "cone"
