@@ -7,7 +7,7 @@ It needs `pip install -e ".[arms]"`. docs/figures.md has the method.
 
 import argparse
 import multiprocessing
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
@@ -21,11 +21,13 @@ import yaml
 from benchmarks.objects import Settings
 from benchmarks.rule_rooms import GRIPS, Room, room_of
 from dircorr_ros import DircorrError, Lesson, Taught, load_scenario, load_taught
+from dircorr_ros.teaching.teachers.simulated import Press
 from dircorr_ros.teaching.teachers.with_rules import TeacherWithRules
 
 WAYS = "rules", "rules, 1 in 5 wrong", "rules, objects never moved", "automatic features", "untaught"
 FIRST_TASKS = 3 * len(GRIPS)  # with which lessons begin. Each has its automatic features compiled.
 MOST_PLANS, PATIENCE = 30, 4  # that a teacher watches; corrected runs of one task before it asks for another
+Correcting = Callable[[Lesson, TeacherWithRules, list[Press]], int]
 
 
 @dataclass
@@ -45,7 +47,15 @@ def next_task(lesson: Lesson, listed: Iterator[int] | None) -> int | None:
     return lesson.suggest() if listed is None else next(listed, None)
 
 
-def teach(path: Path, seed: int, way: str, tasks: int = 0) -> Outcome:
+def by_keys(lesson: Lesson, teacher: TeacherWithRules, presses: list[Press]) -> int:
+    """Correct the plan as the ``teacher`` would, and return how many corrections that took."""
+    for press in presses:
+        lesson.press(press.step, press.key)
+    lesson.update()
+    return len(presses)
+
+
+def teach(path: Path, seed: int, way: str, tasks: int = 0, correct: Correcting = by_keys) -> Outcome:
     """With a number of listed ``tasks``, these are taught in turn with automatic features."""
     scenario, outcome, tries = load_scenario(path), Outcome(), 0
     teacher = TeacherWithRules(scenario, seed, 0.2 * ("wrong" in way), has_rule_keys=not tasks)
@@ -72,10 +82,8 @@ def teach(path: Path, seed: int, way: str, tasks: int = 0) -> Outcome:
                 ends = plan.states[[0, -1], : len(scenario.own.start)].round(5).tolist()
                 outcome.shown.append(dict(zip(("start", "target"), ends, strict=True)))
             if presses:
-                began, tries, outcome.presses = perf_counter(), tries + 1, outcome.presses + len(presses)
-                for press in presses:
-                    lesson.press(press.step, press.key)
-                lesson.update()
+                began, tries = perf_counter(), tries + 1
+                outcome.presses += correct(lesson, teacher, presses)
             elif plan and not tasks:
                 lesson.approve()
             if not presses or tries == PATIENCE:
@@ -101,10 +109,15 @@ def size_of(plan: Any) -> np.ndarray:
     return np.array([np.linalg.norm(np.diff(plan.path, axis=0), axis=1).sum(), plan.steps * plan.dt])
 
 
+def lesson_rng(seed: int) -> np.random.Generator:
+    """A lesson draws its hidden rules from this first, and then its tasks."""
+    return np.random.default_rng([seed, 24])
+
+
 def one_lesson(
-    robot: str, spheres: Path | None, seed: int, count: int, ways: list[str]
+    robot: str, spheres: Path | None, seed: int, count: int, ways: list[str], correct: Correcting = by_keys
 ) -> dict[str, Outcome]:
-    room, rng = room_of(robot, spheres), np.random.default_rng([seed, 24])
+    room, rng = room_of(robot, spheres), lesson_rng(seed)
     grip, hidden = seed % len(GRIPS), room.hidden_rules(rng)
     first = room.task(np.random.default_rng([seed // 1000, seed % FIRST_TASKS]), grip)
     settings, outcomes = room.settings | room.task(rng, grip, np.array([first["start"], first["target"]])), {}
@@ -135,7 +148,7 @@ def one_lesson(
                     else []
                 )
                 path = written(way, true_rules=hidden, **({"tasks": tasks} if tasks else {}))
-                outcome, source = teach(path, seed, way, len(tasks)), path.with_suffix(".jsonl")
+                outcome, source = teach(path, seed, way, len(tasks), correct), path.with_suffix(".jsonl")
             has_learned = outcome.presses or way.startswith("rules")
             key = str(outcome.rules) if way.startswith("rules") or not outcome.presses else way
             if key not in attempts:  # Rules are all that a plan depends on, so the same ones are tried once.

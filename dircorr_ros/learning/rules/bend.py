@@ -19,9 +19,13 @@ from dircorr_ros.planning.avoidance.rule_costs import RISE
 from dircorr_ros.rules.rule import Rule, Scene
 from dircorr_ros.rules.track import UP, Track
 
+ASKEW = 0.3  # the cosine with a rule's push below which a drag is not about that rule
+AT_HAND, _FAR = 0.5, 0.2  # the nearness of a contact that is at the grip, and of one that cannot be meant
 _SAMPLES = 100  # evenly along the way
 _FIXED = 0.03  # of the way: so near to an end, a plan cannot be bent
 _NEAR = 0.2  # of the scene's size: the distance from the grip at which a contact is half as plausible
+_MOST_LEVER = 3.0  # times as far as the pointer, that a drag may move a contact
+_WORST = 0.8  # of its deepest breach, from which a place is about as bad
 _TOUCHING = 0.25  # grains to spare, within which a rule holds a plan
 _NUDGE = 1e-4  # m, for finite differences
 
@@ -34,7 +38,13 @@ class Fit:
     before: Vector  # (3,), m: the point of contact on the plan that was gripped
     after: Vector  # (3,), m: where the drag takes that point
     alignment: float  # the cosine between the drag and the direction in which the rule pushes
+    overshoots: bool  # Even the loosest rule of its kind takes the plan further than the drag.
     nearness: float  # 1 if the contact is at the grip, and less further off
+
+    @property
+    def plausibility(self) -> float:
+        """This says from 0 to 1 how much the drag looks like one that is about the rule."""
+        return self.nearness * max((abs(self.alignment) - ASKEW) / (1 - ASKEW), 0.0) ** 4
 
 
 class Bend:
@@ -59,8 +69,8 @@ class Bend:
         self.is_fixed = not _FIXED < gripped < 1 - _FIXED
         self.shift = to - self._way[self._grip]
         # A string that passes the place runs on straight from the nearer end, until it meets its contact.
-        levers = np.maximum(shares / max(gripped, _FIXED), (1 - shares) / max(1 - gripped, _FIXED))
-        self._pulled = self._way + levers[:, None] * self.shift
+        self._levers = np.maximum(shares / max(gripped, _FIXED), (1 - shares) / max(1 - gripped, _FIXED))
+        self._pulled = self._way + self._levers[:, None] * self.shift
         self._across = across(self._way)
 
     def margins(self, rule: Rule, places: Matrix) -> Any:
@@ -80,7 +90,18 @@ class Bend:
         margins = np.where(is_excused, math.inf, self.margins(subject, self._pulled))
         contact = int((margins + 1e-6 * self._distances).argmin())
         fit = self._fit(candidate, contact, 0.0, self._pulled[contact])
-        return fit if self.margins(fit.rule, fit.before[None]).item() < 0 else None
+        before = self.margins(fit.rule, self._way)
+        if before[contact] >= 0 or self._levers[contact] > _MOST_LEVER:
+            return None
+        # A person takes hold near the worst of what they mean.
+        before[self._gives_way(subject, self._way) & (np.arange(len(before)) != contact)] = math.inf
+        worst = self._distances[before <= _WORST * before.min()].min()
+        fit = replace(fit, nearness=min(fit.nearness, self._nearness(worst)))
+        # No rule says on which side of something to pass, so only a plan that is within it may cross it.
+        loosest = candidate.rule_at([0] * len(candidate.ladders))
+        if self.alignment(subject, fit.before) < 0 <= self.margins(loosest, fit.before[None]).item():
+            return None
+        return fit if fit.nearness > (AT_HAND if fit.overshoots else _FAR) else None
 
     def loosened(self, candidate: Candidate) -> Fit | None:
         """Return a rule that holds the plan, with its number moved as far as the drag moves its contact."""
@@ -115,5 +136,12 @@ class Bend:
         decimals = math.ceil(-math.log10(np.median(np.abs(np.diff(ladder.values))) / 2))
         numbers: dict[str, Any] = {name: round(number, decimals) + 0.0}
         rule = replace(candidate.subject, **numbers)
-        nearness = 1 / (1 + (self._distances[contact] / (_NEAR * self._scene.size)) ** 2)
-        return Fit(rule, self._way[contact], after, self.alignment(rule, pushed_at, contact), float(nearness))
+        alignment, nearness = (
+            self.alignment(rule, pushed_at, contact),
+            self._nearness(self._distances[contact]),
+        )
+        overshoots = margins[0] < margin - _TOUCHING * rule.grain(self._scene)
+        return Fit(rule, self._way[contact], after, alignment, bool(overshoots), nearness)
+
+    def _nearness(self, distance: float) -> float:
+        return float(1 / (1 + (distance / (_NEAR * self._scene.size)) ** 2))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from time import perf_counter
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError, SolveError
+from dircorr_ros.learning.rules.bend import Fit
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.rules.settings import as_text
@@ -23,7 +24,41 @@ from dircorr_ros.teaching.storage.history import Guess, History
 from dircorr_ros.teaching.storage.records import Pressed, Updated
 
 _STILL = 0.004  # of the scene's size: a pointer this near to the gripped plan asks for no change
+_MOVES, _FOLLOWS, _OVERSHOOTS = 0.2, 0.6, 2.0  # shares of a drag by which its plan goes along
+_PLAIN = 0.6  # the plausibility at which a rule is taken even if its plan does not go along
+_RIVAL = 0.5  # times as plausible as the likeliest rule, that another must be to take its place
 _PLANS = 64  # that are kept, each for one set of rules
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """A trial is one reading of a pull, with its plan."""
+
+    press: Pressed
+    found: Conclusion
+    plan: Plan | None = None  # None if the drag changes no rule, or if the rules have no plan
+    progress: float = 0.0  # the share of the drag by which the plan has gone along
+    has_failed: bool = False  # to find a plan
+
+    @property
+    def fits(self) -> list[Fit]:
+        return self.found.drag.new_fits(self.found.fitted) if self.found.drag else []
+
+    @property
+    def plausibility(self) -> float:
+        """This is from 0 to 1. Giving up some of a rule is always plain."""
+        return max((fit.plausibility for fit in self.fits), default=1.0)
+
+    @property
+    def follows(self) -> bool:
+        return _FOLLOWS <= self.progress <= _OVERSHOOTS
+
+    @property
+    def will_do(self) -> bool:
+        """A rule may be plain although its plan takes another way, such as the other side of an object."""
+        if any(fit.overshoots for fit in self.fits) or (self.found.drag and self.found.drag.resisting):
+            return self.follows
+        return self.plan is not None and (self.progress > _MOVES or self.plausibility > _PLAIN)
 
 
 class RuleDrag:
@@ -40,21 +75,40 @@ class RuleDrag:
 
     def pull(self, to: Vector) -> Pull:
         began, to, gripped = perf_counter(), checked_place(to), self._grip.plan
-        hindrances, last = self._hindrances, self._guesses[-1]
-        if hindrances.miss(gripped, to) < _STILL * self._learner.scene.size:
-            return Pull(gripped)
-        press = self._pressed(hindrances.nearest_allowed(to))
+        hindrances = self._hindrances
+        # A plan may get round any object but one that lies under the whole task.
+        aim = hindrances.short_of(to, hindrances.objects.keys() - set(self._learner.scene.objects))
+        first = best = self._tried(aim)
+        if first.fits and not (first.follows or first.has_failed):
+            rival = self._tried(aim, first)
+            best = rival if rival.will_do and (rival.follows or not first.will_do) else first
+        if first.fits and not best.will_do:
+            halfway = (aim + self._grip.press.position) / 2
+            clear = hindrances.short_of(to, hindrances.objects)
+            shorter = self._tried(halfway if np.allclose(clear, aim) else clear)
+            best = shorter if shorter.follows else best
+        plan = best.plan if best.plan and best.will_do else gripped
+        hindrance = hindrances.why(plan, to, best.found, first.found.fitted if first.has_failed else [])
+        if plan is gripped:
+            return Pull(gripped, hindrance)
+        weights, seconds = self._guesses[-1].weights.tolist(), round(perf_counter() - began, 6)
+        updated = Updated(best.press.iteration, weights, 0.0, seconds, **best.found.fields())
+        return Pull(plan, hindrance, (best.press, updated))
+
+    def _tried(self, aim: Vector, before: _Trial | None = None) -> _Trial:
+        """Weigh a drag to ``aim`` (3,), and plan for it. It passes over the rules of a trial ``before``."""
+        press, last = self._pressed(aim), self._guesses[-1]
+        if before:
+            press = replace(press, passed_over=[rule.settings() for rule in before.found.fitted])
         found = self._learner.conclusion([*self._guesses, Guess(last.weights, last.bounds, (press,))])
-        if not self._has_changed(found):
-            return Pull(gripped, hindrances.why(gripped, to, found))
-        plan = self._plan(as_text(each.rule for each in found.believed))
-        if plan is None:
-            return Pull(gripped, hindrances.why(gripped, to, found, has_plan=False))
-        if hindrances.overshoots(plan, to, found):
-            return Pull(gripped, hindrances.why(gripped, to, found))
-        seconds = round(perf_counter() - began, 6)
-        updated = Updated(press.iteration, last.weights.tolist(), 0.0, seconds, **found.fields())
-        return Pull(plan, hindrances.why(plan, to, found), (press, updated))
+        trial = _Trial(press, found)
+        if self._hindrances.miss(self._grip.plan, aim) < _STILL * self._learner.scene.size:
+            return trial
+        if not self._has_changed(found) or (before and trial.plausibility < _RIVAL * before.plausibility):
+            return trial
+        if (plan := self._plan(as_text(each.rule for each in found.believed))) is None:
+            return replace(trial, has_failed=True)
+        return replace(trial, plan=plan, progress=self._hindrances.progress(plan, aim))
 
     def _pressed(self, to: Vector) -> Pressed:
         press, to = self._grip.press, to.round(4)

@@ -106,7 +106,7 @@ class RuleLearner:
         """Of any link but the one with the robot's position, only the places are in question."""
         rules = (rule for kind in known_kinds().values() for rule in kind.subjects(self._scenes(link)))
         allowed = filter(self._scenario.rule_reader.allows, rules)
-        return [replace(rule, link=link) for rule in allowed if not link or _is_about_places(rule)]
+        return [replace(rule, link=link) for rule in allowed if not link or is_about_places(rule)]
 
     def _candidates(self, guesses: Sequence[Guess], changes: Sequence[_Replacement]) -> list[Candidate]:
         given, struck = dict.fromkeys(self._scenario.rules, _WRITTEN), set()
@@ -182,7 +182,7 @@ class RuleLearner:
             for plan, presses in groupby(keys, key=lambda press: press.plan):
                 yield _Watched(index, *self._viewing(plan, list(presses)))
             for press in (press for press in guess.presses if press.to):
-                key = (press.plan, press.step, press.link, *press.to)
+                key = (press.plan, press.step, press.link, *press.to, str(press.passed_over))
                 drag = self._drags.get(key) or self._drag(press, guesses[index - 1])
                 if not self._is_held(index, [press]):
                     self._drags[key] = drag
@@ -211,7 +211,7 @@ class RuleLearner:
         bend = Bend(path, press.step, np.array(press.to), viewing.objects, viewing.buffer, self.scene)
 
         def counts(rule: Rule) -> bool:
-            return rule.link == link and _is_about_places(rule) and rule.applies(viewing.objects)
+            return rule.link == link and is_about_places(rule) and rule.applies(viewing.objects)
 
         known = [rule for rule in (*scenario.rules, *viewing.rules) if counts(rule)]
         subjects = {rule.subject: self._unknown(rule, False) for rule in self._subjects(link) if counts(rule)}
@@ -224,11 +224,12 @@ class RuleLearner:
             subjects,
             list(filter(counts, viewing.rules)),
             [rule for rule, word in sureness if word == "confirmed"],
+            list(map(self._read, press.passed_over)),
             self.scene,
         )
 
 
-def _is_about_places(rule: Rule) -> bool:
+def is_about_places(rule: Rule) -> bool:
     return rule.unit == "m" and not rule.sets_pace(banks=True)
 
 

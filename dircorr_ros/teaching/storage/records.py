@@ -65,6 +65,7 @@ class Pressed:
     link: str = field(default="", metadata=SPARSE)  # empty for the robot's position
     weights: list[float] = field(default_factory=list, metadata=SPARSE)  # those of the plan that it let go of
     cuts: list[list[float]] = field(default_factory=list, metadata=SPARSE)  # that follow its evidence
+    passed_over: list[dict[str, Any]] = field(default_factory=list, metadata=SPARSE)  # rules that it tried
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,20 @@ class TeacherWithRules(Teacher):
 
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
         rng = np.random.default_rng([self._seed, updates, zlib.crc32(plan.path[[0, -1]].round(2).tobytes())])
+        breaches = self.breaches(plan, rng)
+        seen = [each for at, each in enumerate(breaches[:_MOST]) if not at or rng.random() > _OVERLOOKED]
+        wanted = [self._correction(plan, *each, rng) for each in seen] or self._impatience(plan, rng)
+        if not wanted or rng.random() < _DOZING:
+            return None
+        return sorted(
+            (tap for press in wanted for tap in self._taps(plan, press, rng)), key=lambda tap: tap.step
+        )
+
+    def breaches(self, plan: Plan, rng: np.random.Generator) -> list[tuple[Rule, Track, Vector]]:
+        """Return each rule that it would correct, the worst first, with its link's track and its breach.
+
+        That is (steps + 1,), in multiples of what it lets pass.
+        """
         objects, size = plan.objects or {}, max(float(np.linalg.norm(np.ptp(plan.path, axis=0))), 1.0)
         breaches = []
         for rule in (rule for rule in self._scenario.true_rules if rule.applies(objects)):
@@ -52,14 +66,7 @@ class TeacherWithRules(Teacher):
             excess = -kept_margins(rule, track, objects) / tolerance
             if excess.max() > 1 and (self._named or rule.unit == "m"):
                 breaches.append((rule, track, excess))
-        breaches.sort(key=lambda breach: -breach[2].max())
-        seen = [each for at, each in enumerate(breaches[:_MOST]) if not at or rng.random() > _OVERLOOKED]
-        wanted = [self._correction(plan, *each, rng) for each in seen] or self._impatience(plan, rng)
-        if not wanted or rng.random() < _DOZING:
-            return None
-        return sorted(
-            (tap for press in wanted for tap in self._taps(plan, press, rng)), key=lambda tap: tap.step
-        )
+        return sorted(breaches, key=lambda breach: -breach[2].max())
 
     def _correction(
         self, plan: Plan, rule: Rule, track: Track, excess: Vector, rng: np.random.Generator
@@ -75,7 +82,7 @@ class TeacherWithRules(Teacher):
         step = int(np.clip(round(time / plan.dt), 0, plan.steps - 1))
         if rule.unit != "m":
             return Press(step, LEVEL if rule.unit == "rad" else SLOWER)
-        way = _way_out(rule, track, worst, plan.objects or {}) + _AIM * rng.normal(size=3)
+        way = way_out(rule, track, worst, plan.objects or {}) + _AIM * rng.normal(size=3)
         return Press(
             step, max(self._scenario.controls.keys, key=lambda key: self._arrow(plan, step, key) @ way)
         )
@@ -116,7 +123,7 @@ class TeacherWithRules(Teacher):
         return controls.arrow(state, controls.direction(key, state))
 
 
-def _way_out(rule: Rule, track: Track, worst: int, objects: Objects) -> Vector:
+def way_out(rule: Rule, track: Track, worst: int, objects: Objects) -> Vector:
     """Return the direction (3,) across the way in which the robot would soonest keep the rule."""
     place, last = track.at([worst]), len(track.positions) - 1
     heading = track.positions[min(worst + 1, last)] - track.positions[max(worst - 1, 0)]
