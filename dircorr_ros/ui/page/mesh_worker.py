@@ -23,7 +23,7 @@ from dircorr_ros.files.folders import cache_path
 from dircorr_ros.robots.look import Visual
 
 BUDGET = 60_000  # triangles of a whole robot, which WebGL draws quickly even with no graphics card
-_RECIPE = 2  # Raise it when the meshes come out differently, as they are cached.
+_RECIPE = 3  # Raise it when the meshes come out differently, as they are cached.
 _SIZE_BYTES = 4  # before each link's mesh, in the process's answer
 
 

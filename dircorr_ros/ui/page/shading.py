@@ -16,6 +16,7 @@ from dircorr_ros.files.meshes import Part
 
 _CREASE = math.radians(35)  # Faces that meet at a greater angle keep a sharp edge.
 _WELD = 1e-6  # m within which corners are one vertex
+_CELLS = (1e-6, 0.003, 0.006, 0.012, 0.025, 0.05, 0.1, 0.2)  # of a part's size
 _MOST_NEIGHBOURS = 200  # faces round a vertex. Beyond that it is shaded flat, as the work is their square.
 
 
@@ -62,17 +63,25 @@ def encoded(parts: Sequence[Part]) -> bytes:
 
 
 def _simplified(part: Part, count: int) -> Part:
-    """Keep the part's border if that can be done, or else a gap may open between two colours."""
+    """Collapse edges until about ``count`` triangles are left.
+
+    The slivers of a CAD export stall that, so each further attempt first merges vertices on a coarser grid.
+    The first ones keep the part's border, where a gap could open between two colours.
+    """
     if len(part.triangles) <= count:
         return part
-    points, faces = _welded(part.triangles)
-    size = float(np.ptp(points, axis=0).max()) or 1.0  # The library's thresholds are absolute.
-    points = points / size
-    for keeps_border in (True, False):
-        points, faces = fast_simplification.simplify(
-            points, faces, target_count=count, preserve_border=keeps_border
-        )
-        if len(faces) <= 1.5 * count:
+    size = float(np.ptp(part.triangles, axis=(0, 1)).max()) or 1.0  # The library's thresholds are absolute.
+    # The library would ruin a shape rather than miss its count. It accepts squared errors of up to
+    # 1e-9 * 100**exponent, so this holds them to what a mesh of that many triangles must have.
+    exponent = 6 - math.log10(count)
+    for cell in _CELLS:
+        points, faces = _welded(part.triangles / size, cell)
+        faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
+        if len(faces) > count:
+            points, faces = fast_simplification.simplify(
+                points, faces, target_count=count, agg=exponent, preserve_border=cell in _CELLS[:2]
+            )
+        if len(faces) <= 1.2 * count:
             break
     triangles, colours = size * points[faces], _face_colours(part)
     if not np.ptp(colours, axis=0).any():
@@ -85,12 +94,12 @@ def _face_colours(part: Part) -> Matrix:
     return np.broadcast_to(part.colours, (len(part.triangles), 3))
 
 
-def _welded(triangles: Matrix) -> tuple[Matrix, NDArray[np.int_]]:
-    """Return the vertices (count, 3), and the three that each triangle has (n, 3)."""
+def _welded(triangles: Matrix, cell: float = _WELD) -> tuple[Matrix, NDArray[np.int_]]:
+    """Merge the corners in each grid cell. Return the vertices (count, 3), and each triangle's (n, 3)."""
     corners = triangles.reshape(-1, 3)
-    cells = (corners / _WELD).round().astype(np.int64)
-    _, first, indices = np.unique(cells, axis=0, return_index=True, return_inverse=True)
-    return corners[first], indices.reshape(-1, 3)
+    indices = np.unique((corners / cell).round().astype(np.int64), axis=0, return_inverse=True)[1].ravel()
+    sums = np.column_stack([np.bincount(indices, values) for values in corners.T])
+    return sums / np.bincount(indices)[:, None], indices.reshape(-1, 3)
 
 
 def _area_vectors(triangles: Matrix) -> Matrix:

@@ -125,7 +125,9 @@ def test_a_lesson_keeps_its_look_and_goes_on_when_the_visuals_change(tmp_path):
 
     changed = scenario_in(tmp_path, three_joints(forearm=visual('<box size="1 1 2"/>') + BALL))
     Lesson(changed, path=path).close()
-    assert meshes_of(load_for_lesson(tmp_path / "arm.yaml", str(path)).robot)["fore"].volume == pytest.approx(2)
+    assert meshes_of(load_for_lesson(tmp_path / "arm.yaml", str(path)).robot)["fore"].volume == pytest.approx(
+        2
+    )
 
     header = json.loads(path.read_text().splitlines()[0])
     header["scenario"]["robot"]["look"]["visuals"][0]["kind"] = "cone"

@@ -105,3 +105,11 @@ def test_the_process_has_the_lowest_priority_and_ends_with_a_killed_node(tmp_pat
         (reader_left := select.poll()).register(pipe, select.POLLERR)
         assert reader_left.poll(30_000)
     assert priority == 19
+
+
+def test_the_slivers_of_a_cad_export_are_thinned_too(monkeypatch):
+    monkeypatch.setattr(mesh_worker, "BUDGET", 400)
+    pipe = trimesh.creation.annulus(0.03, 0.05, 1.0, sections=500)
+    mesh = mesh_of(Visual("mesh", ONE, data=packed(pipe.triangles)))
+    assert len(mesh.triangles) < 500
+    assert mesh.volume == pytest.approx(pipe.volume, rel=0.03)
