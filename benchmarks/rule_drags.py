@@ -33,7 +33,7 @@ MOVES, FURTHER = 4, 3  # pulls on the pointer's way; further ones, while the pla
 
 @dataclass
 class Hand:
-    """This is a simulated teacher's hand. It drags for rules about places, and presses keys for the others."""
+    """A simulated teacher's hand drags for rules about places, and presses keys for the others."""
 
     rng: np.random.Generator
     seconds: list[float] = field(default_factory=list)  # of the processor, for each pull

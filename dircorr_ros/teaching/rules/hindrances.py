@@ -35,7 +35,7 @@ class RuleHindrances:
         self._inset = scenario.world.radius + body.rule_buffer  # m within the fence
 
     def short_of(self, to: Vector, solid: Collection[str]) -> Vector:
-        """Return how far toward ``to`` (3,) a plan could go, within reach, the fence and ``solid`` objects."""
+        """Return how far toward ``to`` (3,) a plan could go, given reach, the fence and ``solid`` objects."""
         way = np.linspace(self._grip.press.position, self._fenced(to), _STOPS)
         is_free = np.linalg.norm(way, axis=1) <= self._robot.reach
         for name in solid:
@@ -53,7 +53,7 @@ class RuleHindrances:
         if (fence := self._fence) is None:
             return False
         now, before = (
-            self._robot.sweep(each.states, each.path).distances(fence).max()
+            float(self._robot.sweep(each.states, each.path).distances(fence).max())
             for each in (plan, self._grip.plan)
         )
         return bool(now > max(before, 0.0))
@@ -62,7 +62,7 @@ class RuleHindrances:
         """Return the share of the way to ``to`` (3,) that a plan has gone, from the one that was gripped."""
         before = self._passing(self._grip.plan, to)
         way = to - before
-        return float((self._passing(plan, to) - before) @ way / max(way @ way, 1e-12))
+        return float((self._passing(plan, to) - before) @ way) / max(float(way @ way), 1e-12)
 
     def _is_within(self, place: Vector, rules: Sequence[Rule]) -> bool:
         """Say whether a ``place`` (3,) breaks any of these rules."""
