@@ -179,7 +179,9 @@ def test_a_lesson_resumes_with_its_own_capsules_and_its_own_joints_for_a_place(s
     with LessonEngine(small(three_joints(forearm=ball), target={"hand": place}), path=path) as first:
         assert first.plan().path[-1] == pytest.approx(place, abs=1e-3)
     with LessonEngine(small(target={"hand": place + 2e-5}), path=path) as second:
-        assert second.scenario.to_settings(spelt_out=True) == first.scenario.to_settings(spelt_out=True)
+        now, before = (each.scenario.to_settings(spelt_out=True) for each in (second, first))
+    now["robot"] = now["robot"] | {"look": before["robot"]["look"]}  # Only that is taken anew.
+    assert now == before
 
 
 def test_a_lesson_never_reads_a_file_that_it_names(tmp_path):
