@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from dircorr_ros.cli.library_folders import place_matplotlib_cache
 from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.files.folders import user_path
+from dircorr_ros.files.text import counted
 
 if TYPE_CHECKING:
     from dircorr_ros.cli.graph import Graph
@@ -81,7 +82,7 @@ def _play(study: Study, participant: str, browser: bool) -> int:
         status = _run_blind(lesson_graph(study, participant, slots[0], browser))
         result = study.result(participant, slots[0])
         if result.success is not None:
-            presses = f"{result.presses} press{'' if result.presses == 1 else 'es'}"
+            presses = counted(result.presses, "press", "presses")
             print(f"{'Success' if result.success else 'No success'} after {presses}.")
         if result.success is None or status >= 128:  # a signal
             print("Paused, with every press saved. The same command carries on.")
@@ -127,7 +128,7 @@ def _run_blind(graph: Graph) -> int:
 
 
 def _status(study: Study) -> None:
-    print(f"{len(study.participants())} {'SIMULATED ' if study.simulated else ''}participant(s)")
+    print(counted(len(study.participants()), f"{'SIMULATED ' if study.simulated else ''}participant"))
     for participant in study.participants():
         left, total = study.open_slots(participant), len(study.schedule(participant))
         following = f" Next: {left[0].title}." if left else ""
@@ -144,7 +145,10 @@ def _dry_run(folder: Path, count: int, seed: int) -> Study:
         raise InputError(f"--participants must be between 1 and {MOST_SIMULATED}, not {count}")
     study = Study.begin(folder, simulated=True)
     if played := len(study.participants()):
-        print(f"Keeping the lessons of the {played} simulated participant(s) already there.", file=sys.stderr)
+        print(
+            f"Keeping the lessons of the {counted(played, 'simulated participant')} already there.",
+            file=sys.stderr,
+        )
     for number in trange(1, count + 1, desc="simulated participants", leave=False, disable=None):
         simulate(study, number, seed)
     return study

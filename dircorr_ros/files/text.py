@@ -67,6 +67,11 @@ def is_ros_name(text: str) -> bool:
     return bool(re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", text, re.ASCII))
 
 
+def counted(count: int, one: str, several: str = "") -> str:
+    """Return a number with its noun, such as "1 press" or "2 runs"."""
+    return f"{count} {one if count == 1 else several or one + 's'}"
+
+
 def quote(text: str) -> str:
     """Part of a user's file, short and safe enough for a message."""
     return repr(text if len(text) <= 40 else text[:40] + "…")

@@ -9,7 +9,7 @@ from transforms3d.quaternions import mat2quat
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
-from dircorr_ros.files.text import fold, parse_number, quote, read_text
+from dircorr_ros.files.text import counted, fold, parse_number, quote, read_text
 from dircorr_ros.geometry.mesh import packed
 from dircorr_ros.geometry.shapes import rotation_of
 
@@ -89,7 +89,7 @@ class _Lines:
         return line
 
     def numbers(self, count: int) -> Vector:
-        line = self.take(f"{count} number(s)")
+        line = self.take(counted(count, "number"))
         numbers = np.array([parse_number(word) for word in line.split()], dtype=float)
         if len(numbers) != count or not (np.abs(numbers) < 1e9).all():
             raise self.error(f"expected {count} number(s), not {quote(line)}")

@@ -18,6 +18,7 @@ from dircorr_ros.errors import InputError, SolveError
 from dircorr_ros.execution.flight.control.run import halting_step
 from dircorr_ros.execution.flight.safety.plan_check import plan_hazard
 from dircorr_ros.files.folders import user_path
+from dircorr_ros.files.text import counted
 from dircorr_ros.geometry.verdict import metres
 from dircorr_ros.learning.learners import RULES
 from dircorr_ros.planning.plan import Plan
@@ -285,5 +286,7 @@ def _caveat(path: Path, history: History, found: Sequence[records.Record]) -> st
     if not (history.updates or is_of_rules) and history.guesses[-1].bounds.free.any():
         remarks.append("Nothing was taught in the lesson, so these weights are only its first guess.")
     if history.pending:
-        remarks.append(f"Its last {len(history.pending)} press(es) are not yet learned from.")
+        remarks.append(
+            f"It has not yet learned from its last {counted(len(history.pending), 'press', 'presses')}."
+        )
     return " ".join(remarks)

@@ -71,9 +71,8 @@ def test_a_lesson_from_the_keyboard(processes, probe, tmp_path):
     keyboard.process.send(LEFT * 20)  # held
     keyboard.shows("playing", "left at step")
     keyboard.process.send(" ")
-    keyboard.shows(
-        "iteration 2", "1 press ", "Stop on an earlier plan: stop_requested", "Enter runs this plan"
-    )
+    keyboard.shows("iteration 2", "1 press ", "Enter runs this plan")
+    assert "stop_requested" not in keyboard.text()
     assert [press.key for press in game.records(Pressed)] == ["left"]
     assert game.records(Ran)[0].last_step < 49
     assert game.records(Stopped)[0].reason == "stop_requested"

@@ -296,7 +296,7 @@ class Pilot:
         way = way_to(self._world, self.reference.points[-1], plan.path[0], self._trail)
         if way is None:
             self._report(
-                Alarm("no_way_to_start", "nothing but obstacles; land, and put the drone at the start")
+                Alarm("no_way_to_start", "obstacles block the way; land, and put the drone at the start")
             )
             return
         self._follow(now, way, gently=True)

@@ -7,6 +7,7 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Iterable
 
+from dircorr_ros.files.text import counted
 from dircorr_ros.keys import (
     APPROVE_KEY,
     ARROWS,
@@ -29,6 +30,7 @@ from dircorr_ros.protocol import (
     LessonState,
     Receipt,
 )
+from dircorr_ros.ui.words import stop_in_words
 
 BOLD, DIM, RED, GREEN, YELLOW, CYAN, INVERSE, PLAIN = (
     f"\x1b[{code}m" for code in (1, 2, 31, 32, 33, 36, 7, 0)
@@ -53,7 +55,7 @@ def panel(
     """Return the same number of lines for one width and scenario, so that nothing jumps about."""
     title = "── dircorr · waiting for the learner "
     if lesson.plan_id:
-        presses = f"{lesson.presses} press{'' if lesson.presses == 1 else 'es'}"
+        presses = counted(lesson.presses, "press", "presses")
         about = (
             "as taught" if lesson.taught else f"iteration {lesson.iteration} · {presses} · {lesson.learner}"
         )
@@ -165,10 +167,10 @@ def _messages(
 
 def _stop(lesson: LessonState, robot: ExecutionState, is_past: bool) -> tuple[str, str]:
     """Return the latest stop, with its colour. An earlier plan's is not shown beside one that passes."""
+    words = stop_in_words(robot.reason, robot.detail, is_past)
     if not is_past:
-        return YELLOW, f"{robot.reason}: {robot.detail}" if robot.reason else ""
-    passes = lesson.success == SUCCEEDS
-    return DIM, "" if passes or not robot.reason else f"Stop on an earlier plan: {robot.reason}."
+        return YELLOW, words
+    return DIM, "" if lesson.success == SUCCEEDS else words
 
 
 def _next_step(lesson: LessonState, robot: ExecutionState) -> str:
