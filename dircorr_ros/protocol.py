@@ -17,6 +17,7 @@ FLY, PREVIEW, STOP, LAND, KILL = "fly", "preview", "stop", "land", "kill"  # act
 # These are actions for the learner.
 UNDO, REPEAT, WIDEN, ACCEPT, QUIT, TASK = "undo", "repeat", "widen", "accept", "quit", "task"
 APPROVE, RULE = "approve", "rule"
+PLAN, TARGET, OBJECT = "plan", "target", "object"  # what can be dragged
 WATCHED = 0.9  # the progress from which a plan may be approved
 UNJUDGED, MISSES, SUCCEEDS = -1, 0, 1
 
@@ -136,6 +137,28 @@ class Trajectory:
         return rows(self.states, len(self.path), 2 * joints, "a trajectory's states")[:, :joints]
 
 
+@dataclass(frozen=True, eq=False)
+class Drag:
+    id: str = ""
+    plan_id: str = ""
+    what: str = PLAN
+    step: int = 0
+    name: str = ""
+    to: Vector = field(default_factory=lambda: np.zeros(3))
+    released: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    id: str = ""
+    plan: Trajectory = field(default_factory=Trajectory)
+    rules: str = ""
+    success: int = UNJUDGED
+    verdict: str = ""
+    hindrance: str = ""
+    kept: bool = False
+
+
 @dataclass(eq=False)
 class ExecutionState:
     phase: str = ""
@@ -234,6 +257,7 @@ class LessonState:
     has_asked_all: bool = False
     rules: str = ""
     rule_sentences: Sequence[str] = ()
+    moves_objects: bool = False
     brief: str = ""
 
 

@@ -49,4 +49,5 @@ bool learns_rules       # presses teach rules, and not weights. The lesson also 
 bool has_asked_all      # the last plan was approved, and no task would tell it more
 string rules            # those that its plans must keep, as a JSON list; empty leaves a bridge its own scenario's
 string[] rule_sentences # each in words, with how sure the learner is
+bool moves_objects      # the robot is simulated, so its objects may be dragged wherever its target may
 string brief            # the scenario's word on what to teach; often empty

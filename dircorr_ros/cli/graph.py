@@ -186,7 +186,7 @@ def _using(args: Namespace, simulated: bool) -> Nodes:
     once = args.teacher != "keyboard"
     nodes: Nodes = {
         "planner": {"taught": args.taught},
-        "dispatcher": {"taught": args.taught, "once": once, "json": args.json},
+        "dispatcher": {"taught": args.taught, "once": once, "json": args.json, "simulated": simulated},
     }
     return nodes | ({"sim_teacher": {"presses": False}} if once and simulated else {})
 

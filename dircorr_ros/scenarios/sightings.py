@@ -51,6 +51,9 @@ class Sightings:
         self._seen[name], self.count = now, self.count + 1
         return True
 
+    def has_seen(self, name: str) -> bool:
+        return name in self._seen
+
     def over(self, changes: str) -> str:
         """Return the changes with every object where it was last seen."""
         settings, objects = as_settings(changes), changed(self._scenario.world.objects, changes)

@@ -66,10 +66,12 @@ _WRITERS: dict[str, Callable[[Any], Any]] = {
     "geometry_msgs/Point": to_point,
     "geometry_msgs/Vector3": lambda vector: to_point(vector, Vector3),
     "sequence<geometry_msgs/Point>": lambda path: [to_point(position) for position in path.tolist()],
+    "dircorr_ros/Trajectory": to_message,
     "sequence<dircorr_ros/TaskState>": lambda tasks: [to_message(task) for task in tasks],
 }
 _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("geometry_msgs/Point", "geometry_msgs/Vector3"), to_vector),
     "sequence<geometry_msgs/Point>": lambda path: np.reshape([[at.x, at.y, at.z] for at in path], (-1, 3)),
+    "dircorr_ros/Trajectory": from_message,
     "sequence<dircorr_ros/TaskState>": lambda tasks: [from_message(task) for task in tasks],
 }

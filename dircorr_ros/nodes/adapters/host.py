@@ -7,7 +7,8 @@ from typing import Any
 from dircorr_ros import msg
 from dircorr_ros.nodes.adapters.object_poses import ObjectPoses
 from dircorr_ros.nodes.adapters.runtime import GraphNode
-from dircorr_ros.protocol import Command, Correction, ExecutionState, Trajectory
+from dircorr_ros.protocol import Command, Correction, Drag, ExecutionState, Trajectory
+from dircorr_ros.teaching.live.drafting import Drafter
 from dircorr_ros.teaching.live.host import TICK, LessonHost
 
 
@@ -20,6 +21,7 @@ class HostNode(GraphNode):
         self.hand_on(Trajectory, host.take_trajectory)
         self.hand_on(ExecutionState, host.take_execution)
         self.hand_on(Correction, host.take_correction)
+        self.hand_on(Drag, Drafter(host).take_drag)
         self.hand_on(Command, host.take_command)
         ObjectPoses(self, host.sightings.names, lambda pose: self._after(host.take_object, pose))
         self.beat(msg.Heartbeat.LEARNER)

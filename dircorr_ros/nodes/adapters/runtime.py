@@ -49,6 +49,8 @@ TOPICS = {
     msg.LessonState: ("lesson_state", LATCHED),
     msg.Correction: ("correction", EVENTS),
     msg.Receipt: ("receipt", EVENTS),
+    msg.Drag: ("drag", EVENTS),
+    msg.Draft: ("draft", EVENTS),
     msg.Command: ("command", EVENTS),
     msg.Heartbeat: ("heartbeat", SIGNS_OF_LIFE),
     PoseStamped: ("goal_pose", EVENTS),

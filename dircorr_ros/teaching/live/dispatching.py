@@ -13,7 +13,9 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import DircorrError, InputError, SolveError
+from dircorr_ros.files.text import counted
 from dircorr_ros.geometry.objects import as_settings
+from dircorr_ros.planning.plan import Plan
 from dircorr_ros.protocol import (
     Command,
     Correction,
@@ -23,10 +25,11 @@ from dircorr_ros.protocol import (
     Receipt,
     Trajectory,
 )
+from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.pinned import pinned
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.live.goals import target_of
-from dircorr_ros.teaching.live.host import LessonHost
+from dircorr_ros.teaching.live.host import NOT_TEACHING, LessonHost
 from dircorr_ros.teaching.live.whereabouts import Whereabouts
 from dircorr_ros.teaching.progress import describe_tasks
 from dircorr_ros.teaching.standings import Standings
@@ -34,11 +37,12 @@ from dircorr_ros.teaching.taught import Taught
 
 MOVED = 0.15  # m that a drone may be from a plan's start before it gets a plan from where it is
 TURNED = 0.01  # rad or m: the same for each joint of an arm, or each state of any other robot
-NOT_TEACHING = "nothing is taught here. Resume the lesson with --lesson to teach it more"
 
 
 class DispatchingHost(LessonHost):
-    def __init__(self, outlet: Outlet, taught: Taught, path: str, once: bool) -> None:
+    def __init__(
+        self, outlet: Outlet, taught: Taught, path: str, once: bool, simulated: bool = False
+    ) -> None:
         """``path`` is that of the lesson behind ``taught``. With ``once`` it ends after one run."""
         self._taught, self._once = taught, once
         lesson = LessonEngine(pinned(self._taught.scenario, self._taught.weights), "mve")
@@ -51,7 +55,7 @@ class DispatchingHost(LessonHost):
         self._whereabouts = Whereabouts(lesson.problem.n_states)
         self._planned_from: Vector | None = None  # the robot's state when that task was set
         super().__init__(outlet, lesson, 0)
-        self.state.taught, self.state.path = True, path
+        self.state.taught, self.state.path, self.state.moves_objects = True, path, simulated
 
     def take_trajectory(self, trajectory: Trajectory) -> None:
         super().take_trajectory(trajectory)
@@ -76,6 +80,23 @@ class DispatchingHost(LessonHost):
             self._refuse(error)
         self.changed()
 
+    def check_moving(self) -> None:
+        """The target and the objects may always be dragged."""
+
+    def task_to(self, goal: Goal) -> TaskEndpoints:
+        return self._from_here(super().task_to(goal).target)
+
+    def solve(self, task: TaskEndpoints) -> Plan:
+        return self._taught.solve(task)
+
+    def move(self, task: TaskEndpoints) -> None:
+        if task.target != self.lesson.endpoints.target:
+            self._target, self._is_planned, self._planned_from = task.target, True, self._whereabouts.state
+        self.lesson.set_task(self._kept + 1, task)
+
+    def _from_here(self, target: tuple[float, ...]) -> TaskEndpoints:
+        return self.lesson.scenario.task(self._start(), target, as_settings(self._objects()))
+
     def at_rest(self, now: float) -> None:
         """Keep the plan to a given target beginning where the robot is, after a stop or a landing too."""
         if self._target is None or not self.log.state.ready:
@@ -83,8 +104,7 @@ class DispatchingHost(LessonHost):
         try:
             if self._is_planned and not self._has_moved():
                 return
-            task = self.lesson.scenario.task(self._start(), self._target, as_settings(self._objects()))
-            self.lesson.set_task(self._kept + 1, task)
+            self.lesson.set_task(self._kept + 1, self._from_here(self._target))
             self._is_planned, self._planned_from = True, self._whereabouts.state
         except DircorrError as error:
             self._target = None
@@ -152,5 +172,5 @@ class DispatchingHost(LessonHost):
     def describe(self, result: dict[str, Any]) -> str:
         runs = sum(not run["preview"] for run in result["runs"])
         only = f"The plan {self.lesson.verdict.text}." if self.lesson.verdict.text else ""
-        lines = [f"Ended after {runs} run{'' if runs == 1 else 's'}.", *(describe_tasks(result) or [only])]
+        lines = [f"Ended after {counted(runs, 'run')}.", *(describe_tasks(result) or [only])]
         return "\n".join(filter(None, [*lines, f"Not changed: {self.state.path}"]))

@@ -9,6 +9,8 @@ from typing import Any
 
 from dircorr_ros.errors import DircorrError, InputError, SolveError
 from dircorr_ros.keys import TEACHING_ACTIONS
+from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning.planner import Planner
 from dircorr_ros.protocol import (
     APPROVE,
     QUIT,
@@ -17,19 +19,25 @@ from dircorr_ros.protocol import (
     Command,
     Correction,
     ExecutionState,
+    Goal,
     ObjectPose,
     Outlet,
     Trajectory,
 )
+from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.sightings import Sightings
+from dircorr_ros.teaching.drag import Pull
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.live import messages
+from dircorr_ros.teaching.live.goals import target_of
 from dircorr_ros.teaching.live.run_log import RunLog
 from dircorr_ros.teaching.progress import progress, summary
+from dircorr_ros.teaching.storage.replay import same_path
 
 SILENCE = 3.0  # s without an ExecutionState after which there is no robot to wait for
 TICK = 0.05  # s
 AT_REST = 0.3  # s for which the objects must keep still before they are planned round
+NOT_TEACHING = "nothing is taught here. Resume the lesson with --lesson to teach it more"
 UNDER_WAY = "the robot is under way. Space stops it"
 
 
@@ -41,6 +49,9 @@ class LessonHost(ABC):
         self.state = messages.fixed_state(lesson, limit)
         self._exit_status = 0
         self._asked = ""  # the plan_id of the last Weights
+        self._answered = (
+            ""  # that of the last Trajectory. A dragged plan is known here before the robot has it
+        )
         self._notice_plan = ""  # the plan_id that the notice is about
         self._ended_at = -math.inf
         self._progress = progress(lesson)
@@ -81,8 +92,40 @@ class LessonHost(ABC):
         return self._stale or is_ending or is_partial or will_change or bool(lesson.unjudged())
 
     @property
+    def robot_is_busy(self) -> bool:
+        robot = self.log.state
+        return robot.under_way or bool(robot.run and not robot.ready)
+
+    @property
     def _objects_have_moved(self) -> bool:
         return self._placed.get(self.lesson.task, 0) != self.sightings.count
+
+    # A host overrides these for what it lets a person drag.
+
+    def check_pulling(self) -> None:
+        """Raise ``InputError`` unless the plan may be dragged now."""
+        raise InputError(NOT_TEACHING)
+
+    def release(self, pull: Pull) -> None:
+        """Keep a plan that was dragged, and tell what came of it."""
+        raise NotImplementedError
+
+    def check_moving(self) -> None:
+        """Raise ``InputError`` unless the target and the objects may be dragged now."""
+        raise InputError("this lesson learns weights, which are about its own tasks")
+
+    def task_to(self, goal: Goal) -> TaskEndpoints:
+        """Return the present task with another target."""
+        present = self.lesson.endpoints
+        return replace(present, target=target_of(self.lesson.scenario, present, goal))
+
+    def solve(self, task: TaskEndpoints) -> Plan:
+        """Return the plan that the planner would make for a new task."""
+        return Planner(self.lesson.scenario.problem_for(task)).plan(self.lesson.weights)
+
+    def move(self, task: TaskEndpoints) -> None:
+        """Go on with a task whose target or object was dragged."""
+        raise NotImplementedError
 
     def take_object(self, pose: ObjectPose) -> None:
         if self.sightings.take(pose):
@@ -138,7 +181,11 @@ class LessonHost(ABC):
 
     def take_trajectory(self, trajectory: Trajectory) -> None:
         lesson = self.lesson
-        if trajectory.plan_id != lesson.plan_id or lesson.current or self.state.outcome:
+        if trajectory.plan_id != lesson.plan_id or self.state.outcome:
+            return
+        is_first, self._answered, self._stale = self._answered != lesson.plan_id, lesson.plan_id, True
+        # The robot runs the planner's plan, so that is the one to judge if it differs from a dragged one.
+        if lesson.current and (not is_first or same_path(lesson.current.path, trajectory.path)):
             return
         try:
             if trajectory.failure:
@@ -155,8 +202,7 @@ class LessonHost(ABC):
 
     def switch(self, task: int) -> None:
         """Change the task, but never under way: the robot's presses would be for a plan that is gone."""
-        robot = self.log.state
-        if robot.under_way or (robot.run and not robot.ready):
+        if self.robot_is_busy:
             raise InputError(UNDER_WAY)
         self.lesson.switch(task or self.state.next_task or self.lesson.task)
 
@@ -228,6 +274,7 @@ class LessonHost(ABC):
         self.state.has_asked_all = bool(lesson.history.guesses[-1].approved) and not self.state.next_task
         hears_robot = bool(self.log.state.phase)  # or a run would go unrecorded
         solved = lesson.current is not None and not lesson.current.first_step and not lesson.unjudged()
+        solved &= self._answered == lesson.plan_id
         self.state.settled = (
             solved and hears_robot and not (self.plan_will_change() or self._objects_have_moved)
         )

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from dircorr_ros.errors import DircorrError, InputError, SolveError
-from dircorr_ros.protocol import APPROVE, RULE, WATCHED, WIDEN, Command, Goal, Outlet
+from dircorr_ros.protocol import APPROVE, RULE, UNDO, WATCHED, WIDEN, Command, Goal, Outlet
+from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.spec import MAX_TASKS
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.live.goals import target_of
@@ -15,14 +16,28 @@ from dircorr_ros.teaching.live.teaching import TeachingHost
 from dircorr_ros.teaching.rules.telling import news
 
 
+@dataclass(frozen=True)
+class _Move:
+    """A person dragged the target or an object, and so left a task."""
+
+    number: int  # of the task that was left
+    task: TaskEndpoints
+    moved_to: int  # the number of the task that it led to
+    guess: int  # how many guesses the lesson had made by then
+
+
 class RuleTeachingHost(TeachingHost):
     """Once its lesson has gone on to learn weights, this does what any ``TeachingHost`` does."""
 
-    def __init__(self, outlet: Outlet, lesson: LessonEngine, limit: int, grace: float) -> None:
+    def __init__(
+        self, outlet: Outlet, lesson: LessonEngine, limit: int, grace: float, simulated: bool = False
+    ) -> None:
         self._watched = ""  # the plan_id that was last run or previewed to its end
         self._stands_at: tuple[float, ...] | None = None  # the target that it last ran to, if it is there
         self._is_clicked = False  # A person has given the present task's target.
+        self._moves: list[_Move] = []  # that an undo takes back, the latest last
         super().__init__(outlet, lesson, limit, online=False, grace=grace)
+        self.state.moves_objects = simulated
 
     def offered_task(self) -> int:
         if not self.lesson.learns_rules:
@@ -45,6 +60,8 @@ class RuleTeachingHost(TeachingHost):
 
     def obey(self, command: Command) -> None:
         lesson = self.lesson
+        if command.action == UNDO and self._has_just_moved and not lesson.history.pending:
+            return self._take_back_move()
         if command.action not in (APPROVE, RULE) and not (command.action == WIDEN and lesson.learns_rules):
             return super().obey(command)
         if self.log.state.under_way:
@@ -106,8 +123,7 @@ class RuleTeachingHost(TeachingHost):
         try:
             if self.log.state.under_way:
                 raise InputError(UNDER_WAY)
-            if len(lesson.history.tasks) >= MAX_TASKS:
-                raise InputError(f"a lesson has at most {MAX_TASKS} tasks. Use it with --taught for more")
+            self._check_room_for_a_task()
             tutor, task = lesson.tutor, lesson.endpoints
             if self._stands_at and len(self._stands_at) == len(task.start):
                 task = replace(task, start=self._stands_at, target=self._stands_at)
@@ -117,6 +133,39 @@ class RuleTeachingHost(TeachingHost):
         except DircorrError as error:
             self.refuse("go there", error)
         self.changed()
+
+    def _check_room_for_a_task(self) -> None:
+        if len(self.lesson.history.tasks) >= MAX_TASKS:
+            raise InputError(f"a lesson has at most {MAX_TASKS} tasks. Use it with --taught for more")
+
+    def check_moving(self) -> None:
+        if not self.lesson.learns_rules:
+            super().check_moving()
+        if self.lesson.history.pending:
+            raise InputError("your presses have not been learned from yet")
+        if not self._has_just_moved:
+            self._check_room_for_a_task()
+
+    def move(self, task: TaskEndpoints) -> None:
+        """The scenario's own tasks stay as they are. Moves that follow each other share one new task."""
+        lesson = self.lesson
+        left = lesson.task, lesson.endpoints
+        number = lesson.task if self._has_just_moved else len(lesson.history.tasks) + 1
+        lesson.record(lesson.tutor.going_to(task, number))
+        self._moves.append(_Move(*left, number, len(lesson.history.guesses)))
+        self._is_clicked = True
+
+    @property
+    def _has_just_moved(self) -> bool:
+        now = self.lesson.task, len(self.lesson.history.guesses)
+        return bool(self._moves) and (self._moves[-1].moved_to, self._moves[-1].guess) == now
+
+    def _take_back_move(self) -> None:
+        if self.robot_is_busy:
+            raise InputError(UNDER_WAY)
+        move = self._moves.pop()
+        self.lesson.set_task(move.number, move.task)
+        self.tell("Took back the last move.")
 
 
 def _settings(text: str) -> dict[str, object] | None:

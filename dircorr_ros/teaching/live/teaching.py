@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from dircorr_ros.errors import InputError, NoWayError, SolveError
+from dircorr_ros.files.text import counted
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.protocol import (
     ACCEPT,
@@ -25,6 +26,7 @@ from dircorr_ros.protocol import (
     Receipt,
     Trajectory,
 )
+from dircorr_ros.teaching.drag import Pull
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.live.host import UNDER_WAY, LessonHost
 from dircorr_ros.teaching.live.messages import receipt_message
@@ -109,9 +111,7 @@ class TeachingHost(LessonHost):
                 "the lesson has ended" if self.state.outcome else "the lesson takes no more updates"
             )
         if plan is None or not (is_open or lesson.in_run(correction.plan_id)):
-            raise InputError(
-                f"it is for plan {correction.plan_id[:40]!r}, but the current plan is {lesson.plan_id}"
-            )
+            raise InputError("it was for another plan than the current one")
         direction = np.array(correction.direction) if correction.direction else None
         press = lesson.press(correction.step, correction.key[:40], direction, correction.held, correction.id)
         self._pressed_at = self.outlet.clock()
@@ -119,6 +119,23 @@ class TeachingHost(LessonHost):
         if self._online and robot.running:
             lesson.update(replan_from=max(correction.step, robot.step) + math.ceil(LEAD / plan.dt - 1e-9))
         return receipt_message(press)
+
+    def check_pulling(self) -> None:
+        if self._ending():
+            raise InputError("the lesson takes no more updates")
+        if self.lesson.current is None or self.lesson.history.pending:
+            raise InputError("your presses have not been learned from yet")
+
+    def release(self, pull: Pull) -> None:
+        self.lesson.release(pull)
+        outcome = "The plan came as near as it can" if pull.records else "The plan stays as it was"
+        hindrance = f"{outcome}, as {pull.hindrance}." if pull.hindrance else ""
+        self.tell(
+            f"{self.learned() if pull.records and self.lesson.learns_rules else ''} {hindrance}".strip()
+        )
+        if pull.records:
+            self._unseen_until = -math.inf  # It was on screen while it was dragged.
+            self.outlet.send(receipt_message(pull.records[0]))
 
     def open_plan(self) -> str:
         lesson, robot, halt = self.lesson, self.log.state, self._halt
@@ -158,13 +175,14 @@ class TeachingHost(LessonHost):
             self.tell("Repeating: further presses join the earlier ones.")
         elif command.action == WIDEN:
             lesson.widen()
-            self.tell("Widened the box, keeping every cut.")
+            self.tell("Widened the bounds of the weights. All that you taught is kept.")
         else:
             last = lesson.history.guesses[-1]
-            step = "approval" if last.approved else "edit" if last.edit else "update"
+            update = "drag" if any(press.to for press in last.presses) else "update"
+            step = "approval" if last.approved else "edit" if last.edit else update
             lesson.undo()
             took_back = f"Took back the last {step}{of_task(lesson, lesson.task)}."
-            self.tell(f"Dropped this iteration's {dropped} press(es)." if dropped else took_back)
+            self.tell(f"Dropped {counted(dropped, 'press', 'presses')}." if dropped else took_back)
         self._pressed_at = self._unseen_until = -math.inf
 
     def _accept(self, by_hand: bool) -> None:

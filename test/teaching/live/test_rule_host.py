@@ -4,86 +4,15 @@ import json
 
 import numpy as np
 import pytest
-import yaml
 
-from dircorr_ros import load_scenario
-from dircorr_ros.protocol import Command, Correction, ExecutionState, Goal, LessonState, Trajectory, Weights
+from dircorr_ros.protocol import Command, ExecutionState, Goal, Trajectory
 from dircorr_ros.teaching.engine import LessonEngine
-from dircorr_ros.teaching.live.planning import PlanServer
 from dircorr_ros.teaching.live.rule_teaching import RuleTeachingHost
-from dircorr_ros.ui.console import Console
 from dircorr_ros.ui.gamepad.layouts import LAYOUTS
 from dircorr_ros.ui.gamepad.maps import parse_map
-from dircorr_ros.ui.terminal.panel import panel
 from support.outlet import Recorder
 from support.rules import PLANT, ROOM, WORKSPACE, from_plant, room
-
-
-class Everyone:
-    def is_complete(self, now):
-        return True
-
-    def count(self):
-        return 2
-
-
-class Table:
-    """It hands each message to whoever listens for it."""
-
-    def __init__(self, folder):
-        path = folder / "room.yaml"
-        path.write_text(
-            yaml.safe_dump({"extends": "drone_room", **ROOM, **WORKSPACE, "objects": {"plant": PLANT}})
-        )
-        self.out, self.runs, self._handed = Recorder(), 0, 0
-        self.host = RuleTeachingHost(self.out.outlet, LessonEngine(load_scenario(path)), 20, grace=1.0)
-        self.planner, self.console = (
-            PlanServer(self.out.outlet, str(path)),
-            Console(self.out.outlet, Everyone()),
-        )
-        self.robot = ExecutionState("idle", ready=True)
-        self.wait(0.3)
-
-    @property
-    def state(self):
-        return self.out.last(LessonState)
-
-    def wait(self, seconds):
-        takers = {
-            Weights: self.planner.answer,
-            Trajectory: self.host.take_trajectory,
-            LessonState: self.console.take_lesson,
-            Command: self.host.take_command,
-            Correction: self.host.take_correction,
-        }
-        for _ in range(round(10 * seconds)):
-            self.out.now += 0.1
-            self.host.take_execution(self.robot)
-            self.console.take_execution(self.robot)
-            self.host.tick()
-            while self._handed < len(self.out.sent):
-                message, self._handed = self.out.sent[self._handed], self._handed + 1
-                takers.get(type(message), self.console.take_receipt)(message)
-
-    def watch(self, key="", preview=False):
-        """Run the plan to its end, with a press just before the plant."""
-        self.runs, plan = self.runs + 1, self.out.last(Trajectory)
-        run = {"plan_id": plan.plan_id, "run": self.runs, "preview": preview}
-        self.robot = ExecutionState(
-            "playing", running=True, step=int(from_plant(plan.path).argmin()) - 4, **run
-        )
-        self.wait(0.2)
-        if key:
-            self.type(key)
-        self.robot = ExecutionState("idle", ready=True, progress=1.0, **run)
-        self.wait(1.5)
-
-    def type(self, key):
-        self.console.key_down(key)
-        self.wait(0.3)
-
-    def screen(self):
-        return "\n".join(panel(self.state, self.robot, [], "", False, 120))
+from support.table import Table
 
 
 @pytest.fixture
