@@ -42,6 +42,15 @@ class Ladder:
         return cls(values, widths * np.exp(-((np.log(values / typical) / spread) ** 2) / 2), caution)
 
 
+@dataclass(frozen=True)
+class Zone:
+    """A zone is the part of the room that a rule is about, as the page draws it."""
+
+    distance: float = 0.0  # m round the rule's object
+    is_column: bool = False  # It takes in all that lies over and under the object.
+    height: float | None = None  # m, for a level plane in place of an object
+
+
 @dataclass(frozen=True, kw_only=True)
 class Rule(ABC):
     """A rule is a margin that must not fall below zero anywhere along a plan.
@@ -97,6 +106,10 @@ class Rule(ABC):
     def slowing(self, track: Track, objects: Objects, buffer: float) -> Vector:
         """Return the factor on time (samples,) that keeps a rule which ``sets_pace``. ``buffer`` is in m."""
         raise NotImplementedError
+
+    def zone(self) -> Zone | None:
+        """Say where it acts. A rule that acts everywhere is shown on the plan, where it is tightest."""
+        return None
 
     def contradicts(self, other: Rule) -> bool:
         """Say whether no position could keep both rules. It is enough that one of the two says so."""

@@ -8,7 +8,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.geometry.world import Objects
-from dircorr_ros.rules.rule import Ladder, Rule, Scene
+from dircorr_ros.rules.rule import Ladder, Rule, Scene, Zone
 from dircorr_ros.rules.track import Track
 
 
@@ -26,6 +26,9 @@ class AwayFrom(Rule):
 
     def words(self) -> str:
         return f"keeps {self.distance:g} m from the {self.away_from}"
+
+    def zone(self) -> Zone:
+        return Zone(self.distance)
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         distances = scene.size * np.arange(0.03, 0.45, 0.01)

@@ -8,7 +8,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.geometry.world import Objects
-from dircorr_ros.rules.rule import Ladder, Rule, Scene
+from dircorr_ros.rules.rule import Ladder, Rule, Scene, Zone
 from dircorr_ros.rules.track import Track
 
 
@@ -25,6 +25,9 @@ class Above(Rule):
 
     def words(self) -> str:
         return f"stays above {self.above:g} m"
+
+    def zone(self) -> Zone:
+        return Zone(height=self.above)
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         return {"above": _heights(*scene.heights, scene.size)}
@@ -43,6 +46,9 @@ class Below(Rule):
 
     def words(self) -> str:
         return f"stays below {self.below:g} m"
+
+    def zone(self) -> Zone:
+        return Zone(height=self.below)
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         return {"below": _heights(scene.heights[1], scene.heights[0], -scene.size)}

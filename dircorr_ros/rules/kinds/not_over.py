@@ -9,7 +9,7 @@ from dircorr_ros.arrays import Vector
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.geometry.outline import outline_distance
 from dircorr_ros.geometry.world import Objects
-from dircorr_ros.rules.rule import Ladder, Rule, Scene
+from dircorr_ros.rules.rule import Ladder, Rule, Scene, Zone
 from dircorr_ros.rules.track import Track
 
 
@@ -28,6 +28,9 @@ class NotOver(Rule):
     def words(self) -> str:
         beyond = f", or within {self.distance:g} m of that" if self.distance else ""
         return f"does not pass over the {self.not_over}{beyond}"
+
+    def zone(self) -> Zone:
+        return Zone(self.distance, is_column=True)
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         shares = np.arange(0.0, 0.25, 0.01)

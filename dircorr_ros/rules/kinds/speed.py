@@ -9,7 +9,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.files.entries import Entry, Reader
 from dircorr_ros.geometry.world import Objects
-from dircorr_ros.rules.rule import Ladder, Rule, Scene
+from dircorr_ros.rules.rule import Ladder, Rule, Scene, Zone
 from dircorr_ros.rules.track import Track
 
 _SPEEDS = np.geomspace(2.0, 0.03, 45)  # m/s, about a tenth apart
@@ -56,6 +56,9 @@ class SpeedNear(Speed):
 
     def words(self) -> str:
         return f"slows to {self.speed:g} m/s within {self.within:g} m of the {self.near}"
+
+    def zone(self) -> Zone:
+        return Zone(self.within)
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         distances = scene.size * np.arange(0.06, 0.45, 0.02)
