@@ -22,6 +22,7 @@ PARTS = {
 NEED_ROS_TO_LOAD = (
     "test/nodes",
     "test/ui/page/test_page.py",
+    "test/ui/page/test_dragging.py",
     "test/cli/test_sim.py",
     "test/test_whole_lessons.py",
 )

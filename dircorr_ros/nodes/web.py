@@ -7,7 +7,7 @@ from dircorr_ros.nodes.adapters.console import ConsoleNode
 from dircorr_ros.nodes.adapters.displays import Displays
 from dircorr_ros.nodes.adapters.object_poses import ObjectPoses
 from dircorr_ros.nodes.adapters.runtime import HEARTBEAT_PERIOD, run
-from dircorr_ros.protocol import ExecutionState, Goal, Trajectory
+from dircorr_ros.protocol import Draft, Drag, ExecutionState, Goal, Trajectory
 from dircorr_ros.teaching.storage.loading import load_for_lesson
 from dircorr_ros.ui.page.access import Door, open_browser
 from dircorr_ros.ui.page.console import PageConsole
@@ -28,12 +28,13 @@ class WebNode(ConsoleNode):
         )
         opens = self.setting("open_browser", True)
         door = Door(self.setting("host", "127.0.0.1"), self.setting("port", DEFAULT_PORT))
-        self._page = page = PageConsole(*self.connection(Goal), scenario, FanWorker(*names), blind)
-        self._displays = Displays(self, scenario.world, page.figure, page.story)
+        self._page = page = PageConsole(*self.connection(Goal, Drag), scenario, FanWorker(*names), blind)
+        self._displays = Displays(self, scenario.world, page.picture.figure, page.picture.story)
         page.serve(door, banner, self.waker(page.read))
         self.begin(page)
         self.listen(Trajectory, page.take_trajectory)
-        ObjectPoses(self, page.sightings.names, page.take_object)
+        self.listen(Draft, page.take_draft)
+        ObjectPoses(self, page.picture.sightings.names, page.picture.take_object)
         self.create_timer(HEARTBEAT_PERIOD, self._keep_time)
         self.beat(msg.Heartbeat.CONSOLE, alive=lambda: page.is_live)
 
@@ -45,12 +46,13 @@ class WebNode(ConsoleNode):
 
     def take_execution(self, state: ExecutionState) -> None:
         super().take_execution(state)
-        self._displays.show_robot(robot_view(state)["position"], self._page.links)
+        self._displays.show_robot(robot_view(state)["position"], self._page.picture.links)
 
     def _keep_time(self) -> None:
         self._page.keep_time()
-        if plan := self._page.shown_plan():  # Markers are slow to build, so not at the moment of a press.
-            self._displays.show_story(plan, self._page.ends_of(plan), self._page.objects)
+        picture = self._page.picture
+        if plan := picture.shown_plan():  # Markers are slow to build, so not at the moment of a press.
+            self._displays.show_story(plan, picture.ends_of(plan), picture.objects)
         self._displays.show_trail()
 
 

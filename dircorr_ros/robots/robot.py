@@ -361,9 +361,9 @@ class Robot:
         return np.empty((len(states), 0, 2, 3)), np.empty(0)
 
     @property
-    def held_capsules(self) -> list[int]:
-        """These count which of its ``capsules`` stand for an object that it holds."""
-        return []
+    def held_link(self) -> int | None:
+        """This counts which of its ``drawn_links`` is an object that it holds."""
+        return None
 
     # Its look.
 

@@ -109,7 +109,7 @@ class Console:
 
     def take_lesson(self, lesson: LessonState) -> None:
         if lesson.refusals != self.lesson.refusals:  # a waiting Enter was for a plan that will not come
-            self._wish, self._outdated = None, ("", -math.inf)
+            self.expect_no_new_plan()
         counted = [receipt for receipt in self.receipts if not receipt.refusal]
         for receipt in counted[::-1][: max(0, self.lesson.presses - lesson.presses)]:  # they were undone
             self.receipts.remove(receipt)
@@ -240,6 +240,9 @@ class Console:
     def expect_new_plan(self) -> None:
         """Keep a quick Enter from starting the plan that is about to go."""
         self._wish, self._outdated = None, (self.lesson.plan_id, self.outlet.clock())
+
+    def expect_no_new_plan(self) -> None:
+        self._wish, self._outdated = None, ("", -math.inf)
 
     def _command(self, action: str, task: int = 0, by_hand: bool = False) -> None:
         cause = self._cause if action == LAND and not by_hand else ""

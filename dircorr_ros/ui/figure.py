@@ -20,6 +20,8 @@ from dircorr_ros.symbolic.expressions import point
 from dircorr_ros.ui.scene import describe_world, extent, rounded
 
 CURVE_POINTS = 301
+STANCES = 51  # of a plan, between which the page interpolates
+_HANDLE_SPACING = 0.08  # of the reach
 FAN_POINTS = 60  # evenly spaced along each path
 
 
@@ -32,12 +34,9 @@ class Figure:
         self._skeleton = self._controls.of_state(
             ca.horzcat(*map(point, model.links), self._problem.position).T
         )
-        skeleton, self._radii = (
-            self._skeleton(self._problem.start).full(),
-            robot.capsules(self._problem.start[None])[1],
-        )
+        skeleton, has_shape = self._skeleton(self._problem.start).full(), bool(robot.drawn_links)
         self.start, self.target = self._problem.origin, self._problem.goal
-        self.planar = bool(self._problem.position[2].is_zero()) and not self._radii.size
+        self.planar = bool(self._problem.position[2].is_zero()) and not has_shape
         self.kind = robot.drawing or ("linkage" if len(skeleton) > 1 else "rover" if self.planar else "drone")
         # Each input turns the rod that starts at the same index of the skeleton.
         self._jointed = (
@@ -48,7 +47,7 @@ class Figure:
         problems = [self._problem, *map(scenario.problem_for, scenario.tasks)]
         places = [place for each in problems for place in (each.origin, each.goal) if place is not None]
         filled = np.array([skeleton[0] - reach, skeleton[0] + reach])
-        if self._radii.size:  # all that it could reach would leave it small on the screen
+        if has_shape:  # all that it could reach would leave it small on the screen
             ways = np.vstack([np.linspace(each.start, each.target, 9) for each in scenario.tasks])
             ends = robot.capsules(ways)[0].reshape(-1, 3)
             filled = np.vstack([ends + 0.1 * robot.reach, ends - 0.1 * robot.reach * np.array([1, 1, 0])])
@@ -62,21 +61,31 @@ class Figure:
 
     def describe(self) -> dict[str, Any]:
         """Return all that never changes, as the page takes it."""
+        robot = self._scenario.robot
         return describe_world(self._scenario.world) | {
             "name": self._scenario.name,
             "kind": self.kind,
             "planar": self.planar,
-            "flown": self._scenario.robot.flown,
-            "verb": self._scenario.robot.verb.capitalize(),
-            "does": does(self._scenario.robot.verb),
+            "flown": robot.flown,
+            "verb": robot.verb.capitalize(),
+            "does": does(robot.verb),
             "start": rounded(self.start),
             "target": None if self.target is None else rounded(self.target),
             "lower": rounded(self.extent.lower),
             "upper": rounded(self.extent.upper),
             "facing": self._controls.facing(),
             "keys": self._keys,
-            "radii": rounded(self._radii),
-            "held": self._scenario.robot.held_capsules,
+            "parts": list(robot.drawn_links),
+            "capsules": [
+                {
+                    "parts": [each.link, each.far_link],
+                    "ends": rounded(each.ends),
+                    "radius": float(each.radius),
+                }
+                for each in robot.link_capsules()
+            ],
+            "held": robot.held_link,
+            "handles": self._handles(),
         }
 
     def state_at(self, states: Matrix | None, progress: float) -> Vector:
@@ -89,22 +98,29 @@ class Figure:
         """Return the corners of the robot's rods, if it has any, from its base to its tip."""
         return rounded(self._skeleton(state).full()) if self._problem.model.links else []
 
-    def capsules(self, state: Vector) -> list[list[float]]:
-        """Return the two ends of each of the robot's capsules, one after the other."""
-        return rounded(self._scenario.robot.capsules(state[None])[0].reshape(-1, 3))
+    def stances(self, states: Matrix) -> list[dict[str, Any]]:
+        """Return for each state its ``links``, and the pose of each part that is drawn as ``frames``."""
+        frames = rounded(self._scenario.robot.link_poses(states))
+        return [
+            {"links": self.links(state), "frames": own} for state, own in zip(states, frames, strict=True)
+        ]
+
+    def motion(self, states: Matrix, path: Matrix, dt: float) -> dict[str, Any]:
+        """Describe a plan. Each list in it runs evenly from the plan's start to its end."""
+        robot, steps = self._scenario.robot, len(states) - 1
+        motion = {"path": self.curve(states) or rounded(path), "steps": steps, "seconds": steps * dt}
+        if self._problem.model.links:
+            motion["stances"] = self.stances(rows_at(np.linspace(0, steps, STANCES), states))
+        if robot.can_slow and dt > 0:  # Only then can rules be about its tilt and its speed.
+            track = robot.track(states, path, dt)
+            motion |= {"ups": rounded(track.ups), "speeds": rounded(track.speeds)}
+        return motion
 
     def curve(self, states: Matrix) -> list[list[float]] | None:
         """Return the arcs in which a linkage's tip swings between few steps. Otherwise the path will do."""
         if self.kind != "linkage" or len(states) > CURVE_POINTS / 2:
             return None
         return [self.links(self.state_at(states, share))[-1] for share in np.linspace(0, 1, CURVE_POINTS)]
-
-    def gauges(self, states: Matrix, path: Matrix, dt: float) -> dict[str, Any] | None:
-        """Return its tilted axis and its speed at each step of a plan, if rules can be about those."""
-        if not (self._scenario.robot.can_slow and dt > 0):
-            return None
-        track = self._scenario.robot.track(states, path, dt)
-        return {"ups": rounded(track.ups), "speeds": rounded(track.speeds)}
 
     def fan(
         self, samples: Matrix, task: int = 1, deadline: float = math.inf, objects: str = "", rules: str = ""
@@ -145,6 +161,23 @@ class Figure:
             else:
                 pushes.append({"arrow": rounded(np.nan_to_num(self._controls.arrow(state, direction)))})
         return pushes
+
+    def _handles(self) -> list[int]:
+        """Return those of its parts by which it may be pulled: they move, and lie apart from one another."""
+        robot = self._scenario.robot
+        if not robot.drawn_links:
+            return []
+        postures = self._problem.start + np.random.default_rng(0).normal(
+            0, 0.3, (8, len(self._problem.start))
+        )
+        origins, taken, handles = robot.link_poses(postures)[..., :3], [self._problem.path(postures)], []
+        for part, name in reversed(list(enumerate(robot.drawn_links))):
+            own, least = origins[:, part], _HANDLE_SPACING * robot.reach
+            gaps = (np.linalg.norm(own - other, axis=1).mean() for other in taken)
+            if name in robot.link_names and np.ptp(own, axis=0).max() > least and min(gaps) > least:
+                taken.append(own)
+                handles.append(part)
+        return handles
 
     def _distinct_keys(self) -> list[dict[str, Any]]:
         """Keys that mean the same share an entry."""

@@ -59,6 +59,12 @@ def frame(gate: Gate) -> list[Prism]:
     ]
 
 
+def _in_the_world(bar: Box, gate: Gate) -> Box:
+    return bar.placed(
+        gate.center + bar.center @ gate.axes, (0, 0, np.sin(gate.yaw / 2), np.cos(gate.yaw / 2))
+    )
+
+
 def faces(shape: Shape) -> list[Matrix]:
     """Return the corners (count, 3) of each face in the world frame, anticlockwise from outside."""
     own = list(_simplified(shape.surface)) if isinstance(shape, Mesh) else own_faces(shape)
@@ -97,6 +103,7 @@ def describe_shape(shape: Shape) -> dict[str, Any]:
     middle = (lower + upper) / 2
     return {
         "faces": [rounded(face) for face in own],
+        "origin": rounded(shape.center),  # by which it is moved
         "center": rounded(middle),
         "top": rounded([*middle[:2], upper[2]]),
     }
@@ -109,22 +116,18 @@ def rounded(values: ArrayLike) -> Any:
 
 def describe_world(world: World) -> dict[str, Any]:
     """Describe the world as the page takes it."""
-
-    def solid(part: Prism) -> dict[str, Any]:
-        return {"outline": rounded(part.outline), "bottom": float(part.bottom), "top": float(part.top)}
-
     gates = [
         {
             "center": rounded(gate.center),
             "through": rounded(gate.axes[0]),
             "opening": rounded(gate.center + (_SQUARE * gate.half_opening) @ gate.axes[1:]),
-            "bars": [solid(bar) for bar in frame(gate)],
+            "bars": [describe_shape(_in_the_world(bar, gate)) for bar in bars(gate)],
         }
         for gate in world.gates
     ]
     return {
         "gates": gates,
         "obstacles": [describe_shape(obstacle) for obstacle in world.obstacles],
-        "fence": solid(prism(world.fence)) if world.fence else None,
+        "fence": describe_shape(world.fence) if world.fence else None,
         "radius": world.radius,
     }

@@ -20,7 +20,7 @@ from dircorr_ros.planning.planner import Planner
 from dircorr_ros.teaching.live.messages import to_trajectory
 from dircorr_ros.ui.page.console import LIVE, STALE
 from support import wait_until
-from support.browser import ADDRESS, PHONE, chromium, expect, mirror, pixels, visit
+from support.browser import ADDRESS, PHONE, chromium, expect, pixels, visit
 
 pytestmark = pytest.mark.ros
 
@@ -69,12 +69,20 @@ class Console:
         return self._probe.hears_nothing_for(LIVE / 2, self.beats, "web")
 
 
+def first_plan(plan_id):
+    scenario = load_scenario("mambo_gate")
+    plan = to_message(to_trajectory(Planner(scenario.problem).plan(scenario.bounds.center)))
+    plan.plan_id = plan_id
+    return plan
+
+
 def test_keys_and_buttons_reach_the_graph(processes, probe):
     console = Console(processes, probe, banner=MARKUP)
     with visit(console.address) as page:
-        expect(page.locator("#phase")).to_have_text("tracking")
+        expect(page.locator("#phase")).to_have_text("on the plan")
         for selector in ("#banner", "#weights span"):
             expect(page.locator(selector)).to_have_text(MARKUP)
+        expect(page.locator("#without-3d")).to_contain_text("no 3D view, as this browser has no WebGL")
         expect(page.locator("#advice")).to_contain_text("secret adviceNow doubting: secret doubt")
 
         page.keyboard.down("ArrowLeft")
@@ -90,7 +98,7 @@ def test_keys_and_buttons_reach_the_graph(processes, probe):
         assert left.held >= 0.19
 
         expected = []
-        page.focus("#quit")
+        page.focus("#accept")
         for key, action in (("Space", "stop"), ("l", "land"), ("Shift+K", "kill"), ("+", "widen")):
             page.keyboard.press("Control+u")
             page.keyboard.press("k")
@@ -126,7 +134,7 @@ def test_a_swipe_is_no_press_and_a_touch_counts_for_the_moment_it_began(processe
             points = [{"x": box["x"] + 20 + right, "y": box["y"] + 20 - up}] if box else []
             screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
 
-        expect(page.locator("#phase")).to_have_text("tracking")
+        expect(page.locator("#phase")).to_have_text("on the plan")
         page.clock.install()  # so that a slow computer does not turn these touches into long ones
         page.clock.pause_at(time.time() + 0.5)
         left, up = '#pad [data-key="left"]', '#pad [data-key="up"]'
@@ -139,7 +147,7 @@ def test_a_swipe_is_no_press_and_a_touch_counts_for_the_moment_it_began(processe
         assert (press.key, press.plan_id, press.step) == ("left", "a-1", 12)
 
         console.robot.phase, console.robot.running = "tracking", True
-        expect(page.locator("#phase")).to_have_text("tracking")
+        expect(page.locator("#phase")).to_have_text("on the plan")
         for way in ({"right": 40}, {"up": 40}):
             touch("Start", up)
             for _ in range(3):
@@ -158,17 +166,14 @@ def test_a_swipe_is_no_press_and_a_touch_counts_for_the_moment_it_began(processe
 def test_clicks_y_and_stops_are_about_the_plan_on_screen(processes, probe):
     console, goals = Console(processes, probe), probe.watch(PoseStamped)
     lesson, robot = console.lesson, console.robot
-    problem = load_scenario("mambo_gate").problem
-    plan = to_message(to_trajectory(Planner(problem).plan(load_scenario("mambo_gate").bounds.center)))
-    plan.plan_id = "a-1"
-    probe.publish(plan)
+    probe.publish(first_plan("a-1"))
 
     def publish(**fields):
         for name, value in fields.items():
             setattr(lesson, name, value)
         probe.publish(lesson)
 
-    with visit(console.address, reduced_motion="reduce") as page:
+    with visit(console.address, webgl=True, reduced_motion="reduce") as page:
         wait_until(lambda: pixels(page, "plan") > 100)
         publish(plan_id="a-2", settled=False)
         expect(page.locator("#next")).to_contain_text("This plan has been replaced")
@@ -179,18 +184,18 @@ def test_clicks_y_and_stops_are_about_the_plan_on_screen(processes, probe):
         publish(plan_id="a-1", settled=True, taught=True)
         robot.reason, robot.detail, robot.stops = "collision_ahead", "Halted.", 1
         robot.phase, robot.running, robot.ready = "hovering", False, True
-        expect(page.locator("#remark")).to_have_text("Collision ahead: Halted.")
+        expect(page.locator("#remark")).to_have_text("Halted.")
         publish(plan_id="a-2", success=lesson.SUCCEEDS)
-        expect(page.locator("#remark")).not_to_contain_text("ollision")
+        expect(page.locator("#remark")).not_to_contain_text("Halted")
         robot.reason, robot.detail, robot.stops = "joints_frozen", "The readings stand still.", 2
-        expect(page.locator("#remark")).to_have_text("Joints frozen: The readings stand still.")
+        expect(page.locator("#remark")).to_have_text("The readings stand still.")
         publish(plan_id="a-3", iteration=3)
         expect(page.locator("#iteration")).to_have_text("3")
-        assert "Joints frozen" in page.inner_text("#remark")
+        assert "stand still" in page.inner_text("#remark")
 
         probe.wait_until(lambda: probe.node.count_publishers("goal_pose"))
-        page.dblclick("#main-view canvas")
-        page.click("#main-view canvas", position={"x": 300, "y": 350})
+        page.dblclick("#main-view .marks")
+        page.click("#main-view .marks", position={"x": 300, "y": 350})
         probe.wait_until(lambda: goals)
         page.wait_for_timeout(1200)  # the target is still being worked out
         page.keyboard.press("Enter")
@@ -203,7 +208,7 @@ def test_clicks_y_and_stops_are_about_the_plan_on_screen(processes, probe):
             1,
         )
 
-        page.click("#main-view canvas", position={"x": 320, "y": 350})
+        page.click("#main-view .marks", position={"x": 320, "y": 350})
         page.keyboard.press("Enter")
         page.keyboard.press("k")
         probe.wait_until(lambda: goals[1:])
@@ -286,10 +291,9 @@ def test_only_a_page_on_screen_is_a_live_console_and_strangers_get_none(processe
 def test_a_blind_page_is_told_nothing_of_the_learner(processes, probe):
     console = Console(processes, probe, blind=True)
     with visit(console.address) as page:
-        state = mirror(page)
-        page.reload()
+        state = page.state
         expect(page.locator("#iteration")).to_have_text("1")
-        assert page.locator("#tools span").all_inner_texts() == ["Preview", "Quit"]
+        assert page.locator(":is(#tools, #drive) span").all_text_contents() == ["Quit", "Fly", "Land", "Stop"]
         for key in ("u", "U", "r", "y", "+"):
             page.keyboard.press(key)
         expect(page.locator("#remark")).to_contain_text("'+' is not a key")
@@ -297,6 +301,17 @@ def test_a_blind_page_is_told_nothing_of_the_learner(processes, probe):
         probe.wait_until(lambda: console.actions)
         assert console.actions == ["stop"]
         assert state["lesson"]["plan_id"] == "a-1"
+        console.robot.phase, console.robot.running = "hovering", False
+        probe.publish(first_plan("a-1"))
+        expect(page.locator("#time")).to_contain_text(" of ")
+        expect(page.locator("#phase")).to_have_text("hovering")
+        page.click("#timeline")
+        page.keyboard.press(".")
+        expect(page.locator("#remark")).to_contain_text("'.' is not a key")
+        assert page.evaluate("async () => (await import('./main.js')).stage.state.ghost") is None
+        assert not page.evaluate("async () => (await import('./main.js')).stage.drag.allows('plan')")
+        page.evaluate("async () => (await import('./main.js')).stage.drag.send({type: 'drag', what: 'plan'})")
+        expect(page.locator("#remark")).to_have_text("Nothing can be dragged here.")
         for secret in ("magnitude", "secret", "4321", "onerror", "volume", '"fan"'):
             assert secret not in json.dumps(state)
 

@@ -1,71 +1,58 @@
-"""Headless Chromium, kept off the network."""
+"""The page in headless Chromium, as its tests visit it."""
 
 import contextlib
-import json
-import shutil
+import io
 
-from playwright.sync_api import expect, sync_playwright
+import numpy as np
+from matplotlib.image import imread
+from playwright.sync_api import expect
 
-FLAGS = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-gpu",
-    "--no-proxy-server",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]
+from benchmarks.browser import ADDRESS, chromium, mirror, pixel_of
+
+__all__ = ["ADDRESS", "chromium", "expect", "mirror", "pixel_of"]
+
 LAPTOP = {"viewport": {"width": 1366, "height": 720}}
 PHONE = {"viewport": {"width": 390, "height": 740}, "has_touch": True, "is_mobile": True}
-ADDRESS = r"teaching page: (http://\S+)"
 
 expect.set_options(timeout=30_000)
 
 
 @contextlib.contextmanager
-def chromium():
-    """The system's, or else the one from ``playwright install chromium``."""
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=next(found, None), args=FLAGS)
-        try:
-            yield browser
-        finally:
-            browser.close()
+def visit(address, screen=LAPTOP, webgl=False, **options):
+    """A page at that address, with its ``state``. It must raise no error, and ask nothing of any other place.
 
-
-@contextlib.contextmanager
-def visit(address, screen=LAPTOP, **options):
-    """A page at that address. It must raise no error, and ask nothing of any other place."""
-    with chromium() as browser:
+    Software WebGL would take the test's one core from a robot that is moving, so it is only on request.
+    """
+    with chromium(webgl) as browser:
         page, errors, requests = browser.new_page(**screen, **options), [], []
         page.on("pageerror", lambda error: errors.append(error.stack))
         page.on("request", lambda request: requests.append(request.url))
+        page.state = mirror(page)
         page.goto(address)
         yield page
         assert not errors, errors
         assert all(url.startswith(address) for url in requests)
 
 
-def mirror(page):
-    """A dictionary that follows what the node sends the page, from its next load on."""
-    state = {}
-    page.on(
-        "websocket", lambda socket: socket.on("framereceived", lambda text: state.update(json.loads(text)))
-    )
-    return state
+def picture(page):
+    """The large view as the screen shows it: (rows, columns, 3), from 0 to 255."""
+    view = page.locator(f"#{page.get_attribute('body', 'data-large')}-view")
+    return (255 * imread(io.BytesIO(page.screenshot(clip=view.bounding_box())))[..., :3]).round()
 
 
 def pixels(page, colour):
-    """How many pixels of the main view have exactly the colour of that name."""
-    count = """name => {
-        const canvas = document.querySelector("#main-view canvas");
-        const wanted = parseInt(getComputedStyle(canvas).getPropertyValue(`--${name}`).slice(1), 16);
-        const image = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-        const bytes = new DataView(image.data.buffer);
-        let count = 0;
-        for (let at = 0; at < bytes.byteLength; at += 4) count += bytes.getUint32(at) === wanted * 256 + 255;
-        return count;
-    }"""
-    return page.evaluate(count, colour)
+    """How many pixels of the large view have the colour of that name. The legend has about 40."""
+    code = page.evaluate("name => getComputedStyle(document.body).getPropertyValue(`--${name}`)", colour)
+    return int((np.abs(picture(page) - list(bytes.fromhex(code[1:]))).max(axis=-1) <= 2).sum())
+
+
+def start(processes, *arguments):
+    graph = processes.dircorr("sim", *arguments, "--no-browser", "--json")
+    return graph, graph.wait_for(ADDRESS, timeout=60)[1]
+
+
+def ready_for(page, iteration):
+    """Wait until that iteration's plan can be flown, and tell whether it succeeds."""
+    expect(page.locator("#iteration")).to_have_text(str(iteration))
+    expect(page.locator("#fly")).to_have_attribute("aria-disabled", "false")
+    return page.get_attribute("body", "data-success") == "true"

@@ -319,8 +319,8 @@ class Arm(Robot):
         return self.chain.capsules(self._positions(states)), self.chain.radii
 
     @property
-    def held_capsules(self) -> list[int]:
-        return [at for at, solid in enumerate(self.chain.solids) if solid.part == HELD]
+    def held_link(self) -> int | None:
+        return self.drawn_links.index(HELD) if HELD in self.drawn_links else None
 
     @property
     def drawn_links(self) -> Sequence[str]:

@@ -1,41 +1,39 @@
-"""The web node's logic: what the page is shown, and what its keys and clicks do."""
+"""The web node's logic: what the page is told, and what its keys and clicks do."""
 
 from __future__ import annotations
 
 import math
 import os.path
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from dircorr_ros.arrays import Vector, rows
 from dircorr_ros.errors import InputError
 from dircorr_ros.keys import COMMAND_KEYS, TEACHING_ACTIONS
 from dircorr_ros.protocol import (
     RULE,
     Command,
+    Draft,
+    Drag,
     ExecutionState,
     Goal,
     LessonState,
-    ObjectPose,
     Outlet,
     Receipt,
     Trajectory,
 )
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.scenarios.sightings import Sightings
-from dircorr_ros.teaching.live.whereabouts import Whereabouts
 from dircorr_ros.ui.console import AT_REST, LONGEST_LANDING, SILENCE, Audience, Console
-from dircorr_ros.ui.figure import Figure
+from dircorr_ros.ui.page import three
 from dircorr_ros.ui.page.access import Door
 from dircorr_ros.ui.page.fan_worker import FanWorker
 from dircorr_ros.ui.page.inbox import Event, Inbox
+from dircorr_ros.ui.page.mesh_worker import MeshWorker
+from dircorr_ros.ui.page.picture import Picture
 from dircorr_ros.ui.page.server import PageServer
-from dircorr_ros.ui.page.story import ShownPlan, ShownPress, Story
-from dircorr_ros.ui.page.views import learner_view, lesson_view, plans_view, robot_view, rules_view
-from dircorr_ros.ui.scene import describe_shape, rounded
+from dircorr_ros.ui.page.views import learner_view, lesson_view, robot_view, rules_view
+from dircorr_ros.ui.words import stop_in_words
 
 LIVE = 1.0  # s: a page is live while it has answered a clock reading no older than this
 STALE = 2.5  # s: a key from a page that far behind is dropped, unless it stops the robot
@@ -49,16 +47,10 @@ class PageConsole(Console):
     ) -> None:
         """A ``blind`` page hides all that would tell a study's participant which learner it is."""
         super().__init__(outlet, audience)
-        self._fan, self._blind, self._rule_reader = fan, blind, scenario.rule_reader
+        self._fan, self._blind, self._meshes = fan, blind, MeshWorker(scenario.robot.link_visuals())
         self.times_every_press = blind  # or the moment at which an arrow appears would name the learner
-        self._problem, self.figure = scenario.problem, Figure(scenario)
-        self.story = Story(spacing=self.figure.size / 250)
-        self._whereabouts = Whereabouts(self._problem.n_states)
-        self._posed: list[float] = []  # the state that the robot was drawn in
-        self.sightings = Sightings(scenario)
-        self.objects, self._changes = self.sightings.world("").objects, ""  # those of the newest plan's task
-        self._objects_have_moved = False
-        self.links: list[list[float]] = []
+        self.picture = Picture(scenario, lambda **values: self._server.show(**values))
+        self._released = ""  # the id of the last drag that was let go
         self._event = Event("alive")  # the one being handled
         self._answered, self._leaving_since = -math.inf, math.inf
         self._has_left = False
@@ -71,23 +63,10 @@ class PageConsole(Console):
     def serve(self, door: Door, banner: str, wake: Callable[[], object]) -> None:
         """Start the server, whose thread calls ``wake`` when there is something to ``read``."""
         self._inbox = Inbox(wake)
-        self._server = PageServer(door, self._inbox)
-        self._server.show(
-            scene=self.figure.describe() | {"commands": self._commands_offered, "banner": banner}
-        )
-        self._show_pose()
-        self._show_objects()
-
-    def take_object(self, pose: ObjectPose) -> None:
-        self._objects_have_moved |= self.sightings.take(pose)
-
-    def _show_objects(self) -> None:
-        self._objects_have_moved = False
-        with suppress(InputError):  # The executor says what is wrong with such a plan.
-            self.objects = self.sightings.world(self._changes).objects
-        self._server.show(
-            objects=[describe_shape(shape) | {"name": name} for name, shape in self.objects.items()]
-        )
+        self._server = PageServer(door, self._inbox, self._meshes)
+        page = {"commands": self._commands_offered, "blind": self._blind, "banner": banner}
+        self.picture.refresh()
+        self._server.show(scene=self.picture.figure.describe() | page | {"has_three": three.is_installed()})
 
     @property
     def is_live(self) -> bool:
@@ -97,108 +76,47 @@ class PageConsole(Console):
         before = self.lesson
         super().take_lesson(lesson)
         if lesson.path == before.path or lesson.taught:
-            self.story.take_back(before.presses - lesson.presses)
+            self.picture.story.take_back(before.presses - lesson.presses)
         elif os.path.isfile(lesson.path):  # noqa: PTH113 (Path.is_file raises in a folder that we may not read)
             try:
-                self.story.recall(Path(lesson.path), lesson.plan_id)
+                self.picture.story.recall(Path(lesson.path), lesson.plan_id)
             except InputError as error:
                 self.outlet.warn(f"not showing earlier plans: {error}")
-        self._server.show(lesson=lesson_view(lesson, self._blind) | rules_view(lesson, self._rule_reader))
+        self._server.show(
+            lesson=lesson_view(lesson, self._blind) | rules_view(lesson, self.picture.rules_in(lesson.rules))
+        )
         if not self._blind:
             self._server.show(learner=learner_view(lesson))
         self._show_robot()
-        self._show_story()
+        self.picture.take_lesson(lesson)
 
     def take_receipt(self, receipt: Receipt) -> None:
         super().take_receipt(receipt)
-        place, arrow = receipt.position.tolist(), receipt.arrow.tolist()
-        if not receipt.refusal and receipt.iteration and np.isfinite([place, arrow]).all():
-            self.story.add_press(
-                ShownPress(
-                    receipt.id, receipt.iteration, receipt.step, receipt.key, place, arrow, receipt.task or 1
-                )
-            )
-            self._show_story()
+        self.picture.take_receipt(receipt)
 
     def take_execution(self, execution: ExecutionState) -> None:
-        before = self.execution
         super().take_execution(execution)
-        position = robot_view(execution)["position"]
-        self._whereabouts.see(execution)
-        self._show_pose()
-        if execution.run != before.run:
-            self.story.begin_run()
-        if position and not execution.preview and (execution.running or execution.phase == "braking"):
-            self.story.visit(self.links[-1] if self.links else position)
-        if (execution.running, execution.plan_id) != (before.running, before.plan_id):
-            self._show_story()
+        self.picture.take_execution(execution)
         self._show_robot()
 
     def _show_robot(self) -> None:
         if self.execution_at > -math.inf:
-            more = {"stop_is_past": self.stop_is_past, "plan_to_correct": self.plan_to_correct()}
-            self._server.show(robot=robot_view(self.execution) | more, trail=self.story.trail, hint=self.hint)
+            robot, is_past = self.execution, self.stop_is_past
+            stop = stop_in_words(robot.reason, robot.detail, is_past)
+            more = {"stop": stop, "stop_is_past": is_past, "plan_to_correct": self.plan_to_correct()}
+            self._server.show(robot=robot_view(robot) | more, trail=self.picture.story.trail, hint=self.hint)
 
     def take_trajectory(self, trajectory: Trajectory) -> None:
-        if trajectory.objects != self._changes:
-            self._changes = trajectory.objects
-            self._show_objects()
-        if trajectory.failure:
-            return
-        count, path = max(len(trajectory.path), 2), trajectory.path
         try:
-            states = rows(trajectory.states, count, self._problem.n_states, "a trajectory's states")
-            path = rows(path, count, 3, "a trajectory's path")
+            self.picture.take_trajectory(trajectory)
         except InputError as error:
             self.hint = f"Cannot show the plan: {error}"
-            return
-        self.story.add_plan(
-            ShownPlan(
-                trajectory.plan_id,
-                rounded(path),
-                trajectory.first_step,
-                states,
-                self.figure.curve(states),
-                trajectory.task or 1,
-                self.figure.gauges(states, path, trajectory.dt),
-            )
-        )
-        self._whereabouts.add_plan(trajectory.plan_id, states)
-        self._show_story()
 
-    def _show_story(self) -> None:
-        story = self.story
-        if plan := self.shown_plan():
-            self._server.show(plans=plans_view(story, plan), presses=[vars(press) for press in story.presses])
-
-    def shown_plan(self) -> ShownPlan | None:
-        """Return the plan that is being run, or else the newest."""
-        story, robot = self.story, self.execution
-        if not story.plans:
-            return None
-        return (story.plan(robot.plan_id) if robot.running else None) or story.plans[-1]
-
-    def ends_of(self, plan: ShownPlan) -> tuple[Vector, Vector | None]:
-        """Return the positions (3,) of its task's start and target, in m."""
-        for task in self.lesson.tasks[plan.task - 1 : plan.task]:
-            return task.start, task.goal if math.isfinite(task.goal[0]) else None
-        return self.figure.start, self.figure.target
-
-    def _state_to_draw(self) -> Vector:
-        """Return the state of a preview while it plays, else the robot's own, else the plan's start."""
-        robot, plan = self.execution, self.shown_plan()
-        previewing = robot.running and robot.preview
-        if not previewing and self._whereabouts.state is not None:
-            return self._whereabouts.state
-        return self.figure.state_at(plan.states if plan else None, robot.progress if previewing else 0.0)
-
-    def _show_pose(self) -> None:
-        state = self._state_to_draw()
-        if (posed := state.round(3).tolist()) != self._posed:  # rounded, as a real arm's readings tremble
-            self._posed = posed
-            self.links = self.figure.links(state)
-            capsules, pushes = self.figure.capsules(state), self.figure.pushes(state)
-            self._server.show(pose={"links": self.links, "capsules": capsules, "pushes": pushes})
+    def take_draft(self, draft: Draft) -> None:
+        if draft.id == self._released and not draft.kept:
+            self.expect_no_new_plan()
+        if not self._blind:
+            self.picture.take_draft(draft)
 
     def read(self) -> None:
         for event in self._inbox.take():
@@ -228,8 +146,20 @@ class PageConsole(Console):
         elif event.type == "goal":
             self.outlet.send(Goal(np.array([event.x, event.y, event.z])))
             self.expect_new_plan()
+        elif event.type == "drag":
+            self._drag(event)
         else:
             self.key_down(event.key)
+
+    def _drag(self, event: Event) -> None:
+        if self._blind:
+            self.hint = "Nothing can be dragged here."
+            return
+        to = np.array([event.x, event.y, event.z])
+        self.outlet.send(Drag(event.id, event.plan, event.what, event.step, event.name, to, event.released))
+        if event.released:
+            self._released = event.id
+            self.expect_new_plan()
 
     def moment_of_press(self) -> tuple[str, int]:
         """A press belongs to what the page showed as the key or finger went down, which was a while ago."""
@@ -242,10 +172,11 @@ class PageConsole(Console):
         now = self.outlet.clock()
         missing = now - self.execution_at > SILENCE
         self._server.show(clock=math.floor(now * 1000) / 1000, hint=self.hint, missing=missing)
-        if self._objects_have_moved:
-            self._show_objects()
+        self.picture.refresh()
         if self._server.watched and not self._blind:
-            self._fan.want(self.lesson.samples, self.lesson.task or 1, self._changes, self.lesson.rules)
+            self._fan.want(
+                self.lesson.samples, self.lesson.task or 1, self.picture.changes, self.lesson.rules
+            )
             self._server.show(fan=self._fan.paths)
         waited = now - self._leaving_since
         if waited > LONGEST_LANDING or (waited > 0 and self._at_rest()):

@@ -14,11 +14,12 @@ from dircorr_ros.keys import SAFETY_ACTIONS, action_of
 RATE = 40.0  # messages a second from one page; ten fingers do not reach it
 BURST = 80
 MAX_WAITING = 200
+_TYPES = ("down", "up", "alive", "task", "goal", "rule", "drag")
 
 
 @dataclass(frozen=True)
 class Event:
-    type: str  # down or up for a key; alive for a page that is on screen; task, goal or rule for a click
+    type: str  # down or up for a key; alive for a page on screen; task, goal or rule for a click; or drag
     clock: float = 0.0  # s: the node's latest clock reading that the page had
     key: str = ""
     held: float = 0.0  # s, when a key comes up
@@ -31,6 +32,10 @@ class Event:
     z: float = 0.0
     rule: int = 0  # its number, and its settings as in a Command
     settings: str = ""
+    id: str = ""  # These four are as in a Drag, whose plan, step and place are above.
+    what: str = ""
+    name: str = ""
+    released: bool = False
 
     @property
     def action(self) -> str:
@@ -48,7 +53,7 @@ def parse_event(text: str) -> Event | None:
         event = Event(**json.loads(text))
     except (ValueError, TypeError, RecursionError):
         return None
-    kinds = {"str": (str,), "int": (int,), "float": (int, float)}
+    kinds = {"str": (str,), "int": (int,), "bool": (bool,), "float": (int, float)}
     if any(type(getattr(event, field.name)) not in kinds[str(field.type)] for field in fields(event)):
         return None
     in_range = 0 <= event.clock < 1e12 and 0 <= event.held < 1e6 and 0 <= event.step < 1e6
@@ -57,12 +62,8 @@ def parse_event(text: str) -> Event | None:
         and 0 <= event.rule < 1e6
         and all(abs(value) < 1e9 for value in (event.x, event.y, event.z))
     )
-    printable = (event.key + event.plan + event.shown + event.settings).isprintable()
-    return (
-        event
-        if in_range and printable and event.type in ("down", "up", "alive", "task", "goal", "rule")
-        else None
-    )
+    printable = all(value.isprintable() for value in vars(event).values() if isinstance(value, str))
+    return event if in_range and printable and event.type in _TYPES else None
 
 
 class Allowance:

@@ -25,7 +25,8 @@ PING_PERIOD = 20.0  # s; a connection that leaves a ping unanswered is closed
 CLOSING_TIME = 0.5  # s
 LAST_WORDS = 0.05  # s in which the pages are sent what was shown last
 
-_FILES = {path.name: path for path in (Path(__file__).parent / "static").iterdir()}
+_STATIC = Path(__file__).parent / "static"
+_FILES = {path.relative_to(_STATIC).as_posix(): path for path in _STATIC.rglob("*.*")}
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",

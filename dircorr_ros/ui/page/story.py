@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +25,9 @@ class ShownPlan:
     path: list[list[float]]  # (steps + 1, 3), m
     first_step: int = 0
     states: Matrix | None = None  # (steps + 1, n_states); a lesson file does not have them
-    curve: list[list[float]] | None = None  # (n, 3), m: a finer path, where straight pieces would show
     task: int = 1
-    gauges: dict[str, Any] | None = None  # its tilted axis and its speed at each step
+    dt: float = 0.0  # s
+    motion: dict[str, Any] = field(default_factory=dict)  # as a Figure describes it, if there are states
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import Any
 
 from dircorr_ros.arrays import Vector
-from dircorr_ros.errors import InputError
 from dircorr_ros.keys import APPROVE_KEY, rule_keys, task_keys
-from dircorr_ros.protocol import APPROVE, UNJUDGED, WATCHED, ExecutionState, LessonState
-from dircorr_ros.rules.settings import RuleReader, Rules
+from dircorr_ros.protocol import APPROVE, UNJUDGED, WATCHED, Draft, ExecutionState, LessonState
+from dircorr_ros.rules.settings import Rules
 from dircorr_ros.ui.page.story import ShownPlan, Story
 
 _TELLING_OUTCOMES = ("converged",)  # only some learners end like this
@@ -34,7 +32,7 @@ def _success(code: int) -> bool | None:
 def lesson_view(lesson: LessonState, blind: bool) -> dict[str, Any]:
     """Return the part of a lesson that a study's participant may see too."""
     fields = ("iteration", "limit", "presses", "plan_id", "open_plan", "settled", "verdict", "notice")
-    more = ("confirming", "accepted", "steps", "taught", "task", "next_task")
+    more = ("confirming", "accepted", "steps", "taught", "task", "next_task", "moves_objects")
     tasks = [
         {
             "start": _place(task.start),
@@ -52,11 +50,13 @@ def lesson_view(lesson: LessonState, blind: bool) -> dict[str, Any]:
     }
 
 
-def rules_view(lesson: LessonState, reader: RuleReader) -> dict[str, Any]:
+def draft_view(draft: Draft) -> dict[str, Any]:
+    fields = ("id", "verdict", "hindrance", "kept")
+    return {name: getattr(draft, name) for name in fields} | {"success": _success(draft.success)}
+
+
+def rules_view(lesson: LessonState, rules: Rules) -> dict[str, Any]:
     """Return the rules, and the keys that a lesson has for them."""
-    rules: Rules = ()
-    with suppress(InputError):  # The executor says what is wrong with such rules.
-        rules = reader.read_text(lesson.rules or "[]")
     keys = {name: character for character, name in rule_keys(lesson.keys).items()}
     return {name: getattr(lesson, name) for name in ("learns_rules", "has_asked_all", "brief")} | {
         "rules": [
@@ -81,7 +81,7 @@ def learner_view(lesson: LessonState) -> dict[str, Any]:
 
 
 def robot_view(robot: ExecutionState) -> dict[str, Any]:
-    fields = ("phase", "ready", "done", "plan_id", "run", "running", "preview", "step", "reason", "detail")
+    fields = ("phase", "ready", "done", "plan_id", "run", "running", "preview", "step", "under_way")
     measures = ("progress", "yaw", "battery")
     return {
         **{name: getattr(robot, name) for name in fields},
@@ -96,11 +96,12 @@ def plans_view(story: Story, shown: ShownPlan) -> dict[str, Any]:
     return {
         "id": shown.id,
         "task": shown.task,
-        "path": shown.curve or shown.path,
-        "gauges": shown.gauges,
+        "path": shown.path,
+        "steps": len(shown.path) - 1,
+        **shown.motion,
         "join": shown.path[shown.first_step] if 0 < shown.first_step < len(shown.path) else None,
         "earlier": [
-            plan.curve or plan.path
+            plan.motion.get("path", plan.path)
             for plan in story.plans
             if plan.path != shown.path and plan.task == shown.task
         ],

@@ -10,24 +10,12 @@ from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.loading import load_scenario
 from support import wait_until
 from support.arms import EXAMPLE
-from support.browser import ADDRESS, PHONE, expect, mirror, pixels, visit
+from support.browser import PHONE, expect, pixels, ready_for, start, visit
 
 pytestmark = pytest.mark.ros
 
 CALM = {"reduced_motion": "reduce"}  # fewer frames to draw
 REMEDIES = {"right": "ArrowLeft", "left": "ArrowRight", "low": "ArrowUp", "high": "ArrowDown"}
-
-
-def start(processes, *arguments):
-    graph = processes.dircorr("sim", *arguments, "--no-browser", "--json")
-    return graph, graph.wait_for(ADDRESS, timeout=60)[1]
-
-
-def ready_for(page, iteration):
-    """Wait until that iteration's plan can be flown, and tell whether it succeeds."""
-    expect(page.locator("#iteration")).to_have_text(str(iteration))
-    expect(page.locator("#fly")).to_have_attribute("aria-disabled", "false")
-    return page.get_attribute("body", "data-success") == "true"
 
 
 def press_at(page, percent, keys):
@@ -72,16 +60,17 @@ def test_the_mambo_is_taught_through_the_gate_with_a_reload_in_flight(processes,
         probe.beat("console")  # as the terminal would: on a busy computer a reload can outlast the watchdog
         page.keyboard.press("Enter")
         press_at(page, 15, [])
-        expect(page.locator("#phase")).to_have_text("tracking")
-        state = mirror(page)
+        expect(page.locator("#phase")).to_have_text("on the plan")
+        state = page.state
+        state.clear()
         page.reload()
         expect(page.locator("#presses")).to_have_text(presses)
         assert len(state["presses"]) == int(presses) > 0
         assert len(state["plans"]["earlier"]) == iteration - 1
         assert state["trail"][0] == pytest.approx(state["scene"]["start"], abs=0.2)
         expect(page.locator("#phase")).to_have_text("hovering")
-        assert (state["robot"]["progress"], state["robot"]["reason"]) == (1, "")
-        expect(page.locator("#legend .fan")).to_be_visible()
+        assert (state["robot"]["progress"], state["robot"]["stop"]) == (1, "")
+        expect(page.locator("#legend .band")).to_be_visible()
         assert len(state["fan"]) > 12 and not page.is_visible("#weights output")
         assert pixels(page, "good") > 100 and pixels(page, "press") > 20
         result = accept(page, graph)
@@ -92,8 +81,7 @@ def test_the_mambo_is_taught_through_the_gate_with_a_reload_in_flight(processes,
 def test_the_arm_is_taught_round_the_wall_and_a_wrong_press_is_undone(processes):
     graph, address = start(processes, "arm_game")
     with visit(address, **CALM) as page:
-        state = mirror(page)
-        page.reload()
+        state = page.state
         assert not ready_for(page, 1)
         page.keyboard.press("p")
         press_at(page, 5, ["ArrowRight", "Space"])
@@ -116,8 +104,7 @@ def test_a_taught_drone_is_sent_on_by_clicking(processes, stored):
     before = path.read_bytes()
     graph, address = start(processes, "--taught", path)
     with visit(address, **CALM) as page:
-        state = mirror(page)
-        page.reload()
+        state = page.state
         assert ready_for(page, 1)
         view = page.locator("#top-view canvas")
         size = view.bounding_box()
@@ -144,8 +131,7 @@ def test_a_resumed_lesson_shows_its_past_and_goes_on_by_touch_on_a_phone(process
         lesson.update()
     graph, address = start(processes, "quadrotor_game", "--lesson", lesson.path, "--online")
     with visit(address, PHONE, **CALM) as page:
-        state = mirror(page)
-        page.reload()
+        state = page.state
         ready_for(page, 2)
         assert [press["key"] for press in state["presses"]] == ["s"]
         assert len(state["plans"]["earlier"]) == 1
@@ -160,6 +146,7 @@ def test_a_resumed_lesson_shows_its_past_and_goes_on_by_touch_on_a_phone(process
         expect(page.locator("#iteration")).to_have_text("3")
         page.locator("#saved").scroll_into_view_if_needed()
         expect(page.locator("#stop")).to_be_in_viewport(ratio=1)
+        page.tap("#more summary")
         page.tap("#quit")
         assert graph.wait(60) == 0
     assert json.loads(graph.out)["presses"] == 2
@@ -168,8 +155,7 @@ def test_a_resumed_lesson_shows_its_past_and_goes_on_by_touch_on_a_phone(process
 def test_an_arm_from_a_urdf_is_drawn_and_taught_over_its_crate(processes):
     graph, address = start(processes, EXAMPLE)
     with visit(address, **CALM) as page:
-        state = mirror(page)
-        page.reload()
+        state = page.state
         ready_for(page, 1)
         stood = state["pose"]["links"]
         page.keyboard.press("p")

@@ -1,14 +1,14 @@
 // Buttons for mouse and touch. Each presses the key that it shows.
 
 import { isReplaced } from "./coach.js";
-import { find, make, sentence, write } from "./dom.js";
+import { find, flag, make, sentence, unfocusable, write } from "./dom.js";
 import { cap } from "./keys.js";
 
 const SLOTS = ["back", "up", "forward", "left", "down", "right"];
 const TOOLS = {
   preview: "Play the plan on screen only; presses count",
   repeat: "Run the last plan again, and average the new presses with its earlier ones",
-  undo: "Take back the last update",
+  undo: "Take back the last correction",
   widen: "Widen the weights' bounds, keeping what was taught",
   accept: "End the lesson with this plan",
   quit: "End the lesson; it is saved and can be resumed",
@@ -27,15 +27,17 @@ export function buildControls(scene, keys) {
     else element.onclick = (event) => tap(key, keys, event);
     return element;
   };
-  const tools = Object.keys(TOOLS).filter((action) => action in scene.commands);
-  find("#tools").append(...tools.map((action) => command(action, sentence(action), TOOLS[action])));
+  const tools = (...actions) => actions.filter((action) => action in scene.commands).map((action) => command(action, sentence(action), TOOLS[action]));
+  find("#scrubber").prepend(...tools("preview"));
+  find("#tools").append(...tools("repeat", "widen", "quit"));
+  find("#tools").addEventListener("click", () => (find("#more").open = false));
   find("#drive").append(
+    ...tools("undo", "accept"),
     command("fly", scene.verb, "Carry out the plan"),
+    ...(scene.flown ? [command("land", "Land", "Land here")] : []),
     command("stop", "Stop", scene.flown ? "Brake and hover" : "Stop the run"),
   );
-  if (scene.flown) {
-    find("#drive").append(command("land", "Land", "Land here"), command("kill", KILL, "The drone will fall"));
-  }
+  if (scene.flown) find("#more").before(command("kill", KILL, "The drone will fall"));
   buildPad(scene, keys);
 }
 
@@ -47,7 +49,7 @@ export function showRuleKeys({ learns_rules: learns, rule_keys: { approve, ...co
     write(find("#widen span"), learns ? "Features" : "Widen");
     find("#widen").title = learns ? "Keep the rules, and go on with automatic features" : TOOLS.widen;
   }
-  if (!learns || group.children.length) return;
+  if (!learns || find("#approve")) return;
   for (const [name, key] of Object.entries(corrections)) {
     const element = button(name, [key], keys, { className: "correction" });
     whileHeld(element, key, keys, { maySwipe: true });
@@ -55,7 +57,7 @@ export function showRuleKeys({ learns_rules: learns, rule_keys: { approve, ...co
   }
   const element = button("Approve", [approve], keys, { id: "approve", title: "This plan was fine. The lesson goes on" });
   element.onclick = (event) => tap(approve, keys, event);
-  group.append(element);
+  find("#fly").before(element);
 }
 
 /** A key sits where it pushes the robot, or where its arrow points. */
@@ -72,9 +74,8 @@ function buildPad(scene, keys) {
 
 function button(label, names, keys, properties = {}) {
   const parts = [make("span", {}, label), make("kbd", {}, names.map(cap).join(" "))];
-  const element = make("button", { type: "button", ...properties }, ...parts);
+  const element = unfocusable(make("button", { type: "button", ...properties }, ...parts));
   element.dataset.key = names[0];
-  element.onmousedown = (event) => event.preventDefault(); // it takes no focus, so Enter still flies
   keys.addEventListener("change", () => element.classList.toggle("down", names.some((key) => keys.isDown(key))));
   return element;
 }
@@ -124,11 +125,11 @@ function onSecondClick(element, key, keys) {
 }
 
 /** Dim what would do nothing now. It stays pressable, and the node says why not. */
-export function showControls({ connected, lesson, robot }) {
+export function showControls({ connected, lesson, robot, ghost }) {
   const open = connected && lesson && robot && !lesson.outcome;
   const idle = open && robot.ready && lesson.settled;
-  const correctable = open && robot.plan_to_correct && !isReplaced(lesson, robot);
-  find("#accept")?.classList.toggle("armed", Boolean(open && lesson.confirming));
+  const correctable = open && (ghost !== null || robot.plan_to_correct) && !isReplaced(lesson, robot);
+  flag("correctable", Boolean(correctable));
   const usable = {
     "#pad button, #rule-keys .correction": correctable,
     "#approve": idle && robot.watched && robot.plan_id === lesson.plan_id,

@@ -13,4 +13,15 @@ export function write(element, text) {
   if (element.textContent !== String(text)) element.textContent = text;
 }
 
+/** Sets one of the body's data attributes, by which the style sheets show and hide things. */
+export function flag(name, value) {
+  if (document.body.dataset[name] !== String(value)) document.body.dataset[name] = value;
+}
+
+/** A click on it takes no focus, so that Enter still flies. */
+export function unfocusable(element) {
+  element.onmousedown = (event) => event.preventDefault();
+  return element;
+}
+
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);

@@ -1,6 +1,6 @@
 // Keys going down and coming up, from the keyboard or from the buttons.
 
-const NAMES = { Enter: "enter", " ": "space", ArrowUp: "up", ArrowDown: "down", ArrowLeft: "left", ArrowRight: "right" };
+const NAMES = { Enter: "enter", Escape: "escape", " ": "space", ArrowUp: "up", ArrowDown: "down", ArrowLeft: "left", ArrowRight: "right" };
 const CAPS = { enter: "Enter", space: "Space", K: "Shift K", up: "↑", down: "↓", left: "←", right: "→" };
 
 /** What is printed on a key. */

@@ -1,35 +1,52 @@
 // The header, and the cards beside the views.
 
-import { takesTargets } from "./aim.js";
-import { find, make, sentence, write } from "./dom.js";
+import { find, flag, make, sentence, unfocusable, write } from "./dom.js";
+import { takesTargets } from "./views/aim.js";
+import { forThisScreen, phaseInWords } from "./words.js";
 
 const LEAST_DEPTH = Math.log(10); // the search space's chart spans at least this ratio
 
 const percent = (share) => `${100 * Math.min(Math.max(share, 0), 1)}%`;
 const figure = (value) => (!Number.isFinite(value) ? "–" : value.toFixed(Math.abs(value) < 100 ? 2 : 0).replace(/^-(?=.*[1-9])/, "−").replace("-", ""));
 
-export function showPanel(state, news) {
+/** The switches under More, and the names that make a small view the large one. `change` takes news for the state. */
+export function buildSwitches(state, change) {
+  for (const input of document.querySelectorAll("#switches input")) {
+    unfocusable(input.parentElement);
+    input.onchange = () => (input.blur(), change({ switches: { ...state.switches, [input.name]: input.checked } }));
+  }
+  for (const button of document.querySelectorAll("[data-enlarges]")) unfocusable(button).onclick = () => change({ large: button.dataset.enlarges });
+  document.querySelectorAll("summary").forEach(unfocusable);
+  addEventListener("pointerdown", ({ target }) => target.closest("#more") || (find("#more").open = false));
+}
+
+/** `draft` is the plan that is being dragged, if there is one. */
+export function showPanel(state, news, draft) {
   const { scene, lesson, robot, connected } = state;
   const flags = {
     connected,
     planar: scene.planar,
     flown: scene.flown,
     running: connected && robot?.running,
-    success: lesson?.success,
+    success: draft ? draft.success : lesson?.success,
+    blind: scene.blind,
+    doubtful: state.fan.length,
+    ruled: state.marks?.rules.length,
+    broken: (draft?.marks ?? state.marks)?.broken.length,
+    flat: state.without3d,
     ended: lesson?.outcome || state.closed,
     taught: lesson?.taught,
     rules: lesson?.learns_rules,
     asking: lesson?.learns_rules && !lesson.has_asked_all,
     aimable: takesTargets(lesson),
   };
-  for (const [name, value] of Object.entries(flags)) {
-    if (document.body.dataset[name] !== String(Boolean(value))) document.body.dataset[name] = Boolean(value);
-  }
+  for (const [name, value] of Object.entries(flags)) flag(name, Boolean(value));
+  flag("large", state.without3d && state.large === "main" ? "top" : state.large);
+  write(find("#without-3d"), state.without3d && `Teach in these flat views. There is no 3D view, as ${state.without3d}.`);
   if (news.scene) showScene(scene);
   showRobot(state);
-  if (lesson && (news.lesson || news.presses)) showLesson(state);
-  if (news.fan) find("#legend .fan").hidden = !news.fan.length;
-  if (news.learner) showLearner(state.learner, lesson?.taught);
+  if (lesson) showLesson(state, draft ?? lesson);
+  if (news.learner) showLearner(state);
 }
 
 function showScene({ name, banner }) {
@@ -37,44 +54,36 @@ function showScene({ name, banner }) {
   write(find("#scenario"), name);
   write(find("#banner"), banner);
   find("#banner").hidden = !banner;
-  find("#weights summary").onmousedown = (event) => event.preventDefault(); // it takes no focus, so Enter still flies
 }
 
 function showRobot({ robot, lesson, connected, closed, missing }) {
   const absent = connected ? "no robot" : lesson?.outcome || closed ? "ended" : "offline";
-  write(find("#phase"), connected && robot && !missing ? robot.phase.replaceAll("_", " ") : absent);
+  write(find("#phase"), connected && robot && !missing ? phaseInWords(robot.phase) : absent);
   if (!robot) return;
-  find("#timeline > i").style.width = percent(robot.progress);
-  find("#timeline").ariaValueNow = Math.round(100 * robot.progress);
   find("#battery").hidden = robot.battery === null;
   find("#battery meter").value = robot.battery ?? 0;
   write(find("#battery b"), `${Math.round(robot.battery)} %`);
 }
 
-function showLesson({ scene, objects, lesson, presses }) {
+function showLesson({ scene, objects, lesson }, judged) {
   write(find("#iteration"), lesson.iteration);
   write(find("#presses"), lesson.presses);
-  write(find("#presses + span"), lesson.presses === 1 ? "press" : "presses");
+  write(find("#presses + span"), lesson.presses === 1 ? "correction" : "corrections");
   write(find("#updates"), Math.max(0, lesson.limit - lesson.iteration + 1));
-  const verdict = lesson.verdict.split("; ").map(sentence).join("\n").replace(/(\d) m /g, "$1\u00a0m\u00a0");
+  const verdict = judged.verdict.split("; ").map(sentence).join("\n").replace(/(\d) m /g, "$1\u00a0m\u00a0");
   find("#verdict").hidden = !scene.gates.length && !scene.obstacles.length && !objects.length && !verdict;
-  write(find("#verdict"), lesson.success === null ? "…" : (lesson.success ? "✓ " : "") + verdict);
-  const ticks = presses.filter(({ iteration, task }) => iteration === presses.at(-1).iteration && task === lesson.task).map(({ step }) => {
-    const tick = make("i", { className: presses.at(-1).iteration < lesson.iteration ? "past" : "" });
-    tick.style.left = percent(step / lesson.steps);
-    return tick;
-  });
-  find("#ticks").replaceChildren(...ticks);
+  write(find("#verdict"), judged.success === null ? "…" : (judged.success ? "✓ " : "") + verdict);
 }
 
-function showLearner(learner, taught) {
+function showLearner(state) {
+  const [{ learner }, taught] = [state, state.lesson?.taught];
   const doubts = learner.doubts.length ? `Now doubting: ${learner.doubts.join("; ")}.` : "";
   const advice = [learner.advice, doubts].filter(Boolean);
-  find("#advice").replaceChildren(...advice.map((text) => make("p", {}, text)));
+  find("#advice").replaceChildren(...advice.map((text) => make("p", {}, forThisScreen(text, state))));
   find("#advice").hidden = !advice.length;
   const saved = `Learner: ${learner.name}. Saved as you go in ${learner.path}`;
   write(find("#saved"), taught ? `As taught in ${learner.path}, which is not changed.` : saved);
-  find("#weights").hidden = find("#space").hidden = find("#saved").hidden = false;
+  find("#weights").hidden = find("#saved").hidden = false;
   showWeights(learner);
   showSpace(learner.log_volumes.filter((value) => value !== null));
 }

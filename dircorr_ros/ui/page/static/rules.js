@@ -1,6 +1,6 @@
 // The lesson's rules, in sentences. While they are learned, each can be confirmed, changed or struck out.
 
-import { find, make, write } from "./dom.js";
+import { find, make, unfocusable, write } from "./dom.js";
 
 const SHOWN = { rad: { unit: "°", factor: 180 / Math.PI, step: 1 } }; // any other unit is shown as it is
 
@@ -34,7 +34,7 @@ function editor({ settings, units, sentence }, change) {
   });
   const confirm = make("button", { type: "submit", className: "confirm" }, "Confirm");
   const strike = make("button", { type: "button", className: "strike", onclick: () => change("") }, "Strike out");
-  for (const button of [confirm, strike]) button.onmousedown = (event) => event.preventDefault(); // it takes no focus, so Enter still flies
+  [confirm, strike].forEach(unfocusable);
   const form = make("form", { ariaLabel: sentence }, ...fields.map(({ label }) => label), make("span", {}, confirm, strike));
   form.oninput = () => write(confirm, fields.some(({ isChanged }) => isChanged()) ? "Change" : "Confirm");
   form.onsubmit = (event) => {

@@ -1,10 +1,10 @@
 // Which way each key pushes, drawn as the view sees it.
 
-import { cap } from "./keys.js";
+import { cap } from "../keys.js";
 import { COLOURS } from "./painter.js";
-import { add, dot, length, subtract } from "./vector.js";
+import { add, dot, length, subtract } from "../views/vector.js";
 
-const STYLE = { stroke: COLOURS.quiet, width: 1.5, alpha: 0.9 };
+const STYLE = { stroke: COLOURS.quiet, width: 1.2, alpha: 0.6 };
 
 const toward = (angle) => [Math.cos(angle), Math.sin(angle)];
 
@@ -19,7 +19,7 @@ function drawPushes(painter, pushes, hub, gap) {
   const { camera, small } = painter;
   const steepness = ({ arrow }) => Math.abs(dot(arrow, camera.forward)); // 1 is straight into the screen
   const visible = pushes.filter((push) => steepness(push) < (camera.perspective && !small ? 0.995 : 0.8));
-  const [reach, size] = small ? [7, 14] : [26, 20];
+  const [reach, size] = small ? [7, 14] : [24, 20];
   const rim = gap + reach + 0.9 * size;
   const taken = [];
   for (const { arrow, label } of visible.sort((a, b) => steepness(a) - steepness(b))) {

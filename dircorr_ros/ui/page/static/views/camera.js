@@ -1,6 +1,6 @@
 // From the world (m; x forward, y left, z up) to a canvas (px).
 
-import { add, dot, length, mix, subtract } from "./vector.js";
+import { add, dot, length, mix, subtract, unit } from "./vector.js";
 
 const QUARTER = Math.PI / 2;
 
@@ -11,23 +11,30 @@ export const beside = ({ facing }) => ({ azimuth: facing + QUARTER, elevation: 0
 
 /** From behind the start, and a step to the side, which keeps the plan apart from its shadow. */
 export function behind({ kind, start, lower, upper, facing }) {
-  if (kind === "arm") return { azimuth: 0.65, elevation: 0.42, zoom: 1.1, perspective: true }; // or it hides its own hand
+  if (kind === "arm") return { azimuth: start[1] > 0 ? 1.1 : -1.1, elevation: 0.42, zoom: 1.05, perspective: true }; // or it hides its own plan
   const left = [-Math.sin(facing), Math.cos(facing), 0];
   const width = dot(left.map(Math.abs), subtract(upper, lower));
   const startsOnTheRight = dot(subtract(start, mix(lower, upper, 0.5)), left) < -0.1 * width;
-  return { azimuth: facing + (startsOnTheRight ? -0.2 : 0.3), elevation: 0.27, zoom: 1, perspective: true };
+  return { azimuth: facing + (startsOnTheRight ? -0.45 : 0.55), elevation: 0.3, zoom: 1.03, perspective: true };
+}
+
+/** A round distance in m that gives about ten squares. */
+export function gridSpacing({ lower, upper }) {
+  const rough = Math.max(upper[0] - lower[0], upper[1] - lower[1]) / 12;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  return power * [1, 2, 5, 10].find((times) => power * times >= rough);
 }
 
 export class Camera {
   /** It frames the box `bounds` within the rectangle `frame`. */
-  constructor({ azimuth, elevation, zoom, perspective }, { lower, upper }, frame) {
+  constructor({ azimuth, elevation, zoom, perspective, slide = [0, 0] }, { lower, upper }, frame) {
     const [cos, sin, level, steep] = [Math.cos(azimuth), Math.sin(azimuth), Math.cos(elevation), Math.sin(elevation)];
     this.perspective = Boolean(perspective);
     this.right = [sin, -cos, 0];
     this.down = [-steep * cos, -steep * sin, -level];
     this.forward = [level * cos, level * sin, -steep];
     this.centre = mix(lower, upper, 0.5);
-    this.distance = perspective ? 1.25 * length(subtract(upper, lower)) : Infinity;
+    this.distance = perspective ? 1.4 * length(subtract(upper, lower)) : Infinity;
 
     [this.pixels, this.origin] = [1, [0, 0]];
     const corners = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => lower.map((low, axis) => ((bits >> axis) & 1 ? upper[axis] : low)));
@@ -36,8 +43,8 @@ export class Camera {
     this.pixels = zoom * Math.max(1e-9, Math.min(frame.width / (most[0] - least[0]), frame.height / (most[1] - least[1])));
     const middle = mix(least, most, 0.5);
     this.origin = [
-      frame.left + frame.width / 2 - this.pixels * middle[0],
-      frame.top + frame.height / 2 - this.pixels * middle[1],
+      frame.left + frame.width / 2 - this.pixels * middle[0] + slide[0],
+      frame.top + frame.height / 2 - this.pixels * middle[1] + slide[1],
     ];
   }
 
@@ -55,15 +62,23 @@ export class Camera {
     return [this.origin[0] + scale * dot(offset, this.right), this.origin[1] + scale * dot(offset, this.down)];
   }
 
-  /**
-   * The point at that pixel which is as high as `like`, or null for the sky. A view from the side keeps the
-   * depth of `like` instead.
-   */
-  unproject(pixel, like) {
+  /** The normal of the plane in which a thing that stands on something moves: level, unless that is seen edge on. */
+  get levelNormal() {
+    return this.perspective || this.forward[2] ? [0, 0, 1] : this.forward;
+  }
+
+  /** The normal of the plane in which a path that goes `ahead` is pulled: its cross-section, if that can be seen well. */
+  normalAcross(ahead) {
+    const section = unit(ahead.with(2, 0));
+    if (this.perspective && Math.abs(dot(section, this.forward)) > 0.45) return section;
+    return this.forward[2] < -Math.SQRT1_2 ? [0, 0, 1] : this.forward.with(2, 0);
+  }
+
+  /** The point at that pixel in the plane through `like`, or null for the sky. */
+  unproject(pixel, like, normal) {
     const [across, down] = subtract(pixel, this.origin).map((offset) => offset / this.pixels);
     const seen = add(add(this.centre, this.right, across), this.down, down);
     const ray = this.perspective ? subtract(seen, add(this.centre, this.forward, -this.distance)) : this.forward;
-    const normal = this.perspective || this.forward[2] ? [0, 0, 1] : this.forward;
     const reach = dot(subtract(like, seen), normal) / dot(ray, normal);
     return Number.isFinite(reach) && !(this.perspective && reach <= -1) ? add(seen, ray, reach) : null;
   }

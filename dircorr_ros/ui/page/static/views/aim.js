@@ -1,6 +1,6 @@
 // Giving the robot a target by clicking on a view.
 
-const SLOP = 5; // px that a pointer may move in a click; more is a drag
+export const SLOP = 5; // px that a pointer may move in a click; more is a drag
 const DOUBLE_CLICK = 500; // ms within which most systems take a second click for a double one
 
 /** A lesson takes clicks only once it has a rule to try, lest the click that focuses the page changes its task. */
@@ -26,7 +26,10 @@ export function makeAimable(views, present, aim, send) {
 
   for (const view of views) {
     const { canvas } = view;
-    const placeOf = (event) => (present() && view.camera?.unproject([event.offsetX, event.offsetY], present())) ?? null;
+    const placeOf = (event) => {
+      const isFree = present() && view.camera && (!view.grip || view.grip.what === "object");
+      return isFree ? view.camera.unproject([event.offsetX, event.offsetY], present(), view.camera.levelNormal) : null;
+    };
     canvas.addEventListener("pointerdown", (event) => ([down, dragged] = [event, false]));
     canvas.addEventListener("pointermove", (event) => {
       if (event.buttons && down) dragged ||= Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > SLOP;

@@ -1,9 +1,9 @@
 // Strokes, fills and labels. A style has any of: stroke, fill, width, alpha, dash and closed.
 
-import { add, length, scale, subtract } from "./vector.js";
+import { add, length, scale, subtract } from "../views/vector.js";
 
 const sheet = getComputedStyle(document.documentElement);
-const NAMES = ["ground", "raised", "text", "quiet", "plan", "fan", "good", "press", "gate", "obstacle", "object", "target", "fence", "arm"];
+const NAMES = ["ground", "raised", "text", "quiet", "plan", "fan", "good", "press", "gate", "obstacle", "object", "target", "fence", "arm", "held", "rule", "broken"];
 export const COLOURS = Object.fromEntries(NAMES.map((name) => [name, sheet.getPropertyValue(`--${name}`).trim()]));
 
 export class Painter {
@@ -18,6 +18,19 @@ export class Painter {
   /** A line or polygon through points of the world. */
   shape(points, style) {
     this.flat(points.map((point) => this.camera.project(point)), style);
+  }
+
+  /** The skin over rings of points, filled once wherever it is seen. Only the pieces that are `wanted` count. */
+  surface(rings, style, wanted) {
+    const seen = rings.map((ring) => ring.map((point) => this.camera.project(point)));
+    this.context.beginPath();
+    seen.slice(1).forEach((ring, at) =>
+      ring.forEach((pixel, side) => {
+        const piece = [pixel, ring.at(side - 1), seen[at].at(side - 1), seen[at][side]];
+        if (wanted(piece)) piece.forEach(([x, y], corner) => (corner ? this.context.lineTo(x, y) : this.context.moveTo(x, y)));
+      }),
+    );
+    this.#paint(style);
   }
 
   /** Put off drawing something at that point of the world until all that lies behind it is drawn. */
@@ -58,12 +71,26 @@ export class Painter {
     this.context.fillText(text, x, y);
   }
 
+  pillWidth(text) {
+    this.context.font = `500 12px ${sheet.fontFamily}`;
+    return this.context.measureText(text).width + 12;
+  }
+
+  /** A label that can be read on anything. */
+  pill(text, [x, y], fill) {
+    const width = this.pillWidth(text);
+    this.context.beginPath();
+    this.context.roundRect(x - width / 2, y - 9, width, 18, 9);
+    this.#paint({ fill: COLOURS.ground, alpha: 0.7 });
+    this.text(text, [x, y], { fill, weight: 500 });
+  }
+
   keycap(text, [x, y]) {
     const size = this.small ? 14 : 20;
     this.context.beginPath();
     this.context.roundRect(x - size / 2, y - size / 2, size, size, size / 4);
-    this.#paint({ fill: COLOURS.raised, stroke: "#8c7a3c" });
-    this.text(text, [x, y], { fill: COLOURS.press, size: 0.7 * size, weight: 700 });
+    this.#paint({ fill: COLOURS.raised, stroke: COLOURS.fence, alpha: 0.8 });
+    this.text(text, [x, y], { fill: COLOURS.press, size: 0.7 * size, weight: 600, alpha: 0.9 });
   }
 
   #paint({ stroke, fill, width = 1, alpha = 1, dash = [] }) {
@@ -79,4 +106,20 @@ export class Painter {
       context.stroke();
     }
   }
+}
+
+/** Negative for a face that is seen from outside. */
+export function signedArea(pixels) {
+  return pixels.reduce((sum, [x, y], at) => sum + pixels.at(at - 1)[0] * y - x * pixels.at(at - 1)[1], 0);
+}
+
+/** An empty context that takes CSS pixels. */
+export function cleared(canvas, width, height) {
+  const ratio = Math.min(devicePixelRatio, 2);
+  const size = { width: Math.round(width * ratio), height: Math.round(height * ratio) };
+  if (canvas.width !== size.width || canvas.height !== size.height) Object.assign(canvas, size);
+  const context = canvas.getContext("2d");
+  context.setTransform(ratio, 0, 0, ratio, 0, 0);
+  context.clearRect(0, 0, width, height);
+  return context;
 }

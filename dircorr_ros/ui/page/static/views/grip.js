@@ -1,0 +1,101 @@
+// Taking hold of the plan, of a link of the ghost, of the target or of an object, in any view.
+
+import { SLOP } from "./aim.js";
+import { stanceOn } from "./moment.js";
+import { add, along, clamp, crossingOf, distance, dot, mix, subtract } from "./vector.js";
+
+const REACH = { mouse: 12, touch: 24 }; // px from a thing at which it can be taken
+
+/** `hover` takes what the pointer is over, and `scrub` the share of the plan at which it was clicked or taken. */
+export function makeGrabbable(view, state, drag, hover, scrub) {
+  const { canvas } = view;
+  const pixelOf = (event) => subtract([event.clientX, event.clientY], ["x", "y"].map((axis) => canvas.getBoundingClientRect()[axis]));
+  const look = (event, kind) => {
+    view.grip = view.camera ? gripAt(view, state, drag, pixelOf(event), REACH[kind] ?? REACH.touch) : null;
+    canvas.dataset.grip = view.grip?.what ?? "";
+  };
+  let down = null;
+
+  const take = (event) => {
+    if (down || event.button) return;
+    look(event, event.pointerType);
+    if (!view.grip) return;
+    const { camera, grip } = view;
+    const normal = grip.what === "plan" ? camera.normalAcross(grip.ahead) : camera.levelNormal;
+    down = { pointer: event.pointerId, pixel: pixelOf(event), grip, camera, normal, hasMoved: false };
+    canvas.setPointerCapture(event.pointerId);
+  };
+  const move = (event) => {
+    if (!down) return event.buttons || (look(event, event.pointerType), hover(view.grip));
+    if (event.pointerId !== down.pointer) return;
+    const { grip, camera, normal } = down;
+    const moved = subtract(pixelOf(event), down.pixel);
+    if (!down.hasMoved && Math.hypot(...moved) > SLOP) {
+      down.hasMoved = true;
+      drag.take(grip);
+      if (grip.what === "plan" && state.ghost !== null) scrub(grip.step / state.plans.steps);
+    }
+    const to = down.hasMoved && camera.unproject(add(camera.project(grip.from), moved), grip.from, normal);
+    if (to) drag.pull(to);
+  };
+  const end = (event) => {
+    if (event.pointerId !== down?.pointer) return;
+    const { grip, hasMoved } = down;
+    down = null;
+    if (event.type !== "pointerup") drag.cancel();
+    else if (hasMoved) drag.release();
+    else if (grip.what === "plan") scrub(grip.step / state.plans.steps);
+    hover(null);
+  };
+
+  canvas.addEventListener("pointerdown", take, { capture: true });
+  canvas.addEventListener("pointermove", move, { capture: true });
+  for (const type of ["pointerup", "pointercancel"]) canvas.addEventListener(type, end);
+  canvas.addEventListener("pointerleave", () => hover(null));
+  canvas.addEventListener("touchstart", (event) => down && event.preventDefault(), { passive: false }); // or the page would scroll
+}
+
+/** A grip has `what` and `name` as in a Drag, the place that it is `from`, and on the plan its `step` and the way `ahead`. */
+function gripAt({ camera, moment, labels }, { scene, plans }, drag, pixel, reach) {
+  const gap = (point) => distance(camera.project(point), pixel);
+  const nearest = (grips) => grips.filter(({ from }) => gap(from) < reach).sort((a, b) => gap(a.from) - gap(b.from))[0];
+  if (drag.allows("target") && moment.target && gap(moment.target) < reach) return { what: "target", from: moment.target };
+  if (drag.allows("plan")) {
+    const onPlan = (share, part, through) => {
+      const step = clamp(Math.round(share * plans.steps), 0, plans.steps - 1);
+      const { position, frames } = stanceOn(plans, share);
+      const ahead = through ?? subtract(...[0.2, -0.2].map((more) => along(plans.path, clamp(share + more, 0, 1))));
+      return { what: "plan", step, name: scene.parts[part] ?? "", from: frames[part]?.slice(0, 3) ?? position, ahead };
+    };
+    const ofGhost = moment.ghost ? [undefined, ...scene.handles].map((part) => onPlan(moment.ghost.share, part)) : [];
+    const { share, pixels } = closestOn(plans.path.map((point) => camera.project(point)), pixel);
+    const atGates = scene.gates.flatMap((gate) => [crossingOf(plans.path, gate)].filter(Boolean).map((at) => onPlan(at, undefined, gate.through)));
+    const grip = nearest([...ofGhost, ...atGates]) ?? (pixels < reach && onPlan(share));
+    if (grip) return grip;
+  }
+  if (!drag.allows("object")) return null;
+  // A large object is taken only by its name, so that the view can be turned on it.
+  const isUnder = ({ faces, isLarge }) => !isLarge && faces.some((face) => isInside(face.map((corner) => camera.project(corner)), pixel));
+  const named = labels.find(({ object, box }) => object && isInside(box, pixel))?.object;
+  const object = named ?? moment.objects.filter(isUnder).sort((a, b) => camera.depth(a.center) - camera.depth(b.center))[0];
+  return object ? { what: "object", name: object.name, from: object.origin } : null;
+}
+
+/** The share of a line of pixels at which it is closest to one, and how far that is. */
+function closestOn(line, pixel) {
+  const pieces = line.slice(1).map((end, at) => {
+    const way = subtract(end, line[at]);
+    const part = clamp(dot(subtract(pixel, line[at]), way) / (dot(way, way) || 1), 0, 1);
+    return { share: (at + part) / (line.length - 1), pixels: distance(mix(line[at], end, part), pixel) };
+  });
+  return pieces.reduce((best, piece) => (piece.pixels < best.pixels ? piece : best));
+}
+
+/** For a convex polygon of pixels. */
+function isInside(polygon, [x, y]) {
+  const sides = polygon.map(([ax, ay], at) => {
+    const [bx, by] = polygon.at(at - 1);
+    return (bx - ax) * (y - ay) - (by - ay) * (x - ax);
+  });
+  return sides.every((side) => side > 0) || sides.every((side) => side < 0);
+}

@@ -1,0 +1,79 @@
+// The views together. They are drawn only while something changes.
+
+import { find } from "../dom.js";
+import { FlatView } from "../flat/view.js";
+import { SpaceView } from "../space/view.js";
+import { makeAimable, takesTargets } from "./aim.js";
+import { above, behind, beside, PLANE } from "./camera.js";
+import { makeGrabbable } from "./grip.js";
+import { Moments } from "./moment.js";
+import { makeTurnable } from "./orbit.js";
+
+const FRAME = 30; // ms at least between frames: with no GPU, 60 a second take a core from the robot's nodes
+const INSET_FRAMES = 3; // of the large view, to one of the small views
+
+export class Stage {
+  #requested = false;
+  #drawnAt = -Infinity;
+  #frames = 0;
+  #aimed = null; // the place that a click would choose
+  #hovered = null; // what the pointer would take hold of
+
+  /** `send` takes a place that was clicked, and `change` takes news for the page's state. */
+  constructor(state, drag, send, change) {
+    const { scene } = state;
+    const redraw = () => this.redraw();
+    Object.assign(this, { state, drag, moments: new Moments(state) });
+    if (scene.planar) {
+      const angles = scene.kind === "rover" ? above(scene) : PLANE; // a rover drives up the screen, so that its left is the screen's
+      this.views = [new FlatView(find("#main-view"), scene, angles)];
+    } else {
+      const space = new SpaceView(find("#main-view"), scene, behind(scene), (why) => change({ without3d: why }));
+      this.views = [space, new FlatView(find("#top-view"), scene, above(scene)), new FlatView(find("#side-view"), scene, beside(scene))];
+      makeTurnable(space, find("#home"), redraw);
+    }
+    const hover = (grip) => {
+      if (JSON.stringify(grip) !== JSON.stringify(this.#hovered)) this.#hovered = grip;
+      redraw();
+    };
+    for (const view of this.views) makeGrabbable(view, state, drag, hover, (ghost) => change({ ghost }));
+    const aim = (place) => {
+      this.#aimed = place;
+      redraw();
+    };
+    this.settleClick = makeAimable(this.views, () => (takesTargets(state.lesson) ? this.moments.task.target : null), aim, send);
+    const resizes = new ResizeObserver(redraw);
+    for (const { canvas } of this.views) resizes.observe(canvas);
+  }
+
+  redraw() {
+    if (this.#requested) return;
+    this.#requested = true;
+    requestAnimationFrame((now) => {
+      this.#requested = false;
+      const { held } = this.drag;
+      if (now - this.#drawnAt < FRAME && !held) return this.redraw();
+      this.#drawnAt = now;
+      const moment = { ...this.moments.at(now, held), aimed: this.#aimed, ...this.#handling(held) };
+      const moving = this.moments.isMoving(now);
+      const skipsInsets = moving && !held && this.#frames++ % INSET_FRAMES > 0;
+      for (const view of this.views) if (!(skipsInsets && view.isSmall)) view.show(moment, moving || Boolean(held));
+      if (moving) this.redraw();
+    });
+  }
+
+  /** What the views show of dragging. */
+  #handling(held) {
+    const { lesson } = this.state;
+    const mayPull = this.drag.allows("plan");
+    return {
+      from: held?.from,
+      to: held?.to,
+      isHindered: Boolean(held?.hindrance),
+      hovered: held ? null : this.#hovered,
+      mayPull,
+      isCorrectable: this.state.ghost !== null || Boolean(this.state.robot?.plan_to_correct),
+      invites: mayPull && !held && !lesson.presses && !lesson.learns_rules && !lesson.success && this.state.ghost === null,
+    };
+  }
+}
