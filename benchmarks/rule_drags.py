@@ -37,8 +37,9 @@ class Hand:
 
     rng: np.random.Generator
     seconds: list[float] = field(default_factory=list)  # of the processor, for each pull
-    misses: list[float] = field(default_factory=list)  # m from the plan to the pointer, as each drag ends
-    hindrances: list[str] = field(default_factory=list)  # likewise
+    # These are the m from the plan to the pointer as each drag ends: in all, and in the drag's direction.
+    misses: list[list[float]] = field(default_factory=list)
+    hindrances: list[str] = field(default_factory=list)  # of each drag
 
     def correct(self, lesson: Lesson, teacher: TeacherWithRules, presses: list[Press]) -> int:
         keys = [press for press in presses if press.key in RULE_KEYS]
@@ -71,9 +72,11 @@ class Hand:
             left = kept_margins(rule, robot.track(shown.states, shown.path, shown.dt), plan.objects).min()
             if number >= MOVES and left >= 0:
                 break
-            length += min(spare - left, length / 2) * (number >= MOVES)
+            if number >= MOVES:
+                length = min(length + min(spare - left, length / 2), lengths[-1])
         engine.release(pull)
-        self.misses.append(math.dist(rows_at(nearest_step(shown.path, to, 0, shown.steps), shown.path), to))
+        miss = to - rows_at(nearest_step(shown.path, to, 0, shown.steps), shown.path)
+        self.misses.append([float(np.linalg.norm(miss)), abs(miss @ way)])
         self.hindrances.append(pull.hindrance)
         return True
 
@@ -99,7 +102,7 @@ def row(robot: str, way: str, outcomes: list[Outcome], hands: list[Hand]) -> str
         reached = sum(not each for hand in hands for each in hand.hindrances)
         cells += [
             f"{reached} of {len(misses)}",
-            "{:.1f} ({:.1f})".format(*100 * np.percentile(misses, [50, 90])),
+            *("{:.1f} ({:.0f})".format(*100 * each) for each in np.percentile(misses, [50, 90], axis=0).T),
             "{:.0f} ({:.0f}, {:.0f})".format(*1000 * np.percentile(seconds, [50, 95, 100])),
         ]
     return f"| {robot} | {way} | {' | '.join(cells)} |"
@@ -116,7 +119,18 @@ def main() -> None:
     parser.add_argument("--only-drags", action="store_true")
     parser.add_argument("--verbose", action="store_true", help="print each lesson's rules and hindrances")
     args = parser.parse_args()
-    columns = "Robot", "Taught with", "Kept", "Corrections", "Plans", "Way", "Reached", "Miss, cm", "Pull, ms"
+    columns = (
+        "Robot",
+        "Taught with",
+        "Kept",
+        "Corrections",
+        "Plans",
+        "Way",
+        "Reached",
+        "Miss",
+        "Along",
+        "Pull, ms",
+    )
     print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
     for robot in args.robots:
         seeds = list(islice(seeds_with_places(robot, args.spheres, args.first_seed), args.lessons))

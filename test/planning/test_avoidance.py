@@ -14,9 +14,10 @@ from dircorr_ros import Lesson, SolveError, load_scenario, load_taught
 from dircorr_ros.cli.main import main
 from dircorr_ros.geometry.mesh import Mesh, packed
 from dircorr_ros.geometry.shapes import Box, Cylinder, Sphere
-from dircorr_ros.planning.avoidance import nearness
+from dircorr_ros.planning.avoidance import nearness, solver
 from dircorr_ros.planning.avoidance.contacts import Contacts, by_steps
 from dircorr_ros.planning.avoidance.task import Avoidance
+from dircorr_ros.planning.avoidance.ways import Ways
 from dircorr_ros.planning.gradient import CostGradient
 from dircorr_ros.robots.arm.body import ArmBody
 from dircorr_ros.robots.arm.chain import Chain
@@ -176,3 +177,19 @@ def test_with_no_compiler_the_plan_is_the_same_and_that_is_said_once(room, tmp_p
     run = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
     assert run.stderr.count("no C compiler") == len(run.stderr.splitlines()) == 1
     assert float(run.stdout) == pytest.approx(load_taught(path).plan([-2, 0, 1]).path.sum(), abs=1e-6)
+
+
+@pytest.mark.slow
+def test_a_hurried_search_that_gives_up_changes_no_plan(room, monkeypatch):
+    def planned(*hurried):
+        scenario = load_scenario(room(objects={"wall": WALL}))
+        weights, problem = scenario.plain_weights, scenario.problem_for(scenario.own)
+        monkeypatch.setattr(Avoidance.of(problem), "_ways", Ways())  # A drone's problem has searched already.
+        found = []
+        for effort in hurried:
+            monkeypatch.setattr(solver, "_HURRIED", effort)
+            found.append(solver.ClearSolver(problem).hurry(weights, ways=1))
+        return found, solver.ClearSolver(problem).untaught(weights)[0]
+
+    found, states = planned(1e-4, 0.5, 1e-4)
+    assert found == [False, True, False] and np.array_equal(states, planned()[1])

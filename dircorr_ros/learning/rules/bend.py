@@ -20,13 +20,14 @@ from dircorr_ros.rules.rule import Rule, Scene
 from dircorr_ros.rules.track import UP, Track
 
 ASKEW = 0.3  # the cosine with a rule's push below which a drag is not about that rule
-AT_HAND, _FAR = 0.5, 0.2  # the nearness of a contact that is at the grip, and of one that cannot be meant
+AT_HAND, _FAR = 0.5, 0.3  # the nearness of a contact that is at the grip, and of one that cannot be meant
 _SAMPLES = 100  # evenly along the way
 _FIXED = 0.03  # of the way: so near to an end, a plan cannot be bent
 _NEAR = 0.2  # of the scene's size: the distance from the grip at which a contact is half as plausible
 _MOST_LEVER = 3.0  # times as far as the pointer, that a drag may move a contact
 _WORST = 0.8  # of its deepest breach, from which a place is about as bad
 _TOUCHING = 0.25  # grains to spare, within which a rule holds a plan
+_ARCHING = 1.5  # grains by which a smooth plan may arch over the rule that holds it
 _NUDGE = 1e-4  # m, for finite differences
 
 
@@ -84,7 +85,7 @@ class Bend:
 
     def tightened(self, candidate: Candidate) -> Fit | None:
         """Return the strictest rule that lets the plan pass the place, unless the plan keeps it as it is."""
-        subject = candidate.subject
+        subject = candidate.likeliest
         is_excused = self._gives_way(subject, self._pulled) | self._gives_way(subject, self._way)
         is_excused[self._grip] = False
         margins = np.where(is_excused, math.inf, self.margins(subject, self._pulled))
@@ -106,11 +107,11 @@ class Bend:
     def loosened(self, candidate: Candidate) -> Fit | None:
         """Return a rule that holds the plan, with its number moved as far as the drag moves its contact."""
         planned = candidate.subject
-        margins = self.margins(planned, self._way)
-        is_held = (margins < _TOUCHING * planned.grain(self._scene)) & ~self._gives_way(planned, self._way)
-        if not is_held.any():
+        margins = np.where(self._gives_way(planned, self._way), math.inf, self.margins(planned, self._way))
+        grains = margins / planned.grain(self._scene)
+        if grains.min() >= _TOUCHING:
             return None
-        contact = int(np.where(is_held, self._distances, math.inf).argmin())
+        contact = int(np.where(grains < _ARCHING, self._distances, math.inf).argmin())
         return self._fit(candidate, contact, margins[contact], self._way[contact])
 
     def alignment(self, rule: Rule, place: Vector, contact: int | None = None) -> float:
@@ -131,11 +132,11 @@ class Bend:
         """Choose the first number, between its ladder's rungs, to leave that ``margin`` at a contact."""
         after, (name, ladder) = self._pulled[contact], next(iter(candidate.ladders.items()))
         rungs: dict[str, Any] = {name: ladder.values[:, None]}
-        margins = self.margins(replace(candidate.subject, **rungs), after[None])[:, 0]
+        margins = self.margins(replace(candidate.likeliest, **rungs), after[None])[:, 0]
         number = float(np.interp(-margin, -margins, ladder.values))
         decimals = math.ceil(-math.log10(np.median(np.abs(np.diff(ladder.values))) / 2))
         numbers: dict[str, Any] = {name: round(number, decimals) + 0.0}
-        rule = replace(candidate.subject, **numbers)
+        rule = replace(candidate.likeliest, **numbers)
         alignment, nearness = (
             self.alignment(rule, pushed_at, contact),
             self._nearness(self._distances[contact]),

@@ -83,6 +83,11 @@ class Candidate:
         present = (self.chance - self.trust) * shares / shares.sum() + self.trust * self.is_as_given
         return np.append(1 - self.chance, present)
 
+    @cached_property
+    def likeliest(self) -> Rule:
+        """This is the rule with the numbers that are likeliest beforehand."""
+        return self.rule_at([int(ladder.prior.argmax()) for ladder in self.ladders.values()])
+
     def rule_at(self, rungs: list[int]) -> Rule:
         pairs = zip(self.ladders.items(), rungs, strict=True)
         numbers: dict[str, Any] = {name: float(each.values[rung]) for (name, each), rung in pairs}

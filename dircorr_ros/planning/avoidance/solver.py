@@ -21,6 +21,7 @@ _ROUGH = 0.01  # of the cost: the decrease at which a solve ends that only prepa
 _CHECKS = 3  # times as many configurations as the cost counts, at which a finished plan is checked
 _WITH_RULES = 25  # iterations of each solve, at most, for a plan that has rules
 _WAYS_WITH_RULES = 4  # that are tried for such a plan, as each takes longer
+_HURRIED = 0.05  # of the usual effort, for a search that someone waits for
 _HOPELESS = 2.0  # buffers. A plan that is still so deep in something after such a solve is caught there.
 
 
@@ -49,6 +50,19 @@ class ClearSolver:
             raise NoWayError(found)
         return found
 
+    def hurry(self, weights: Vector, ways: int) -> bool:
+        """Say whether the untaught motion is found with at most so many ``ways``, from a short search.
+
+        If so it is kept, and is the very one that ``untaught`` would find. If not, nothing is given up.
+        """
+        known, weights = self._avoidance.untaught, self.unpulled(weights)
+        found = self._first_clear(np.append(weights, self._problem.values), ways, _HURRIED)
+        if isinstance(found, str):
+            return False
+        known.clear()
+        known[weights.tobytes()] = found
+        return True
+
     def cost(self, first_step: int = 0) -> ContactCost:
         """Return the cost beyond the problem's formulas, for the steps from ``first_step`` on."""
         problem, reference = self._problem, self._no_reference
@@ -72,7 +86,7 @@ class ClearSolver:
             found = found and self.solve(stage, found)
         return found
 
-    def _first_clear(self, given: Vector) -> Motion | str:
+    def _first_clear(self, given: Vector, ways: int | None = None, effort: float = 1.0) -> Motion | str:
         """Optimise from the straight way, and then from each way that is found, until a plan is clear."""
         if fault := self._contacts.end_fault:
             return fault
@@ -86,8 +100,8 @@ class ClearSolver:
             fault = self._fault(attempt) or ("" if will_do else "no solver settled")
             if not fault:
                 return attempt.motion
-            is_enough = number == _WAYS_WITH_RULES and self._avoidance.rules
-            if is_enough or (way := self._avoidance.way(number)) is None:
+            is_enough = number == ways or (number == _WAYS_WITH_RULES and self._avoidance.rules)
+            if is_enough or (way := self._avoidance.way(number, effort)) is None:
                 break
             guess = self._along(given, way)
         rules = " and ".join(f'"{rule}"' for rule in problem.rules_of_way)

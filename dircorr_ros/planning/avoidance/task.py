@@ -35,9 +35,9 @@ class Avoidance:
     def contacts(self) -> Contacts:
         return _contacts_of(self)
 
-    def way(self, number: int) -> Matrix | None:
+    def way(self, number: int, effort: float = 1.0) -> Matrix | None:
         """Return the corners of the way with this number, from 0, or ``None`` if no more are found."""
-        return self._ways.get(number, self.contacts, self.blockage)
+        return self._ways.get(number, self.contacts, self.blockage, effort)
 
     def blockage(self, start: Vector, end: Vector) -> int:
         """Return 0 if the straight leg between two configurations is free, or else its price in legs."""

@@ -23,19 +23,28 @@ class Ways:
     """These are one task's ways. They are searched for as they are needed, and are the same every time."""
 
     def __init__(self) -> None:
-        self._found, self._legs = list[Matrix](), 0
+        self._found, self._legs = list[tuple[Matrix, int]](), 0  # each with the legs spent by its finding
 
-    def get(self, number: int, contacts: Contacts, blockage: Blockage) -> Matrix | None:
-        """Return the way with this number, from 0, or ``None`` if the effort is spent before it is found."""
+    def get(self, number: int, contacts: Contacts, blockage: Blockage, effort: float = 1.0) -> Matrix | None:
+        """Return the way with this number, from 0, or ``None`` if the effort is spent before it is found.
+
+        The time is counted in legs and not in seconds, so that a slow computer gives the same plan. With
+        only a share of the usual ``effort`` it gives the same way or none, and changes no later answer.
+        """
+        most = effort * contacts.body.most_legs
         while len(self._found) <= number:
-            if number >= _MOST_WAYS or self._is_spent(contacts) or contacts.end_fault:
+            if number >= _MOST_WAYS or (before := self._legs) > most or contacts.end_fault:
                 return None
-            if (way := self._search(contacts, blockage, seed=1 + len(self._found))) is None:
+            if (found := self._search(contacts, blockage, 1 + len(self._found), most)) is None:
+                self._legs = before if effort < 1 else self._legs
                 return None
-            self._found.append(way)
-        return self._found[number]
+            self._found.append(found)
+        way, legs = self._found[number]
+        return way if effort >= 1 or legs <= most else None
 
-    def _search(self, contacts: Contacts, blockage: Blockage, seed: int) -> Matrix | None:
+    def _search(
+        self, contacts: Contacts, blockage: Blockage, seed: int, most: float
+    ) -> tuple[Matrix, int] | None:
         from ompl import base, geometric, util
 
         size = contacts.ends.shape[1]
@@ -57,17 +66,14 @@ class Ways:
         definition.setStartAndGoalStates(start, target)
         planner.setRange(contacts.body.stride)
         planner.setProblemDefinition(definition)
-        planner.solve(base.PlannerTerminationCondition(lambda: self._is_spent(contacts)))
+        planner.solve(base.PlannerTerminationCondition(lambda: self._legs > most))
         if not definition.hasExactSolution():
             return None
+        legs = self._legs
         path, simplifier = definition.getSolutionPath(), geometric.PathSimplifier(information)
         simplifier.reduceVertices(path, _SHORTCUTS // 3, _SHORTCUTS // 3)
         simplifier.partialShortcutPath(path, _SHORTCUTS, _SHORTCUTS)
-        return np.array([path.getState(at)[0:size] for at in range(path.getStateCount())])
-
-    def _is_spent(self, contacts: Contacts) -> bool:
-        """The time is counted in legs and not in seconds, so that a slow computer gives the same plan."""
-        return self._legs > contacts.body.most_legs
+        return np.array([path.getState(at)[0:size] for at in range(path.getStateCount())]), legs
 
     def _is_free(self, blockage: Blockage, start: list[float], end: list[float]) -> bool:
         blocked = blockage(np.array(start), np.array(end))

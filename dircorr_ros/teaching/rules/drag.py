@@ -12,6 +12,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError, SolveError
 from dircorr_ros.learning.rules.bend import Fit
+from dircorr_ros.planning.avoidance.solver import ClearSolver
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.rules.settings import as_text
@@ -78,9 +79,9 @@ class RuleDrag:
         hindrances = self._hindrances
         # A plan may get round any object but one that lies under the whole task.
         aim = hindrances.short_of(to, hindrances.objects.keys() - set(self._learner.scene.objects))
-        first = best = self._tried(aim)
+        first = best = self._tried(aim, ways=1)
         if first.fits and not (first.follows or first.has_failed):
-            rival = self._tried(aim, first)
+            rival = self._tried(aim, before=first)
             best = rival if rival.will_do and (rival.follows or not first.will_do) else first
         if first.fits and not best.will_do:
             halfway = (aim + self._grip.press.position) / 2
@@ -95,7 +96,7 @@ class RuleDrag:
         updated = Updated(best.press.iteration, weights, 0.0, seconds, **best.found.fields())
         return Pull(plan, hindrance, (best.press, updated))
 
-    def _tried(self, aim: Vector, before: _Trial | None = None) -> _Trial:
+    def _tried(self, aim: Vector, ways: int = 0, before: _Trial | None = None) -> _Trial:
         """Weigh a drag to ``aim`` (3,), and plan for it. It passes over the rules of a trial ``before``."""
         press, last = self._pressed(aim), self._guesses[-1]
         if before:
@@ -106,7 +107,7 @@ class RuleDrag:
             return trial
         if not self._has_changed(found) or (before and trial.plausibility < _RIVAL * before.plausibility):
             return trial
-        if (plan := self._plan(as_text(each.rule for each in found.believed))) is None:
+        if (plan := self._plan(as_text(each.rule for each in found.believed), ways)) is None:
             return replace(trial, has_failed=True)
         return replace(trial, plan=plan, progress=self._hindrances.progress(plan, aim))
 
@@ -122,11 +123,17 @@ class RuleDrag:
         replaced = found.drag.replaced if found.drag else []
         return any(rule not in before for rule in found.fitted) or any(rule not in now for rule in replaced)
 
-    def _solved(self, rules: str) -> Plan | None:
-        """Return the plan that the lesson would make for these rules, if there is one that may be run."""
+    def _solved(self, rules: str, ways: int) -> Plan | None:
+        """Return the plan that the lesson would make for these rules, if it is found soon and may be run.
+
+        The solver begins with the straight way, and then with up to so many other ``ways``.
+        """
+        weights = self._guesses[-1].weights
         try:
             problem = self._scenario.problem_for(replace(self._grip.endpoints, rules=rules))
-            plan = Planner(problem).plan(self._guesses[-1].weights)
+            if problem.avoids and not ClearSolver(problem).hurry(weights, ways):
+                return None
+            plan = Planner(problem).plan(weights)
         except (SolveError, InputError):  # The latter is for rules that contradict each other.
             return None
         return None if self._hindrances.leaves_fence(plan) else plan

@@ -81,7 +81,8 @@ class RuleHindrances:
         if found.drag and found.drag.resisting:
             return f'the confirmed rule "{found.drag.resisting[0]}" is in the way'
         from_ends = np.linalg.norm(self._path(plan)[[0, -1]] - self._grip.press.position, axis=1)
-        if from_ends.min() < min(_ENDS * self._size, from_ends.max() / 4):
+        is_at_an_end = from_ends.min() < min(_ENDS * self._size, from_ends.max() / 4)
+        if is_at_an_end and self.progress(plan, to) < _NEARLY:
             return "the start and the target are fixed"
         if blocking := self._in_the_way(plan, to, found):
             return blocking
