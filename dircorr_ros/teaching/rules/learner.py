@@ -207,6 +207,10 @@ class RuleLearner:
     def _drag(self, press: Pressed, before: Guess) -> DragReading:
         """Read a drag of the plan that was made for the guess ``before``."""
         viewing, link, scenario = self._viewing(press.plan, [])[0], press.link, self._scenario
+        if link not in ("", *scenario.robot.link_names.values()) or not 0 <= press.step < len(
+            viewing.tracks("").ups
+        ):
+            raise InputError(f"a drag of plan {press.plan} is damaged. The file was left as it is.")
         path = viewing.tracks(link).positions
         bend = Bend(path, press.step, np.array(press.to), viewing.objects, viewing.buffer, self.scene)
 

@@ -5,7 +5,7 @@ import gc
 import numpy as np
 import pytest
 
-from dircorr_ros import Lesson, load_scenario
+from dircorr_ros import InputError, Lesson, load_scenario
 from dircorr_ros.learning.rules.drags import DragReading
 from dircorr_ros.teaching.engine import LessonEngine
 from support.rules import PLANT, WORKSPACE, correct, from_plant, nearest_the_plant, room
@@ -56,6 +56,15 @@ def test_a_drag_is_resumed_with_its_very_plan_and_one_undo_takes_it_back(scenari
         lesson.undo()
         lesson.undo()
         assert not lesson.rules and np.array_equal(lesson.plan().states, before.states)
+
+
+@pytest.mark.parametrize("damage", [('"step":72', '"step":720'), ('"to":', '"link":"elbow","to":')])
+def test_a_lesson_with_a_damaged_drag_is_refused(scenario, tmp_path, damage):
+    with Lesson(scenario, path=(path := tmp_path / "lesson.jsonl")) as lesson:
+        lesson.drag(72, [0.9, 0.1, 1.1])
+    path.write_text(path.read_text().replace(*damage))
+    with pytest.raises(InputError, match="The file was left as it is"):
+        Lesson(scenario, path=path)
 
 
 @pytest.mark.parametrize(
