@@ -4,8 +4,6 @@ import contextlib
 import json
 import shutil
 
-from playwright.sync_api import sync_playwright
-
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -24,6 +22,8 @@ VIEWS = ("main", "top", "side")
 @contextlib.contextmanager
 def chromium(webgl=True):
     """This is the system's, or else the one from ``playwright install chromium``."""
+    from playwright.sync_api import sync_playwright
+
     found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
     with sync_playwright() as playwright:
         flags = [*QUIET, SOFTWARE_WEBGL if webgl else NO_WEBGL]

@@ -20,6 +20,7 @@ import numpy as np
 import psutil
 import rclpy
 
+from benchmarks.browser import QUIET, SOFTWARE_WEBGL
 from dircorr_ros import msg
 from dircorr_ros.cli.domains import loopback_only, reserve_domain
 from dircorr_ros.execution.flight.signals import PERIOD
@@ -30,9 +31,6 @@ from dircorr_ros.teaching.storage.loading import load_scenario
 from dircorr_ros.ui.console import Console
 
 KEYS = {"left": [0, 1, 0], "right": [0, -1, 0], "up": [0, 0, 1], "down": [0, 0, -1]}
-QUIET = (
-    "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
-)
 
 
 class Stopwatch(ConsoleNode):
@@ -101,7 +99,8 @@ def main() -> None:
         address = next(found[0] for line in graph.stderr if (found := re.search(r"http://\S+", line)))
         if args.browser:
             flags = [
-                *QUIET.split(),
+                *QUIET,
+                SOFTWARE_WEBGL,
                 "--headless",
                 f"--user-data-dir={data}/browser",
                 "--remote-debugging-port=0",

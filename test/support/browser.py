@@ -7,9 +7,7 @@ import numpy as np
 from matplotlib.image import imread
 from playwright.sync_api import expect
 
-from benchmarks.browser import ADDRESS, chromium, mirror, pixel_of
-
-__all__ = ["ADDRESS", "chromium", "expect", "mirror", "pixel_of"]
+from benchmarks.browser import ADDRESS, chromium, mirror
 
 LAPTOP = {"viewport": {"width": 1366, "height": 720}}
 PHONE = {"viewport": {"width": 390, "height": 740}, "has_touch": True, "is_mobile": True}

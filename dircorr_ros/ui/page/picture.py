@@ -24,7 +24,7 @@ from dircorr_ros.ui.page.views import draft_view, plans_view, robot_view
 from dircorr_ros.ui.scene import describe_shape, rounded
 
 _TREMBLE = 1e-3  # rad or m by which a real arm's readings may change, and it still be drawn as it was
-_LARGE = 0.25  # of the scene's size: a longer object is drawn as furniture
+_LARGE = 0.02  # of the square of the scene's size: an object with a larger face is drawn as furniture
 
 
 class Picture:
@@ -123,12 +123,13 @@ class Picture:
         return rule_marks(self._scenario.robot, self.rules_in(rules), objects, plan)
 
     def _show_objects(self) -> None:
-        self._objects_have_moved, large = False, _LARGE * self.figure.size
+        self._objects_have_moved, large = False, _LARGE * self.figure.size**2
         with suppress(InputError):  # The executor says what is wrong with such a plan.
             self.objects = self.sightings.world(self.changes).objects
         self._show(
             objects=[
-                describe_shape(shape) | {"name": name, "isLarge": bool(2 * shape.half_size.max() > large)}
+                describe_shape(shape)
+                | {"name": name, "isLarge": bool(np.sort(2 * shape.half_size)[1:].prod() > large)}
                 for name, shape in self.objects.items()
             ]
         )

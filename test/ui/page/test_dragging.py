@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from benchmarks.browser import pixel_of
 from dircorr_ros.teaching.storage.lesson_file import read_lesson
 from dircorr_ros.teaching.storage.records import Pressed, Ran
 from support import wait_until
-from support.browser import PHONE, expect, picture, pixel_of, pixels, ready_for, start, visit
+from support.browser import PHONE, expect, picture, pixels, ready_for, start, visit
 
 pytestmark = pytest.mark.ros
 

@@ -89,7 +89,7 @@ function ruleStep({ does }, lesson, robot, ghost) {
   return [`${stillCounts}Enter ${does} ${lesson.task > 1 ? `task ${lesson.task}` : "the plan"}, and P previews it. Correct it as it moves.`, "", "fly"];
 }
 
-function remarks({ connected, closed, scene, lesson, robot, hint }, { held }) {
+function remarks({ connected, closed, scene, lesson, robot, hint, ghost }, { held }) {
   if (closed && !lesson?.outcome) return ["The robot was at rest, and this page cannot stop it any more. A new lesson has a new address."];
   if (!connected && !lesson?.outcome) {
     const drone = scene?.flown ? " With no other console, the drone stops and lands by itself." : "";
@@ -106,6 +106,7 @@ function remarks({ connected, closed, scene, lesson, robot, hint }, { held }) {
   if (lesson?.taught) return [scene.planar ? "" : "A click keeps the target's height, and one in the side view changes it."];
   if (robot?.running && robot.preview) return ["This is a preview: nothing moves, and your presses count."];
   if (!lesson) return [""];
+  if (ghost !== null && scene.handles.length) return ["Pull one of the ghost's white dots to move that part of the arm."];
   if (lesson.learns_rules && !lesson.outcome) {
     return [`${scene.blind ? "Press" : "Drag the plan, or press"} the way it should go, or slower, faster or level. It answers with a rule.`];
   }

@@ -5,7 +5,7 @@ import { gridSpacing } from "../views/camera.js";
 import { add, distance, mix, onFloor } from "../views/vector.js";
 import { faintLine, mesh, refill, skin, solid, strokes, veil } from "./shapes.js";
 
-const OBJECT_COLOURS = ["#7fc4b8", "#e0b07a", "#8fa8e8", "#d99ab8", "#a9c98a", "#c9a0e0"];
+const OBJECT_COLOURS = ["#7fc4b8", "#e0b07a", "#8fa8e8", "#a9c98a", "#b9b2d8"];
 const FURNITURE = "#6d7896"; // for an object that is a good part of the scene
 const SUN = [-0.25, 0.15, 1]; // nearly overhead, so that a shadow says what a thing is over
 

@@ -11,7 +11,7 @@ export const beside = ({ facing }) => ({ azimuth: facing + QUARTER, elevation: 0
 
 /** From behind the start, and a step to the side, which keeps the plan apart from its shadow. */
 export function behind({ kind, start, lower, upper, facing }) {
-  if (kind === "arm") return { azimuth: start[1] > 0 ? 1.1 : -1.1, elevation: 0.42, zoom: 1.05, perspective: true }; // or it hides its own plan
+  if (kind === "arm") return { azimuth: start[1] > 0 ? 1.3 : -1.3, elevation: 0.42, zoom: 1.05, perspective: true }; // or it hides its own plan
   const left = [-Math.sin(facing), Math.cos(facing), 0];
   const width = dot(left.map(Math.abs), subtract(upper, lower));
   const startsOnTheRight = dot(subtract(start, mix(lower, upper, 0.5)), left) < -0.1 * width;
