@@ -136,4 +136,4 @@ class RuleDrag:
             plan = Planner(problem).plan(weights)
         except (SolveError, InputError):  # The latter is for rules that contradict each other.
             return None
-        return None if self._hindrances.leaves_fence(plan) else plan
+        return None if self._hindrances.is_unsafe(plan) else plan

@@ -8,8 +8,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, rows_at
+from dircorr_ros.execution.flight.safety.plan_check import plan_hazard
 from dircorr_ros.geometry.polyline import nearest_step
+from dircorr_ros.geometry.world import World
 from dircorr_ros.planning.plan import Plan
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.rules.rule import Rule
 from dircorr_ros.rules.track import UP, Track
 from dircorr_ros.scenarios.scenario import Scenario
@@ -31,6 +34,7 @@ class RuleHindrances:
         problem = scenario.problem_for(grip.endpoints)
         self._robot, self._fence, self.objects = scenario.robot, scenario.world.fence, problem.objects
         self._grip, self._size, self._problem, body = grip, size, problem, problem.body
+        self._limits = scenario.limits
         self._room = float(np.median(body.radii)) + self._robot.setup.spare + body.buffer  # m about the link
         self._inset = scenario.world.radius + body.rule_buffer  # m within the fence
 
@@ -48,15 +52,18 @@ class RuleHindrances:
         """Return the distance in m at which the link that is held passes ``to`` (3,)."""
         return math.dist(self._passing(plan, to), to)
 
-    def leaves_fence(self, plan: Plan) -> bool:
-        """Say whether it is further outside than the plan that was gripped."""
+    def is_unsafe(self, plan: Plan) -> bool:
+        """Say whether a bridge would refuse it for the fence or the limits, but not the gripped plan."""
+        return self._is_refused(plan) and not self._is_refused(self._grip.plan)
+
+    def _is_refused(self, plan: Plan) -> bool:
         if (fence := self._fence) is None:
             return False
-        now, before = (
-            float(self._robot.sweep(each.states, each.path).distances(fence).max())
-            for each in (plan, self._grip.plan)
-        )
-        return bool(now > max(before, 0.0))
+        if self._robot.flown and plan_hazard(
+            Trajectory("", plan.path, plan.dt), World(fence=fence), self._limits
+        ):
+            return True
+        return bool(self._robot.sweep(plan.states, plan.path).distances(fence).max() > 0)
 
     def progress(self, plan: Plan, to: Vector) -> float:
         """Return the share of the way to ``to`` (3,) that a plan has gone, from the one that was gripped."""
@@ -89,7 +96,7 @@ class RuleHindrances:
         if not self._can_reach(to):
             return "that is out of reach"
         if unkept:
-            return f'no plan was found that keeps the rule "{unkept[0]}"'
+            return f'no safe plan was found that keeps the rule "{unkept[0]}"'
         return self._no_rule(plan, to, found)
 
     def _fenced(self, to: Vector) -> Vector:

@@ -142,6 +142,16 @@ def test_a_plan_that_cannot_follow_says_why_and_stays():
     assert lesson.plan().path[:, 2].min() < 0.6 and scenario.judge(lesson.plan()).success
 
 
+def test_a_rule_that_leaves_no_plan_is_not_learned():
+    wall = {
+        "box": {"center": [1, 0, 2], "size": [0.1, 6, 1]}
+    }  # It hangs down to 1.5 m across the whole room.
+    lesson = Lesson(room(objects={"wall": wall}))
+    before, dragged = lesson.plan(), pulled(lesson, -0.8, z=2.0)
+    assert dragged.hindrance == 'no safe plan was found that keeps the rule "stays above 1.95 m"'
+    assert lesson.plan() is before and not lesson.rules
+
+
 @pytest.mark.slow
 def test_an_arm_learns_from_its_hand_and_its_elbow():
     engine = LessonEngine(load_scenario("cup"))
