@@ -3,7 +3,7 @@
 import { add, length, scale, subtract } from "../views/vector.js";
 
 const sheet = getComputedStyle(document.documentElement);
-const NAMES = ["ground", "raised", "text", "quiet", "plan", "fan", "good", "press", "gate", "obstacle", "object", "target", "fence", "arm", "held", "rule", "broken"];
+const NAMES = ["ground", "sky", "raised", "text", "quiet", "plan", "fan", "good", "press", "gate", "obstacle", "object", "target", "fence", "arm", "held", "rule", "broken"];
 export const COLOURS = Object.fromEntries(NAMES.map((name) => [name, sheet.getPropertyValue(`--${name}`).trim()]));
 
 export class Painter {

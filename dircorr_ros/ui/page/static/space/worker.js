@@ -14,10 +14,11 @@ let renderer, pieces;
 onmessage = ({ data }) => (data.setup ? start(data.setup) : draw(data));
 
 function start({ canvas, scene, colours }) {
-  const context = canvas.getContext("webgl2", { alpha: true, antialias: true, powerPreference: "low-power" });
+  const context = canvas.getContext("webgl2", { alpha: false, antialias: true, powerPreference: "low-power" });
   if (!context) return postMessage({ failure: "this browser has no WebGL" });
   canvas.addEventListener("webglcontextlost", () => postMessage({ failure: "the browser has dropped it; a reload brings it back" }));
-  renderer = new THREE.WebGLRenderer({ canvas, context, alpha: true });
+  renderer = new THREE.WebGLRenderer({ canvas, context });
+  renderer.setClearColor(colours.sky);
   renderer.shadowMap.enabled = true;
   const robot = new Robot(scene, colours);
   pieces = [new Room(scene, colours), new Lines(colours), robot];
