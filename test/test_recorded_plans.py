@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 
 from dircorr_ros import load_taught
+from dircorr_ros.planning.planner import Planner
 from support import DATA
 from support import recorded_plans as recorded
+
+ROOMS = ("drone_room", "diagonal", "slalom", "five_starts")
 
 
 def assert_as_recorded(name, plans):
@@ -23,9 +26,19 @@ def test_a_stored_lesson_plans_as_it_did(name, tmp_path):
     assert_as_recorded(name, recorded.plans_of_lesson(name, tmp_path))
 
 
-@pytest.mark.parametrize("name", recorded.BUILT_IN + recorded.EXAMPLES)
+@pytest.mark.parametrize(
+    "name", [name for name in recorded.BUILT_IN + recorded.EXAMPLES if name not in ROOMS]
+)
 def test_a_scenario_that_we_ship_plans_as_it_did(name):
     assert_as_recorded(name, recorded.plans_of_scenario(name))
+
+
+@pytest.mark.parametrize("name", ROOMS)
+def test_a_room_that_we_ship_plans_as_it_did_for_the_weights_that_it_had(name):
+    """Its first guess now leaves the straight way, so presses lead to other weights than those recorded."""
+    planner = Planner(recorded.scenario_named(name).problem)
+    with np.load(recorded.RECORDING) as before:
+        assert_as_recorded(name, [planner.plan(before[f"{name} {index} weights"]) for index in range(3)])
 
 
 @pytest.mark.slow

@@ -50,6 +50,6 @@ def best_change(
         change = lsq_linear(rows[:, :-1], -rows[:, -1], (lower, upper), method="bvls").x.clip(lower, upper)
         before = misses
         misses = np.array([np.linalg.norm(each.value + each.jacobian @ change) for each in residuals[1:]])
-        if (np.abs(misses - before) < slacks).all():
+        if (np.abs(misses - before) < slacks / 20).all():
             break
     return change

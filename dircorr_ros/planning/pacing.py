@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.geometry.polyline import lengths_along
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.rules.settings import Rules
@@ -47,10 +48,7 @@ def unpaced_step(plan: Plan, step: int) -> int:
     """Return the step at which the plan was solved to be where it is played at ``step``."""
     if plan.unpaced is None:
         return step
-    played, solved = (
-        np.append(0.0, np.linalg.norm(np.diff(each.path, axis=0), axis=1).cumsum())
-        for each in (plan, plan.unpaced)
-    )
+    played, solved = lengths_along(plan.path), lengths_along(plan.unpaced.path)
     return int(np.abs(solved[:-1] - played[step]).argmin())
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import casadi as ca
 import numpy as np
+from numpy.typing import NDArray
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.costs.term import CostTerm
@@ -132,6 +133,11 @@ class Problem:
     def origin(self) -> Vector:
         """This is the position (3,) at the start, in m."""
         return self.path(self.start[None])[0]
+
+    @cached_property
+    def moves(self) -> NDArray[np.bool_]:
+        """This says for each of x, y and z whether the robot's position can change along it."""
+        return np.array(self.robot.moves or [ca.depends_on(self.position[at], self.state) for at in range(3)])
 
     def aim(self, state: Vector) -> Vector:
         """Return the goal (3,) in m, or else the position near ``state`` at which the final cost is least."""

@@ -10,7 +10,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
@@ -24,7 +23,9 @@ from dircorr_ros.planning.problem import Problem
 from dircorr_ros.robots.robot import Robot
 from dircorr_ros.scenarios.course import Course
 
-OVERREACH = 2.1  # the bounds span this many leeways, as a single station pulls against its neighbours
+OVERREACH = (
+    2.1  # the bounds reach this many leeways each way, as a single station pulls against its neighbours
+)
 ANCHORING = 50.0  # s. The strongest pull, acting for a second, moves the path's end by 1 % of the task
 _EFFORTS = 2.0 / 4.0 ** np.arange(10)  # weights to try, in order
 _ARRIVED = 0.005  # of the way: a plan that would end no further on with cheaper effort
@@ -37,8 +38,7 @@ class Recipe:
     def __init__(self, robot: Robot, model: Model, dt: float, steps: int) -> None:
         fixed = _fixed_features(robot, model)
         plain = Problem(robot, model, dt, steps, fixed)
-        varies = [ca.depends_on(plain.position[axis], plain.state) for axis in range(3)]
-        moves = np.array(robot.moves or varies, float)
+        moves = plain.moves.astype(float)
         if not moves.any():
             raise InputError("its position does not depend on its state, so there is no path to teach")
         start, goal = plain.origin, _goal(plain)
@@ -53,7 +53,7 @@ class Recipe:
         self.problem = Problem(robot, replace(model, goal=goal), dt, steps, self.terms)
 
     def bounds(self) -> dict[str, tuple[float, float]]:
-        """The pulls are free, and all else is pinned."""
+        """The pulls are free, and all else is pinned. The middle of the bounds leaves the robot's own way."""
         course, trials = self._course, _Trials(self.problem)
         pinned, free = {"effort": trials.effort, "limits": 1.0}, {}
         share = self.problem.robot.stiffness
@@ -61,11 +61,9 @@ class Recipe:
             (spring,) = course.spring(axis)
             pinned[spring] = share / 2 * self._stiffness(trials, axis, {}, zigzag=course.stations > 3)
             per_metre = self._stiffness(trials, axis, {spring: pinned[spring]}, zigzag=False)
-            for name, (own, less, more) in zip(
-                course.pulls(axis), course.leeway(axis, trials.own.path), strict=True
-            ):
-                middle = -2 * pinned[spring] * own - per_metre * (more - less) / 2
-                free[name] = middle + per_metre * OVERREACH * (more + less) / 2 * np.array([-1, 1])
+            leeways = course.leeway(axis, trials.own.path)
+            for name, (own, room) in zip(course.pulls(axis), leeways, strict=True):
+                free[name] = -2 * pinned[spring] * own + per_metre * OVERREACH * room * np.array([-1, 1])
         widest = max(np.abs(bounds).max() for bounds in free.values())
         pinned |= dict.fromkeys(course.anchors(), ANCHORING * widest / course.size / self.problem.dt)
         bounds = {name: free[name] if name in free else [pinned[name]] * 2 for name in self.terms}

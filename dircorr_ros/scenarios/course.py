@@ -57,10 +57,10 @@ class Course:
         return np.abs((path - self._places[:, None]) @ (self._end - self._start)).argmin(axis=1)
 
     def leeway(self, axis: str, path: Matrix) -> Matrix:
-        """Return (stations, 3): the offset of ``path``, and how much less and more may be wanted."""
+        """Return (stations, 2): the offset of ``path``, and the room on that side of it which has more."""
         way, places = self.axes[axis], path[self.passing(path)]
         own = (places - self._start) @ way
-        return np.column_stack([own, self._room(places, -way), self._room(places, way)])
+        return np.column_stack([own, np.maximum(self._room(places, -way), self._room(places, way))])
 
     def _line(self, axis: str) -> list[tuple[float, ...]]:
         return [_plain(each) for each in (self.axes[axis], self._start, self._end)]

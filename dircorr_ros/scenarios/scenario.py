@@ -8,7 +8,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Vector
@@ -290,7 +289,7 @@ class Scenario:
     def _changes_height(self) -> bool:
         if self.robot.moves is not None:
             return self.robot.moves[2]
-        return self.has_model and bool(ca.depends_on(self.problem.position[2], self.problem.state))
+        return self.has_model and bool(self.problem.moves[2])
 
     @property
     def _is_to_be_taught(self) -> bool:

@@ -88,7 +88,7 @@ class LessonEngine:
         scenario, learner = self.scenario, learner or self.header.learner
         self._plans = TaskPlans(scenario, self.history)
         self.standings = Standings(scenario, self._plans.solve)
-        self._weight_tutor = WeightTutor(scenario, self.history, learner, self.header.seed, bool(file))
+        self.weight_tutor = WeightTutor(scenario, self.history, learner, self.header.seed, bool(file))
         self._rule_tutor = (
             RuleTutor(scenario, self.history, self.header.seed, simulated) if learner == RULES else None
         )
@@ -141,7 +141,7 @@ class LessonEngine:
     @property
     def belief(self) -> Belief:
         """This is the belief about the weights, which a lesson has unless it ``learns_rules``."""
-        return self._weight_tutor.belief
+        return self.weight_tutor.belief
 
     @property
     def learns_rules(self) -> bool:
@@ -283,7 +283,7 @@ class LessonEngine:
                 self.record(record)
             self._retreats += 1
             return sentence
-        replanned = self._weight_tutor.retreat(str(error), self._retreats)
+        replanned = self.weight_tutor.retreat(str(error), self._retreats)
         if replanned is None:
             raise error
         self.record(replanned, self.kept)
@@ -320,7 +320,7 @@ class LessonEngine:
             raise InputError(f"an iteration takes at most {MAX_PRESSES} presses")
         evidence = np.empty(0)  # The learner of rules looks at the plan itself.
         if not (self.learns_rules or self._taps_on(tapped_at, key, push)):
-            evidence = self._weight_tutor.reader(self.endpoints).evidence(plan, step, push, held, self.bounds)
+            evidence = self.weight_tutor.reader(self.endpoints).evidence(plan, step, push, held, self.bounds)
         self._seconds += perf_counter() - began
         press = records.Pressed(
             id=id,
@@ -360,9 +360,9 @@ class LessonEngine:
             plan, kept = self.current, None
             if plan and 0 < replan_from < plan.steps - 1:
                 kept = plan.states[: replan_from + 1], plan.inputs[:replan_from]
-            updated, belief = self._weight_tutor.updated(self.iteration, self._seconds)
+            updated, belief = self.weight_tutor.updated(self.iteration, self._seconds)
             self.record(updated, kept)
-            self._weight_tutor.keep(belief)
+            self.weight_tutor.keep(belief)
         return self.weights
 
     def grab(self, step: int, link: str = "") -> Drag:
@@ -373,7 +373,7 @@ class LessonEngine:
             return self.tutor.drag(grip)
         if not self.bounds.free.any():
             raise InputError(NOTHING_TO_TEACH)
-        return self._weight_tutor.drag(grip)
+        return self.weight_tutor.drag(grip)
 
     def release(self, pull: Pull) -> None:
         """Let go of a plan, which becomes the current one. That is one press and one update."""
@@ -383,11 +383,11 @@ class LessonEngine:
         if press.plan != self.history.plan or self.history.pending:
             raise InputError("the lesson has changed since the plan was taken hold of. Drag it again")
         if not self.learns_rules:
-            press, updated, belief = self._weight_tutor.released(press, updated, pull.plan)
+            press, updated, belief = self.weight_tutor.released(press, updated)
         self.record(press)
         self.record(updated)
         if belief:
-            self._weight_tutor.keep(belief)
+            self.weight_tutor.keep(belief)
         self.adopt(pull.plan, 0.0)
 
     def approve(self) -> None:
@@ -429,7 +429,7 @@ class LessonEngine:
         successes, texts = [each.success for each in verdicts], [each.text for each in verdicts]
         judged = (self.standings.plan(endpoints, self.weights) for endpoints in tasks)
         motions = [motion_of(each and (each.unpaced or each)) for each in judged]
-        belief = "" if self.learns_rules else self._weight_tutor.snapshot(self.belief, every=1)
+        belief = "" if self.learns_rules else self.weight_tutor.snapshot(self.belief, every=1)
         self.record(records.Ended(outcome, states, inputs, successes, texts, motions, belief))
 
     def record(self, record: records.Record, kept: Motion | None = None) -> None:
@@ -446,7 +446,7 @@ class LessonEngine:
     def _begin_run(self) -> None:
         self._first_of_run, self._bursts = self.history.plan, Bursts(self.scenario.dt)
         for press in self.history.pending:  # of a lesson that is resumed in the middle of an iteration
-            if press.plan == self.history.plan and not self.learns_rules:
+            if press.plan == self.history.plan and not (self.learns_rules or press.to):
                 self._bursts.add(press.step, press.key, np.array(press.direction))
 
     def _take_back(self, record: records.Undone | records.Repeated, refusal: str) -> None:
@@ -461,6 +461,6 @@ class LessonEngine:
         _ = self.tutor.conclusion() if self.learns_rules else self.belief
 
     def _widen_to(self, bounds: Bounds) -> None:
-        widened, belief = self._weight_tutor.widened(bounds)
+        widened, belief = self.weight_tutor.widened(bounds)
         self.record(widened)
-        self._weight_tutor.keep(belief)
+        self.weight_tutor.keep(belief)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import takewhile
 from statistics import median
 from typing import Any
 
@@ -53,8 +54,11 @@ def progress(lesson: LessonEngine) -> Progress:
         )
         return Progress(ranges, samples, [], Advice("deadlock", text))
 
-    presses = lesson.history.corrections
-    doubts = _doubts(lesson, [presses[index] for index in lesson.belief.doubted()])
+    presses = lesson.weight_tutor.standing
+    doubted = (presses[index] for index in lesson.belief.doubted())
+    doubts = _doubts(lesson, [press for press in doubted if not press.to])
+    if lesson.history.is_dragged:  # A drag says for itself what has held it back.
+        return Progress(ranges, samples, doubts, Advice())
 
     since_widening = np.array([guess.weights for guess in guesses if guess.bounds is bounds])
     push = np.array(presses[-1].evidence[:-1]) if presses else np.zeros_like(bounds.width)
@@ -86,7 +90,8 @@ def _name(press: Pressed) -> str:
 
 def _deadlock(lesson: LessonEngine) -> list[Pressed]:
     """Give two corrections that designed features cannot both satisfy, in the order of the plan; or none."""
-    scenario, presses = lesson.scenario, lesson.history.corrections[-_LOOK_BACK:]
+    scenario, recent = lesson.scenario, reversed(lesson.history.corrections[-_LOOK_BACK:])
+    presses = list(takewhile(lambda press: not press.to, recent))[::-1]  # A drag may have overruled others.
     expressible = scenario.true_weights is not None or lesson.verdict.success
     makes_cuts = lesson.header.learner != "magnitude"
     if scenario.automatic or expressible or not (makes_cuts and presses):

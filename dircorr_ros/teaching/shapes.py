@@ -2,48 +2,82 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, rows_at
-from dircorr_ros.geometry.polyline import across, nearest_step
+from dircorr_ros.geometry.polyline import across, lengths_along, nearest_step
 from dircorr_ros.learning.bending import Residual
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.planning.neighbours import Neighbours
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.problem import Problem
 
-NEAR = 0.12  # of a plan's steps, each way: the stretch that counts as near one of them
+_NEAR = 0.2  # of a link's way, before and after a point of it: the stretch that counts as near that
 _NUDGE = 1e-5  # of a weight's range
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """A link is to pass this point. A drag changes a plan's pace, so its way says when, and not its steps."""
+
+    link: str  # empty for the robot's position
+    point: Vector  # (3,), m, world frame
+    progress: float  # the share of its way that the link has gone by about then
 
 
 class PlanShape:
     """Jacobians are by the free weights, each measured in the width of its bounds."""
 
     def __init__(self, problem: Problem, bounds: Bounds, plan: Plan) -> None:
-        """``plan`` is a minimum itself, which no rule has slowed down."""
-        self.plan, self._problem, self._bounds = plan, problem, bounds
-        self.path, self.jacobians = cache(self._path), cache(self._jacobians)
+        """Its steps are those of the minimum itself, before any rule has slowed that down."""
+        self.plan, self._problem, self._bounds = plan.unpaced or plan, problem, bounds
+        self.path, self.progress, self.jacobians = (
+            cache(self._path),
+            cache(self._progress),
+            cache(self._jacobians),
+        )
 
-    def passing(self, link: str, place: Vector, step: int) -> float:
-        """Return the fractional step near ``step`` at which the link is nearest to ``place`` (3,)."""
-        window = max(round(NEAR * self.plan.steps), 1)
-        return nearest_step(self.path(link), place, step - window, step + window)
+    @property
+    def shares(self) -> Vector:
+        """These say where (n,) each free weight lies, from 0 at its lower bound to 1 at its upper one."""
+        bounds = self._bounds
+        return (self.plan.weights - bounds.lower)[bounds.free] / bounds.width[bounds.free]
 
-    def miss(self, link: str, place: Vector, step: int) -> Vector:
-        """Return the way (3,) in m from ``place`` (3,) to the link's path near ``step``."""
-        return rows_at(self.passing(link, place, step), self.path(link)) - place
+    def window(self, place: Place) -> tuple[int, int]:
+        """Return the first and the last step of the stretch in which the plan may pass a place."""
+        progress = self.progress(place.link)
+        first, last = np.searchsorted(progress, [place.progress - _NEAR, place.progress + _NEAR])
+        return max(int(first) - 1, 0), max(min(int(last), self.plan.steps), 1)
 
-    def residual(self, link: str, place: Vector, step: int) -> Residual:
-        """Return that miss with its Jacobian. Moving along the path does not change it."""
-        at, jacobians = self.passing(link, place, step), self.sideways(link)
-        jacobian = rows_at(at, jacobians.reshape(len(jacobians), -1)).reshape(3, -1)
-        return Residual(self.miss(link, place, step), jacobian)
+    def passing(self, place: Place) -> float:
+        """Return the fractional step at which the link is nearest to a place."""
+        return nearest_step(self.path(place.link), place.point, *self.window(place))
 
-    def sideways(self, link: str) -> Matrix:
-        """Return the Jacobians (steps + 1, 3, n) of the link's place across its path, in m."""
-        return across(self.path(link)) @ self.jacobians(link)
+    def miss(self, place: Place) -> Vector:
+        """Return the way (3,) in m from a place to where the link passes it."""
+        return rows_at(self.passing(place), self.path(place.link)) - place.point
+
+    def distance(self, place: Place) -> float:
+        return float(np.linalg.norm(self.miss(place)))
+
+    def across(self, place: Place) -> Matrix:
+        """Return the projection (3, 3) that leaves out the way in which the link passes a place."""
+        return self._at(place, across(self.path(place.link)))
+
+    def residual(self, place: Place) -> Residual:
+        """Return the miss with its Jacobian. Moving along the path does not change it."""
+        return Residual(self.miss(place), self.across(place) @ self._at(place, self.jacobians(place.link)))
+
+    def _at(self, place: Place, matrices: Matrix) -> Matrix:
+        return rows_at(self.passing(place), matrices.reshape(len(matrices), -1)).reshape(3, -1)
+
+    def _progress(self, link: str) -> Vector:
+        """Return the share of its way (steps + 1,) that the link has gone at each step."""
+        gone = lengths_along(self.path(link))
+        return gone / gone[-1] if gone[-1] else np.linspace(0, 1, len(gone))
 
     def _path(self, link: str) -> Matrix:
         """Return the link's positions (steps + 1, 3) in m."""

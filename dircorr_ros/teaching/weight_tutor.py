@@ -9,10 +9,9 @@ from dircorr_ros.errors import NoWayError
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.learners import LearnerChoice
-from dircorr_ros.planning.plan import Plan
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.drag import Grip
-from dircorr_ros.teaching.learner import SNAPSHOT_EVERY, Learner, Reader, snapshot_if_due
+from dircorr_ros.teaching.learner import SNAPSHOT_EVERY, Learner, Reader
 from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.history import Guess, History
 from dircorr_ros.teaching.weight_drag import WeightDrag
@@ -38,32 +37,44 @@ class WeightTutor:
         """Take the belief that came with a record, once that record is stored."""
         self._learner.keep(belief, len(self._history.of_weights) - 1)
 
+    @property
+    def standing(self) -> list[records.Pressed]:
+        """These are the presses behind the cuts that the belief goes by, one for each cut."""
+        return [
+            press for batch in self._learner.evidence(self._history.of_weights) for press in batch.presses
+        ]
+
     def updated(self, iteration: int, seconds: float) -> tuple[records.Updated, Belief]:
         """Learn from the presses that wait, in an iteration that has had ``seconds`` of work so far."""
-        began, guess, presses = perf_counter(), self._history.guesses[-1], tuple(self._history.pending)
-        belief = self._learner.after(self.belief, guess, presses, guess.bounds)
-        weights = guess.bounds.with_pinned(belief.guess)
-        seconds = round(seconds + perf_counter() - began, 6)
-        stored = self.snapshot(belief, Guess(weights, guess.bounds, presses))
-        return records.Updated(iteration, weights.tolist(), belief.log_volume, seconds, stored), belief
+        began = perf_counter()
+        guess, belief = self._learner.after(self._history.of_weights, self._history.pending)
+        return self._record(iteration, guess, belief, seconds + perf_counter() - began), belief
 
     def drag(self, grip: Grip) -> WeightDrag:
-        earlier = [press for press in self._history.corrections if press.to and press.task == grip.press.task]
-        return WeightDrag(self._scenario, self._history.guesses[-1].bounds, grip, earlier)
+        return WeightDrag(self._scenario, self._history.of_weights, grip)
 
     def released(
-        self, press: records.Pressed, updated: records.Updated, plan: Plan
+        self, press: records.Pressed, updated: records.Updated
     ) -> tuple[records.Pressed, records.Updated, Belief]:
-        """Learn from a drag that let go of ``plan``. Return its records in full, and the belief after it."""
-        guess = self._history.guesses[-1]
-        belief = self._learner.after(self.belief, guess, (press,), guess.bounds)
-        return press, updated, belief
+        """Learn from a drag. Return its records in full, and the belief after it."""
+        began = perf_counter()
+        guess, belief = self._learner.after_drag(self._history.of_weights, press)
+        seconds = updated.seconds + perf_counter() - began
+        return guess.presses[0], self._record(updated.iteration, guess, belief, seconds), belief
+
+    def _record(self, iteration: int, guess: Guess, belief: Belief, seconds: float) -> records.Updated:
+        weights, stored = guess.weights.tolist(), self.snapshot(belief, guess)
+        return records.Updated(iteration, weights, guess.log_volume, round(seconds, 6), stored)
 
     def widened(self, bounds: Bounds) -> tuple[records.Widened, Belief]:
-        """Learn again from every press, within these ``bounds``."""
-        belief = self._learner.relearn(self._history.of_weights, bounds)
-        weights, box = bounds.with_pinned(belief.guess), (bounds.lower.tolist(), bounds.upper.tolist())
-        stored = self.snapshot(belief, Guess(weights, bounds))
+        """Learn again from every press, within these ``bounds``. A plan that was dragged stays as it is."""
+        guesses = self._history.of_weights
+        belief = self._learner.relearn([*guesses, Guess(bounds.center, bounds)], bounds)
+        weights = guesses[-1].weights if self._history.is_dragged else bounds.with_pinned(belief.guess)
+        box, stored = (
+            (bounds.lower.tolist(), bounds.upper.tolist()),
+            self.snapshot(belief, Guess(weights, bounds)),
+        )
         return records.Widened(*box, weights.tolist(), belief.log_volume, stored), belief
 
     def retreat(self, failure: str, earlier: int) -> records.Replanned | None:
@@ -82,4 +93,4 @@ class WeightTutor:
         """Return ``belief`` as a record keeps it, after any ``coming`` guess, if a snapshot is due."""
         if not self._is_saved:
             return ""
-        return snapshot_if_due(belief, [*self._history.of_weights, *coming], every)
+        return self._learner.snapshot_if_due(belief, [*self._history.of_weights, *coming], every)

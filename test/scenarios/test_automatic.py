@@ -44,6 +44,18 @@ def puck(size):
     )
 
 
+@pytest.mark.parametrize("learner", ["robust", "rules"])
+def test_a_new_room_begins_straight_and_a_press_to_the_left_does_not_lift_it(learner):
+    lesson = LessonEngine(load_scenario("drone_room"), learner)
+    if lesson.learns_rules:
+        lesson.widen()
+    assert np.abs(lesson.plan().path[:, 1:] - [0, 0.8]).max() < 0.02
+    lesson.press(40, "left")
+    lesson.update()
+    left, up = np.abs(lesson.plan().path[:, 1:] - [0, 0.8]).max(axis=0)
+    assert left > 0.2 and up < 0.1
+
+
 @pytest.mark.parametrize("kind", range(len(KINDS)), ids=[make.__name__ for make in KINDS])
 @pytest.mark.slow
 def test_each_kind_of_room_is_taught_by_each_teacher_to_a_plan_that_may_be_flown(kind):

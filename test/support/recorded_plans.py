@@ -24,12 +24,15 @@ def plans_of_lesson(name, folder):
         return plans + plans_after_presses(lesson, [(0.4, "up")])
 
 
+def scenario_named(name):
+    as_then = {"cost_versions": {"arm_pace": 1}} if name == "arm/arm" else None
+    return load_scenario(name if name in BUILT_IN else ROOT / f"examples/{name}.yaml", as_then)
+
+
 def plans_of_scenario(name):
     """The first plan, and those after two presses."""
-    as_then = {"cost_versions": {"arm_pace": 1}} if name == "arm/arm" else None
-    scenario = load_scenario(name if name in BUILT_IN else ROOT / f"examples/{name}.yaml", as_then)
     keys = ("w", "up") if name == "quadrotor_game" else ("left", "right")
-    return plans_after_presses(Lesson(scenario), zip((0.3, 0.6), keys, strict=True))
+    return plans_after_presses(Lesson(scenario_named(name)), zip((0.3, 0.6), keys, strict=True))
 
 
 def plans_after_presses(lesson, presses):

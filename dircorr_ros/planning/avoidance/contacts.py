@@ -89,6 +89,22 @@ class Contacts:
         _, ball, other = found[gaps.argmin()]
         return self._in_words(ball, other, gaps.min())
 
+    def obstruction(self, others: Any, depths: Vector) -> tuple[float, str]:
+        """Return the greatest of the ``depths`` (n,) in these ``others`` (n,), and what is in the way there.
+
+        An arm's links are often near each other, so they count only once they are pressed hard.
+        """
+        if not len(others):
+            return 0.0, ""
+        is_own = others < len(self._names) - len(self.objects)
+        at = int((depths := depths - _SEARCHED * is_own).argmax())
+        words = (
+            "the arm would touch itself"
+            if is_own[at]
+            else f'the object "{self._names[others[at]]}" is in the way'
+        )
+        return float(depths[at]), words
+
     def along(self, configurations: Matrix, count: int, scale: float, has_wall: bool) -> Touches:
         """Find the contacts of a motion with these ``configurations`` (steps + 1, k), and their cost.
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, interpolate
+from dircorr_ros.geometry.polyline import lengths_along
 from dircorr_ros.planning.avoidance.contacts import Touches, by_steps, penalty
 from dircorr_ros.planning.avoidance.task import Avoidance
 from dircorr_ros.planning.problem import Problem
@@ -52,6 +53,17 @@ class ContactCost(_Expansion):
         touches, depths = self._measured(states)
         return max(each.max(initial=0.0) for each in (touches.depths, *depths))
 
+    def obstruction(self, states: Matrix, first: int, last: int) -> str:
+        """Say what the motion is pressed against most, from step ``first`` to ``last``, if anything."""
+        touches, depths = self._measured(states)
+        begin, end, samples = first * self._count, last * self._count, touches.found[:, 0]
+        near = (begin <= samples) & (samples < end)
+        found = [self._contacts.obstruction(touches.found[near, 2], touches.depths[near])]
+        for each, own in zip(self._rules, depths, strict=True):
+            found.append((own[begin:end].max(initial=0.0), f'the plan keeps the rule "{each.rule}"'))
+        depth, words = max(found)
+        return words if depth > 0 else ""
+
     def numbers(self, states: Matrix, exact: float) -> Matrix:
         (touches, depths), (scale, has_wall) = self._measured(states), self._stiffness
         if self._expanded is None or self._expanded[0] is not touches:
@@ -87,7 +99,7 @@ class TrackingCost(_Expansion):
 
     def __init__(self, problem: Problem, reference: Matrix, way: Matrix) -> None:
         super().__init__(problem, reference)
-        along = np.append(0.0, np.linalg.norm(np.diff(way, axis=0), axis=1).cumsum())
+        along = lengths_along(way)
         shares = np.linspace(0, 1, len(reference))
         self._wanted = interpolate(along[-1] * shares**2 * (3 - 2 * shares), along, way)  # after each step
 

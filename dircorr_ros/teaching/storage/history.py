@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -56,6 +56,11 @@ class Guess:
     learns_rules: bool = False  # Otherwise presses go to the weights.
     approved: int = 0  # the plan whose approval led to it
     edit: records.Edited | None = None  # or the edit that did
+
+    @property
+    def drag(self) -> Pressed | None:
+        """This is the drag of the weights that led to it. Keys can follow one, but never come before it."""
+        return self.presses[0] if self.presses and self.presses[0].weights else None
 
 
 class History:
@@ -118,6 +123,12 @@ class History:
     def corrections(self) -> list[Pressed]:
         """These are those that the learner goes by: of a burst, only the first tap."""
         return [press for guess in self.guesses for press in guess.presses if press.evidence]
+
+    @property
+    def is_dragged(self) -> bool:
+        """This is true if the latest correction that was learned from is a drag of the weights."""
+        latest = next((guess.presses[-1] for guess in reversed(self.guesses) if guess.presses), None)
+        return bool(latest and latest.weights)
 
     def allows(self, record: Record) -> bool:
         size = len(self.guesses[0].weights)
@@ -260,11 +271,14 @@ class History:
     def _allows_reread(self, record: records.Reread) -> bool:
         size, rows = len(record.features), iter(record.evidence)
         groups = [guess.presses for guess in self.guesses if guess.presses]
+        drags = [row for press, row in zip(self.presses, record.evidence, strict=False) if press.weights]
         return (
             len(record.box) == 2
+            and len(record.dragged) == len(record.cuts) == len(drags)
+            and all(len(row) == size + 1 for row in chain(drags, *record.cuts))
             and len(record.evidence) == len(self.presses)
             and len(record.guesses) == len(record.log_volumes) == len(groups)
-            and all(len(row) == size for row in record.box + record.guesses)
+            and all(len(row) == size for row in record.box + record.guesses + record.dragged)
             and all(len(row) in (0, size + 1) for row in record.evidence)
             and all(any(list(islice(rows, len(group)))) for group in (*groups, self.pending) if group)
         )
@@ -272,9 +286,15 @@ class History:
     def _reread(self, record: records.Reread) -> None:
         """Widenings were of the old bounds, and so are left out."""
         bounds, rows = Bounds(*np.array(record.box, dtype=float)), iter(record.evidence)
+        drags = zip(record.dragged, record.cuts, strict=True)
+
+        def read_again(press: Pressed) -> Pressed:
+            weights, cuts = next(drags) if press.weights else ([], [])
+            return replace(press, evidence=next(rows), weights=weights, cuts=cuts)
+
         taught = [guess for guess in self.guesses if guess.presses]
         self.guesses, self.without_motion = [Guess(bounds.center, bounds)], []
         for guess, weights, log_volume in zip(taught, record.guesses, record.log_volumes, strict=True):
-            presses = tuple(replace(press, evidence=next(rows)) for press in guess.presses)
+            presses = tuple(map(read_again, guess.presses))
             self.guesses.append(Guess(np.array(weights), bounds, presses, log_volume, guess.seconds))
-        self.pending = [replace(press, evidence=next(rows)) for press in self.pending]
+        self.pending = list(map(read_again, self.pending))

@@ -133,6 +133,8 @@ class Reread:
     evidence: list[list[float]]  # for each of those presses
     guesses: list[list[float]]  # the weights after each update
     log_volumes: list[float]
+    dragged: list[list[float]] = field(default_factory=list, metadata=SPARSE)  # the weights of each drag
+    cuts: list[list[list[float]]] = field(default_factory=list, metadata=SPARSE)  # and its further cuts
 
 
 @dataclass(frozen=True)

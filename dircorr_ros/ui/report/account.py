@@ -129,7 +129,7 @@ def _check(path: Path, header: records.Header, found: list[records.Record]) -> N
 
 
 def _moderate(record: object) -> bool:
-    waiting = [value for name, value in vars(record).items() if name not in ("seed", "evidence")]
+    waiting = [value for name, value in vars(record).items() if name not in ("seed", "evidence", "cuts")]
     while waiting:
         value = waiting.pop()
         if isinstance(value, list):

@@ -253,9 +253,11 @@ def _event(account: Account, event: records.Record) -> Html:
     match event:
         case records.Pressed():
             text = f"{event.key or 'a push'} at step {event.step}"
-            counts = account.counts(event)
+            if event.to:
+                text = f"{event.link or 'the plan'} at step {event.step} to {in_brackets(event.to)}"
+            counts, kind = account.counts(event), "Drag: " if event.to else "Press: "
             return tag(
-                "li", "Press: ", tag("b", text) if counts else tag("s", text), "" if counts else " (undone)"
+                "li", kind, tag("b", text) if counts else tag("s", text), "" if counts else " (undone)"
             )
         case records.Ran():
             error = f", RMS error {event.rms_error:.3f} m" if event.rms_error else ""

@@ -112,9 +112,11 @@ def _draw_chapter(
         at, way = view.axes @ press.position, view.axes @ press.arrow
         colour = PRESS if account.counts(press) else QUIET
         axes.plot(*at, "o", color=colour, markersize=3.5, zorder=5)
-        if np.linalg.norm(way) > 0.3:
+        style = {"arrowstyle": "<|-", "color": colour, "linewidth": 1.5, "shrinkA": 0, "shrinkB": 0}
+        if press.to:
+            axes.annotate("", tuple(at), tuple(view.axes @ press.to), arrowprops=style, zorder=5)
+        elif np.linalg.norm(way) > 0.3:
             tip = 22 * way * [-1 if view.title == BEHIND else 1, 1]  # points
-            style = {"arrowstyle": "<|-", "color": colour, "linewidth": 1.5, "shrinkA": 0, "shrinkB": 0}
             axes.annotate("", tuple(at), tuple(tip), textcoords="offset points", arrowprops=style, zorder=5)
 
 
