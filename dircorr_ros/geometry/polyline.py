@@ -14,6 +14,7 @@ def lengths_along(path: Matrix) -> Vector:
 
 def nearest_step(path: Matrix, place: Vector, first: int, last: int) -> float:
     """Return the fractional step, within these two, at which ``path`` (count, 3) is nearest to ``place``."""
+    first, last = max(first, 0), min(last, len(path) - 1)
     corners, legs = path[first:last], np.diff(path[first : last + 1], axis=0)
     shares = (((place - corners) * legs).sum(axis=1) / (legs**2).sum(axis=1).clip(min=1e-18)).clip(0, 1)
     leg = int(np.linalg.norm(corners + shares[:, None] * legs - place, axis=1).argmin())

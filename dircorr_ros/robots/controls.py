@@ -39,6 +39,11 @@ class Controls:
         size = np.linalg.norm(moved)
         return moved / size if size > 1e-12 else np.zeros(3)
 
+    def mobility(self, state: Vector, way: Vector) -> float:
+        """Say how readily the robot moves along the unit vector ``way``, as a share of its easiest way."""
+        response = self._response(state)[0]
+        return float(np.linalg.norm(response @ way) / max(float(np.linalg.norm(response, 2)), 1e-300))
+
     def push(self, state: Vector, force: Vector) -> Vector:
         """Return the correction ``Jᵀ force``, where J is the position's Jacobian by the model's ``joints``.
 

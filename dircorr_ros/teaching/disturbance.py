@@ -35,7 +35,7 @@ class Disturbance:
         usual = np.linalg.norm(np.diff(path, axis=0), axis=1).mean() + 1e-6 * size
         self._creep, self._slow = _CREEP * usual, _SLOW * usual
         sideways = self._across @ gripped.jacobians(link)
-        self._range = _WEIGHTS * np.linalg.norm(sideways) / math.sqrt(len(path)) + 1e-6 * size  # m
+        self._range = _WEIGHTS * np.clip(np.linalg.norm(sideways) / math.sqrt(len(path)), 1e-6 * size, size)  # m
         self._speeds = self._legs(gripped)[1]
         is_under_way = np.abs(np.linspace(-1, 1, len(path) - 1))[:, None] < _UNDER_WAY
         self._lingering = _LINGERING * distance * is_under_way
@@ -60,6 +60,7 @@ class Disturbance:
     def _stacked(self, moves: Matrix, paces: Matrix, delays: Matrix, weights: Matrix) -> Matrix:
         """Scale and stack ``moves`` (steps + 1, 3, k), the next two (steps, k) and ``weights`` (n, k)."""
         count, aside = len(moves), self._across @ moves
-        bends = np.vstack([aside, _SMOOTHING * count * np.diff(aside, axis=0)]).reshape(-1, moves.shape[-1])
+        slopes = _SMOOTHING * self._gripped.locality * count * np.diff(aside, axis=0)
+        bends = np.vstack([aside, slopes]).reshape(-1, moves.shape[-1])
         along_path = np.vstack([bends, _PACE * self._size * paces, self._lingering * delays])
         return np.vstack([along_path / math.sqrt(count), self._range * weights])

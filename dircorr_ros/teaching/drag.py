@@ -15,6 +15,7 @@ from dircorr_ros.teaching.storage.history import History
 from dircorr_ros.teaching.storage.records import Pressed, Updated
 
 DRAG = "drag"  # the key of the press by which a drag is stored
+_MOST_PULLS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,7 @@ class Pull:
     plan: Plan
     hindrance: str = ""  # why the plan does not pass the place, in words that can follow "as"
     records: tuple[Pressed, Updated] | None = None  # None if letting go would change nothing
+    is_unfinished: bool = False  # It ran out of time, so another pull to the same place would get nearer.
 
 
 @dataclass(frozen=True)
@@ -77,3 +79,11 @@ class Drag(Protocol):
 
     def pull(self, to: Vector) -> Pull:
         """Correct the plan until its link passes ``to`` (3,), in m, or as near as it can."""
+
+
+def pull_fully(drag: Drag, to: Vector) -> Pull:
+    """Pull to ``to`` (3,) until the plan gets no nearer, for a caller who can wait."""
+    for _ in range(_MOST_PULLS):
+        if not (pull := drag.pull(to)).is_unfinished:
+            break
+    return pull

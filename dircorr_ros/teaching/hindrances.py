@@ -21,9 +21,10 @@ from dircorr_ros.teaching.shapes import Place, PlanShape
 
 BOUNDS = "the plan is bent as far as its bounds allow, so widening them would help"
 HELD = "an earlier drag holds the plan nearby"
-FEATURES = "the features cannot bend the plan like that"
+UNFINISHED = "that is too far for one pull"
 NO_PLAN = "no plan was found that bends further"
 _FENCE = "the plan must keep inside the fence"
+_STRETCHED = 0.25  # the mobility of a hand, below which its arm is nearly straight
 _FIXED = 0.02  # of the link's way. So near an end, the plan could only pass another place by a loop
 _AT_END = 0.1  # likewise. So near, the end is the likely reason why it does not follow
 
@@ -31,15 +32,17 @@ _AT_END = 0.1  # likewise. So near, the end is the likely reason why it does not
 class Hindrances:
     """It knows the fence, the objects and the robot's limits, but never a gate or an obstacle."""
 
-    def __init__(self, scenario: Scenario, task: TaskEndpoints, gripped: Plan, at: Place) -> None:
+    def __init__(self, scenario: Scenario, task: TaskEndpoints, gripped: PlanShape, at: Place) -> None:
         self._problem, self._fence, self._limits = (
             scenario.problem_for(task),
             scenario.world.fence,
             scenario.limits,
         )
         self._must_arrive, self._gripped = scenario.can_fail(task) or scenario.automatic, at.point
-        self.is_fixed = at.progress < _FIXED or (self._must_arrive and at.progress > 1 - _FIXED)
-        self._excused = set(self._faults(gripped))
+        self._controls = scenario.controls
+        self._from_end = min(at.progress, 1 - at.progress if self._must_arrive else 1.0) / gripped.locality
+        self.is_fixed = self._from_end < _FIXED
+        self._excused = set(self._faults(gripped.plan))
 
     def nearest_allowed(self, to: Place) -> Place:
         """Return the nearest place that is inside the fence, with the room that a drone must spare."""
@@ -81,7 +84,7 @@ class Hindrances:
             return _FENCE
         if np.linalg.norm(to.point) > problem.robot.reach:
             return "that place is out of the arm's reach"
-        if min(to.progress, 1 - to.progress) < _AT_END:
+        if self._from_end < _AT_END:
             return end
         if problem.avoids:
             states = problem.solved((shape.plan.states, shape.plan.inputs))[0]
@@ -90,3 +93,11 @@ class Hindrances:
         if np.linalg.norm(shape.across(to) @ miss) < most:
             return "a drag bends the plan sideways, and does not slide it along"
         return ""
+
+    def last_reason(self, shape: PlanShape, to: Place, refusal: str) -> str:
+        """Give the reason that is left. ``refusal`` is why the last plan that was refused would not do."""
+        miss, state = shape.miss(to), shape.plan.states[round(shape.passing(to))]
+        is_a_hand = self._problem.model.joints is not None and not to.link
+        if is_a_hand and self._controls.mobility(state, miss) < _STRETCHED * np.linalg.norm(miss):
+            return "the arm is stretched out, and cannot reach that way"
+        return refusal or "the features cannot bend the plan like that"

@@ -10,7 +10,7 @@ from dircorr_ros.arrays import Vector
 from dircorr_ros.learning.learners import LearnerChoice
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching.drag import Dragged
+from dircorr_ros.teaching.drag import Dragged, pull_fully
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.press_checks import checked_place
 from dircorr_ros.teaching.storage.records import Pressed
@@ -103,7 +103,8 @@ class Lesson:
         nothing. ``link`` names the link or the joint of an arm that is to pass there, in place of its tip.
         The result says whether the plan ``reached`` the place, and if not, what its ``hindrance`` was.
         """
-        pull = self._engine.grab(step, "" if link is None else link).pull(checked_place(to))
+        place, held = checked_place(to), self._engine.grab(step, "" if link is None else link)
+        pull = pull_fully(held, place)
         self._engine.release(pull)
         return Dragged(not pull.hindrance, pull.hindrance)
 

@@ -14,7 +14,7 @@ from dircorr_ros.planning.planner import Planner
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
-from dircorr_ros.teaching.drag import Grip
+from dircorr_ros.teaching.drag import Grip, pull_fully
 from dircorr_ros.teaching.learner import Learner, Reader
 from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.history import Guess, History
@@ -85,7 +85,7 @@ def _dragged_again(
     with suppress(SolveError):
         plan = Planner(problem).plan(last.weights)
         grip = Grip(plan, task, replace(press, step=min(press.step, plan.steps - 1), cuts=[]))
-        pull = WeightDrag(new, guesses, grip).pull(np.array(press.to))
+        pull = pull_fully(WeightDrag(new, guesses, grip), np.array(press.to))
         if pull.records:
             return learner.after_drag(guesses, pull.records[0])[0].presses[0]
     return replace(press, evidence=[0.0] * (len(last.weights) + 1), weights=last.weights.tolist(), cuts=[])

@@ -16,6 +16,7 @@ from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.problem import Problem
 
 _NEAR = 0.2  # of a link's way, before and after a point of it: the stretch that counts as near that
+_USUAL = 12.0  # s. A longer plan has more stations, so that less of its way is near any point
 _NUDGE = 1e-5  # of a weight's range
 
 
@@ -34,6 +35,7 @@ class PlanShape:
     def __init__(self, problem: Problem, bounds: Bounds, plan: Plan) -> None:
         """Its steps are those of the minimum itself, before any rule has slowed that down."""
         self.plan, self._problem, self._bounds = plan.unpaced or plan, problem, bounds
+        self.locality = min(_USUAL / (problem.dt * problem.steps), 1.0)  # scales every share of the way
         self.path, self.progress, self.jacobians = (
             cache(self._path),
             cache(self._progress),
@@ -48,8 +50,8 @@ class PlanShape:
 
     def window(self, place: Place) -> tuple[int, int]:
         """Return the first and the last step of the stretch in which the plan may pass a place."""
-        progress = self.progress(place.link)
-        first, last = np.searchsorted(progress, [place.progress - _NEAR, place.progress + _NEAR])
+        progress, near = self.progress(place.link), _NEAR * self.locality
+        first, last = np.searchsorted(progress, [place.progress - near, place.progress + near])
         return max(int(first) - 1, 0), max(min(int(last), self.plan.steps), 1)
 
     def passing(self, place: Place) -> float:

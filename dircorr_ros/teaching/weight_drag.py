@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from time import perf_counter
 
@@ -18,7 +18,7 @@ from dircorr_ros.planning.pacing import paced, unpaced_step
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.disturbance import Disturbance
 from dircorr_ros.teaching.drag import Grip, Pull
-from dircorr_ros.teaching.hindrances import BOUNDS, FEATURES, HELD, NO_PLAN, Hindrances
+from dircorr_ros.teaching.hindrances import BOUNDS, HELD, NO_PLAN, UNFINISHED, Hindrances
 from dircorr_ros.teaching.press_checks import checked_place
 from dircorr_ros.teaching.shapes import Place, PlanShape
 from dircorr_ros.teaching.storage.history import Guess
@@ -26,7 +26,9 @@ from dircorr_ros.teaching.storage.records import Pressed, Updated
 
 _THERE = 0.005  # of the task's size: a plan this near a place passes it
 _MOST_THERE = 0.02  # m
-_MOST_SOLVES = 16  # in one pull
+_MOST_STEPS = 16  # of one descent
+_SNAP = 3.0  # times as far as expected. A plan that moves further has snapped into another minimum
+_WORK = 200_000  # for one pull, which so takes about a second at most. A solve's grows with its size
 _STRIDE = 0.1  # of the task's size: the most that a pull's first step moves the plan
 _MARGIN = 0.01  # of a weight's range, kept from its bounds. On a bound of 0, a cost may have no minimum
 _MOST_HELD = 30  # earlier drags
@@ -55,7 +57,10 @@ class WeightDrag:
         self._there = min(_THERE * self._size, _MOST_THERE)
         drags = [guess.drag for guess in guesses if guess.drag and guess.drag.task == grip.press.task]
         self._held = list(filter(None, map(self._still_held, drags)))[-_MOST_HELD:]
-        self._hindrances = Hindrances(scenario, grip.endpoints, first.plan, self._gripped)
+        balls = len(problem.body.radii) if problem.avoids else 0
+        work = problem.steps * (int(self._bounds.free.sum()) + 20) * (1 + balls / 50)
+        self._most_solves = self._solves = max(round(_WORK / work), 2)  # in a pull, and left in this one
+        self._hindrances = Hindrances(scenario, grip.endpoints, first, self._gripped)
 
     def pull(self, to: Vector) -> Pull:
         began, pointer = perf_counter(), replace(self._gripped, point=checked_place(to))
@@ -70,16 +75,16 @@ class WeightDrag:
             hindrance = self._hindrances.plain_reason(shape, pointer) or self._why_stiff(shape, aim, refusal)
         if shape is self._first:
             return Pull(self._grip.plan, hindrance)
-        press = self._pressed(shape, pointer)
+        press, is_unfinished = self._pressed(shape, pointer), bool(hindrance) and refusal == UNFINISHED
         updated = Updated(press.iteration, press.weights, 0.0, round(perf_counter() - began, 6))
-        return Pull(paced(self._problem, shape.plan), hindrance, (press, updated))
+        return Pull(paced(self._problem, shape.plan), hindrance, (press, updated), is_unfinished)
 
     def _still_held(self, press: Pressed) -> Place | None:
         """Return where the plan passes an earlier drag's place, unless it has left it or is gripped there."""
         first, point = self._first, np.array(press.to)
         step = np.linalg.norm(first.path(press.link) - point, axis=1).argmin()
         place = Place(press.link, point, first.progress(press.link)[step])
-        is_gripped = abs(place.progress - self._gripped.progress) <= _SAME_PLACE
+        is_gripped = abs(place.progress - self._gripped.progress) <= _SAME_PLACE * first.locality
         if is_gripped or first.distance(place) > _STILL_HELD * self._there:
             return None
         return replace(place, point=point + first.miss(place))
@@ -93,27 +98,46 @@ class WeightDrag:
         return Disturbance(self._first, aim.link, self._size, min(self._first.distance(aim), self._size))
 
     def _bent(self, pins: _Pins) -> tuple[PlanShape, str]:
-        """Return the best shape that it finds, and why the last one that was refused would not do."""
-        bounds, disturbance = self._bounds, self._disturbance(pins[0][1])
+        """Return the best shape that it finds, and why it could not go on, if that is known."""
+        aim, cost, self._solves = pins[0][1], self._cost(pins), self._most_solves
+        shape, refusal = self._descent(min(self._last, self._first, key=cost), pins)
+        if shape.distance(aim) <= self._there or self._hindrances.plain_reason(shape, aim):
+            return shape, refusal
+        # A plan that is bent hard may be about to snap into another, and then no small step leads on.
+        # So there is a second descent, from the middle of the bounds.
+        if self._solves > 1 and (eased := self._tried(self._bounds.center, shape)[0]):
+            other, its_refusal = self._descent(eased, pins)
+            if other.distance(aim) < shape.distance(aim) / 2 and cost(other) < cost(shape):
+                return other, its_refusal
+        return shape, refusal
+
+    def _cost(self, pins: _Pins) -> Callable[[PlanShape], float]:
+        disturbance = self._disturbance(pins[0][1])
 
         def cost(shape: PlanShape) -> float:
             rest = disturbance.value(shape)
             return float((rest**2).sum() / 2 + sum(pin.cost(shape.miss(place)) for pin, place in pins))
 
-        shape, refusal, stride = min(self._last, self._first, key=cost), "", _STRIDE * self._size
-        change = self._best_change(shape, pins)
-        for _ in range(_MOST_SOLVES):
-            whole = float(np.linalg.norm(shape.jacobians(self._gripped.link) @ change, axis=1).max())  # m
-            if (length := min(whole, stride)) < self._there / 4:
-                break
+        return cost
+
+    def _descent(self, shape: PlanShape, pins: _Pins) -> tuple[PlanShape, str]:
+        """Take steps from ``shape`` while they lower the cost. Each moves the plan by at most a stride."""
+        bounds, aim, cost = self._bounds, pins[0][1], self._cost(pins)
+        stride, change, refusal = _STRIDE * self._size, self._best_change(shape, pins), ""
+        for _ in range(min(self._solves, _MOST_STEPS)):
+            whole = float(np.linalg.norm(shape.jacobians(aim.link) @ change, axis=1).max())  # m
+            is_there = shape.distance(aim) < self._there / 4
+            if (length := min(whole, stride)) < (self._there if is_there else self._there / 4):
+                return shape, refusal
             weights = shape.plan.weights.copy()
             weights[bounds.free] += length / whole * change * bounds.width[bounds.free]
             trial, fault = self._tried(weights.clip(bounds.lower, bounds.upper), shape)
-            if trial and cost(trial) < cost(shape):
+            moved = np.abs(trial.path(aim.link) - shape.path(aim.link)).max() if trial else 0.0
+            if trial and moved < _SNAP * max(length, self._there) and cost(trial) < cost(shape):
                 shape, change, stride = trial, self._best_change(trial, pins), max(stride, 1.5 * length)
             else:
                 refusal, stride = fault or refusal, length / 3
-        return shape, refusal
+        return shape, refusal or UNFINISHED
 
     def _best_change(self, shape: PlanShape, pins: _Pins, beyond: float = 0.0) -> Vector:
         """Return a Gauss-Newton step (n,), in the widths of the bounds, which it may go so far ``beyond``."""
@@ -126,6 +150,7 @@ class WeightDrag:
 
     def _tried(self, weights: Vector, like: PlanShape) -> tuple[PlanShape | None, str]:
         """Return the shape for these weights, or else why there is none."""
+        self._solves -= 1
         try:
             plan = Neighbours(self._problem).plan(weights, like.plan)
         except SolveError:
@@ -146,7 +171,9 @@ class WeightDrag:
         half = distance(pins, 0.0) / 2
         if half > self._there / 2 and distance(pins, 1.0) < half:
             return BOUNDS
-        return HELD if half > self._there / 2 and distance(pins[:1], 0.0) < half else refusal or FEATURES
+        if half > self._there / 2 and distance(pins[:1], 0.0) < half:
+            return HELD
+        return self._hindrances.last_reason(shape, aim, refusal)
 
     def _pressed(self, shape: PlanShape, pointer: Place) -> Pressed:
         """Return the drag's record. Its evidence is the cut of a press on the plan that was gripped."""

@@ -10,6 +10,9 @@ from dircorr_ros.teaching.teachers.simulated import Habits, Person
 from support import ROOT
 
 GATE, SLALOM = load_scenario("mambo_gate"), load_scenario(ROOT / "examples/slalom.yaml")
+LEVEL = SLALOM.changed(  # whose first plan misses each gate only sideways
+    {"gates": [{"center": [x, y, 0.8], "width": 0.7, "height": 0.7} for x, y in ((-0.8, 0.4), (0.8, -0.35))]}
+)
 
 
 def pressed(presses, learner="robust", **options):
@@ -75,12 +78,12 @@ def test_a_burst_goes_on_across_a_restart(tmp_path):
 
 
 def test_a_person_corrects_every_miss_with_one_to_four_taps_early_or_late():
-    lesson = LessonEngine(SLALOM)
+    lesson = LessonEngine(LEVEL)
     plan, misses = lesson.plan(), lesson.verdict.misses
     assert [miss.text.split()[-1] for miss in misses] == ["right", "left"]
     counts, leads = set(), []
     for seed in range(40):
-        presses = LessonSettings(teacher="person", seed=seed).make_teacher(SLALOM).presses(plan, 0)
+        presses = LessonSettings(teacher="person", seed=seed).make_teacher(LEVEL).presses(plan, 0)
         for key, miss in zip(("left", "right"), misses, strict=True):
             steps = [press.step for press in presses if press.key == key]
             counts.add(len(steps))
@@ -90,9 +93,9 @@ def test_a_person_corrects_every_miss_with_one_to_four_taps_early_or_late():
 
 
 def test_a_person_reverses_whole_bursts_at_the_wrong_rate():
-    plan, wrong = LessonEngine(SLALOM).plan(), 0
+    plan, wrong = LessonEngine(LEVEL).plan(), 0
     for seed in range(200):
-        teacher = LessonSettings(teacher="person", seed=seed, wrong_rate=0.25).make_teacher(SLALOM)
+        teacher = LessonSettings(teacher="person", seed=seed, wrong_rate=0.25).make_teacher(LEVEL)
         (key,) = {press.key for press in teacher.presses(plan, 0) if press.step < 44}
         wrong += key == "right"
     assert 35 < wrong < 65

@@ -151,7 +151,7 @@ def read_whole(path):
     since = {
         "plan": {"task": 1, "motion": "", "dt": 0.0, "unpaced": ""},
         "task": {"objects": "", "made_up": False},
-        "press": {"task": 1, "to": [], "link": "", "weights": [], "cuts": []},
+        "press": {"task": 1, "to": [], "link": "", "weights": [], "cuts": [], "passed_over": []},
         "end": {"successes": [], "verdicts": [], "motions": [], "belief": ""},
         "update": {"belief": "", "rules": None, "sureness": []},
         "replan": {"rules": None, "sureness": []},

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from dircorr_ros import DircorrError, load_scenario
-from dircorr_ros.learning.learners import WEIGHT_LEARNERS
+from dircorr_ros.learning.learners import WEIGHT_LEARNERS, next_belief
 from dircorr_ros.teaching.engine import LessonEngine
-from dircorr_ros.teaching.learner import SNAPSHOT_EVERY, Learner
+from dircorr_ros.teaching.learner import SNAPSHOT_EVERY
 from dircorr_ros.teaching.storage import lesson_file
 
 PENDULUM = load_scenario("pendulum")
@@ -26,8 +26,10 @@ def go_on(lesson, updates):
 @pytest.fixture
 def learned(monkeypatch):
     """Grows by one for every update that a learner makes."""
-    calls, after = [], Learner.after
-    monkeypatch.setattr(Learner, "after", lambda *args: calls.append(1) or after(*args))
+    calls = []
+    monkeypatch.setattr(
+        "dircorr_ros.teaching.learner.next_belief", lambda *args: calls.append(1) or next_belief(*args)
+    )
     return calls
 
 
