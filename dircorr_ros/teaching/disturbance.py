@@ -35,7 +35,9 @@ class Disturbance:
         usual = np.linalg.norm(np.diff(path, axis=0), axis=1).mean() + 1e-6 * size
         self._creep, self._slow = _CREEP * usual, _SLOW * usual
         sideways = self._across @ gripped.jacobians(link)
-        self._range = _WEIGHTS * np.clip(np.linalg.norm(sideways) / math.sqrt(len(path)), 1e-6 * size, size)  # m
+        self._range = _WEIGHTS * np.clip(
+            np.linalg.norm(sideways) / math.sqrt(len(path)), 1e-6 * size, size
+        )  # m
         self._speeds = self._legs(gripped)[1]
         is_under_way = np.abs(np.linspace(-1, 1, len(path) - 1))[:, None] < _UNDER_WAY
         self._lingering = _LINGERING * distance * is_under_way

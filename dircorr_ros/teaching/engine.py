@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -28,13 +27,13 @@ from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
 from dircorr_ros.teaching.drag import Drag, Grip, Pull
 from dircorr_ros.teaching.press_checks import checked_push, checked_step, why_not_online
-from dircorr_ros.teaching.resume import new_header, resume
+from dircorr_ros.teaching.resume import new_header, objects_put_back, resume
 from dircorr_ros.teaching.rules.tutor import RuleTutor
 from dircorr_ros.teaching.standings import Standings
 from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.history import History
 from dircorr_ros.teaching.storage.lesson_file import LessonFile
-from dircorr_ros.teaching.storage.replay import motion_of
+from dircorr_ros.teaching.storage.replay import motion_of, plan_record
 from dircorr_ros.teaching.task_plans import TaskPlans
 from dircorr_ros.teaching.weight_tutor import WeightTutor
 
@@ -98,27 +97,15 @@ class LessonEngine:
         self._begin_run()
         for endpoints in scenario.tasks[len(self.history.tasks) - len(self.history.made_up) :]:
             self.set_task(len(self.history.tasks) + 1, endpoints)
-        self._put_objects_back(simulated)
+        moved, task = objects_put_back(scenario, self.history, simulated)
+        for number, endpoints in moved.items():
+            self.set_task(number, endpoints)
+        self.switch(task)
         wanted, bounds = self.scenario.bounds, self.bounds
         if not (wanted.within(bounds) or self.learns_rules):
             self._widen_to(
                 Bounds(np.minimum(wanted.lower, bounds.lower), np.maximum(wanted.upper, bounds.upper))
             )
-
-    def _put_objects_back(self, simulated: bool) -> None:
-        """Objects that were moved in an earlier sitting are taken to be where the scenario has them.
-
-        A made-up task may need them where it had them, so a simulated lesson leaves those. A real robot goes
-        on with the first task instead, and so does any drone, as one may stand where it takes off.
-        """
-        scenario, made_up, present = self.scenario, self.history.made_up, self.task
-        is_rearranged = present in made_up and self.endpoints.objects != scenario.own.objects
-        listed = iter(scenario.tasks)
-        for task, now in enumerate(list(self.history.tasks), start=1):
-            own = next(listed, now) if task not in made_up else now if simulated else scenario.own
-            if now.objects != own.objects:
-                self.set_task(task, replace(now, objects=own.objects))
-        self.switch(1 if is_rearranged and (scenario.robot.flown or not simulated) else present)
 
     def __enter__(self) -> LessonEngine:
         return self
@@ -248,21 +235,7 @@ class LessonEngine:
     def adopt(self, plan: Plan, seconds: float) -> None:
         """Take the plan for the current guess from a planner elsewhere."""
         verdict = self.scenario.judge(plan, self.endpoints)
-        self.record(
-            records.Planned(
-                plan=self.history.plan,
-                iteration=self.iteration,
-                weights=plan.weights.tolist(),
-                first_step=plan.first_step,
-                path=plan.path.round(4).tolist() if self._file else [],
-                success=verdict.success,
-                verdict=verdict.text,
-                task=self.task,
-                motion=motion_of(plan),
-                dt=plan.dt,
-                unpaced=motion_of(plan.unpaced),
-            )
-        )
+        self.record(plan_record(plan, verdict, self.history, with_path=bool(self._file)))
         if not plan.first_step:
             self.standings.note(self.endpoints, self.weights, plan, verdict)
         self.current, self.verdict, self._retreats = plan, verdict, 0

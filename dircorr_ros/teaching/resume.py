@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timezone
 from pathlib import Path
 
 from dircorr_ros.errors import InputError
 from dircorr_ros.learning.learners import LEARNERS, RULES, LearnerChoice, learner_name
+from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.scenarios.stored import as_stored, differences
 from dircorr_ros.teaching.rereading import reread
@@ -94,6 +95,24 @@ def resume(
             f"{path}: cannot go on with features: auto, as {error}. It was left as it is."
         ) from None
     return Resumed(scenario, latest_header(header, [record]), history, record)
+
+
+def objects_put_back(
+    scenario: Scenario, history: History, simulated: bool
+) -> tuple[dict[int, TaskEndpoints], int]:
+    """Objects that were moved in an earlier sitting are taken to be where the scenario has them.
+
+    Return the tasks that this changes, by number, and the task to go on with. A made-up task may need the
+    objects where it had them, so a simulated lesson leaves those. A real robot goes on with the first task
+    instead, and so does any drone, as one may stand where it takes off.
+    """
+    made_up, present, listed, moved = history.made_up, history.task, iter(scenario.tasks), {}
+    for task, now in enumerate(history.tasks, start=1):
+        own = next(listed, now) if task not in made_up else now if simulated else scenario.own
+        if now.objects != own.objects:
+            moved[task] = replace(now, objects=own.objects)
+    is_rearranged = present in made_up and history.tasks[present - 1].objects != scenario.own.objects
+    return moved, 1 if is_rearranged and (scenario.robot.flown or not simulated) else present
 
 
 def with_its_model(stored: Scenario, name: str | Path, lesson: Path) -> Scenario:

@@ -27,7 +27,6 @@ from dircorr_ros.teaching.storage.records import Pressed, Updated
 _THERE = 0.005  # of the task's size: a plan this near a place passes it
 _MOST_THERE = 0.02  # m
 _MOST_STEPS = 16  # of one descent
-_SNAP = 3.0  # times as far as expected. A plan that moves further has snapped into another minimum
 _WORK = 200_000  # for one pull, which so takes about a second at most. A solve's grows with its size
 _STRIDE = 0.1  # of the task's size: the most that a pull's first step moves the plan
 _MARGIN = 0.01  # of a weight's range, kept from its bounds. On a bound of 0, a cost may have no minimum
@@ -127,13 +126,12 @@ class WeightDrag:
         for _ in range(min(self._solves, _MOST_STEPS)):
             whole = float(np.linalg.norm(shape.jacobians(aim.link) @ change, axis=1).max())  # m
             is_there = shape.distance(aim) < self._there / 4
-            if (length := min(whole, stride)) < (self._there if is_there else self._there / 4):
+            if (length := min(whole, stride)) < self._there / (2 if is_there else 4):
                 return shape, refusal
             weights = shape.plan.weights.copy()
             weights[bounds.free] += length / whole * change * bounds.width[bounds.free]
             trial, fault = self._tried(weights.clip(bounds.lower, bounds.upper), shape)
-            moved = np.abs(trial.path(aim.link) - shape.path(aim.link)).max() if trial else 0.0
-            if trial and moved < _SNAP * max(length, self._there) and cost(trial) < cost(shape):
+            if trial and cost(trial) < cost(shape):
                 shape, change, stride = trial, self._best_change(trial, pins), max(stride, 1.5 * length)
             else:
                 refusal, stride = fault or refusal, length / 3

@@ -156,6 +156,7 @@ def read_whole(path):
         "update": {"belief": "", "rules": None, "sureness": []},
         "replan": {"rules": None, "sureness": []},
         "widen": {"belief": ""},
+        "reread": {"dragged": [], "cuts": []},
     }
     read = [{"type": TYPES[type(record)], **vars(record)} for record in (header, *records)]
     assert read == [since.get(line["type"], {}) | line for line in lines]

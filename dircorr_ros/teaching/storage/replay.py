@@ -9,11 +9,13 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import SolveError
+from dircorr_ros.geometry.verdict import Verdict
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.storage import records
+from dircorr_ros.teaching.storage.history import History
 from dircorr_ros.teaching.storage.packing import pack, unpack
 
 _SAME_PATH = 0.002  # m
@@ -22,6 +24,23 @@ _SAME_PATH = 0.002  # m
 def motion_of(plan: Plan | None) -> str:
     """Return what a record keeps of a plan's states and inputs."""
     return pack(plan.states, plan.inputs) if plan else ""
+
+
+def plan_record(plan: Plan, verdict: Verdict, history: History, with_path: bool) -> records.Planned:
+    """Return the record of a lesson's current plan. Only a file needs its path."""
+    return records.Planned(
+        plan=history.plan,
+        iteration=history.updates + 1,
+        weights=plan.weights.tolist(),
+        first_step=plan.first_step,
+        path=plan.path.round(4).tolist() if with_path else [],
+        success=verdict.success,
+        verdict=verdict.text,
+        task=history.task,
+        motion=motion_of(plan),
+        dt=plan.dt,
+        unpaced=motion_of(plan.unpaced),
+    )
 
 
 def stored_plan(
