@@ -54,7 +54,7 @@ class WeightDrag:
         self._gripped = Place(link, first.path(link)[step], first.progress(link)[step])
         self._size = problem.robot.scale(math.dist(*grip.plan.path[[0, -1]]))  # m
         self._there = min(_THERE * self._size, _MOST_THERE)
-        drags = [guess.drag for guess in guesses if guess.drag and guess.drag.task == grip.press.task]
+        drags = [guess.drag for guess in guesses if guess.drag]  # of any task, as its plan may pass there too
         self._held = list(filter(None, map(self._still_held, drags)))[-_MOST_HELD:]
         balls = len(problem.body.radii) if problem.avoids else 0
         work = problem.steps * (int(self._bounds.free.sum()) + 20) * (1 + balls / 50)
