@@ -1,6 +1,6 @@
 """Teaching rules by dragging the plan, beside the same lessons of benchmarks.rules taught with keys alone.
 
-python -m benchmarks.rule_drags [--spheres FOLDER] [--robots Panda UR5 Drone] [--lessons 30]
+python -m benchmarks.rule_drags [--spheres FOLDER] [--robots Panda UR5 Drone] [--lessons 20]
 
 It needs `pip install -e ".[arms]"`. docs/figures.md has the method.
 """
@@ -113,9 +113,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--robots", nargs="+", default=robots, choices=robots)
     parser.add_argument("--spheres", type=Path, metavar="FOLDER", help="as for benchmarks.motion_bench_maker")
-    parser.add_argument("--lessons", type=int, default=30, help="with a rule about places, for each robot")
-    parser.add_argument("--tasks", type=int, default=20)
-    parser.add_argument("--first-seed", type=int, default=2000, help="seeds below 2000 were tuned on")
+    parser.add_argument("--lessons", type=int, default=20, help="with a rule about places, for each robot")
+    parser.add_argument("--tasks", type=int, default=10)
+    parser.add_argument("--first-seed", type=int, default=3000, help="seeds below 3000 were tuned on")
     parser.add_argument("--only-drags", action="store_true")
     parser.add_argument("--verbose", action="store_true", help="print each lesson's rules and hindrances")
     args = parser.parse_args()

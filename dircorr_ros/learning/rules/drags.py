@@ -11,6 +11,7 @@ from dircorr_ros.learning.rules.bend import ASKEW, AT_HAND, Bend, Fit
 from dircorr_ros.learning.rules.candidates import Candidate
 from dircorr_ros.learning.rules.evidence import Evidence
 from dircorr_ros.rules.rule import Rule, Scene
+from dircorr_ros.rules.settings import contradict
 
 _DELIBERATE = 1000.0  # A drag is so many times less likely than a press to be a slip.
 _SPARE, _SPREAD = 0.7, 1.2  # grains by which the place keeps the person's rule: the mean and the deviation
@@ -32,6 +33,7 @@ class DragReading:
         planned: Sequence[Rule],
         confirmed: Collection[Rule],
         passed_over: Collection[Rule],
+        earlier: Sequence[DragReading],
         scene: Scene,
     ) -> None:
         """``straight`` (count, 3), in m, is the link's way with nothing to avoid.
@@ -52,7 +54,16 @@ class DragReading:
             and (fit.plausibility >= rival or (fit.nearness > AT_HAND and fit.alignment < -0.6))
         }
         self.resisting = [rule for rule in against if rule in confirmed]
-        self.replaced = [] if self.resisting else list(against)  # rules that it loosens or drops
+        # Whoever has put a rule back after dragging against it more likely wants another one beside it.
+        self.spares_a_rule = not passed_over and any(
+            any(each.was_taken_back(rule) for each in earlier)
+            and any(
+                fit.plausibility > AT_HAND and not contradict(fit.rule, rule) for fit in self._fits.values()
+            )
+            for rule in against
+        )
+        is_kept = self.resisting or self.spares_a_rule
+        self.replaced = [] if is_kept else list(against)  # rules that it loosens or drops
         self.dropped = [rule for rule in self.replaced if self._frees(against[rule], straight)]
         self._loosened = {rule.subject: against[rule] for rule in self.replaced if rule not in self.dropped}
         if self._loosened:
@@ -67,6 +78,17 @@ class DragReading:
         has_crossed = bend.alignment(fit.rule, fit.after) > 0
         left = min(bend.margins(fit.rule, fit.after[None]).item(), 0.0)
         return has_crossed or left < bend.spare(fit.rule, straight) / 2 + 0.1 * fit.rule.grain(self._scene)
+
+    def was_taken_back(self, rule: Rule) -> bool:
+        """Say whether this drag loosened a rule that is by now nearly as strict again, as ``rule``."""
+        old = next((each for each in self.replaced if each.subject == rule.subject), None)
+        if old is None:
+            return False
+        fit, place = self._loosened.get(rule.subject), self._bend.to[None]
+        was, now = (self._bend.margins(each, place).item() for each in (old, rule))
+        return now - was < (
+            (self._bend.margins(fit.rule, place).item() - was) / 4 if fit else old.grain(self._scene)
+        )
 
     def new_fits(self, rules: Sequence[Rule]) -> list[Fit]:
         """Return the fits of those ``rules`` that it brings up or makes stricter."""

@@ -51,13 +51,18 @@ class _Trial:
         return max((fit.plausibility for fit in self.fits), default=1.0)
 
     @property
+    def goes_against_a_rule(self) -> bool:
+        """Say whether it keeps a rule that the drag pulls against."""
+        return bool((drag := self.found.drag) and (drag.resisting or drag.spares_a_rule))
+
+    @property
     def follows(self) -> bool:
         return _FOLLOWS <= self.progress <= _OVERSHOOTS
 
     @property
     def will_do(self) -> bool:
         """A rule may be plain although its plan takes another way, such as the other side of an object."""
-        if any(fit.overshoots for fit in self.fits) or (self.found.drag and self.found.drag.resisting):
+        if any(fit.overshoots for fit in self.fits) or self.goes_against_a_rule:
             return self.follows
         return self.plan is not None and (self.progress > _MOVES or self.plausibility > _PLAIN)
 
@@ -80,7 +85,7 @@ class RuleDrag:
         # A plan may get round any object but one that lies under the whole task.
         aim = hindrances.short_of(to, hindrances.objects.keys() - set(self._learner.scene.objects))
         first = best = self._tried(aim, ways=1)
-        if first.fits and not (first.follows or first.has_failed):
+        if first.fits and not first.follows and (first.goes_against_a_rule or not first.has_failed):
             rival = self._tried(aim, before=first)
             best = rival if rival.will_do and (rival.follows or not first.will_do) else first
         if first.fits and not best.will_do:

@@ -173,7 +173,7 @@ class RuleLearner:
         return found
 
     def _watched(self, guesses: Sequence[Guess]) -> Iterator[_Watched]:
-        approved = set()
+        approved, drags = set(), list[DragReading]()
         for index, guess in enumerate(guesses):
             if guess.approved and (task := self._history.shown[guess.approved].task) not in approved:
                 approved.add(task)  # Approving the very same plan again adds nothing.
@@ -183,9 +183,10 @@ class RuleLearner:
                 yield _Watched(index, *self._viewing(plan, list(presses)))
             for press in (press for press in guess.presses if press.to):
                 key = (press.plan, press.step, press.link, *press.to, str(press.passed_over))
-                drag = self._drags.get(key) or self._drag(press, guesses[index - 1])
+                drag = self._drags.get(key) or self._drag(press, guesses[index - 1], drags)
                 if not self._is_held(index, [press]):
                     self._drags[key] = drag
+                drags.append(drag)
                 yield _Watched(index, drag, [press])
 
     def _viewing(self, number: int, presses: list[Pressed]) -> tuple[Viewing, list[Pressed]]:
@@ -204,7 +205,7 @@ class RuleLearner:
             self._viewings[key] = viewing, firsts
         return self._viewings[key]
 
-    def _drag(self, press: Pressed, before: Guess) -> DragReading:
+    def _drag(self, press: Pressed, before: Guess, earlier: Sequence[DragReading]) -> DragReading:
         """Read a drag of the plan that was made for the guess ``before``."""
         viewing, link, scenario = self._viewing(press.plan, [])[0], press.link, self._scenario
         if link not in ("", *scenario.robot.link_names.values()) or not 0 <= press.step < len(
@@ -229,6 +230,7 @@ class RuleLearner:
             list(filter(counts, viewing.rules)),
             [rule for rule, word in sureness if word == "confirmed"],
             list(map(self._read, press.passed_over)),
+            earlier,
             self.scene,
         )
 

@@ -11,6 +11,7 @@ from dircorr_ros.teaching.engine import LessonEngine
 from support.rules import PLANT, WORKSPACE, correct, from_plant, nearest_the_plant, room
 
 ONLY_PLANT = {"objects": {"plant": PLANT}}  # The first plan is along y = 0, and 0.5 m from it.
+AWAY = {"away_from": "ball", "distance": 0.9}
 
 
 @pytest.fixture(scope="module")
@@ -95,6 +96,17 @@ def test_a_drag_past_the_free_way_turns_a_floor_into_a_ceiling(scenario):
     for z, key in ((1.4, "above"), (1.25, "above"), (0.9, "below")):
         assert pulled(lesson, -0.5, z=z).reached
         assert [list(rule) for rule in lesson.rules] == [[key]]
+
+
+def test_a_rule_that_was_put_back_gets_another_beside_it():
+    lesson = Lesson(
+        room(objects={"ball": {"sphere": {"center": [0, 0.15, 0.5], "radius": 0.1}}}, rules=[AWAY])
+    )
+    top = lesson.plan().path[:, 2].max()
+    for z, kinds in ((1.25, ["away_from"]), (top, ["away_from"]), (1.25, ["away_from", "below"])):
+        pulled(lesson, 0, z=z)
+        assert [next(iter(rule)) for rule in lesson.rules] == kinds
+    assert lesson.rules[0] == pytest.approx(AWAY, abs=0.04)
 
 
 def test_drags_and_keys_correct_each_other(scenario):
