@@ -156,6 +156,7 @@ class Draft:
     success: int = UNJUDGED
     verdict: str = ""
     hindrance: str = ""
+    unfinished: bool = False
     kept: bool = False
 
 

@@ -6,4 +6,5 @@ string rules            # those that it keeps, as in LessonState
 int8 success            # as in LessonState
 string verdict
 string hindrance        # why the plan cannot follow; empty if it does
+bool unfinished         # it ran out of time, so the same Drag again would get nearer
 bool kept               # it was let go, and the lesson has changed

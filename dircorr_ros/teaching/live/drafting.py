@@ -66,7 +66,8 @@ class Drafter:
         draft = self._draft(pull.plan, task)
         if drag.released:
             host.release(pull)
-        return replace(draft, hindrance=pull.hindrance, kept=drag.released and bool(pull.records))
+        is_kept = drag.released and bool(pull.records)
+        return replace(draft, hindrance=pull.hindrance, unfinished=pull.is_unfinished, kept=is_kept)
 
     def _move(self, drag: Drag) -> Draft:
         host = self._host

@@ -51,7 +51,7 @@ def lesson_view(lesson: LessonState, blind: bool) -> dict[str, Any]:
 
 
 def draft_view(draft: Draft) -> dict[str, Any]:
-    fields = ("id", "verdict", "hindrance", "kept")
+    fields = ("id", "verdict", "hindrance", "unfinished", "kept")
     return {name: getattr(draft, name) for name in fields} | {"success": _success(draft.success)}
 
 

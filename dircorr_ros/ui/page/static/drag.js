@@ -1,6 +1,7 @@
 // One drag at a time, and its talk with the learner. Nothing is kept, and nothing real moves, until it is let go.
 
 const PACE = 35; // ms at least between pulls, which keeps within the node's allowance
+const MOST_TRIES = 8; // at one place, which a long plan may need to get there
 const PATIENCE = { pull: 3000, release: 10000 }; // ms for an answer, after which it counts as lost
 
 export class Drag {
@@ -9,6 +10,8 @@ export class Drag {
   #asked = null; // the id and the place of the message that has not been answered
   #sentAt = -Infinity;
   #timer;
+  #tries = 0; // at the last place that was answered
+  #goesOn = false; // whether to ask for that place again
 
   constructor(state, send, onChange) {
     Object.assign(this, { state, send, onChange });
@@ -51,7 +54,9 @@ export class Drag {
     const { held, state } = this;
     if (!held) return;
     if (draft && draft.id === this.#asked?.id) {
-      Object.assign(held, { draft: draft.plan ? draft : held.draft, hindrance: draft.hindrance, answered: this.#asked.to });
+      this.#tries = held.answered === this.#asked.to ? this.#tries + 1 : 1;
+      this.#goesOn = draft.unfinished && this.#tries < MOST_TRIES;
+      Object.assign(held, { draft: draft.plan ? draft : held.draft, hindrance: this.#goesOn ? "" : draft.hindrance, answered: this.#asked.to });
       this.#asked = null;
       if (!held.isReleased) this.#askIfDue();
       else if (!draft.kept) return this.#forget();
@@ -63,7 +68,7 @@ export class Drag {
 
   /** Only the latest place is sent, and only once the one before has its answer, so that no work piles up. */
   #askIfDue() {
-    if (this.#asked || this.held.to === this.held.answered) return;
+    if (this.#asked || (this.held.to === this.held.answered && !this.#goesOn)) return;
     clearTimeout(this.#timer);
     const wait = this.#sentAt + PACE - performance.now();
     if (wait > 0) this.#timer = setTimeout(() => this.#askIfDue(), wait);

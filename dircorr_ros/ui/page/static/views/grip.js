@@ -51,7 +51,7 @@ export function makeGrabbable(view, state, drag, hover, scrub) {
   canvas.addEventListener("pointerdown", take, { capture: true });
   canvas.addEventListener("pointermove", move, { capture: true });
   for (const type of ["pointerup", "pointercancel"]) canvas.addEventListener(type, end);
-  canvas.addEventListener("pointerleave", () => hover(null));
+  canvas.addEventListener("pointerleave", () => hover((view.grip = null)));
   canvas.addEventListener("touchstart", (event) => down && event.preventDefault(), { passive: false }); // or the page would scroll
 }
 

@@ -10,12 +10,12 @@ import { Moments } from "./moment.js";
 import { makeTurnable } from "./orbit.js";
 
 const FRAME = 30; // ms at least between frames: with no GPU, 60 a second take a core from the robot's nodes
-const INSET_FRAMES = 3; // of the large view, to one of the small views
+const INSET_FRAME = 100; // ms likewise for a small view, unless something is being dragged in it
 
 export class Stage {
   #requested = false;
   #drawnAt = -Infinity;
-  #frames = 0;
+  #insetsAt = -Infinity;
   #aimed = null; // the place that a click would choose
   #hovered = null; // what the pointer would take hold of
 
@@ -56,9 +56,10 @@ export class Stage {
       this.#drawnAt = now;
       const moment = { ...this.moments.at(now, held), aimed: this.#aimed, ...this.#handling(held) };
       const moving = this.moments.isMoving(now);
-      const skipsInsets = moving && !held && this.#frames++ % INSET_FRAMES > 0;
-      for (const view of this.views) if (!(skipsInsets && view.isSmall)) view.show(moment, moving || Boolean(held));
-      if (moving) this.redraw();
+      const skipsInsets = (moving || held) && now - this.#insetsAt < INSET_FRAME;
+      if (!skipsInsets) this.#insetsAt = now;
+      for (const view of this.views) if (!(skipsInsets && view.isSmall && !view.grip)) view.show(moment, moving || Boolean(held));
+      if (moving || skipsInsets) this.redraw();
     });
   }
 
