@@ -128,7 +128,7 @@ class TeachingHost(LessonHost):
 
     def release(self, pull: Pull) -> None:
         self.lesson.release(pull)
-        outcome = "The plan came as near as it can" if pull.records else "The plan stays as it was"
+        outcome = "It came only this near" if pull.records else "The plan stays as it was"
         hindrance = f"{outcome}, as {pull.hindrance}." if pull.hindrance else ""
         self.tell(
             f"{self.learned() if pull.records and self.lesson.learns_rules else ''} {hindrance}".strip()

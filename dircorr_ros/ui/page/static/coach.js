@@ -70,9 +70,10 @@ function nextStep({ connected, closed, scene, lesson, robot, missing, ghost }, d
   return [scene.blind ? `Enter ${does} ${plan}.` : `Drag the line to where it should go. Or Enter ${does} ${plan}.`, "", "fly"];
 }
 
-function heldStep({ what, name, hindrance, draft, isReleased }) {
+function heldStep({ what, name, hindrance, draft, isStuck, isReleased }) {
   if (isReleased) return ["Planning…"];
-  if (hindrance) return [`${what === "plan" ? "The plan cannot follow" : "It cannot go there"}, as ${hindrance}.`, "warning"];
+  if (isStuck) return [`${what === "plan" ? "The plan cannot follow" : "It cannot go there"}, as ${hindrance}.`, "warning"];
+  if (hindrance) return [`It comes only this near, as ${hindrance}.`];
   return [what === "plan" ? "Let go where it should pass." : `Let go where the ${name || what} should be.`, draft?.success ? "good" : ""];
 }
 

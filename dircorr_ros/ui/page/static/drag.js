@@ -5,7 +5,7 @@ const MOST_TRIES = 8; // at one place, which a long plan may need to get there
 const PATIENCE = { pull: 3000, release: 10000 }; // ms for an answer, after which it counts as lost
 
 export class Drag {
-  /** Null, or a grip with the `plan` that it is on, the place that it is pulled `to`, and the latest `draft`. */
+  /** Null, or a grip with the `plan` that it is on, the place that it is pulled `to`, the latest `draft`, and any `hindrance`. */
   held = null;
   #asked = null; // the id and the place of the message that has not been answered
   #sentAt = -Infinity;
@@ -57,6 +57,7 @@ export class Drag {
       this.#tries = held.answered === this.#asked.to ? this.#tries + 1 : 1;
       this.#goesOn = draft.unfinished && this.#tries < MOST_TRIES;
       Object.assign(held, { draft: draft.plan ? draft : held.draft, hindrance: this.#goesOn ? "" : draft.hindrance, answered: this.#asked.to });
+      held.isStuck = Boolean(held.hindrance) && (!draft.plan || String(draft.plan.path) === String(state.plans.path));
       this.#asked = null;
       if (!held.isReleased) this.#askIfDue();
       else if (!draft.kept) return this.#forget();

@@ -134,7 +134,7 @@ function drawLabels(painter, labels, path, [width, height]) {
 /** The share of the plan at which a newcomer is shown that it can be dragged. */
 const invitedAt = (path, gates) => (gates.length ? crossingOf(path, gates[0]) : undefined) ?? 0.5;
 
-function drawGrips(painter, { handles, gates }, { ghost, mayPull, invites, path, hovered, from, to, isHindered }) {
+function drawGrips(painter, { handles, gates }, { ghost, mayPull, invites, path, hovered, from, to, isStuck }) {
   const radius = painter.small ? 3.5 : 6;
   const knob = (point, fill = COLOURS.text, size = radius) => painter.disc(painter.camera.project(point), size, { fill, stroke: COLOURS.ground, width: 2 });
   if (invites) knob(along(path, invitedAt(path, gates)));
@@ -142,7 +142,7 @@ function drawGrips(painter, { handles, gates }, { ghost, mayPull, invites, path,
   if (hovered) knob(hovered.from, COLOURS.press, radius + 1);
   if (hovered?.what === "plan" && hovered.name && !painter.small) painter.pill(hovered.name, add(painter.camera.project(hovered.from), [0, -20]), COLOURS.press);
   if (!to) return;
-  const colour = isHindered ? COLOURS.broken : COLOURS.press;
+  const colour = isStuck ? COLOURS.broken : COLOURS.press;
   painter.shape([from, to], { stroke: colour, width: 1.5, dash: [2, 5] });
   knob(to, colour, radius + 2);
 }

@@ -70,7 +70,7 @@ export class Stage {
     return {
       from: held?.from,
       to: held?.to,
-      isHindered: Boolean(held?.hindrance),
+      isStuck: Boolean(held?.isStuck),
       hovered: held ? null : this.#hovered,
       mayPull,
       isCorrectable: this.state.ghost !== null || Boolean(this.state.robot?.plan_to_correct),
