@@ -51,6 +51,10 @@ export class Painter {
     this.#paint(style);
   }
 
+  fill(path, fillStyle, globalAlpha) {
+    Object.assign(this.context, { fillStyle, globalAlpha }).fill(path);
+  }
+
   disc([x, y], radius, style) {
     this.context.beginPath();
     this.context.arc(x, y, radius, 0, 2 * Math.PI);

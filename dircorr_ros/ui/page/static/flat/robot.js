@@ -1,7 +1,9 @@
 // The robot in a flat view: a drone, a rover, a chain of rods, or an arm as it is judged.
 
-import { add, circle, length, mix, placed, subtract } from "../views/vector.js";
+import { add, circle, length, placed, subtract } from "../views/vector.js";
 import { COLOURS } from "./painter.js";
+
+const OUTLINES = new WeakMap();
 
 /** `pose` has position (m), heading (rad), links (m), frames, and isPreview for one that is only shown. */
 export function drawRobot(painter, scene, pose) {
@@ -13,16 +15,28 @@ export function drawRobot(painter, scene, pose) {
   return (scene.kind === "rover" ? drawRover : drawDrone)(painter, pose, radius, alpha);
 }
 
-/** Its capsules wait their turn, as they pass both before and behind obstacles. */
-function drawArm(painter, { capsules, held }, { frames, isPreview }) {
-  const { camera } = painter;
+/** An arm may have hundreds of capsules, so each posture's outlines are kept for the view that drew them. */
+function drawArm(painter, scene, { frames, isPreview }) {
+  const { camera, context } = painter;
+  const seenAs = String([camera.forward, camera.centre, camera.origin, camera.pixels]);
+  const kept = OUTLINES.get(frames) ?? OUTLINES.set(frames, new Map()).get(frames);
+  if (kept.get(context)?.seenAs !== seenAs) kept.set(context, { seenAs, ...outlinesOf(scene, frames, camera) });
+  const { body, held } = kept.get(context);
+  painter.fill(body, isPreview ? COLOURS.plan : COLOURS.arm, isPreview ? 0.4 : 0.85);
+  painter.fill(held, COLOURS.held, 1);
+}
+
+function outlinesOf({ capsules, held }, frames, camera) {
+  const outlines = { body: new Path2D(), held: new Path2D() };
   for (const { parts, ends, radius } of capsules) {
-    const [from, to] = ends.map((end, at) => placed(frames[parts[at]], end));
-    // A line of no length would not be drawn, and a ball is such a capsule.
-    const line = [camera.project(from), add(camera.project(to), [0.01, 0])];
-    const stroke = parts[0] === held ? COLOURS.held : isPreview ? "#4f83a8" : COLOURS.arm;
-    painter.inDepth(mix(from, to, 0.5), () => painter.flat(line, { stroke, width: Math.max(2, 2 * radius * camera.pixels) }));
+    const [from, to] = ends.map((end, at) => camera.project(placed(frames[parts[at]], end)));
+    const [size, side] = [Math.max(1, radius * camera.pixels), Math.atan2(to[1] - from[1], to[0] - from[0]) + Math.PI / 2];
+    const outline = outlines[parts[0] === held ? "held" : "body"];
+    outline.moveTo(from[0] + size * Math.cos(side), from[1] + size * Math.sin(side));
+    outline.arc(...from, size, side, side + Math.PI);
+    outline.arc(...to, size, side + Math.PI, side);
   }
+  return outlines;
 }
 
 const toward = (angle) => [Math.cos(angle), Math.sin(angle), 0];

@@ -18,14 +18,13 @@ export class FlatView extends View {
       painter.context.globalAlpha = 1;
       painter.context.drawImage(this.#drawnBackdrop(moment, painter), 0, 0, ...this.size);
       drawRoom(painter, scene, moment);
-      if (moment.pose && scene.kind === "arm") drawRobot(painter, scene, moment.pose);
       painter.drawWaiting();
       drawZones(painter, moment.rules);
-      if (moment.ghost && scene.kind === "arm") drawRobot(painter, scene, moment.ghost);
-      painter.drawWaiting();
+      const drawRobots = () => [moment.pose, moment.ghost].forEach((pose) => pose && drawRobot(painter, scene, pose));
+      if (scene.kind === "arm") drawRobots(); // or it would hide its plan
       if (moment.path) drawPlan(painter, moment);
       drawTrail(painter, moment.trail);
-      for (const pose of scene.kind === "arm" ? [] : [moment.pose, moment.ghost]) if (pose) drawRobot(painter, scene, pose);
+      if (scene.kind !== "arm") drawRobots();
     });
   }
 

@@ -31,7 +31,7 @@ export class Robot extends THREE.Group {
       if (!stance) return;
       body.stand(stance, judged, camera);
       body.traverse((part) => {
-        if (part.userData.looks) part.material = part.userData.looks[Number(stance.isPreview)];
+        if (part.userData.looks) Object.assign(part, { material: part.userData.looks[Number(stance.isPreview)], castShadow: !at });
       });
     });
   }

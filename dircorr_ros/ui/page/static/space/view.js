@@ -19,6 +19,7 @@ export class SpaceView extends View {
   #frame = null; // the last that the worker was asked for: its moment, its camera and its sharpness
   #drawn = null; // the last that it has finished
   #sharpness = 1; // while things move
+  #isSlow = false;
   #movedAt = -Infinity;
   #timer;
 
@@ -67,6 +68,7 @@ export class SpaceView extends View {
     clearTimeout(this.#timer);
     if (!isStill) this.#timer = setTimeout(() => this.#ask(), SETTLING);
     if (before && !changes.length && before.angles === angles && String(before.size) === String(size) && before.sharpness >= sharpness) return;
+    if (!isStill && this.#isSlow && moment.isDraft && before?.moment.isDraft) return; // The learner needs the processor more.
     const camera = new Camera(angles, moment.focus, { left: 8, top: 26, width: size[0] - 16, height: size[1] - 32 });
     const ratio = sharpness * Math.min(devicePixelRatio, 1.5);
     this.#worker.postMessage({ changes: Object.fromEntries(changes.map((name) => [name, parts[name]])), camera, size, ratio });
@@ -85,6 +87,7 @@ export class SpaceView extends View {
     if (!isStill && Math.abs(Math.log(took / BUDGET)) > 0.4) {
       this.#sharpness = Math.min(1, Math.max(COARSEST, sharpness * (took > BUDGET ? 0.85 : 1.15)));
     }
+    this.#isSlow = took > 2 * BUDGET;
     this.figure.dataset.frames = Number(this.figure.dataset.frames ?? 0) + 1;
     this.#paint();
     // With no GPU a frame takes the processor from the robot's nodes, so they get at least as long.
