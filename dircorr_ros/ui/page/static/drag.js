@@ -28,13 +28,13 @@ export class Drag {
 
   take(grip) {
     if (this.allows(grip.what)) this.held = { step: 0, name: "", ...grip, to: grip.from, plan: this.state.plans.id };
+    this.onChange();
   }
 
   pull(to) {
     if (!this.held || this.held.isReleased) return;
     this.held.to = to;
     this.#askIfDue();
-    this.onChange();
   }
 
   release() {

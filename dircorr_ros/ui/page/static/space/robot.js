@@ -24,14 +24,15 @@ export class Robot extends THREE.Group {
     return geometries.every(Boolean) ? "all" : geometries.some(Boolean) ? "some" : "none";
   }
 
-  show({ pose, ghost, judged }, hasChanged, camera) {
+  show({ pose, ghost, judged, isHurried }, hasChanged, camera) {
     [pose, ghost].forEach((stance, at) => {
       const body = this.#bodies[at];
       body.visible = Boolean(stance);
       if (!stance) return;
       body.stand(stance, judged, camera);
+      const castShadow = stance === pose && !(isHurried && body instanceof Arm);
       body.traverse((part) => {
-        if (part.userData.looks) Object.assign(part, { material: part.userData.looks[Number(stance.isPreview)], castShadow: !at });
+        if (part.userData.looks) Object.assign(part, { material: part.userData.looks[Number(stance.isPreview)], castShadow });
       });
     });
   }

@@ -7,7 +7,7 @@ import { onFloor } from "../views/vector.js";
 import { changedParts, View } from "../views/view.js";
 
 const IN_3D = ["focus", "bounds", "objects", "start", "target", "path", "success", "broken", "rules", "ups", "earlier", "fan", "band", "judged", "pose", "ghost", "trail"];
-const BUDGET = 30; // ms for a frame while things move. A slower computer draws fewer pixels meanwhile
+const BUDGET = 30; // ms for a frame while things move. A slower computer draws fewer pixels meanwhile, and no shadow of an arm
 const COARSEST = 0.5;
 const SETTLING = 200; // ms of stillness after which it draws all the pixels again
 
@@ -71,7 +71,7 @@ export class SpaceView extends View {
     if (!isStill && this.#isSlow && moment.isDraft && before?.moment.isDraft) return; // The learner needs the processor more.
     const camera = new Camera(angles, moment.focus, { left: 8, top: 26, width: size[0] - 16, height: size[1] - 32 });
     const ratio = sharpness * Math.min(devicePixelRatio, 1.5);
-    this.#worker.postMessage({ changes: Object.fromEntries(changes.map((name) => [name, parts[name]])), camera, size, ratio });
+    this.#worker.postMessage({ changes: Object.fromEntries(changes.map((name) => [name, parts[name]])), camera, size, ratio, isHurried: sharpness < 1 });
     [this.#isBusy, this.#sent, this.#frame] = [true, parts, { moment, camera, size, angles, sharpness, isStill }];
   }
 

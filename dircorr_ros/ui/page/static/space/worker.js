@@ -27,9 +27,9 @@ function start({ canvas, scene, colours }) {
   robot.loadMeshes().then((meshes) => postMessage({ meshes }));
 }
 
-function draw({ changes, camera, size: [width, height], ratio }) {
+function draw({ changes, camera, size: [width, height], ratio, isHurried }) {
   const began = performance.now();
-  Object.assign(moment, changes);
+  Object.assign(moment, changes, { isHurried });
   for (const piece of pieces) piece.show(moment, (...names) => names.some((name) => name in changes), camera);
   lookLike(camera, width, height);
   const [across, down] = [width, height].map((pixels) => Math.round(pixels * ratio));

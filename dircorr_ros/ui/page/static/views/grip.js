@@ -37,6 +37,7 @@ export function makeGrabbable(view, state, drag, hover, scrub) {
     }
     const to = down.hasMoved && camera.unproject(add(camera.project(grip.from), moved), grip.from, normal);
     if (to) drag.pull(to);
+    hover(grip);
   };
   const end = (event) => {
     if (event.pointerId !== down?.pointer) return;

@@ -15,6 +15,7 @@ const INSET_FRAME = 100; // ms likewise for a small view, unless something is be
 export class Stage {
   #requested = false;
   #drawnAt = -Infinity;
+  #draft; // the last that was drawn. A new one does not wait for its turn
   #insetsAt = -Infinity;
   #aimed = null; // the place that a click would choose
   #hovered = null; // what the pointer would take hold of
@@ -52,8 +53,8 @@ export class Stage {
     requestAnimationFrame((now) => {
       this.#requested = false;
       const { held } = this.drag;
-      if (now - this.#drawnAt < FRAME && !held) return this.redraw();
-      this.#drawnAt = now;
+      if (now - this.#drawnAt < FRAME && held?.draft === this.#draft) return this.redraw();
+      [this.#drawnAt, this.#draft] = [now, held?.draft];
       const moment = { ...this.moments.at(now, held), aimed: this.#aimed, ...this.#handling(held) };
       const moving = this.moments.isMoving(now);
       const skipsInsets = (moving || held) && now - this.#insetsAt < INSET_FRAME;
