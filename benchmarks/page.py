@@ -33,12 +33,13 @@ from dircorr_ros.nodes.adapters.runtime import TOPICS
 SCENARIOS = ("mambo_gate", "examples/slalom.yaml", "examples/arm/arm.yaml", "cup", "Panda")
 STOPS = 30
 SWING = 0.1  # of the way from the start to the target, by which the pointer circles round the plan
-# For each place of the pointer: the time until a plan for that place, or a later one, has been drawn.
+# For each place of the pointer, this notes the time until a plan for it, or for a later one, has been drawn.
 STOPWATCH = """async () => {
     const { stage } = await import("./main.js");
     const [waiting, view] = [[], stage.views[0]];
     window.waits = [];
-    addEventListener("pointermove", ({ timeStamp }) => stage.drag.held && waiting.push([stage.drag.held.to, timeStamp]));
+    const note = ({ timeStamp }) => stage.drag.held && waiting.push([stage.drag.held.to, timeStamp]);
+    addEventListener("pointermove", note);
     const paint = view.paint.bind(view);
     view.paint = (...all) => {
         paint(...all);
@@ -48,7 +49,9 @@ STOPWATCH = """async () => {
         waits.push(...answered.map(([, movedAt]) => performance.now() - movedAt));
     };
 }"""
-KEY_CLOCK = """addEventListener("keydown", ({ timeStamp }) => (window.pressedAt = performance.timeOrigin + timeStamp), true)"""
+KEY_CLOCK = """addEventListener(
+    "keydown", ({ timeStamp }) => (window.pressedAt = performance.timeOrigin + timeStamp), true
+)"""
 
 
 def panda() -> str:
@@ -91,7 +94,7 @@ class Visit:
         return times
 
     def circle(self, seconds: float) -> None:
-        """Take the middle of the plan in the view from above, and keep the pointer moving, 60 times a second."""
+        """Take the middle of the plan in the view from above, and move the pointer 60 times a second."""
         path = self.state["plans"]["path"]
         start, middle, end = (
             np.array(pixel_of(self.page, "top", path[at])) for at in (0, len(path) // 2, -1)

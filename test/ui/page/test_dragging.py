@@ -23,7 +23,10 @@ HELD = "(await import('./main.js')).stage.drag.held"
 COUNT_DRAWING = """() => {
     window.drawn = 0;
     const clear = CanvasRenderingContext2D.prototype.clearRect;
-    CanvasRenderingContext2D.prototype.clearRect = function (...all) { drawn++; return clear.apply(this, all); };
+    CanvasRenderingContext2D.prototype.clearRect = function (...all) {
+        drawn++;
+        return clear.apply(this, all);
+    };
 }"""
 
 
