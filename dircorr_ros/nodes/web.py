@@ -1,5 +1,6 @@
 """The web node is the teacher's console in a browser, and publishes the displays for RViz."""
 
+import gc
 import sys
 
 from dircorr_ros import msg
@@ -37,6 +38,7 @@ class WebNode(ConsoleNode):
         ObjectPoses(self, page.picture.sightings.names, page.picture.take_object)
         self.create_timer(HEARTBEAT_PERIOD, self._keep_time)
         self.beat(msg.Heartbeat.CONSOLE, alive=lambda: page.is_live)
+        gc.freeze()  # or collecting garbage would look through every library, while the stop key waits
 
         print(f"teaching page: {door.address}", file=sys.stderr, flush=True)
         if not door.private:

@@ -101,9 +101,9 @@ class Figure:
     def stances(self, states: Matrix) -> list[dict[str, Any]]:
         """Return for each state its ``links``, and the pose of each part that is drawn as ``frames``."""
         frames = rounded(self._scenario.robot.link_poses(states))
-        return [
-            {"links": self.links(state), "frames": own} for state, own in zip(states, frames, strict=True)
-        ]
+        corners = self._skeleton(states.T).full().reshape(-1, len(states), 3).swapaxes(0, 1)
+        links = rounded(corners if self._problem.model.links else corners[:, :0])
+        return [{"links": rods, "frames": own} for rods, own in zip(links, frames, strict=True)]
 
     def motion(self, states: Matrix, path: Matrix, dt: float) -> dict[str, Any]:
         """Describe a plan. Each list in it runs evenly from the plan's start to its end."""
