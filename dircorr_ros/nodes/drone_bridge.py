@@ -30,6 +30,7 @@ from dircorr_ros.nodes.adapters.mocap import PoseSubscriber
 from dircorr_ros.nodes.adapters.runtime import run
 from dircorr_ros.protocol import WORLD_FRAME, Command
 from dircorr_ros.scenarios.sightings import Sightings
+from dircorr_ros.ui.words import ASKED_FOR
 
 DIAGNOSTICS_PERIOD = 1.0  # s
 RIVAL_MEMORY = 2.0  # s
@@ -114,7 +115,8 @@ class DroneBridge(ExecutorNode):
         status, log = self.robot.status, self._log
         if status.stops != self._told_stops:
             self._told_stops = status.stops
-            self.get_logger().warning(f"{status.reason}: {status.detail}")
+            if status.reason not in ASKED_FOR:  # The person knows, and the flight log has it.
+                self.get_logger().warning(f"{status.reason}: {status.detail}")
             self._publish_diagnostics()
         if log.failure and log.failure != self._told_log:
             self._told_log = log.failure

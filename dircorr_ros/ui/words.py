@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-_ASKED_FOR = {
+ASKED_FOR = {
     "teacher_stop": "You stopped it.",
     "stop_requested": "You stopped it.",
     "teacher_land": "You told it to land.",
 }
-_OWN_WORDS = _ASKED_FOR | {
+_OWN_WORDS = ASKED_FOR | {
     "killed": "The motors were cut. Look the drone over, and start dircorr again.",
     "no_plan": "It did not start, as the plan changed just then. Try again.",
     "unknown_plan": "It did not start, as the plan changed just then. Try again.",

@@ -20,6 +20,7 @@ from dircorr_ros.ui.report.account import Account, Chapter
 from dircorr_ros.ui.report.fans import Fans
 from dircorr_ros.ui.report.markup import Html, picture, table, tag
 from dircorr_ros.ui.report.views import STYLE
+from dircorr_ros.ui.words import stop_in_words
 
 MAX_OVERLAID = 40  # plans in the first figure
 MAX_THUMBNAILS = 16
@@ -229,12 +230,14 @@ def _tracking(account: Account) -> list[Html]:
 
 def _stops(account: Account) -> Html:
     rows = [
-        (stop.iteration, stop.reason, stop.detail, ", ".join(f"{at:.2f}" for at in stop.position or ()))
+        (
+            stop.iteration,
+            stop_in_words(stop.reason, stop.detail),
+            ", ".join(f"{at:.2f}" for at in stop.position or ()),
+        )
         for stop in account.stops
     ]
-    return (
-        table(("Iteration", "Reason", "Detail", "Position (m)"), rows) if rows else _note("There were none.")
-    )
+    return table(("Iteration", "Why", "Position (m)"), rows) if rows else _note("There were none.")
 
 
 def _log(account: Account) -> Html:
@@ -263,7 +266,7 @@ def _event(account: Account, event: records.Record) -> Html:
             error = f", RMS error {event.rms_error:.3f} m" if event.rms_error else ""
             text = f"{'Preview' if event.preview else 'Run'} to step {event.last_step}{error}"
         case records.Stopped():
-            text = f"Stop: {event.reason}"
+            text = stop_in_words(event.reason, event.detail)
         case records.Replanned():
             text = f"Planned again: {event.reason}"
         case records.Ended():

@@ -29,7 +29,7 @@ export class Room extends THREE.Group {
     this.#gate = new THREE.MeshPhongMaterial({ shininess: 40 });
     const bars = scene.gates.flatMap(({ bars }) => bars.map(({ faces }) => mesh(solid(faces), this.#gate)));
     const legs = scene.gates.flatMap(({ opening }) => opening.slice(0, 2).map((corner) => [corner, onFloor(corner)]));
-    const obstacles = scene.obstacles.map(({ faces }) => mesh(solid(faces), this.#matte(colours.obstacle, 0.82)));
+    const obstacles = scene.obstacles.map(({ faces }) => mesh(solid(faces), this.#matte(colours.obstacle, 0.6)));
     const lines = [strokes(legs, faintLine(colours.gate, 0.35)), strokes(scene.fence?.faces.map((face) => [...face, face[0]]) ?? [], faintLine(colours.fence, 0.1))];
     this.add(sky, this.#sun, this.#sun.target, this.#lamp, this.#floor, this.#objects, this.#zones, ...bars, ...obstacles, ...lines);
   }
