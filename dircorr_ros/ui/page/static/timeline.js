@@ -1,7 +1,7 @@
 // The timeline shows a run's progress. At rest it scrubs a ghost of the robot along the plan.
 
 import { find, make, unfocusable, write } from "./dom.js";
-import { clamp } from "./views/vector.js";
+import { clamp, distance } from "./views/vector.js";
 
 const STEPS = { ",": -1, ".": 1 };
 const percent = (share) => `${100 * clamp(share, 0, 1)}%`;
@@ -45,15 +45,19 @@ export function showTimeline(state, news) {
   timeline.style.setProperty("--share", percent(share));
   write(find("#time"), plans?.seconds ? `${(share * plans.seconds).toFixed(1)} of ${plans.seconds.toFixed(1)} s` : "");
   find("#no-ghost").style.visibility = ghost === null ? "hidden" : "";
-  if (!lesson || !(news.lesson || news.presses || news.marks)) return;
+  if (!lesson || !plans || !(news.lesson || news.plans || news.presses || news.marks)) return;
   const tick = (className, at) => {
     const element = make("i", { className });
     element.style.left = percent(at);
     return element;
   };
+  const passing = (place) => {
+    const gaps = plans.path.map((point) => distance(point, place)); // A new plan may have another pace.
+    return gaps.indexOf(Math.min(...gaps)) / (gaps.length - 1);
+  };
   const latest = presses.filter(({ iteration, task }) => iteration === presses.at(-1).iteration && task === lesson.task);
   find("#ticks").replaceChildren(
     ...(marks?.broken ?? []).flatMap((isBroken, step, all) => (isBroken ? [tick("broken", step / (all.length - 1))] : [])),
-    ...latest.map(({ step, iteration }) => tick(iteration < lesson.iteration ? "past" : "", step / lesson.steps)),
+    ...latest.map(({ step, position, iteration }) => (iteration < lesson.iteration ? tick("past", passing(position)) : tick("", step / lesson.steps))),
   );
 }

@@ -205,7 +205,7 @@ function roomOf(scene, places) {
 /** Where things happen. This leaves out the empty corners of a fence, and the far ends of a table. */
 function busiestOf(scene, places, objects, plans) {
   if (scene.planar || scene.kind === "linkage") return null;
-  const corners = [...scene.obstacles, ...objects.filter(({ isLarge }) => !isLarge)].flatMap(({ faces }) => faces.flat());
+  const corners = [...scene.obstacles, ...objects.filter(({ isLarge, top }) => !isLarge || top[2] > scene.start[2])].flatMap(({ faces }) => faces.flat());
   const links = plans?.stances?.flatMap((stance) => stance.links) ?? [];
   return padded(boxRound([...places, scene.start.with(2, 0), ...corners, ...links, ...scene.gates.flatMap(({ opening }) => opening)]), 0.06);
 }
