@@ -27,6 +27,8 @@ def visit(address, screen=LAPTOP, webgl=False, **options):
         page.on("request", lambda request: requests.append(request.url))
         page.state = mirror(page)
         page.goto(address)
+        if not webgl:  # The views change places once the page has found that out.
+            page.wait_for_selector("body:is([data-flat=true], [data-planar=true])")
         yield page
         assert not errors, errors
         assert all(url.startswith(address) for url in requests)
@@ -38,10 +40,10 @@ def picture(page):
     return (255 * imread(io.BytesIO(page.screenshot(clip=view.bounding_box())))[..., :3]).round()
 
 
-def pixels(page, colour):
+def pixels(page, colour, within=2):
     """How many pixels of the large view have the colour of that name. The legend has about 40."""
     code = page.evaluate("name => getComputedStyle(document.body).getPropertyValue(`--${name}`)", colour)
-    return int((np.abs(picture(page) - list(bytes.fromhex(code[1:]))).max(axis=-1) <= 2).sum())
+    return int((np.abs(picture(page) - list(bytes.fromhex(code[1:]))).max(axis=-1) <= within).sum())
 
 
 def start(processes, *arguments):

@@ -111,7 +111,7 @@ class TeachingHost(LessonHost):
                 "the lesson has ended" if self.state.outcome else "the lesson takes no more updates"
             )
         if plan is None or not (is_open or lesson.in_run(correction.plan_id)):
-            raise InputError("it was for another plan than the current one")
+            raise InputError("it is for another plan, but the current plan is the only one to correct")
         direction = np.array(correction.direction) if correction.direction else None
         press = lesson.press(correction.step, correction.key[:40], direction, correction.held, correction.id)
         self._pressed_at = self.outlet.clock()

@@ -79,7 +79,7 @@ def test_a_drone_is_dragged_through_its_gate_by_mouse_and_by_finger_and_never_fl
         pull(page, "main", crossing, gate)
         page.mouse.up()
         assert ready_for(page, 2) and math.dist(nearest(page, gate), gate) < 0.1
-        wait_until(lambda: pixels(page, "good") > 300)
+        wait_until(lambda: pixels(page, "good", within=40) > 300)  # as seen through the band
         expect(page.locator("#legend .band")).to_be_visible()
         wait_until(lambda: draws_nothing(page), timeout=40)
         page.keyboard.press("u")

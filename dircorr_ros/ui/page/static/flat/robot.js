@@ -22,7 +22,7 @@ function drawArm(painter, scene, { frames, isPreview }) {
   const kept = OUTLINES.get(frames) ?? OUTLINES.set(frames, new Map()).get(frames);
   if (kept.get(context)?.seenAs !== seenAs) kept.set(context, { seenAs, ...outlinesOf(scene, frames, camera) });
   const { body, held } = kept.get(context);
-  painter.fill(body, isPreview ? COLOURS.plan : COLOURS.arm, isPreview ? 0.4 : 0.85);
+  painter.fill(body, isPreview ? COLOURS.plan : COLOURS.arm, isPreview ? 0.4 : 1);
   painter.fill(held, COLOURS.held, 1);
 }
 
