@@ -49,9 +49,7 @@ class LessonHost(ABC):
         self.state = messages.fixed_state(lesson, limit)
         self._exit_status = 0
         self._asked = ""  # the plan_id of the last Weights
-        self._answered = (
-            ""  # that of the last Trajectory. A dragged plan is known here before the robot has it
-        )
+        self._answered = ""  # that of the last Trajectory, which comes after a dragged plan is known
         self._notice_plan = ""  # the plan_id that the notice is about
         self._ended_at = -math.inf
         self._progress = progress(lesson)

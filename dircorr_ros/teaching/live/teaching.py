@@ -130,9 +130,8 @@ class TeachingHost(LessonHost):
         self.lesson.release(pull)
         outcome = "It came only this near" if pull.records else "The plan stays as it was"
         hindrance = f"{outcome}, as {pull.hindrance}." if pull.hindrance else ""
-        self.tell(
-            f"{self.learned() if pull.records and self.lesson.learns_rules else ''} {hindrance}".strip()
-        )
+        news = self.learned() if pull.records and self.lesson.learns_rules else ""
+        self.tell(f"{news} {hindrance}".strip())
         if pull.records:
             self._unseen_until = -math.inf  # It was on screen while it was dragged.
             self.outlet.send(receipt_message(pull.records[0]))
