@@ -7,7 +7,7 @@ import numpy as np
 from dircorr_ros.arrays import Matrix, Vector
 
 
-def lengths_along(path: Matrix) -> Vector:
+def distances_along(path: Matrix) -> Vector:
     """Return how far (count,) it is along ``path`` (count, k) to each of its points."""
     return np.append(0.0, np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum())
 

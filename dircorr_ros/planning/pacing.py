@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.geometry.polyline import lengths_along
+from dircorr_ros.geometry.polyline import distances_along
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.rules.settings import Rules
@@ -48,7 +48,7 @@ def unpaced_step(plan: Plan, step: int) -> int:
     """Return the step at which the plan was solved to be where it is played at ``step``."""
     if plan.unpaced is None:
         return step
-    played, solved = lengths_along(plan.path), lengths_along(plan.unpaced.path)
+    played, solved = distances_along(plan.path), distances_along(plan.unpaced.path)
     return int(np.abs(solved[:-1] - played[step]).argmin())
 
 

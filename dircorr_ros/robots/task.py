@@ -12,6 +12,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import pose_hint
+from dircorr_ros.files.text import counted
 from dircorr_ros.geometry.objects import as_settings, as_text
 from dircorr_ros.geometry.shapes import Quaternion
 from dircorr_ros.geometry.world import Objects
@@ -80,7 +81,7 @@ def checked_end(name: str, given: End | None, own: tuple[float, ...]) -> tuple[f
         raise InputError(f"the {name} must be a list of numbers, not {given!r:.60}") from None
     if numbers.size != len(own):
         like = f", like the scenario's own {in_brackets(own)}," if own else ", as the scenario has none,"
-        count = f"{len(own)} number{'' if len(own) == 1 else 's'}"
+        count = counted(len(own), "number")
         raise InputError(f"the {name} needs {count}{like} not {numbers.size}.{pose_hint(numbers.tolist())}")
     if not (np.abs(numbers) <= 1e9).all():
         raise InputError(f"the {name} must be finite and at most 1e9, unlike {numbers.tolist()}")

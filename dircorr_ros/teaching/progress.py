@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from dircorr_ros.arrays import Matrix
+from dircorr_ros.files.text import counted
 from dircorr_ros.learning.advice import Advice, advise
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
@@ -188,7 +189,7 @@ def describe_tasks(result: dict[str, Any]) -> list[str]:
 
 def describe(result: dict[str, Any], scenario: Scenario) -> str:
     """Put a ``summary`` in words for people, to whom automatic weights would mean nothing."""
-    presses = f"{result['presses']} press{'' if result['presses'] == 1 else 'es'}"
+    presses = counted(result["presses"], "press", "presses")
     weights = ", ".join(
         f"{name} {value:.3f}" for name, value in zip(result["features"], result["weights"][-1], strict=True)
     )

@@ -8,7 +8,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, rows_at
-from dircorr_ros.geometry.polyline import across, lengths_along, nearest_step
+from dircorr_ros.geometry.polyline import across, distances_along, nearest_step
 from dircorr_ros.learning.bending import Residual
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.planning.neighbours import Neighbours
@@ -78,7 +78,7 @@ class PlanShape:
 
     def _progress(self, link: str) -> Vector:
         """Return the share of its way (steps + 1,) that the link has gone at each step."""
-        gone = lengths_along(self.path(link))
+        gone = distances_along(self.path(link))
         return gone / gone[-1] if gone[-1] else np.linspace(0, 1, len(gone))
 
     def _path(self, link: str) -> Matrix:

@@ -12,7 +12,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, interpolate, rows_at
 from dircorr_ros.errors import SolveError
-from dircorr_ros.execution.flight.control.reference import distances_along
+from dircorr_ros.geometry.polyline import distances_along
 from dircorr_ros.keys import does
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario import Scenario

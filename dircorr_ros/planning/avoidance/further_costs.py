@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, interpolate
-from dircorr_ros.geometry.polyline import lengths_along
+from dircorr_ros.geometry.polyline import distances_along
 from dircorr_ros.planning.avoidance.contacts import Touches, by_steps, penalty
 from dircorr_ros.planning.avoidance.task import Avoidance
 from dircorr_ros.planning.problem import Problem
@@ -99,7 +99,7 @@ class TrackingCost(_Expansion):
 
     def __init__(self, problem: Problem, reference: Matrix, way: Matrix) -> None:
         super().__init__(problem, reference)
-        along = lengths_along(way)
+        along = distances_along(way)
         shares = np.linspace(0, 1, len(reference))
         self._wanted = interpolate(along[-1] * shares**2 * (3 - 2 * shares), along, way)  # after each step
 

@@ -12,7 +12,7 @@ from dircorr_ros.scenarios.spec import MAX_TASKS
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.live.goals import target_of
 from dircorr_ros.teaching.live.host import UNDER_WAY
-from dircorr_ros.teaching.live.teaching import TeachingHost
+from dircorr_ros.teaching.live.teaching import PRESSES_WAIT, TeachingHost
 from dircorr_ros.teaching.rules.telling import news
 
 
@@ -67,7 +67,7 @@ class RuleTeachingHost(TeachingHost):
         if self.log.state.under_way:
             raise InputError(UNDER_WAY)
         if lesson.history.pending:
-            raise InputError("your presses have not been learned from yet")
+            raise InputError(PRESSES_WAIT)
         if command.action == APPROVE:
             return self._approve(command.by_hand)
         if command.action == WIDEN:
@@ -142,7 +142,7 @@ class RuleTeachingHost(TeachingHost):
         if not self.lesson.learns_rules:
             super().check_moving()
         if self.lesson.history.pending:
-            raise InputError("your presses have not been learned from yet")
+            raise InputError(PRESSES_WAIT)
         if not self._has_just_moved:
             self._check_room_for_a_task()
 

@@ -33,6 +33,7 @@ from dircorr_ros.teaching.live.messages import receipt_message
 from dircorr_ros.teaching.loop import ending
 from dircorr_ros.teaching.progress import describe, of_task
 
+PRESSES_WAIT = "your presses have not been learned from yet"
 LEAD = 0.3  # s ahead of the robot at which a plan made on the fly takes over
 LATE = 4.0  # s after a halted plan was replaced in which a press on it still counts
 TIME_TO_LOOK = 1.0  # s that a plan is on screen before Y is sure to mean it, and not the one before
@@ -124,7 +125,7 @@ class TeachingHost(LessonHost):
         if self._ending():
             raise InputError("the lesson takes no more updates")
         if self.lesson.current is None or self.lesson.history.pending:
-            raise InputError("your presses have not been learned from yet")
+            raise InputError(PRESSES_WAIT)
 
     def release(self, pull: Pull) -> None:
         self.lesson.release(pull)

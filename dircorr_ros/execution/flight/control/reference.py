@@ -10,11 +10,6 @@ from dircorr_ros.arrays import Matrix, Vector, interpolate
 from dircorr_ros.execution.flight.signals import PERIOD
 
 
-def distances_along(points: Matrix) -> Vector:
-    """Return how far each of ``points`` (n, 3) is from the first, by way of those between, as (n,) in m."""
-    return np.append(0.0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
-
-
 @dataclass(frozen=True, eq=False)
 class Reference:
     """This is a timed path. It rests at its first point before it begins, and at its last one afterwards."""

@@ -9,7 +9,8 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, interpolate
 from dircorr_ros.execution.flight.control.detours import ROOMY, SAMPLES, detour, is_clear
-from dircorr_ros.execution.flight.control.reference import Reference, distances_along
+from dircorr_ros.execution.flight.control.reference import Reference
+from dircorr_ros.geometry.polyline import distances_along
 from dircorr_ros.geometry.world import Limits, World
 
 WAITING_ROOM = 0.35  # m of clearance for hovering as long as the teacher likes

@@ -1,5 +1,7 @@
 // Text enters the page only as text nodes, and so is never read as HTML.
 
+import { clamp } from "./views/vector.js";
+
 export const find = (selector) => document.querySelector(selector);
 
 export function make(tag, properties = {}, ...children) {
@@ -24,4 +26,5 @@ export function unfocusable(element) {
   return element;
 }
 
+export const percent = (share) => `${100 * clamp(share, 0, 1)}%`;
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);

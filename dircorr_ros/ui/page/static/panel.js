@@ -1,12 +1,11 @@
 // The header, and the cards beside the views.
 
-import { find, flag, make, sentence, unfocusable, write } from "./dom.js";
+import { find, flag, make, percent, sentence, unfocusable, write } from "./dom.js";
 import { takesTargets } from "./views/aim.js";
 import { forThisScreen, phaseInWords } from "./words.js";
 
 const LEAST_DEPTH = Math.log(10); // the search space's chart spans at least this ratio
 
-const percent = (share) => `${100 * Math.min(Math.max(share, 0), 1)}%`;
 const figure = (value) => (!Number.isFinite(value) ? "–" : value.toFixed(Math.abs(value) < 100 ? 2 : 0).replace(/^-(?=.*[1-9])/, "−").replace("-", ""));
 
 /** The switches under More, and the names that make a small view the large one. `change` takes news for the state. */

@@ -1,10 +1,9 @@
 // The timeline shows a run's progress. At rest it scrubs a ghost of the robot along the plan.
 
-import { find, make, unfocusable, write } from "./dom.js";
+import { find, make, percent, unfocusable, write } from "./dom.js";
 import { clamp, distance } from "./views/vector.js";
 
 const STEPS = { ",": -1, ".": 1 };
-const percent = (share) => `${100 * clamp(share, 0, 1)}%`;
 
 export const mayScrub = ({ scene, lesson, robot, plans }) => Boolean(!scene.blind && plans && lesson && !lesson.outcome && !robot?.under_way);
 

@@ -1,6 +1,6 @@
 // What the lesson has drawn in the room: plans, its doubt and the path taken.
 
-import { along } from "../views/vector.js";
+import { along, clamp } from "../views/vector.js";
 import { COLOURS, signedArea } from "./painter.js";
 
 export const FADE = 0.72; // of a plan's or a press's opacity, for each newer one
@@ -27,7 +27,7 @@ export function drawPlan(painter, moment) {
   painter.shape(path, { stroke: COLOURS.ground, width: width + 2, alpha: 0.5 });
   painter.shape(path, { stroke: planColour(moment), width });
   broken.forEach((isBroken, step) => {
-    const shares = [-0.5, 0, 0.5].map((half) => Math.min(Math.max((step + half) / (broken.length - 1), 0), 1));
+    const shares = [-0.5, 0, 0.5].map((half) => clamp((step + half) / (broken.length - 1), 0, 1));
     if (isBroken) painter.shape(shares.map((share) => along(path, share)), { stroke: COLOURS.broken, width });
   });
 }
