@@ -146,6 +146,12 @@ class Entry:
             raise self.error(f"must be one of {', '.join(choices)}")
         return self.text()
 
+    def choice(self, choices: Collection[str]) -> str:
+        """Read one of the ``choices`` that people type, in any case."""
+        if (name := fold(self.text())) not in choices:
+            raise self.error(f"cannot be {quote(name)}. {suggest(name, choices)}")
+        return name
+
     def replacing(self, **changes: Entry) -> Entry:
         """Return these settings with ``changes`` in place of the ones that have their names."""
         assert isinstance(self.value, dict)

@@ -32,3 +32,28 @@ def across(path: Matrix) -> Matrix:
         np.eye(3)
         - legs[:, :, None] * legs[:, None] / (squares + 1e-4 * squares.mean() + 1e-18)[:, None, None]
     )
+
+
+def headings(path: Matrix) -> Vector:
+    """Return the way (count,) in which ``path`` (count, 3) goes at each step, seen from above, in rad from x.
+
+    Where it creeps, or goes straight up or down, it has the heading of the nearest step that has one.
+    """
+    legs = np.gradient(path, axis=0)
+    speeds, over_floor = np.linalg.norm(legs, axis=1), np.linalg.norm(legs[:, :2], axis=1)
+    known = np.flatnonzero(over_floor > 0.2 * np.maximum(speeds, speeds.mean()) + 1e-9)
+    if not len(known):
+        return np.zeros(len(path))
+    nearest = known[np.interp(np.arange(len(path)), known, np.arange(len(known))).round().astype(int)]
+    return np.arctan2(legs[nearest, 1], legs[nearest, 0])
+
+
+def frames_along(path: Matrix) -> Matrix:
+    """Return unit vectors (count, 3, 3) at each step of ``path`` (count, 3): ahead, to its left, and up."""
+    angles, legs = headings(path), np.gradient(path, axis=0)
+    level = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(len(path))])
+    left = np.cross([0.0, 0.0, 1.0], level)
+    creep = 0.05 * np.linalg.norm(legs, axis=1).mean() + 1e-12  # At rest, ahead is level.
+    ahead = level * (np.linalg.norm(legs[:, :2], axis=1, keepdims=True) + creep) + legs * [0.0, 0.0, 1.0]
+    ahead /= np.linalg.norm(ahead, axis=1, keepdims=True)
+    return np.stack([ahead, left, np.cross(ahead, left)], axis=1)

@@ -10,6 +10,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.geometry.crossings import Crossing, attempts
 from dircorr_ros.geometry.shapes import Box, Gate, Shape
 from dircorr_ros.geometry.sweep import SAMPLES_PER_STEP, Sweep, resample
 from dircorr_ros.geometry.way_out import way_out
@@ -74,8 +75,8 @@ def judge(
     if not (world.solids or contact or always):
         return UNJUDGED
     found = [
-        _gate_miss(world, gate, dense, body, label_of("gate", index, len(world.gates)))
-        for index, gate in enumerate(world.gates)
+        _gate_miss(world, gate, crossing, dense, body, label_of("gate", index, len(world.gates)))
+        for index, (gate, crossing) in enumerate(zip(world.gates, attempts(world, dense), strict=True))
     ]
     found += [
         _obstacle_miss(world, obstacle, body, label_of("obstacle", index, len(world.obstacles)))
@@ -151,23 +152,17 @@ def _miss(sample: int, ways: Matrix | Callable[[], Matrix], distance: float, tex
     return Miss(round(sample / SAMPLES_PER_STEP), ways if callable(ways) else lambda: ways, distance, text)
 
 
-def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str) -> Miss | None:
-    local = gate.local(dense)
-    before = np.flatnonzero((local[:-1, 0] < 0) != (local[1:, 0] < 0))
-    if before.size == 0:
-        nearest = int(np.linalg.norm(local, axis=1).argmin())
-        away = float(np.linalg.norm(local[nearest]))
+def _gate_miss(
+    world: World, gate: Gate, crossing: Crossing | None, dense: Matrix, body: Sweep, label: str
+) -> Miss | None:
+    if crossing is None:
+        nearest = int(np.linalg.norm(dense - gate.center, axis=1).argmin())
+        away = math.dist(dense[nearest], gate.center)
         return _miss(nearest, gate.center - dense[nearest], away, f"stays {metres(away)} short of {label}")
-
-    share = local[before, :1] / (local[before, :1] - local[before + 1, :1])
-    offsets = local[before, 1:] + share * (local[before + 1, 1:] - local[before, 1:])  # left and up
-    excess = np.abs(offsets) - (gate.half_opening - max(world.margin, world.radius))
-    best = int(excess.max(axis=1).argmin())
-    offset, beyond = offsets[best], excess[best]
-    backwards = local[before[best], 0] >= 0
+    offset, beyond = crossing.offset, crossing.excess
 
     def words(offset: Vector, axis: int) -> str:
-        left = -offset[0] if backwards else offset[0]  # as the robot travels
+        left = offset[0] if crossing.is_forwards else -offset[0]  # as the robot travels
         way = ("left" if left > 0 else "right", "high" if offset[1] > 0 else "low")[axis]
         return f"{metres(offset[axis])} {way}"
 
@@ -177,9 +172,11 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str)
         ways = [
             -np.sign(offset[axis]) * gate.axes[axis + 1] for axis in sorted(wrong, key=lambda at: -beyond[at])
         ]
-        return _miss(
-            int(before[best]), np.array(ways), float(beyond.max()), f"misses the centre of {label}: {text}"
-        )
+        text = f"misses the centre of {label}: {text}"
+        return _miss(crossing.sample, np.array(ways), float(beyond.max()), text)
+    if crossing.fault:
+        onward = gate.axes[0] if crossing.is_forwards else -gate.axes[0]
+        return _miss(crossing.sample, onward, 0.0, crossing.fault.format(label))
 
     gaps, least = body.gaps(gate), body.gate_share * world.spare
     worst, ball = divmod(int(gaps.argmin()), len(body.radii))
@@ -187,7 +184,10 @@ def _gate_miss(world: World, gate: Gate, dense: Matrix, body: Sweep, label: str)
         offset = gate.local(body.centres[worst, ball])[1:]
         tightest = words(offset, int((np.abs(offset) - gate.half_opening).argmax()))
         text = f"touches the frame of {label}" if gap < 0 else f"cuts close to {label}: {tightest}"
-        return _miss(worst, -offset @ gate.axes[1:], least - gap, text + _with_part(body, ball, least - gaps))
+        way = -offset @ gate.axes[1:]
+        if (np.abs(offset) > gate.half_opening + gate.bar / 2).any():  # Another stretch of it passes outside.
+            way, text = -way, text if gap < 0 else f"passes too close outside {label}"
+        return _miss(worst, way, least - gap, text + _with_part(body, ball, least - gaps))
     return None
 
 

@@ -32,6 +32,7 @@ class World:
     radius: float = 0.0  # m, of a ball that holds the robot
     margin: float = 0.0  # m that a successful path keeps from gate frames, obstacles and objects
     objects: Objects = field(default_factory=dict)  # those that the robot knows
+    gate_order: str = "any"  # or listed: in their order, and each along its yaw
 
     @property
     def solids(self) -> tuple[Gate | Shape, ...]:

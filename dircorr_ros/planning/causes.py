@@ -67,7 +67,7 @@ def cause(problem: Problem, weights: Vector, attempt: Attempt) -> str:
             f"The robot's state runs away {sane.argmin() * problem.dt:.3g} s into the plan. If its dynamics "
             "get faster as it moves, lower dt or raise substeps. Otherwise the cost has no minimum."
         )
-    running = ca.dot(ca.DM(weights), problem.features) + problem.fixed_cost
+    running = ca.dot(ca.DM(weights[problem.in_formulas]), problem.features) + problem.fixed_cost
     for symbol in ca.vertsplit(problem.inputs):
         if not ca.depends_on(running, symbol):
             return f"Nothing in their cost holds back the input {symbol}. Give effort a weight above 0."
@@ -81,7 +81,7 @@ def cause(problem: Problem, weights: Vector, attempt: Attempt) -> str:
 
 def _formulas(problem: Problem) -> dict[str, ca.SX]:
     features = zip(
-        problem.feature_names, ca.vertsplit(problem.features + problem.final_features), strict=True
+        problem.formula_terms, ca.vertsplit(problem.features + problem.final_features), strict=True
     )
     states = zip(ca.vertsplit(problem.state), ca.vertsplit(problem.next_state), strict=True)
     return {

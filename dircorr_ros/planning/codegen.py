@@ -1,6 +1,6 @@
 """One step of each sweep along a plan, built symbolically and compiled once for all of a problem's tasks.
 
-Their argument ``given`` is the weights, followed by the values of the problem's parameters.
+Their argument ``given`` is as ``Problem.given`` returns it.
 
 Their argument ``local`` is a placeholder, unless the problem avoids things. Then it has the step's own
 numbers: its reference, and the gradient and Hessian of a further cost by the configurations before and after
@@ -37,7 +37,7 @@ def stages(problem: Problem) -> Stages:
     built = _STAGES.setdefault(problem.original, {})
     if problem.avoids not in built:
         local = _Local(problem)
-        weights = ca.SX.sym("weights", problem.n_weights)
+        weights = ca.SX.sym("weights", len(problem.formula_terms))
         running = ca.dot(weights, problem.features) + problem.fixed_cost + problem.steadying
         final = ca.dot(weights, problem.final_features) + problem.final_cost
         hessian, gradient = ca.hessian(final, problem.state)

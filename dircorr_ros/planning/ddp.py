@@ -1,6 +1,8 @@
 """The planner's first resort: differential dynamic programming, whose cost is linear in the horizon."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Protocol
 
 import casadi as ca
@@ -49,7 +51,7 @@ class DdpSolver:
     the value function. That gives each step the gains ``[k | K] = −(Q_uu + μI)⁻¹ [Q_u | Q_ux]``. The forward
     pass applies ``u = ū + α k + K (x − x̄)``, with the largest step size α that lowers the cost enough.
 
-    In every method, ``given`` is the weights followed by the task's values.
+    In every method, ``given`` is as ``Problem.given`` returns it.
     """
 
     def __init__(self, problem: Problem, steps: int) -> None:
@@ -58,7 +60,7 @@ class DdpSolver:
         is_linear = ca.is_linear(problem.next_state, ca.vertcat(problem.state, problem.inputs))
         self._is_linear, self._has_curvature = is_linear, problem.avoids or not is_linear
         local = ca.MX.sym("local", stage.forward.size1_in(6), steps)
-        given, end = ca.MX.sym("given", problem.n_weights + problem.parameters.numel()), ca.MX.sym("end", n)
+        given, end = ca.MX.sym("given", stage.final.size1_in(1)), ca.MX.sym("end", n)
         states, inputs = ca.MX.sym("states", n, steps), ca.MX.sym("inputs", m, steps)
         gains = ca.MX.sym("gains", m * (n + 1), steps)
         step_size, damping, exact = ca.MX.sym("step_size"), ca.MX.sym("damping"), ca.MX.sym("exact")
@@ -146,14 +148,27 @@ class DdpSolver:
             (np.vstack([start, motion[0][1:]]), motion[1]), gains, given, np.zeros(1), 0.0
         )[:2]
 
-    def newton_steps(self, givens: Matrix, minimum: Motion, further: FurtherCost | None = None) -> Matrix:
-        """Return the states (count, steps + 1, n) after one full step from a ``minimum``, for each given."""
+    def newton_steps(
+        self,
+        givens: Matrix,
+        minimum: Motion,
+        further: FurtherCost | None = None,
+        changes: Iterable[Matrix] | None = None,
+    ) -> Matrix:
+        """Return the states (count, steps + 1, n) after one full step from a ``minimum``, for each given.
+
+        Each may come with one of the ``changes`` to the ``local`` numbers.
+        """
         idle = further.idle if further else np.zeros(1)
         for exact in (1.0, 0.0):
             local = further.numbers(minimum[0], exact) if further else idle
             if self._backward_pass(minimum, givens[0], local, 0.0, exact)[2] > 0:
                 break
-        steps = ((self._backward_pass(minimum, given, local, 0.0, exact)[0], given) for given in givens)
+        locals_ = repeat(local) if changes is None else (local + change for change in changes)
+        steps = (
+            (self._backward_pass(minimum, given, own, 0.0, exact)[0], given)
+            for given, own in zip(givens, locals_, strict=False)
+        )
         return np.array([self._forward_pass(minimum, gains, given, idle, 1.0)[0] for gains, given in steps])
 
     def _backward_pass(

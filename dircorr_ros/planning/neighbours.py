@@ -6,6 +6,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.errors import SolveError
+from dircorr_ros.planning.avoidance.route import FORCE
 from dircorr_ros.planning.avoidance.solver import ClearSolver
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import as_played
@@ -29,7 +30,7 @@ class Neighbours:
         if self._clear:
             found = self._clear.solve(weights, guess, _MOST_ITERATIONS)
         else:
-            attempt = self._ddp.attempt(np.append(weights, problem.values), guess, most=_MOST_ITERATIONS)
+            attempt = self._ddp.attempt(problem.given(weights), guess, most=_MOST_ITERATIONS)
             found = attempt.motion if attempt.is_minimum else None
         if found is None:
             raise SolveError("no plan was found nearby")
@@ -41,6 +42,13 @@ class Neighbours:
         They are exact to first order, and have the problem's own ``dt``.
         """
         problem = self._problem
-        givens = np.hstack([plan.weights + changes, np.tile(problem.values, (len(changes), 1))])
+        givens = np.array([problem.given(plan.weights + change) for change in changes])
         motion = problem.solved((plan.states, plan.inputs))
-        return self._ddp.newton_steps(givens, motion, self._clear.cost() if self._clear else None)
+        if not self._clear:
+            return self._ddp.newton_steps(givens, motion)
+        cost = self._clear.cost(plan.weights)
+        if not problem.on_route:
+            return self._ddp.newton_steps(givens, motion, cost)
+        forces = self._clear.leash().forces(problem)[:-1]
+        widths = [(0, 0), (FORCE.start, cost.idle.shape[1] - FORCE.stop)]
+        return self._ddp.newton_steps(givens, motion, cost, (np.pad(forces @ each, widths) for each in changes))

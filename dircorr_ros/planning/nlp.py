@@ -25,7 +25,7 @@ class NlpSolver:
     def __init__(self, problem: Problem, steps: int, plugin: str) -> None:
         self._n_states, self._steps = problem.n_states, steps
         n, m = problem.n_states, problem.n_inputs
-        weights = ca.SX.sym("weights", problem.n_weights)
+        weights = ca.SX.sym("weights", len(problem.formula_terms))
         running = ca.dot(weights, problem.features) + problem.fixed_cost
         final = ca.dot(weights, problem.final_features) + problem.final_cost
         symbols = ca.vertcat(weights, problem.parameters)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.geometry.polyline import headings
 from dircorr_ros.geometry.world import Objects
 from dircorr_ros.rules.settings import Rules
 
@@ -24,7 +25,12 @@ class Plan:
     objects: Objects | None = field(default=None, repr=False)  # those that it was planned among
     rules: Rules = field(default=(), repr=False)  # those that it was planned to keep
     unpaced: Plan | None = field(default=None, repr=False)  # the minimum itself, if rules have slowed it down
+    on_route: bool = field(default=False, repr=False)  # Left and right are then the robot's own.
 
     @property
     def steps(self) -> int:
         return len(self.inputs)
+
+    def heading(self, step: int) -> float | None:
+        """Return the heading in rad by which left and right go at ``step``, unless they are the room's."""
+        return float(headings(self.path)[step]) if self.on_route else None

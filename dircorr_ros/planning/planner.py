@@ -28,7 +28,7 @@ class Planner:
 
     The minimum is a local one. Each solve is warm-started from the last plan, and tries DDP, Fatrop and IPOPT
     in turn. If they fail, or leave the robot stalled at its start, it tries again from perturbed inputs.
-    Among objects only DDP is used, and its second resort is the untaught plan.
+    Among objects and on a route only DDP is used, and its second resort is the untaught plan.
     """
 
     def __init__(self, problem: Problem, solvers: Sequence[str] = SOLVERS, like: Plan | None = None) -> None:
@@ -40,8 +40,8 @@ class Planner:
         first = solver_for(problem, "ddp" if problem.avoids else solvers[0], problem.steps)
         if like and np.array_equal(like.states[0], problem.start):
             self._last = problem.solved((like.states, like.inputs))
-        elif like and isinstance(first, DdpSolver):
-            given = np.append(like.weights, problem.values)
+        elif like and isinstance(first, DdpSolver) and not problem.on_route:
+            given = problem.given(like.weights)
             self._last = first.steered(given, problem.solved((like.states, like.inputs)), problem.start)
 
     def plan(self, weights: Vector, kept: Motion | None = None) -> Plan:
@@ -65,10 +65,10 @@ class Planner:
 
     def _free(self, weights: Vector, after_kept: Callable[[Motion], Motion]) -> Motion:
         """Solve a problem that has nothing to avoid."""
-        problem, given = self._problem, np.append(weights, self._problem.values)
+        problem, given = self._problem, self._problem.given(weights)
         if self._last is problem.first_guess and problem.is_automatic.any():
             # Pulled at from rest, a robot can wind itself into a poor minimum. So it starts from its own way.
-            unpulled = np.append(weights * ~problem.is_automatic, problem.values)
+            unpulled = problem.given(weights * ~problem.is_automatic)
             self._last = self._best(unpulled, [problem.first_guess], self._order[:1]) or problem.first_guess
         guesses = [after_kept(self._last)]
         if self._last is not problem.first_guess:
@@ -78,16 +78,19 @@ class Planner:
         return found
 
     def _clear(self, weights: Vector, after_kept: Callable[[Motion], Motion]) -> Motion:
-        """Solve a problem with objects, or with an arm that must keep clear of itself."""
+        """Solve a problem with objects or a route, or with an arm that must keep clear of itself."""
         problem, solver = self._problem, ClearSolver(self._problem)
         if self._last is not problem.first_guess and (found := solver.solve(weights, after_kept(self._last))):
             return found
         untaught = solver.untaught(weights)
         guess = after_kept(untaught)
-        if np.array_equal(weights, solver.unpulled(weights)) and len(guess[1]) == problem.steps:
+        is_unpulled = np.array_equal(weights, solver.unpulled(weights)) and not problem.on_route
+        if is_unpulled and len(guess[1]) == problem.steps:
             return untaught
         if found := solver.solve(weights, guess) or solver.solve_gradually(weights, guess):
             return found
+        if not (problem.objects or problem.rules_of_way or problem.robot.avoids_itself):
+            raise SolveError("no plan was found for these weights that follows the route.")
         raise SolveError(
             "no plan was found for these weights that keeps clear of the objects and of the robot itself"
             f"{', and keeps its rules' if problem.rules_of_way else ''}."

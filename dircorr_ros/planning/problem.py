@@ -6,24 +6,29 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import fields, replace
 from functools import cached_property
+from itertools import compress
 
 import casadi as ca
 import numpy as np
 from numpy.typing import NDArray
 
 from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.costs.station import Pull
 from dircorr_ros.costs.term import CostTerm
 from dircorr_ros.errors import InputError
 from dircorr_ros.geometry.world import Objects
 from dircorr_ros.model import Model, checked, finite_numbers, goal_of, rest_of
 from dircorr_ros.planning.plan import Motion, Plan
 from dircorr_ros.robots.body import Body
+from dircorr_ros.robots.controls import Controls
 from dircorr_ros.robots.robot import Robot
+from dircorr_ros.robots.task import Via
 from dircorr_ros.rules.settings import Rules
 from dircorr_ros.symbolic.expressions import Expression, column, point
 from dircorr_ros.symbolic.kernel import Kernel, MappedKernel
 
 FINAL = "final "  # A feature whose name starts with this is weighed at the last state only.
+_ROUTE_EFFORT = 15.0  # of a route's spring, for an input that soon moves the robot by as much
 _AIMING_STEPS = 10  # of Newton's method
 _FORMULAS = {field.name for field in fields(Model)} - {"start", "goal", "values", "keys"}
 _ANY_SYMBOLS = {"allow_free": True}  # A feature that no scenario uses has never been checked.
@@ -45,16 +50,23 @@ class Problem:
 
     The costs and features may depend on the symbols ``parameters``, for which the task gives ``values``.
     A problem that ``avoids`` has more fixed costs: those of contacts and rules, and the ``steadying``.
+    So has one that is ``on_route``, which is held to the untaught plan. Its automatic features are pulls,
+    which enter as numbers for each step, so ``features`` has only those weights that are ``in_formulas``.
     """
 
     def __init__(
-        self, robot: Robot, model: Model, dt: float, steps: int, terms: Mapping[str, CostTerm]
+        self,
+        robot: Robot,
+        model: Model,
+        dt: float,
+        steps: int,
+        terms: Mapping[str, CostTerm],
+        on_route: bool = False,
     ) -> None:
         """``terms`` are the features by name, in the order of the weights. ``dt`` is in s."""
         self.original = self  # What has been compiled for that problem also serves this one.
-        self.robot, self.dt, self.terms = robot, dt, terms
-        self.feature_names, self.n_weights = tuple(terms), len(terms)
-        self.is_automatic = np.array([term.is_automatic for term in terms.values()])  # (n_weights,)
+        self.robot, self.dt, self.on_route = robot, dt, on_route
+        self._take_terms(terms)
         self.state, self.inputs = state, inputs = column(model.state), column(model.inputs)
         if not (state.is_valid_input() and inputs.is_valid_input()):
             raise InputError("a model's state and inputs must be casadi.SX symbols")
@@ -72,11 +84,21 @@ class Problem:
         )
         self._build_costs(model, *robot.fixed_costs())
         self.reference, self.steadying = robot.steadying(model)
-        self._take_task(model, steps, {}, ())
+        if on_route:
+            self._hold_to_route(model)
+        self._take_task(model, steps, {}, (), ())
+
+    def _take_terms(self, terms: Mapping[str, CostTerm]) -> None:
+        self.terms, self.feature_names, self.n_weights = terms, tuple(terms), len(terms)
+        # Each of these is (n_weights,). The features of a straight line do nothing on a route.
+        self.is_automatic = np.array([term.is_automatic for term in terms.values()])
+        self.is_pull = np.array([isinstance(term, Pull) for term in terms.values()])
+        self.in_formulas = ~(self.is_automatic if self.on_route else self.is_pull)
+        self.formula_terms = dict(compress(terms.items(), self.in_formulas))
 
     def _build_costs(self, model: Model, running: Sequence[CostTerm], final: Sequence[CostTerm]) -> None:
         context, final = self.robot.context(model), final if self.robot.setup.has_final_cost else ()
-        every_term = (*running, *final, *self.terms.values())
+        every_term = (*running, *final, *self.formula_terms.values())
         self._symbols = {term: ca.SX.sym(term.key, len(term.numbers(model))) for term in every_term}
         self.parameters = ca.vertcat(column(model.parameters), *self._symbols.values())
 
@@ -86,40 +108,66 @@ class Problem:
 
         self.fixed_cost = cost("fixed_cost", model.fixed_cost, running, is_final=False)
         self.final_cost = cost("final_cost", model.final_cost, final, is_final=True)
-        self.features, self.final_features = ca.SX(self.n_weights, 1), ca.SX(self.n_weights, 1)
-        for index, (name, term) in enumerate(self.terms.items()):
+        self.features, self.final_features = (ca.SX(len(self.formula_terms), 1) for _ in range(2))
+        for index, (name, term) in enumerate(self.formula_terms.items()):
             is_final = name.startswith(FINAL)
             try:
                 value = cost(f"feature {name}", 0.0, [term], is_final)
             except InputError as error:
-                raise FeatureError(str(error), index) from None
+                raise FeatureError(str(error), self.feature_names.index(name)) from None
             (self.final_features if is_final else self.features)[index] = value
         self.features = ca.cse(self.features)  # Stations share most of their terms.
 
-    def for_task(self, model: Model, steps: int, objects: Objects, rules: Rules = ()) -> Problem:
+    def _hold_to_route(self, model: Model) -> None:
+        """Add the cost that avoidance/route.py has the numbers for. They come first in the ``reference``.
+
+        The untaught plan may depend on no weight, so effort and a drone's limits are fixed costs here.
+        """
+        row, named = ca.SX.sym("route", 7), self.robot.context(model).named
+        (place, force, spring), self.reference = ca.vertsplit(row, [0, 3, 6, 7]), ca.vertcat(row, self.reference)
+        self.steadying += spring * ca.sumsqr(self.position - place) + ca.dot(force, self.position - place)
+        if not self.robot.avoids_itself:
+            response = Controls(model, self.dt).response(self.dt)
+            size = ca.Function("size", [self.state], [ca.sumsqr(response)])(model.start)  # m² for a unit input
+            effort = _ROUTE_EFFORT * self.robot.route_spring * max(float(size), self.dt**4)
+            self.fixed_cost += effort * named["effort"] + named.get("limits", 0.0)
+
+    def with_terms(self, terms: Mapping[str, CostTerm]) -> Problem:
+        """Return the problem with other features. If only pulls differ, nothing is built or compiled again."""
+        twin = copy(self)
+        twin._take_terms(terms)
+        if list(twin.formula_terms.items()) == list(self.formula_terms.items()):
+            return twin
+        return Problem(self.robot, self.model, self.dt, self.steps, terms, self.on_route)
+
+    def given(self, weights: Vector) -> Vector:
+        """Return what a solver is given for ``weights`` (n_weights,): those in the formulas, and the values."""
+        return np.append(weights[self.in_formulas], self.values)
+
+    def for_task(self, model: Model, steps: int, objects: Objects, rules: Rules = (), via: Via = ()) -> Problem:
         """Return the problem for ``model``, which the same robot has made for another task.
 
-        If only its start, goal, values, objects and rules differ, nothing is built or compiled again.
+        If only its start, goal, values, objects, rules and via differ, nothing is built or compiled again.
         """
         shared = all(getattr(model, name) is getattr(self.model, name) for name in _FORMULAS)
         if not shared and _formulas(model) != self.original._formulas:
-            return Problem(self.robot, model, self.dt, steps, self.terms).for_task(
-                model, steps, objects, rules
-            )
+            anew = Problem(self.robot, model, self.dt, steps, self.terms, self.on_route)
+            return anew.for_task(model, steps, objects, rules, via)
         twin = copy(self)
         twin._take_task(
             replace(self.model, start=model.start, goal=model.goal, values=model.values),
             steps,
             objects,
             rules,
+            via,
         )
         return twin
 
-    def _take_task(self, model: Model, steps: int, objects: Objects, rules: Rules) -> None:
-        self.model, self.steps, self.goal = model, steps, goal_of(model)
+    def _take_task(self, model: Model, steps: int, objects: Objects, rules: Rules, via: Via) -> None:
+        self.model, self.steps, self.goal, self.via = model, steps, goal_of(model), via
         self.objects, self.rules = objects, tuple(rule for rule in rules if rule.applies(objects))
         self.rules_of_way = tuple(rule for rule in self.rules if not rule.sets_pace(self.robot.flown))
-        self.avoids = bool(objects or self.rules_of_way) or self.robot.avoids_itself
+        self.avoids = bool(objects or self.rules_of_way or self.on_route) or self.robot.avoids_itself
         self.start = finite_numbers("start", model.start, self.n_states)
         own = finite_numbers("values", model.values, column(model.parameters).numel())
         self.values = np.concatenate([own, *(term.numbers(model) for term in self._symbols)])
@@ -187,6 +235,7 @@ class Problem:
             first_step,
             self.objects,
             self.rules,
+            on_route=self.on_route,
         )
 
     def solved(self, motion: Motion) -> Motion:

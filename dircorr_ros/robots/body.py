@@ -47,6 +47,19 @@ class Body:
         """Return the balls' centres (count, balls, 3) for ``configurations`` (count, k)."""
         return configurations[:, None]
 
+    def positions(self, configurations: Matrix) -> Matrix:
+        """Return the robot's positions (count, 3) for ``configurations`` (count, k)."""
+        return configurations
+
+    def configuration_at(self, place: Vector, near: Vector) -> Vector:
+        """Return the configuration (k,) nearest to ``near`` at ``place`` (3,), or raise ``InputError``."""
+        return place
+
+    @property
+    def room(self) -> tuple[Vector, Vector]:
+        """These are the lower and the upper corner (3,) of where its position may be."""
+        return self.lower, self.upper
+
     def derivatives(
         self, configurations: Matrix, rows: Any, balls: Any, directions: Matrix
     ) -> tuple[Matrix, Matrix]:

@@ -12,6 +12,8 @@ from dircorr_ros.model import Model, checked, rest_of
 from dircorr_ros.symbolic.expressions import column, point
 from dircorr_ros.symbolic.kernel import Kernel
 
+# On a route, these keys go by the robot's heading. Each has its angle from that, in rad.
+TURNING = {"left": math.pi / 2, "right": -math.pi / 2}
 _RESPONSE_STEPS = 5  # enough Euler steps for a quadrotor's torque to reach its position
 
 
@@ -19,6 +21,7 @@ class Controls:
     """A ``state`` is (n_states,), a direction (n_inputs,), and a force or arrow (3,) in the world frame."""
 
     def __init__(self, model: Model, dt: float) -> None:
+        self.turning = TURNING if model.joints is None else {}  # A key that drives a joint goes on doing so.
         self.model, self.state = model, column(model.state)
         self._start, size = np.array(model.start, dtype=float).ravel(), column(model.inputs).numel()
         self.keys = {
@@ -27,11 +30,18 @@ class Controls:
         }
         self._response = Kernel(self.of_state(self.response(dt)))
 
-    def direction(self, key: str, state: Vector) -> Vector:
-        """Return the correction that a key stands for."""
+    def direction(self, key: str, state: Vector, heading: float | None = None) -> Vector:
+        """Return the correction that a key stands for. On a route, give the robot's ``heading`` in rad."""
         if key not in self.keys:
             raise InputError(f"{key!r} is not one of this scenario's keys. {suggest(key, self.keys)}")
-        return self.keys[key](state).full().ravel()
+        own = self.keys[key](state).full().ravel()
+        if heading is None or key not in self.turning:
+            return own
+        way = np.array([math.cos(heading + self.turning[key]), math.sin(heading + self.turning[key]), 0.0])
+        turned = way @ np.linalg.pinv(self._response(state)[0], rcond=1e-3)
+        if self.arrow(state, turned) @ way < 0.5:  # A car that stands still has only its steering.
+            return own
+        return turned * np.linalg.norm(own) / np.linalg.norm(turned)
 
     def arrow(self, state: Vector, direction: Vector) -> Vector:
         """Return the unit vector along which a correction soon moves the robot, or zero if it does not."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import casadi as ca
 import numpy as np
@@ -26,6 +27,7 @@ FLOOR_ROOM = 0.25  # m above the floor, wherever the fence is
 ON_FLOOR = 0.2  # m from z = 0 within which a drone stands on the floor
 HOW_TO_FLY = "Use a scenario such as drone_room, or add kind: drone to that of your own drone model."
 _SHORTEST_FLIGHT = 3.0  # m that there is time for, however near the target is
+_CURVED = 1.1  # times as long as its straight legs, which a route through via is
 _ALIKE = 0.1  # share by which two flights may differ in the time that they need, and still get the same
 _EASING = 0.15  # of the acceleration at its tilt limit, with which a rule changes a drone's pace
 _NO_HEADING = 0.1  # m over the floor from start to target, below which the drone is taken to face along x
@@ -82,30 +84,32 @@ class Drone(Robot):
         return replace(context, squared_tilt=ca.sumsqr(acceleration[:2]) / GRAVITY**2)
 
     def duration(self, task: TaskEndpoints, shortest: float = _SHORTEST_FLIGHT) -> float:
-        """Allow 3 s to start and stop, and the straight way at half the limits, to leave room for bends."""
-        limits, distance = self.setup.limits, max(math.dist(task.start, task.target), shortest)
-        return 3 + 2 * max(distance / limits.speed, abs(task.target[2] - task.start[2]) / limits.climb)
+        """Allow 3 s to start and stop, and the straight legs at half the limits, to leave room for bends."""
+        legs = self._at_limits(np.array([task.start, *task.via, task.target])) * (_CURVED if task.via else 1)
+        return 3 + 2 * max(legs, shortest / self.setup.limits.speed)
+
+    def _at_limits(self, corners: Matrix) -> float:
+        """Return the time in s for the straight legs between ``corners`` (count, 3), at its limits."""
+        limits, legs = self.setup.limits, pairwise(corners.tolist())
+        return sum(
+            max(math.dist(one, other) / limits.speed, abs(other[2] - one[2]) / limits.climb)
+            for one, other in legs
+        )
 
     def duration_beside(self, task: TaskEndpoints, own: TaskEndpoints, own_duration: float) -> float:
         """Time to spare is spent where the cost is low, so with as much of it a short hop would wander."""
         ratio = self.duration(task, 0.0) / self.duration(own, 0.0)
+        if task.via and not own.via:  # The time that a hop has to spare is no measure for a lap.
+            return math.ceil(self.duration(task))
         if abs(ratio - 1) < _ALIKE:
             return own_duration
         # Whole seconds, as every length needs a solver of its own.
         return math.ceil(min(ratio * own_duration, max(own_duration, self.duration(task))))
 
-    def duration_along(self, way: Matrix, duration: float) -> float:
-        def at_limits(legs: Matrix) -> float:
-            limits = self.setup.limits
-            return float(
-                np.maximum(
-                    np.linalg.norm(legs, axis=1) / limits.speed, np.abs(legs[:, 2]) / limits.climb
-                ).sum()
-            )
-
+    def duration_along(self, way: Matrix, straight: Matrix, duration: float) -> float:
         # Its time grows with its way, up to what a scenario with no steps would give that way.
-        round_about, straight = at_limits(np.diff(way, axis=0)), at_limits(way[-1:] - way[:1])
-        needed = min(3 + 2 * round_about, duration * round_about / max(straight, 1e-9))
+        round_about, direct = self._at_limits(way), self._at_limits(straight)
+        needed = min(3 + 2 * round_about, duration * round_about / max(direct, 1e-9))
         return math.ceil(needed) if needed > (1 + _ALIKE) * duration else duration
 
     def end_at(self, place: Vector, like: Numbers, rng: np.random.Generator) -> Numbers | None:
@@ -137,6 +141,9 @@ class Drone(Robot):
     def body(self, model: Model) -> Body:
         lower = np.maximum(self.fence.lower, [-np.inf, -np.inf, FLOOR_ROOM])
         return Body(self.setup.radius, lower + 3 * FENCE_ROOM, self.fence.upper - 3 * FENCE_ROOM)
+
+    def cannot_pass(self, place: Vector) -> str:
+        return f"is less than {FLOOR_ROOM:g} m above the floor" if place[2] < FLOOR_ROOM else ""
 
     def target_for(self, goal: Destination, present: TaskEndpoints, model_for: ModelMaker) -> Numbers:
         return goal.place.round(3)

@@ -179,9 +179,14 @@ class Robot:
         """Return symbols for a row of ``reference``, and a step's cost for leaving the untaught plan."""
         return ca.SX(0, 1), ca.SX(0)
 
-    def reference(self, states: Matrix) -> Matrix:
+    def reference(self, states: Matrix, on_route: bool) -> Matrix:
         """Return the numbers (steps, count) that ``steadying`` needs of the untaught plan's ``states``."""
         return np.empty((len(states) - 1, 0))
+
+    @property
+    def route_spring(self) -> float:
+        """This is a step's cost for being a metre from the untaught plan, on a route."""
+        return 20.0
 
     def played(self, states: Matrix, inputs: Matrix, dt: float) -> float:
         """Return the step in s with which a motion is played, if it was solved with ``dt``."""
@@ -211,10 +216,13 @@ class Robot:
 
     def duration_beside(self, task: TaskEndpoints, own: TaskEndpoints, own_duration: float) -> float:
         """Return the time in s for another task, in a scenario whose ``own`` task takes ``own_duration``."""
-        return own_duration
+        return own_duration * (2 + len(task.via)) / (2 + len(own.via))
 
-    def duration_along(self, way: Matrix, duration: float) -> float:
-        """Return the time in s for a task of this ``duration`` whose ``way`` (corners, k) is a detour."""
+    def duration_along(self, way: Matrix, straight: Matrix, duration: float) -> float:
+        """Return the time in s along a detour, whose ``straight`` way has this ``duration``.
+
+        Each way is its corners (count, k).
+        """
         return duration
 
     def task_size(self, length: float, moves: Vector) -> float:
@@ -240,6 +248,10 @@ class Robot:
     def position_at(self, end: Numbers) -> Vector | None:
         """Return its position (3,) at a start or a target, if that is known without its model."""
         return np.array(end) if self.tasks_are_positions else None
+
+    def cannot_pass(self, place: Vector) -> str:
+        """Say why its position can never be at ``place`` (3,), in words that can follow "which", if so."""
+        return ""
 
     def target_for(self, goal: Destination, present: TaskEndpoints, model_for: ModelMaker) -> Numbers:
         """Return the target, like the ``present`` one, that brings it nearest to a goal."""

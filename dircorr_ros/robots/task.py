@@ -11,7 +11,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
-from dircorr_ros.files.entries import pose_hint
+from dircorr_ros.files.entries import Entry, pose_hint
 from dircorr_ros.files.text import counted
 from dircorr_ros.geometry.objects import as_settings, as_text
 from dircorr_ros.geometry.shapes import Quaternion
@@ -20,6 +20,8 @@ from dircorr_ros.geometry.world import Objects
 ENDS = ("start", "target")
 Numbers: TypeAlias = Sequence[float] | Vector
 End: TypeAlias = Numbers | Mapping[str, Any]  # a start or a target, as a scenario may write it
+Via: TypeAlias = tuple[tuple[float, ...], ...]  # places (3,) in m, in the world frame, in the order of passing
+MAX_VIA = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +42,18 @@ class TaskEndpoints:
     target: tuple[float, ...]
     objects: str = ""  # its changes to the scenario's objects, as geometry/objects.py writes them
     rules: str = ""  # those that a lesson has it keep in place of the scenario's, as JSON text
+    via: Via = ()  # that the robot's position passes, whatever its own coordinates are
 
     @classmethod
     def of(cls, settings: dict[str, Any]) -> TaskEndpoints:
-        return cls(tuple(settings["start"]), tuple(settings["target"]), as_text(settings.get("objects", {})))
+        objects, via = as_text(settings.get("objects", {})), tuple(map(tuple, settings.get("via", ())))
+        return cls(tuple(settings["start"]), tuple(settings["target"]), objects, via=via)
 
     @property
     def ends(self) -> dict[str, Any]:
-        return {"start": list(self.start), "target": list(self.target)}
+        """These are its start, its target and any places between them, as a scenario writes them."""
+        via = {"via": [list(place) for place in self.via]} if self.via else {}
+        return {"start": list(self.start), **via, "target": list(self.target)}
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -64,7 +70,15 @@ class TaskEndpoints:
 
     def __str__(self) -> str:
         changes = f", with {' and '.join(as_settings(self.objects))} changed" if self.objects else ""
-        return f"from {in_brackets(self.start)} to {in_brackets(self.target)}{changes}"
+        via = f" via {in_brackets(self.via[0]) if len(self.via) == 1 else f'{len(self.via)} places'}"
+        return f"from {in_brackets(self.start)}{via * bool(self.via)} to {in_brackets(self.target)}{changes}"
+
+
+def read_via(entry: Entry) -> Via:
+    """Read the setting ``via``. A place with two coordinates lies in the plane z = 0."""
+    if not (isinstance(entry.value, list) and all(isinstance(each.value, list) for each in entry.value)):
+        raise entry.error("must be a list of places, such as [[0, 1, 1.2], [2, 0, 1.2]]")
+    return tuple(place.point() for place in entry.items(MAX_VIA))
 
 
 def in_brackets(numbers: Numbers) -> str:

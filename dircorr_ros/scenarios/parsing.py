@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from dircorr_ros.costs.term import CostVersions, known_terms
-from dircorr_ros.errors import suggest
 from dircorr_ros.files.entries import Entry, Reader
 from dircorr_ros.files.text import fold, quote
 from dircorr_ros.geometry.shape_settings import read_corners
@@ -20,7 +19,7 @@ from dircorr_ros.planning.problem import FINAL
 from dircorr_ros.robots.registry import import_robots, is_built_in, robot_class
 from dircorr_ros.robots.robot import BY_KIND
 from dircorr_ros.robots.task import ENDS
-from dircorr_ros.scenarios.spec import AUTO, MAX_STEPS, MAX_TASKS, MAX_UPDATES, Feature, ScenarioSpec
+from dircorr_ros.scenarios.spec import AUTO, MAX_PULLS, MAX_STEPS, MAX_TASKS, MAX_UPDATES, Feature, ScenarioSpec
 from dircorr_ros.scenarios.world_settings import WORLD_SETTINGS, read_world
 
 MAX_WEIGHTS = 100
@@ -52,7 +51,7 @@ def parse_scenario(name: str, entry: Entry, source: Path | Model | None) -> Scen
         values = WITH_AUTO | values
     else:
         written = _feature_entries(fields["features"])
-        is_new = "objects" in fields or "dt" not in fields  # No release that lacked versions allowed either.
+        is_new = {"objects", "via"} & set(fields) or "dt" not in fields  # No release without versions had these.
         if not is_new and all(lower == upper for _, (lower, upper) in written.values()):
             versions = replace(versions, is_taught=True)
         values["features"] = tuple(_feature(key, *each, versions) for key, each in written.items())
@@ -72,7 +71,7 @@ def is_auto(features: Entry | None) -> bool:
 def task_fields(entry: Entry) -> list[dict[str, Entry]]:
     if not isinstance(entry.value, list) or not entry.value:
         raise entry.error("must be a list of tasks, such as [{start: [-2, 0.5, 1]}, {start: [-2, -0.5, 1]}]")
-    return [task.fields([*ENDS, "objects"]) for task in entry.items(MAX_TASKS)]
+    return [task.fields([*ENDS, "via", "objects"]) for task in entry.items(MAX_TASKS)]
 
 
 def _cost_versions(entry: Entry | None, is_taught: bool) -> CostVersions:
@@ -89,8 +88,9 @@ def _feature_entries(entry: Entry) -> dict[str, tuple[Entry, tuple[float, float]
     if isinstance(entry.value, str):
         raise entry.error(f"must be auto, or settings written as name: bounds, not {quote(entry.text())}")
     fields, features = entry.fields(), {}
-    if not 1 <= len(fields) <= MAX_WEIGHTS:
-        raise entry.error(f"must list between 1 and {MAX_WEIGHTS} features, not {len(fields)}")
+    has_pulls = any(isinstance(field.value, dict) and "pull" in field.value for field in fields.values())
+    if not 1 <= len(fields) <= (most := MAX_PULLS if has_pulls else MAX_WEIGHTS):
+        raise entry.error(f"must list between 1 and {most} features, not {len(fields)}")
     settings = [name for terms in known_terms().values() for term in terms.values() for name in term.readers]
     for written, field in fields.items():
         name = re.sub(r" ?([*^]) ?", r"\1", written.replace("**", "^").replace("²", "^2"))
@@ -126,12 +126,6 @@ def _keys(entry: Entry) -> tuple[tuple[str, str | tuple[float, ...]], ...]:
     )
 
 
-def _choice(entry: Entry, choices: Any) -> str:
-    if (name := fold(entry.text())) not in choices:
-        raise entry.error(f"cannot be {quote(name)}. {suggest(name, choices)}")
-    return name
-
-
 def _limits(entry: Entry) -> Limits:
     given = entry.fields(("speed", "tilt", "climb")).items()
     return Limits(
@@ -146,7 +140,7 @@ def _workspace(entry: Entry) -> Box:
 
 _READERS: dict[str, Reader] = {
     "model": lambda entry: entry.text() if ":" in entry.text() else fold(entry.text()),
-    "kind": lambda entry: _choice(entry, BY_KIND),
+    "kind": lambda entry: entry.choice(BY_KIND),
     "dt": lambda entry: entry.number(1e-4, 60),
     "steps": lambda entry: entry.integer(2, MAX_STEPS),
     "substeps": lambda entry: entry.integer(0, 100),
@@ -154,7 +148,7 @@ _READERS: dict[str, Reader] = {
     "keys": _keys,
     "detour": lambda entry: entry.number(0, 1000),
     "true_weights": lambda entry: tuple(entry.numbers()),
-    "learner": lambda entry: _choice(entry, LEARNERS),
+    "learner": lambda entry: entry.choice(LEARNERS),
     "trust": lambda entry: Trust(**entry.group(dict.fromkeys(("right", "wrong"), Entry.positive))),
     "iterations": lambda entry: entry.integer(1, MAX_UPDATES),
     "tolerance": Entry.positive,
@@ -170,6 +164,7 @@ SETTINGS = (
     *PLAIN_SETTINGS,
     "robot",
     *ENDS,
+    "via",
     "tasks",
     "features",
     "cost_versions",

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +15,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry, plain
-from dircorr_ros.geometry.objects import as_settings, read_changes
+from dircorr_ros.geometry.objects import as_settings, changed, read_changes
 from dircorr_ros.geometry.shapes import Quaternion
 from dircorr_ros.geometry.verdict import UNJUDGED, Verdict, judge
 from dircorr_ros.geometry.world import World
@@ -26,16 +28,16 @@ from dircorr_ros.planning.problem import Problem
 from dircorr_ros.robots.controls import Controls
 from dircorr_ros.robots.registry import is_built_in, robot_class
 from dircorr_ros.robots.robot import RobotSetup
-from dircorr_ros.robots.task import ENDS, Destination, End, TaskEndpoints, in_brackets
+from dircorr_ros.robots.task import ENDS, Destination, End, Numbers, TaskEndpoints, Via, in_brackets, read_via
 from dircorr_ros.rules.judging import concessions, with_rules
 from dircorr_ros.rules.settings import RuleReader
 from dircorr_ros.scenarios.doubts import height_warnings
 from dircorr_ros.scenarios.feasibility import faults
 from dircorr_ros.scenarios.layers import found_from, lay_over, objects_from
-from dircorr_ros.scenarios.parsing import PLAIN_SETTINGS, parse_scenario
+from dircorr_ros.scenarios.parsing import PLAIN_SETTINGS, WITH_AUTO, parse_scenario
 from dircorr_ros.scenarios.problems import ProblemBuilder
 from dircorr_ros.scenarios.spec import AUTO, MAX_UPDATES, ScenarioSpec
-from dircorr_ros.scenarios.tasks import check_positions, misplaced, read_steps, read_tasks
+from dircorr_ros.scenarios.tasks import check_positions, check_via, misplaced, read_steps, read_tasks, written_via
 from dircorr_ros.scenarios.world_settings import world_settings
 
 
@@ -80,8 +82,10 @@ class Scenario:
         self.steps = read_steps(spec, self.robot, self.own)
         if self.robot.tasks_are_positions:
             check_positions(spec)
+        for entry, task in written_via(resolved, self.own, self.tasks):
+            check_via(entry, self.robot, replace(self.world, objects=changed(self.world.objects, task.objects)))
         self.rule_reader = self._rule_reader()
-        self.builder = ProblemBuilder(spec, self.robot, self.own, self.steps, self.rule_reader)
+        self.builder = ProblemBuilder(spec, self.robot, self.own, self.tasks, self.steps, self.rule_reader)
         self.rules = self.builder.rules
         self.true_rules = self.rule_reader.read(resolved.fields().get("true_rules"))  # for teachers alone
 
@@ -105,7 +109,7 @@ class Scenario:
             "keys": None if spec.keys is None else dict(spec.keys),
             "robot": self.robot.description(),
             **self.own.ends,
-            "tasks": [task.settings for task in self.tasks] if "tasks" in spec.entry.fields() else None,
+            "tasks": self.task_settings(self.tasks) if "tasks" in spec.entry.fields() else None,
             **world_settings(self.world),
             "rules": [rule.settings() for rule in self.rules] or None,
             "true_rules": [rule.settings() for rule in self.true_rules] or None,
@@ -115,6 +119,25 @@ class Scenario:
             "features": {feature.name: feature.setting() for feature in features} if features else AUTO,
         }
         return plain(settings)
+
+    def task_settings(self, tasks: Iterable[TaskEndpoints]) -> list[dict[str, Any]]:
+        """Return the setting ``tasks``. One that is not to inherit the scenario's via says so."""
+        return [({"via": []} if self.own.via else {}) | task.settings for task in tasks]
+
+    def with_features(self, settings: Mapping[str, Any]) -> Scenario:
+        """Return the scenario with these ``features``, which differ from its own only in pulls and bounds.
+
+        Unlike ``changed``, this builds and compiles nothing again.
+        """
+        given = self.to_settings() | {"features": settings}
+        kept = ("features", "cost_versions", *WITH_AUTO)
+        changes = {name: Entry.of(given[name], self.name, name) for name in kept if name in given}
+        twin = copy(self)
+        for name in ("bounds", "problem"):
+            vars(twin).pop(name, None)
+        twin.spec = parse_scenario(self.name, self.spec.entry.replacing(**changes), self.spec.source)
+        twin.builder = self.builder.with_features(twin.spec)
+        return twin
 
     def changed(self, changes: Mapping[str, Any]) -> Scenario:
         """Build the scenario again, with ``changes`` laid over its settings."""
@@ -159,7 +182,7 @@ class Scenario:
 
     @property
     def controls(self) -> Controls:
-        return self.builder.own[1]
+        return self.builder.controls
 
     def problem_for(self, task: TaskEndpoints) -> Problem:
         return self.problem if task == self.own else self.builder.problem_for(task)
@@ -192,11 +215,16 @@ class Scenario:
         )
 
     def task(
-        self, start: End | None = None, target: End | None = None, objects: Mapping[str, Any] | None = None
+        self,
+        start: End | None = None,
+        target: End | None = None,
+        objects: Mapping[str, Any] | None = None,
+        via: Sequence[Numbers] | None = None,
     ) -> TaskEndpoints:
         """Return the task that someone asks for, or refuse it. What is left out is the scenario's own.
 
-        ``objects`` are changes to the scenario's, as an entry of ``tasks`` has them.
+        ``objects`` are changes to the scenario's, as an entry of ``tasks`` has them. With no ``via``, the
+        task has that of the listed task whose start and target are nearest.
         """
         own = self.own
         if objects is not None:
@@ -204,6 +232,7 @@ class Scenario:
             entry = objects_from(entry, Path()) if isinstance(objects, Mapping | str | Path) else entry
             own = replace(own, objects=read_changes(entry, self.world.objects))
         task = self.robot.resolve_task(own, start, target, self.builder.objects_for(own), self._is_level(own))
+        task = replace(task, via=self._via_near(task)) if via is None else self.with_via(task, via)
         if not self.robot.tasks_are_positions:
             self.problem_for(task)  # Only the model can tell what else is wrong with it.
         for name, place in self.places(task).items():
@@ -212,6 +241,18 @@ class Scenario:
             ):
                 raise InputError(f"the {name} {in_brackets(end)} {fault}")
         return task
+
+    def _via_near(self, task: TaskEndpoints) -> Via:
+        """Of several that are as near, the scenario's own task counts first."""
+        listed = sorted(self.tasks, key=lambda each: each != self.own)
+        return min(listed, key=lambda each: math.dist(each.start + each.target, task.start + task.target)).via
+
+    def with_via(self, task: TaskEndpoints, via: Sequence[Numbers]) -> TaskEndpoints:
+        """Return the task with other places to pass, or refuse them."""
+        entry = Entry.of(via, "the task", "via")
+        if (places := read_via(entry)) != task.via:
+            check_via(entry, self.robot, self.world_for(task))
+        return replace(task, via=places)
 
     def target_at(
         self, point: Vector, present: TaskEndpoints, quaternion: Quaternion | None = None
@@ -242,7 +283,7 @@ class Scenario:
         entry = self.spec.entry.fields().get("tasks")
         for item, task in zip(entry.items() if entry else (), self.tasks, strict=False):
             with item.blamed():
-                self.task(task.start, task.target, as_settings(task.objects))
+                self.task(task.start, task.target, as_settings(task.objects), task.via)
         if not self.has_lesson:
             self.check_teachable()
 
@@ -289,7 +330,7 @@ class Scenario:
     def _changes_height(self) -> bool:
         if self.robot.moves is not None:
             return self.robot.moves[2]
-        return self.has_model and bool(self.problem.moves[2])
+        return self.has_model and bool(self.builder.bare.moves[2])
 
     @property
     def _is_to_be_taught(self) -> bool:

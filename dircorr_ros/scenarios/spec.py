@@ -15,6 +15,7 @@ from dircorr_ros.model import Model
 MAX_STEPS = 2000
 MAX_UPDATES = 5000
 MAX_TASKS = 50
+MAX_PULLS = 1000  # features of a lesson with routes
 AUTO = "auto"  # in place of a list of features
 
 
@@ -36,8 +37,8 @@ class Feature:
 class ScenarioSpec:
     """A spec holds a scenario's settings, checked and with their defaults. Making one solves nothing.
 
-    The settings ``robot``, ``start``, ``target``, ``tasks`` and ``rules`` mean different things to different
-    robots. They stay in ``entry`` until the scenario is built.
+    The settings ``robot``, ``start``, ``target``, ``via``, ``tasks`` and ``rules`` mean different things to
+    different robots. They stay in ``entry`` until the scenario is built.
     """
 
     name: str

@@ -11,7 +11,7 @@ from dircorr_ros.geometry.objects import as_settings, read_changes
 from dircorr_ros.geometry.sweep import Sweep
 from dircorr_ros.geometry.world import Objects, World
 from dircorr_ros.robots.robot import Robot
-from dircorr_ros.robots.task import ENDS, TaskEndpoints, in_brackets, most_central
+from dircorr_ros.robots.task import ENDS, TaskEndpoints, in_brackets, most_central, read_via
 from dircorr_ros.scenarios.parsing import task_fields
 from dircorr_ros.scenarios.spec import MAX_STEPS, ScenarioSpec
 
@@ -28,6 +28,7 @@ def read_tasks(settings: Entry, objects: Objects) -> tuple[TaskEndpoints, list[T
         for task in task_fields(fields["tasks"])
     ]
     for number, (item, ends) in enumerate(zip(fields["tasks"].items(), tasks, strict=True)):
+        ends.setdefault("via", ())
         for name in ENDS:
             given = item.fields(required=() if name in own else [name]).get(name)
             if given and len(ends[name]) != (count := len((tasks[0] | own)[name])):
@@ -36,7 +37,8 @@ def read_tasks(settings: Entry, objects: Objects) -> tuple[TaskEndpoints, list[T
             raise item.error(f"lists task {tasks.index(ends) + 1} twice. Remove one of them.")
     listed = [TaskEndpoints.of(ends) for ends in tasks]
     central = most_central(listed)
-    task = TaskEndpoints.of(central.ends | own)  # It has the objects of the first task that has its ends.
+    # It has the objects of the first task that has its ends. Written ends go with the via that is written.
+    task = TaskEndpoints.of(central.ends | ({"via": ()} if set(ENDS) <= set(own) else {}) | own)
     return task if task in listed else next((each for each in listed if each.ends == task.ends), task), listed
 
 
@@ -64,6 +66,30 @@ def check_positions(spec: ScenarioSpec) -> None:
             raise entry.error(fault)
 
 
+def written_via(
+    settings: Entry, own: TaskEndpoints, tasks: list[TaskEndpoints]
+) -> list[tuple[Entry, TaskEndpoints]]:
+    """Return each setting ``via`` that is written, with its task."""
+    fields = settings.fields()
+    groups = [fields, *(task_fields(fields["tasks"]) if "tasks" in fields else ())]
+    return [(group["via"], task) for group, task in zip(groups, [own, *tasks], strict=False) if "via" in group]
+
+
+def check_via(entry: Entry, robot: Robot, world: World) -> None:
+    """Refuse a place of the setting ``via`` that the robot knows it cannot pass."""
+    for item, place in zip(entry.items(), read_via(entry), strict=True):
+        if robot.moves and robot.moves[2]:
+            item.numbers(3)
+        if fault := robot.cannot_pass(np.array(place)) or _known_fault(np.array(place), world):
+            raise item.error(f"has the place {in_brackets(place)}, which {fault}")
+
+
+def _known_fault(place: Vector, world: World) -> str:
+    """Gates and obstacles are no fault, as presses bend the route past them."""
+    inside = (f"lies in {name}" for name, shape in world.objects.items() if shape.distance(place) < 0)
+    return misplaced(place, World(fence=world.fence)) or next(inside, "")
+
+
 def misplaced(position: Vector, world: World, body: Sweep | None = None) -> str:
     """Say why the robot cannot be at ``position`` (3,), in m, with its ``body`` so, if it cannot."""
     world = replace(world, objects={})  # They may yet move, and the planner says which end touches one.
@@ -76,11 +102,11 @@ def misplaced(position: Vector, world: World, body: Sweep | None = None) -> str:
     return f"lies in {solid}" if world.clearance(position) < 0 else ""
 
 
-def _numbers(fields: dict[str, Entry]) -> dict[str, list[float]]:
+def _numbers(fields: dict[str, Entry]) -> dict[str, Any]:
     ends = {name: fields[name] for name in ENDS if name in fields}
     return {
         name: end.numbers() if isinstance(end.value, list) else [end.number()] for name, end in ends.items()
-    }
+    } | ({"via": read_via(fields["via"])} if "via" in fields else {})
 
 
 def _positions(settings: Entry) -> list[tuple[str, Entry, Vector]]:

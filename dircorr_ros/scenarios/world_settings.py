@@ -10,7 +10,7 @@ from dircorr_ros.geometry.shapes import Gate
 from dircorr_ros.geometry.world import World
 
 MAX_SHAPES = 100
-WORLD_SETTINGS = ("fence", "gate", "gates", "obstacles", "objects", "radius", "margin")
+WORLD_SETTINGS = ("fence", "gate", "gates", "gate_order", "obstacles", "objects", "radius", "margin")
 
 
 def read_world(fields: dict[str, Entry]) -> World:
@@ -26,6 +26,7 @@ def read_world(fields: dict[str, Entry]) -> World:
         gates=tuple(map(_gate, [fields["gate"]] if "gate" in fields else listed("gates"))),
         obstacles=tuple(map(read_shape, listed("obstacles"))),
         objects=read_objects(fields.get("objects")),
+        gate_order=fields["gate_order"].choice(("any", "listed")) if "gate_order" in fields else "any",
         **{name: fields[name].number(0, 100) for name in ("radius", "margin") if name in fields},
     )
     room = max(world.margin, world.radius)
@@ -41,6 +42,7 @@ def world_settings(world: World) -> dict[str, Any]:
     return plain(replace(world, obstacles=(), objects={})) | {
         "obstacles": [shape_settings(each) for each in world.obstacles],
         "objects": {name: shape_settings(each) for name, each in world.objects.items()} or None,
+        "gate_order": None if world.gate_order == "any" else world.gate_order,
     }
 
 

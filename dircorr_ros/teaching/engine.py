@@ -244,7 +244,7 @@ class LessonEngine:
     def prepare_for_presses(self) -> None:
         """Work out the untaught plan that cuts need, where the plans come from a planner elsewhere."""
         if self.problem.avoids and not self.learns_rules:
-            ClearSolver(self.problem).cost()
+            ClearSolver(self.problem).cost(self.weights)
 
     def retreat(self, error: SolveError) -> str:
         """Lead on from a guess that has no plan, and say how. Raises the ``error`` if that cannot be done."""
@@ -287,7 +287,7 @@ class LessonEngine:
                 raise InputError(f"{key} is only for the rules learner, with a drone or an arm from a URDF")
             push = 0 * checked_push(np.ones(plan.inputs.shape[1]), plan.inputs.shape[1], held)
         else:
-            direction = controls.direction(key, state) if direction is None else direction
+            direction = controls.direction(key, state, plan.heading(step)) if direction is None else direction
             push = checked_push(direction, plan.inputs.shape[1], held)
         if len(self.history.pending) >= MAX_PRESSES:
             raise InputError(f"an iteration takes at most {MAX_PRESSES} presses")
@@ -310,7 +310,7 @@ class LessonEngine:
         )
         self.record(press)
         if not self.learns_rules:
-            self._bursts.add(tapped_at, key, push)
+            self._bursts.add(tapped_at, key, self._as_tapped(key, push))
         return press
 
     @property
@@ -319,7 +319,11 @@ class LessonEngine:
         return list(RULE_KEYS) if self.learns_rules and self.scenario.robot.can_slow else []
 
     def _taps_on(self, step: int, key: str, push: Vector) -> bool:
-        return counts_bursts(self.header.learner) and self._bursts.continues(step, key, push)
+        return counts_bursts(self.header.learner) and self._bursts.continues(step, key, self._as_tapped(key, push))
+
+    def _as_tapped(self, key: str, push: Vector) -> Vector:
+        """In a bend of a route, the taps of one key differ in their direction, and still mean the same."""
+        return np.ones_like(push) if key in self.scenario.controls.turning and self.problem.on_route else push
 
     def update(self, replan_from: int = 0) -> Vector:
         """The next plan keeps the current one's steps before ``replan_from``, unless too few would remain."""
@@ -420,7 +424,7 @@ class LessonEngine:
         self._first_of_run, self._bursts = self.history.plan, Bursts(self.scenario.dt)
         for press in self.history.pending:  # of a lesson that is resumed in the middle of an iteration
             if press.plan == self.history.plan and not (self.learns_rules or press.to):
-                self._bursts.add(press.step, press.key, np.array(press.direction))
+                self._bursts.add(press.step, press.key, self._as_tapped(press.key, np.array(press.direction)))
 
     def _take_back(self, record: records.Undone | records.Repeated, refusal: str) -> None:
         if not self.history.allows(record):

@@ -41,8 +41,12 @@ class Touches:
 class Contacts:
     """Each ball must keep a least distance from each other, and pays for entering a buffer beyond that."""
 
-    def __init__(self, body: Body, objects: Objects, spare: float, ends: Matrix) -> None:
-        """``spare`` is the gap in m to keep from objects. ``ends`` (2, k) are the start and target."""
+    def __init__(self, body: Body, objects: Objects, spare: float, ends: Matrix, length: float) -> None:
+        """``spare`` is the gap in m to keep from objects. ``ends`` (2, k) are the start and target.
+
+        ``length`` is that of the straight way in configuration space, through any places of via.
+        """
+        self._length = length
         self.body, self.objects, self.ends, self._spare = body, objects, ends, spare
         self._names = [*body.parts, *(each.part for each in body.fixtures), *objects]  # of the others
         self._least = np.column_stack(
@@ -77,7 +81,7 @@ class Contacts:
 
     def samples_per_step(self, steps: int) -> int:
         """Say at how many configurations each of a whole plan's ``steps`` is measured."""
-        samples = max(_SAMPLES, float(np.linalg.norm(self.ends[1] - self.ends[0])) / self.body.spacing)
+        samples = max(_SAMPLES, self._length / self.body.spacing)
         return max(round(min(samples, 4 * _SAMPLES) / steps), 2)
 
     def fault(self, samples: Matrix) -> str:

@@ -79,6 +79,8 @@ class ContactCost(_Expansion):
 
     def is_small(self, before: Matrix, after: Matrix) -> bool:
         """A longer step could jump over a thin object, and leave the plan threaded through it."""
+        if not (self.problem.objects or self._rules or self.problem.robot.avoids_itself):
+            return True
         move = self.problem.configurations(after) - self.problem.configurations(before)
         return bool(np.abs(move).max() <= _STRIDE * self.problem.body.stride)
 
@@ -95,13 +97,17 @@ class ContactCost(_Expansion):
 
 
 class TrackingCost(_Expansion):
-    """This is the squared distance from a way, which is followed smoothly from rest to rest."""
+    """This is the squared distance from the configurations (steps, k) that are wanted after each step."""
 
-    def __init__(self, problem: Problem, reference: Matrix, way: Matrix) -> None:
-        super().__init__(problem, reference)
-        along = distances_along(way)
-        shares = np.linspace(0, 1, len(reference))
-        self._wanted = interpolate(along[-1] * shares**2 * (3 - 2 * shares), along, way)  # after each step
+    def __init__(self, problem: Problem, wanted: Matrix) -> None:
+        super().__init__(problem, np.zeros((problem.steps, problem.reference.numel())))
+        self._wanted = wanted
+
+    @classmethod
+    def along(cls, problem: Problem, way: Matrix) -> TrackingCost:
+        """Follow the straight legs of ``way`` (corners, k) smoothly from rest to rest."""
+        along, shares = distances_along(way), np.linspace(0, 1, problem.steps)
+        return cls(problem, interpolate(along[-1] * shares**2 * (3 - 2 * shares), along, way))
 
     def value(self, states: Matrix) -> float:
         return _TRACKING * float(((self.problem.configurations(states)[1:] - self._wanted) ** 2).sum())

@@ -6,11 +6,13 @@ from itertools import count
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import NoWayError, SolveError
 from dircorr_ros.planning.avoidance.contacts import between
 from dircorr_ros.planning.avoidance.further_costs import ContactCost, TrackingCost
+from dircorr_ros.planning.avoidance.route import Guide, Leash
 from dircorr_ros.planning.avoidance.task import Avoidance
+from dircorr_ros.planning.avoidance.ways import Legs
 from dircorr_ros.planning.ddp import MOST_ITERATIONS, Attempt, DdpSolver
 from dircorr_ros.planning.plan import Motion
 from dircorr_ros.planning.problem import Problem
@@ -31,7 +33,6 @@ class ClearSolver:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._avoidance = problem, Avoidance.of(problem)
         self._contacts = self._avoidance.contacts
-        self._no_reference = np.zeros((problem.steps, problem.reference.numel()))
 
     def unpulled(self, weights: Vector) -> Vector:
         """Return the untaught plan's weights. If a reference depended on any, cuts would not be linear."""
@@ -39,10 +40,11 @@ class ClearSolver:
 
     def untaught(self, weights: Vector) -> Motion:
         """Return the motion with nothing pulling at the robot. Raises ``NoWayError``, which says why not."""
-        problem, known, weights = self._problem, self._avoidance.untaught, self.unpulled(weights)
-        if (key := weights.tobytes()) not in known:
+        problem, known = self._problem, self._avoidance.untaught
+        given = problem.given(self.unpulled(weights))
+        if (key := given.tobytes()) not in known:
             known.clear()
-            known[key] = self._first_clear(np.append(weights, problem.values))
+            known[key] = self._first_clear(given)
         if isinstance(found := known[key], str):
             weights_matter = not (problem.reference.numel() or problem.is_automatic.any())
             if weights_matter and found.startswith(_NOT_SMOOTH):
@@ -55,19 +57,27 @@ class ClearSolver:
 
         If so it is kept, and is the very one that ``untaught`` would find. If not, nothing is given up.
         """
-        known, weights = self._avoidance.untaught, self.unpulled(weights)
-        found = self._first_clear(np.append(weights, self._problem.values), ways, _HURRIED)
+        known, given = self._avoidance.untaught, self._problem.given(self.unpulled(weights))
+        found = self._first_clear(given, ways, _HURRIED)
         if isinstance(found, str):
             return False
         known.clear()
-        known[weights.tobytes()] = found
+        known[given.tobytes()] = found
         return True
 
-    def cost(self, first_step: int = 0) -> ContactCost:
+    def leash(self) -> Leash:
+        """Return what holds the plans of a problem that is ``on_route``. Raises ``NoWayError``."""
+        self.untaught(np.zeros(self._problem.n_weights))
+        assert self._avoidance.leash is not None
+        return self._avoidance.leash
+
+    def cost(self, weights: Vector, first_step: int = 0) -> ContactCost:
         """Return the cost beyond the problem's formulas, for the steps from ``first_step`` on."""
-        problem, reference = self._problem, self._no_reference
+        problem, reference = self._problem, np.empty((self._problem.steps, 0))
         if problem.reference.numel():
-            reference = problem.robot.reference(self.untaught(np.zeros(problem.n_weights))[0])
+            reference = problem.robot.reference(self.untaught(weights)[0], problem.on_route)
+        if problem.on_route:
+            reference = np.hstack([self.leash().rows(problem, weights)[:-1], reference])
         return ContactCost(problem, reference[first_step:])
 
     def solve(self, weights: Vector, guess: Motion, most: int = MOST_ITERATIONS) -> Motion | None:
@@ -75,8 +85,8 @@ class ClearSolver:
         problem, steps = self._problem, len(guess[1])
         if self._contacts.end_fault:
             return None
-        given = np.append(weights, problem.values)
-        attempt = ddp_for(problem, steps).attempt(given, guess, self.cost(problem.steps - steps), most=most)
+        cost = self.cost(weights, problem.steps - steps)
+        attempt = ddp_for(problem, steps).attempt(problem.given(weights), guess, cost, most=most)
         return attempt.motion if attempt.is_minimum and not self._fault(attempt) else None
 
     def solve_gradually(self, weights: Vector, untaught: Motion) -> Motion | None:
@@ -90,37 +100,48 @@ class ClearSolver:
         """Optimise from the straight way, and then from each way that is found, until a plan is clear."""
         if fault := self._contacts.end_fault:
             return fault
-        problem = self._problem
-        guess = (
-            problem.first_guess if self._arrives(problem.first_guess) else self._along(given, problem.ends)
-        )
+        problem, way = self._problem, self._avoidance.straight
         for number in count():
-            attempt = self._settled(given, guess)
+            guide = Guide.along(problem, way.corners, way.stops) if problem.on_route else None
+            attempt = self._settled(given, self._guess(given, way, guide, is_straight=not number), guide)
             will_do = attempt.is_minimum or (self._avoidance.rules and np.isfinite(attempt.cost))
             fault = self._fault(attempt) or ("" if will_do else "no solver settled")
             if not fault:
+                self._avoidance.leash = guide and Leash(problem, guide, problem.path(attempt.motion[0]))
                 return attempt.motion
             is_enough = number == ways or (number == _WAYS_WITH_RULES and self._avoidance.rules)
-            if is_enough or (way := self._avoidance.way(number, effort)) is None:
+            if is_enough or (found := self._avoidance.way(number, effort)) is None:
                 break
-            guess = self._along(given, way)
+            way = found
         rules = " and ".join(f'"{rule}"' for rule in problem.rules_of_way)
         asked = rules and f". A plan must keep the rule{'s' * (len(problem.rules_of_way) > 1)} {rules}"
         if number:
             return f"{_NOT_SMOOTH}: {fault}{asked}"
-        return f"no way was found in the time. On the straight way, {fault}{asked}"
+        tried = "route" if problem.via else "straight way"
+        return f"no way was found in the time. On the {tried}, {fault}{asked}"
 
-    def _along(self, given: Vector, way: Matrix) -> Motion:
-        tracking = TrackingCost(self._problem, self._no_reference, way)
-        return self._ddp.attempt(given, self._problem.first_guess, tracking, _ROUGH).motion
+    def _guess(self, given: Vector, way: Legs, guide: Guide | None, is_straight: bool) -> Motion:
+        """Return a motion that follows a way, whatever it meets."""
+        problem = self._problem
+        if is_straight and not problem.via and self._arrives(problem.first_guess):
+            return problem.first_guess
+        if guide is None:
+            tracking = TrackingCost.along(problem, way.corners)
+        else:  # Only a robot that is one ball can follow the smooth route itself, and only the legs are free.
+            is_smooth = is_straight and not problem.robot.joint_names
+            tracking = TrackingCost(problem, (guide.rows[:, :3] if is_smooth else guide.configurations)[1:])
+        return self._ddp.attempt(given, problem.first_guess, tracking, _ROUGH).motion
 
-    def _settled(self, given: Vector, guess: Motion) -> Attempt:
+    def _settled(self, given: Vector, guess: Motion, guide: Guide | None) -> Attempt:
         """Solve with the cushions alone, which is quick from afar, and then with the walls too."""
-        soft = ContactCost(self._problem, self._no_reference, has_wall=False)
+        reference = np.zeros((self._problem.steps, self._problem.reference.numel()))
+        if guide:
+            reference[:, : guide.rows.shape[1]] = guide.rows[:-1]
+        soft = ContactCost(self._problem, reference, has_wall=False)
         rough = self._ddp.attempt(given, guess, soft, _ROUGH)
         if not np.isfinite(rough.cost) or soft.deepest(rough.motion[0]) > _HOPELESS:
             return rough
-        walled = ContactCost(self._problem, self._no_reference)
+        walled = ContactCost(self._problem, reference)
         if not self._avoidance.rules:
             return self._ddp.attempt(given, rough.motion, walled)
         # Between a rule and an object the solver can creep for seconds, so it is stopped early.

@@ -11,6 +11,7 @@ import numpy as np
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.geometry.shapes import Shape
 from dircorr_ros.robots.arm.chain import Chain
+from dircorr_ros.robots.arm.inverse_kinematics import inverse_kinematics, solutions
 from dircorr_ros.robots.body import Body
 from dircorr_ros.symbolic.kernel import MappedKernel
 
@@ -43,6 +44,16 @@ class ArmBody(Body):
     def centres(self, configurations: Matrix) -> Matrix:
         return self._centres(configurations)[0].reshape(len(configurations), -1, 3)
 
+    def positions(self, configurations: Matrix) -> Matrix:
+        return self._chain.hand(configurations)
+
+    def configuration_at(self, place: Vector, near: Vector) -> Vector:
+        return _posture_at(self._chain, tuple(place.tolist()), tuple(near.tolist()))
+
+    @property
+    def room(self) -> tuple[Vector, Vector]:
+        return np.full(3, -np.inf), np.full(3, np.inf)
+
     def derivatives(
         self, configurations: Matrix, rows: Any, balls: Any, directions: Matrix
     ) -> tuple[Matrix, Matrix]:
@@ -72,6 +83,15 @@ class ArmBody(Body):
 
 
 body_of = lru_cache(8)(ArmBody)
+
+
+@lru_cache(256)
+def _posture_at(chain: Chain, place: tuple[float, ...], near: tuple[float, ...]) -> Vector:
+    """The quick search from nearby nearly always succeeds. The thorough one says why there is no posture."""
+    found = solutions(chain, np.array(place), None, np.array(near), 0, count=8)
+    if len(found):
+        return found[np.linalg.norm(found - near, axis=1).argmin()]
+    return inverse_kinematics(chain, np.array(place), np.array(near))
 
 
 def _cross(one: Matrix, other: Matrix) -> Matrix:

@@ -1,12 +1,14 @@
 """Keys and pushes move an arm's hand along a direction in the room."""
 
+import math
+
 import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.model import Model
 from dircorr_ros.robots.arm.chain import Chain
-from dircorr_ros.robots.controls import Controls
+from dircorr_ros.robots.controls import TURNING, Controls
 
 # Each key's axis and sign. These are the world's directions, as seen from behind the base.
 _KEYS = {"up": (2, 1), "down": (2, -1), "left": (1, 1), "right": (1, -1), "w": (0, 1), "s": (0, -1)}
@@ -18,6 +20,7 @@ class HandControls(Controls):
     def __init__(self, model: Model, dt: float, chain: Chain) -> None:
         self._chain = chain
         super().__init__(model, dt)
+        self.turning = TURNING | {"w": 0.0, "s": math.pi}
 
     def push(self, state: Vector, force: Vector) -> Vector:
         """Return ``J⁺ force``, which moves the hand along the force."""

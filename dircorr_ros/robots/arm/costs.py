@@ -151,11 +151,11 @@ class Steady(CostTerm):
 
     chain: Chain
 
-    def reference(self, positions: Matrix) -> Matrix:
+    def reference(self, positions: Matrix, holds_progress: bool) -> Matrix:
         """Return the numbers (count, 14) for the untaught plan's ``positions`` (count, n)."""
         rotations, hands = self.chain.orientations(positions), self.chain.hand(positions)
         way, reach = hands[-1] - hands[0], self.chain.reach
-        ahead = way / max(float(np.linalg.norm(way)), _SHORT * reach) / reach
+        ahead = holds_progress * way / max(float(np.linalg.norm(way)), _SHORT * reach) / reach
         ones = np.ones((len(hands), 1))
         return np.hstack([ones, rotations.reshape(-1, 9), ones * ahead, hands @ ahead[:, None]])
 

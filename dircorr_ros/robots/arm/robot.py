@@ -38,6 +38,7 @@ _COSTS = ("arm_pace", "arm_joint_range", "arm_arrival", "arm_steady")
 _FIRST_COSTS = ("arm_pace", "arm_in_step", "arm_joint_speeds", "arm_joint_limits", "arm_arrival")
 _INSIDE = 5e-5  # rad or m that a plan aims inside a limit, as it ends a little off its aim
 _FEWEST_STEPS = 10
+_ROUTE_SPRING = 3e4  # for each step, times the squared share of the reach
 _HOP = 0.6  # of the way of the scenario's own task. A task with a shorter one gets fewer steps.
 
 
@@ -146,8 +147,13 @@ class Arm(Robot):
         symbols = ca.SX.sym("reference", steady.size)
         return symbols, steady.expression(self.context(model), symbols)
 
-    def reference(self, states: Matrix) -> Matrix:
-        return self.setup.terms["arm_steady"](self.chain).reference(self._positions(states))[:-1]
+    def reference(self, states: Matrix, on_route: bool) -> Matrix:
+        steady = self.setup.terms["arm_steady"](self.chain)
+        return steady.reference(self._positions(states), holds_progress=not on_route)[:-1]
+
+    @property
+    def route_spring(self) -> float:
+        return _ROUTE_SPRING / self.reach**2
 
     def played(self, states: Matrix, inputs: Matrix, dt: float) -> float:
         """A scenario's own ``dt`` is kept, unless that would break a limit."""
@@ -187,14 +193,16 @@ class Arm(Robot):
     def duration(self, task: TaskEndpoints) -> float | None:
         """Without ``dt`` this is only the nominal clock's."""
         if self.setup.dt is None:
-            return timing.NOMINAL_DT * timing.NOMINAL_STEPS
+            return timing.NOMINAL_DT * timing.NOMINAL_STEPS * (2 + len(task.via)) / 2
         if not len(task.start) == len(task.target) == len(self.joint_names):
             return None
         seconds = timing.straight_duration(self.chain, np.array(task.start), np.array(task.target))
-        return max(seconds, 20 * self.setup.dt)
+        return max(seconds, 20 * self.setup.dt) * (1 + len(task.via))
 
     def duration_beside(self, task: TaskEndpoints, own: TaskEndpoints, own_duration: float) -> float:
         """What was taught moves a plan further the longer it acts, so a short hop would wander."""
+        if task.via or own.via:
+            return super().duration_beside(task, own, own_duration)
         share = math.dist(task.start, task.target) / (math.dist(own.start, own.target) or 1e-9)
         if self._is_first_version or share > _HOP:
             return own_duration
@@ -230,6 +238,15 @@ class Arm(Robot):
 
     def position_at(self, end: Numbers) -> Vector:
         return self.chain.hand(np.array([end]))[0]
+
+    def cannot_pass(self, place: Vector) -> str:
+        if self._is_first_version:
+            return "an arm cannot follow with version 1 of its cost. Begin a new lesson"
+        try:
+            body_of(self.chain).configuration_at(place, self.chain.bounds.clip(-np.pi, np.pi).mean(axis=0))
+        except InputError as error:
+            return str(error)
+        return ""
 
     def target_for(self, goal: Destination, present: TaskEndpoints, model_for: ModelMaker) -> Numbers:
         postures = Postures(self.chain, goal.objects, self.setup.spare, goal.is_level)

@@ -44,7 +44,7 @@ class TaskMaker:
     def is_clear(self, end: Sequence[float], place: Vector, objects: str) -> bool:
         """Say whether the robot has room at a start or a target, among objects with these changes."""
         scenario = self._scenario
-        room = scenario.world.spare + scenario.builder.own[0].body.buffer / 2
+        room = scenario.world.spare + scenario.builder.bare.body.buffer / 2
         world = World(
             objects=scenario.builder.objects_for(replace(scenario.own, objects=objects)), margin=room
         )

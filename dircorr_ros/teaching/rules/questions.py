@@ -54,7 +54,7 @@ class Questions:
     ) -> TaskEndpoints | None:
         """Return the most telling task that is not closed, or ``None`` if none is worth asking."""
         scenario, scores = self._scenario, dict[TaskEndpoints, float]()
-        buffer = scenario.builder.own[0].body.rule_buffer
+        buffer = scenario.builder.bare.body.rule_buffer
         listed = [task for task in listed if self._is_simulated or task.objects == present.objects]
         tasks = dict.fromkeys([*listed, *(self._made_up(present) if may_make_up else ())])
         for _, alike in groupby(sorted(tasks, key=lambda task: task.objects), key=lambda task: task.objects):

@@ -10,8 +10,11 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
+from dircorr_ros.execution.flight.control.run import halting_step
+from dircorr_ros.geometry.verdict import Miss
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.press_gradient import PressGradient
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.robots.controls import Controls
 from dircorr_ros.scenarios.scenario import Scenario
 
@@ -82,9 +85,7 @@ class Watcher(Teacher):
         step = max(0, miss.step - max(1, round(rng.uniform(*self.LEAD) / plan.dt)))
         if step < plan.first_step:
             return []
-        return [
-            Press(step, _best_key(self._controls, plan.states[step], miss.toward), held=rng.uniform(*HELD))
-        ]
+        return [Press(step, _best_key(self._controls, plan, step, miss.toward), held=rng.uniform(*HELD))]
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,7 @@ class Habits:
     taps: tuple[int, int] = (1, 4)
     pause: tuple[float, float] = (0.15, 0.3)  # s from tap to tap
     wrong_rate: float = 0.0  # share of the corrections, taps and all, that go the wrong way
+    sees_past_halts: bool = True  # as in a preview. In a drone's flight, one sees only as far as it gets
 
 
 class Person(Teacher):
@@ -110,7 +112,10 @@ class Person(Teacher):
         if not misses:
             return [] if plan.first_step else None
         rng = np.random.default_rng([self._seed, updates, 1])
-        bursts = [self._burst(plan, miss.step, way, rng) for miss in misses for way in miss.ways]
+        last = plan.steps - 1
+        if not self._habits.sees_past_halts:
+            misses, last = self._until_the_halt(plan, misses)
+        bursts = [self._burst(plan, miss.step, way, last, rng) for miss in misses for way in miss.ways]
         ahead = sorted(
             (taps for taps in bursts if taps[0].step >= plan.first_step), key=lambda taps: taps[0].step
         )
@@ -118,15 +123,21 @@ class Person(Teacher):
             (tap for taps in ahead[: 1 if self._online else None] for tap in taps), key=lambda tap: tap.step
         )
 
-    def _burst(self, plan: Plan, missed_at: int, way: Vector, rng: np.random.Generator) -> list[Press]:
+    def _until_the_halt(self, plan: Plan, misses: tuple[Miss, ...]) -> tuple[tuple[Miss, ...], int]:
+        """Return the misses that a drone flies past, with the one that it halts for, and its last step."""
+        world = replace(self._scenario.world, objects=plan.objects or {})
+        if (halt := halting_step(Trajectory("", plan.path, plan.dt), world)) is None:
+            return misses, plan.steps - 1
+        return misses[: 1 + sum(miss.step <= halt for miss in misses)], int(halt)
+
+    def _burst(self, plan: Plan, missed_at: int, way: Vector, last: int, rng: np.random.Generator) -> list[Press]:
         habits = self._habits
         pauses = rng.uniform(*habits.pause, size=rng.integers(*habits.taps, endpoint=True) - 1)
         delays = np.append(0.0, pauses).cumsum() - rng.uniform(*habits.lead)  # s after the miss
-        steps = (missed_at + np.rint(delays / plan.dt).astype(int)).clip(0, plan.steps - 1).tolist()
-        state = plan.states[steps[0]]
-        press = Press(steps[0], _best_key(self._controls, state, way), held=rng.uniform(*TAPPED))
+        steps = (missed_at + np.rint(delays / plan.dt).astype(int)).clip(0, last).tolist()
+        press = Press(steps[0], _best_key(self._controls, plan, steps[0], way), held=rng.uniform(*TAPPED))
         if rng.random() < habits.wrong_rate:
-            press = _reversed(self._controls, state, press)
+            press = _reversed(self._controls, plan, press)
         return [replace(press, step=step) for step in steps]
 
 
@@ -139,7 +150,7 @@ class Fallible(Teacher):
     def presses(self, plan: Plan, updates: int) -> list[Press] | None:
         presses = self._teacher.presses(plan, updates)
         if presses and self._errs(updates):
-            return [_reversed(self._controls, plan.states[press.step], press) for press in presses]
+            return [_reversed(self._controls, plan, press) for press in presses]
         return presses
 
     def task(self, updates: int) -> int:
@@ -154,17 +165,19 @@ def _to_watch(scenario: Scenario, teacher: str) -> Scenario:
     return scenario
 
 
-def _best_key(controls: Controls, state: Vector, way: Vector) -> str:
+def _best_key(controls: Controls, plan: Plan, step: int, way: Vector) -> str:
     """Return the key that moves the robot most nearly along ``way`` (3,)."""
-    return max(controls.keys, key=lambda key: controls.arrow(state, controls.direction(key, state)) @ way)
+    state, heading = plan.states[step], plan.heading(step)
+    return max(controls.keys, key=lambda key: controls.arrow(state, controls.direction(key, state, heading)) @ way)
 
 
-def _reversed(controls: Controls, state: Vector, press: Press) -> Press:
+def _reversed(controls: Controls, plan: Plan, press: Press) -> Press:
     if press.direction is not None:
         return replace(press, direction=-press.direction)
-    opposite = -controls.direction(press.key, state)
+    state, heading = plan.states[press.step], plan.heading(press.step)
+    opposite = -controls.direction(press.key, state, heading)
     for key in controls.keys:
-        if np.allclose(controls.direction(key, state), opposite):
+        if np.allclose(controls.direction(key, state, heading), opposite):
             return replace(press, key=key)
     return replace(press, key=f"not {press.key}", direction=opposite)
 

@@ -120,7 +120,7 @@ class TeacherWithRules(Teacher):
 
     def _arrow(self, plan: Plan, step: int, key: str) -> Vector:
         controls, state = self._scenario.controls, plan.states[step]
-        return controls.arrow(state, controls.direction(key, state))
+        return controls.arrow(state, controls.direction(key, state, plan.heading(step)))
 
 
 def way_out(rule: Rule, track: Track, worst: int, objects: Objects) -> Vector:
