@@ -27,6 +27,8 @@ TEACHERS = {
     "Correct single presses": Habits(EARLY, taps=(1, 1)),
     "Bursts, 20 % reversed": Habits(EARLY, pause=(0.2, 0.2), wrong_rate=0.2),
     "`person`, 10 % reversed": Habits(wrong_rate=0.1),
+    "Single presses, up to the first halt": Habits(EARLY, taps=(1, 1), sees_past_halts=False),
+    "Bursts, up to the first halt": Habits(EARLY, pause=(0.2, 0.2), wrong_rate=0.2, sees_past_halts=False),
 }
 NEAR_WALL = {"obstacles": [{"box": {"lower": [0.3, -1], "upper": [3, 1]}}]}
 ROBOTS = {
@@ -47,6 +49,8 @@ class Result:
 def taught_by_each(scenario: Scenario, seed: int) -> list[Result]:
     results = []
     for habits in TEACHERS.values():
+        if not (habits.sees_past_halts or scenario.robot.flown):  # Only a drone's halts are simulated.
+            continue
         lesson = LessonEngine(scenario, seed=seed)
         passed = teach(lesson, Person(scenario, seed, habits), MOST_UPDATES) == "success"
         plan = Trajectory("", lesson.plan().path, scenario.dt)
@@ -64,6 +68,10 @@ def on_robot(title: str, seed: int) -> list[Result]:
     return taught_by_each(load_scenario(name, changes | {"features": "auto"}), seed)
 
 
+def heading(title: str) -> str:
+    return f"| {title} | {' | '.join(TEACHERS)} |\n" + "|---" * (1 + len(TEACHERS)) + "|"
+
+
 def row(title: str, lessons: list[list[Result]]) -> str:
     cells = []
     for results in zip(*lessons, strict=True):
@@ -78,7 +86,7 @@ def main() -> None:
     parser.add_argument("--rooms", type=int, default=20, help="of each kind")
     args = parser.parse_args()
     seeds, lessons = range(args.first_seed, args.first_seed + args.rooms), []
-    print(f"| Room | {' | '.join(TEACHERS)} |\n" + "|---" * (1 + len(TEACHERS)) + "|")
+    print(heading("Room"))
     with ProcessPoolExecutor() as pool:
         for kind, make in enumerate(KINDS):
             lessons += pool.map(in_room, repeat(kind), seeds)

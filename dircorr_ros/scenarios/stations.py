@@ -19,7 +19,7 @@ from dircorr_ros.robots.robot import NOWHERE
 from dircorr_ros.scenarios.course import FEWEST_GAPS, PACE
 from dircorr_ros.scenarios.spec import MAX_PULLS, Feature
 
-OVERREACH = 1.3  # the bounds reach this many leeways each way
+OVERREACH = 1.7  # the bounds reach this many leeways each way
 _MOST_STATIONS = 40  # along one route, not counting the spare ones
 _STRETCH = 2.5  # spacings: the length of a straight task that would get the same leeway
 _BACKWARDS = 0.08  # of its length, by which a way must go away from its target to double back

@@ -15,6 +15,7 @@ from dircorr_ros.geometry.world import Limits, World
 
 WAITING_ROOM = 0.35  # m of clearance for hovering as long as the teacher likes
 NEAR_TRAIL = 0.5  # m within which the drone can pick up the path it came by
+SAME_PLACE = 0.25  # m between two passes of that path, which leaves room for nothing
 TAKE_OFF_HEIGHT = 1.2  # m that must be free above the floor, as a Mambo picks its own height
 CRUISE, CAREFUL = 1.0, 0.6  # m/s, in the open and close to something
 BRISK, GENTLE = 0.7, 0.3  # m/s²
@@ -25,12 +26,23 @@ def way_to(world: World, here: Vector, goal: Vector, trail: Matrix | None) -> Ma
     """Return the corners (n, 3) from ``here`` to ``goal``: back along ``trail``, straight, or by a detour."""
     if trail is not None and np.linalg.norm(trail[0] - goal) < SPACING:
         away = np.linalg.norm(trail - here, axis=1)
-        nearest = int(away.argmin())
+        nearest = _first_pass(away)
         back = trail[: nearest + 1][::-1]
         back = back[int((away[nearest::-1] > 2 * away[nearest]).argmax()) :]  # merge at a shallow angle
         if away[nearest] < NEAR_TRAIL and is_clear(world, here, back[0]):
             return np.vstack([here, back])
     return np.array([here, goal]) if is_clear(world, here, goal) else detour(world, here, goal)
+
+
+def _first_pass(away: Vector) -> int:
+    """Return the nearest point of a trail whose points are so far ``away`` (n,), on its first close pass.
+
+    So a drone that has come home, or that stands where its route crosses itself, flies no loop backwards.
+    """
+    is_close = away <= max(SAME_PLACE, away.min())
+    first = int(is_close.argmax())
+    count = int(np.append(is_close[first:], False).argmin())
+    return first + int(away[first : first + count].argmin())
 
 
 def column_clearance(world: World, points: Matrix) -> Vector:
