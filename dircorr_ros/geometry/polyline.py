@@ -21,6 +21,20 @@ def nearest_step(path: Matrix, place: Vector, first: int, last: int) -> float:
     return first + leg + float(shares[leg])
 
 
+def corners_of(path: Matrix, tolerance: float) -> list[int]:
+    """Return few steps of ``path`` (count, 3) whose straight legs stray from it by at most ``tolerance``.
+
+    This is the method of Douglas and Peucker.
+    """
+    leg = path[-1] - path[0]
+    shares = ((path - path[0]) @ leg / max(float(leg @ leg), 1e-18)).clip(0, 1)
+    strays = np.linalg.norm(path[0] + shares[:, None] * leg - path, axis=1)
+    if strays[worst := int(strays.argmax())] <= tolerance:
+        return [0, len(path) - 1]
+    before, after = corners_of(path[: worst + 1], tolerance), corners_of(path[worst:], tolerance)
+    return before + [worst + step for step in after[1:]]
+
+
 def across(path: Matrix) -> Matrix:
     """Return the projections (count, 3, 3) that leave out the direction of ``path`` (count, 3) at each step.
 

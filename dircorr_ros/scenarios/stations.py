@@ -20,6 +20,7 @@ from dircorr_ros.scenarios.course import FEWEST_GAPS, PACE
 from dircorr_ros.scenarios.spec import MAX_PULLS, Feature
 
 OVERREACH = 1.7  # the bounds reach this many leeways each way
+_SPARE_REACH = 1.25  # times as far as the others, as a spare station has a narrower share
 _MOST_STATIONS = 40  # along one route, not counting the spare ones
 _STRETCH = 2.5  # spacings: the length of a straight task that would get the same leeway
 _BACKWARDS = 0.08  # of its length, by which a way must go away from its target to double back
@@ -59,6 +60,26 @@ def with_stations(
     return tuple(kept)
 
 
+def with_spares_opened(
+    features: Sequence[Feature], problem: Problem, times: Sequence[float]
+) -> tuple[Feature, ...]:
+    """Return ``features`` with bounds for the spare stations that a route passes near these ``times``, in s."""
+    way = ClearSolver(problem).leash().way
+    places = np.interp(times, problem.dt * np.arange(len(way.along)), way.along)
+    passed = way.pulled_by(each.term.station for each in features if isinstance(each.term, Pull))
+    opened = {
+        station
+        for station, along in passed.items()
+        if station.spare and np.abs(places - along).min() < 1.2 * station.spacing
+    }
+    return tuple(
+        replace(each, bounds=_bounds(problem, each.term.station, _SPARE_REACH))
+        if isinstance(each.term, Pull) and each.term.station in opened and each.bounds == (0, 0)
+        else each
+        for each in features
+    )
+
+
 def _name(axis: str, number: int) -> str:
     return f"route {axis} {number}"
 
@@ -90,9 +111,13 @@ def _station_at(way: Way, along: float, spacing: float, spare: bool) -> Station:
 
 def _pulls(problem: Problem, station: Station, number: int) -> Iterator[Feature]:
     """Yield a pull along each axis that the robot can move along. Those of a spare station are pinned."""
-    robot = problem.robot
-    size = robot.task_size(_STRETCH * station.spacing, problem.moves.astype(float))
-    reach = 0.0 if station.spare else float(f"{OVERREACH * robot.leeway * size:.3g}")
+    bounds = _bounds(problem, station, 0.0 if station.spare else 1.0)
     for axis, moves in zip(AXES, (problem.moves[:2].all(), problem.moves[2]), strict=True):
         if moves:
-            yield Feature(_name(axis, number), Pull(axis, **vars(station)), (0.0 - reach, reach))
+            yield Feature(_name(axis, number), Pull(axis, **vars(station)), bounds)
+
+
+def _bounds(problem: Problem, station: Station, factor: float) -> tuple[float, float]:
+    size = problem.robot.task_size(_STRETCH * station.spacing, problem.moves.astype(float))
+    reach = float(f"{factor * OVERREACH * problem.robot.leeway * size:.3g}")
+    return 0.0 - reach, reach

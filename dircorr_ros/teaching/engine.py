@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -20,10 +21,12 @@ from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.learners import RULES, LearnerChoice, own_learner
 from dircorr_ros.planning.avoidance.solver import ClearSolver
 from dircorr_ros.planning.plan import Motion, Plan
+from dircorr_ros.planning.planner import Planner
 from dircorr_ros.planning.problem import Problem
-from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.robots.task import Numbers, TaskEndpoints
 from dircorr_ros.rules.settings import Rules
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching import routes
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
 from dircorr_ros.teaching.drag import Drag, Grip, Pull
 from dircorr_ros.teaching.press_checks import checked_push, checked_step, why_not_online
@@ -31,6 +34,7 @@ from dircorr_ros.teaching.resume import new_header, objects_put_back, resume
 from dircorr_ros.teaching.rules.tutor import RuleTutor
 from dircorr_ros.teaching.standings import Standings
 from dircorr_ros.teaching.storage import records
+from dircorr_ros.teaching.storage.columns import Columns
 from dircorr_ros.teaching.storage.history import History
 from dircorr_ros.teaching.storage.lesson_file import LessonFile
 from dircorr_ros.teaching.storage.replay import motion_of, plan_record
@@ -85,9 +89,8 @@ class LessonEngine:
             self.header = new_header(self.scenario, learner, seed, teacher)
             self.history = History(self.scenario, self.header.learner)
         scenario, learner = self.scenario, learner or self.header.learner
-        self._plans = TaskPlans(scenario, self.history)
-        self.standings = Standings(scenario, self._plans.solve)
-        self.weight_tutor = WeightTutor(scenario, self.history, learner, self.header.seed, bool(file))
+        self._learner = learner
+        self._take_features(scenario)
         self._rule_tutor = (
             RuleTutor(scenario, self.history, self.header.seed, simulated) if learner == RULES else None
         )
@@ -101,11 +104,17 @@ class LessonEngine:
         for number, endpoints in moved.items():
             self.set_task(number, endpoints)
         self.switch(task)
+        self._lay_stations()
         wanted, bounds = self.scenario.bounds, self.bounds
         if not (wanted.within(bounds) or self.learns_rules):
             self._widen_to(
                 Bounds(np.minimum(wanted.lower, bounds.lower), np.maximum(wanted.upper, bounds.upper))
             )
+
+    def _take_features(self, scenario: Scenario) -> None:
+        self.scenario, self._plans = scenario, TaskPlans(scenario, self.history)
+        self.standings = Standings(scenario, self._plans.solve)
+        self.weight_tutor = WeightTutor(scenario, self.history, self._learner, self.header.seed, bool(self._file))
 
     def __enter__(self) -> LessonEngine:
         return self
@@ -186,6 +195,39 @@ class LessonEngine:
     def set_task(self, task: int, endpoints: TaskEndpoints) -> None:
         is_made_up = task in self.history.made_up
         self.record(records.Switched(task, **endpoints.ends, objects=endpoints.objects, made_up=is_made_up))
+        self._lay_stations()
+
+    def reroute(self, via: Sequence[Numbers]) -> None:
+        """Have the present task pass other places. What was taught stays wherever the route does."""
+        task = self.scenario.with_via(self.endpoints, via)
+        self.check_rerouting()
+        if task != self.endpoints:
+            stations = self._stations_with(task)
+            for record in filter(None, (records.Rerouted(list(map(list, task.via))), stations)):
+                self.record(record)
+
+    def check_rerouting(self) -> None:
+        self._refuse_while_presses_wait()
+        if not (self.scenario.automatic and self.bounds.free.any()):
+            raise InputError(
+                "this scenario lists its features, which cannot follow a route. Write features: auto in it"
+            )
+
+    def trial(self, task: TaskEndpoints) -> Plan:
+        """Return the plan that there would be, if ``task`` took the present one's place."""
+        scenario, weights = self.scenario, self.weights
+        if not self.learns_rules and (stations := self._stations_with(task)):
+            scenario = scenario.with_features(stations.features)
+            weights = Columns(self.scenario.feature_names, scenario.feature_names).weights(weights)
+        return Planner(scenario.problem_for(task)).plan(weights)
+
+    def _stations_with(self, task: TaskEndpoints) -> records.Relaid | None:
+        tasks = (task if each == self.endpoints else each for each in self.history.tasks)
+        return routes.relaid(self.scenario, self.history, tasks)
+
+    def _lay_stations(self) -> None:
+        if not self.learns_rules and (stations := self._stations_with(self.endpoints)):
+            self.record(stations)
 
     def suggest(self) -> int | None:
         asked = self.tutor.question()
@@ -337,10 +379,22 @@ class LessonEngine:
             plan, kept = self.current, None
             if plan and 0 < replan_from < plan.steps - 1:
                 kept = plan.states[: replan_from + 1], plan.inputs[:replan_from]
-            updated, belief = self.weight_tutor.updated(self.iteration, self._seconds)
+            seconds, crowding = self._seconds, [] if kept else routes.crowding(self.scenario, self.history)
+            if crowding and self.problem.on_route and (finer := routes.refined(self.scenario, self.endpoints, crowding)):
+                self.record(finer)
+            updated, belief = self.weight_tutor.updated(self.iteration, seconds)
             self.record(updated, kept)
             self.weight_tutor.keep(belief)
+            if crowding and routes.can_become_a_route(self.scenario, self.endpoints):
+                self._become_a_route()
         return self.weights
+
+    def _become_a_route(self) -> None:
+        """Stations that go by a route's steps can bend a plan more tightly than those on a straight line."""
+        with suppress(SolveError):
+            if via := routes.via_along(self.scenario, self.endpoints, self._plans.solve(self.endpoints)):
+                self.record(records.Rerouted(via, by_itself=True))
+                self._lay_stations()
 
     def grab(self, step: int, link: str = "") -> Drag:
         """Take hold of the current plan at ``step``, by the robot's position or by one of its links."""
@@ -397,6 +451,8 @@ class LessonEngine:
             raise InputError(NOTHING_TO_TEACH)
         if self.learns_rules:
             self._refuse_while_presses_wait()
+            if stations := self._stations_with(self.endpoints):  # Rules have had no use for them.
+                self.record(stations)
         self._widen_to(self.bounds if self.learns_rules else wider_bounds(self.weights, self.bounds))
 
     def end(self, outcome: str) -> None:
@@ -415,6 +471,8 @@ class LessonEngine:
             self._file.append(record)
         plan = self.history.plan
         self.history.apply(record)
+        if isinstance(record, records.Relaid):
+            self._take_features(self.scenario.with_features(record.features))
         if self.history.plan != plan:
             self.current, self.verdict, self.kept, self._seconds = None, UNJUDGED, kept, 0.0
             if kept is None:
@@ -430,6 +488,7 @@ class LessonEngine:
         if not self.history.allows(record):
             raise InputError(refusal)
         self.record(record)
+        self._lay_stations()
         self._begin_run()
         self._recall()
 

@@ -97,12 +97,7 @@ def _deadlock(lesson: LessonEngine) -> list[Pressed]:
     makes_cuts = lesson.header.learner != "magnitude"
     if scenario.automatic or expressible or not (makes_cuts and presses):
         return []
-    made = Corrections(
-        updates=np.array([press.iteration for press in presses]),
-        times=scenario.dt * np.array([press.step for press in presses]),
-        arrows=np.array([press.arrow for press in presses]),
-        cuts=np.array([press.evidence for press in presses]),
-    )
+    made = Corrections.of(presses, scenario.dt)
     return sorted((presses[row] for row in deadlock(made, lesson.bounds) or ()), key=lambda press: press.step)
 
 

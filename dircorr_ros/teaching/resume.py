@@ -20,15 +20,16 @@ from dircorr_ros.teaching.storage.loading import (
     stored_history,
     stored_scenario,
 )
-from dircorr_ros.teaching.storage.records import FORMAT, WITHOUT_RULES, Header, Record, Reread
+from dircorr_ros.teaching.storage.records import FORMAT, WITHOUT_ROUTES, WITHOUT_RULES, Header, Record, Reread
 
 
 def new_header(scenario: Scenario, learner: LearnerChoice, seed: int, teacher: str) -> Header:
     problem = scenario.problem
     scenario.check_teachable()
     name = learner_name(learner) or scenario.spec.learner
+    has_routes = any(map(scenario.builder.on_route, scenario.tasks))
     return Header(
-        format=FORMAT if scenario.rules or name == RULES else WITHOUT_RULES,
+        format=FORMAT if has_routes else WITHOUT_ROUTES if scenario.rules or name == RULES else WITHOUT_RULES,
         id=secrets.token_hex(3),
         created=datetime.now(timezone.utc).isoformat(timespec="seconds"),
         name=scenario.name,

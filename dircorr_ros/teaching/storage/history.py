@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.learners import RULES
-from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.robots.task import TaskEndpoints, Via
 from dircorr_ros.rules.settings import as_text
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.storage import records
+from dircorr_ros.teaching.storage.columns import Columns
 from dircorr_ros.teaching.storage.records import Pressed, Record
 
 _WITH_RULES = records.Updated | records.Approved | records.Edited | records.Replanned
@@ -56,6 +58,7 @@ class Guess:
     learns_rules: bool = False  # Otherwise presses go to the weights.
     approved: int = 0  # the plan whose approval led to it
     edit: records.Edited | None = None  # or the edit that did
+    former_via: tuple[int, Via] | None = None  # the task whose via it changed, and what that was before
 
     @property
     def drag(self) -> Pressed | None:
@@ -77,6 +80,7 @@ class History:
                 sureness=("as written",) * len(scenario.rules),
                 learns_rules=True,
             )
+        self._scenario, self.features = scenario, dict[str, Any]()  # the latter once stations were laid again
         self._tasks, self._reader = list(scenario.tasks), scenario.rule_reader
         self.made_up: set[int] = set()  # the numbers of the tasks that are not the scenario's
         self.shown: dict[int, Shown] = {}  # by number
@@ -161,9 +165,21 @@ class History:
                 return bool(self.pending) or len(self.guesses) > 1
             case records.Repeated():
                 return bool(self.guesses[-1].presses) and not self.pending
+            case records.Switched():
+                return all(len(place) == 3 for place in record.via)
+            case records.Rerouted():
+                return not (learns_rules or self.pending) and all(len(place) == 3 for place in record.via)
+            case records.Relaid():
+                return self._allows_stations(record)
             case records.Widened():
                 return self.guesses[-1].bounds.within(Bounds(np.array(record.lower), np.array(record.upper)))
         return True
+
+    def _allows_stations(self, record: records.Relaid) -> bool:
+        try:
+            return self._scenario.with_features(record.features).spec.features is not None
+        except InputError:
+            return False
 
     def _allows_drag(self, press: Pressed) -> bool:
         size = len(self.guesses[0].weights)
@@ -209,12 +225,17 @@ class History:
                 self.task = presses[0].task if presses else self.task  # back to the plan that they corrected
                 self.task = self.plans[last.approved].task if last.approved else self.task
                 self.pending = list(presses) if isinstance(record, records.Repeated) else []
+                if last.former_via:
+                    self.task, via = last.former_via
+                    self._tasks[self.task - 1] = replace(self._tasks[self.task - 1], via=via)
+            case records.Rerouted():
+                self._reroute(record)
+            case records.Relaid():
+                self._relay(record)
             case records.Switched():
                 self.task = record.task
                 self.made_up |= {record.task} if record.made_up else set()
-                self._tasks[self.task - 1 : self.task] = [
-                    TaskEndpoints(tuple(record.start), tuple(record.target), record.objects)
-                ]
+                self._tasks[self.task - 1 : self.task] = [record.endpoints]
             case records.Planned():
                 self._note_plan(record)
                 return
@@ -249,6 +270,32 @@ class History:
                 guess, motions=motions, rules=last.rules, sureness=last.sureness, learns_rules=learns_rules
             )
         )
+
+    def _reroute(self, record: records.Rerouted) -> None:
+        last, task = self.guesses[-1], self._tasks[self.task - 1]
+        self._tasks[self.task - 1] = replace(task, via=tuple(map(tuple, record.via)))
+        guess = replace(last, former_via=(self.task, task.via), motions=dict(last.motions), judged={})
+        if record.by_itself:
+            self.guesses[-1] = guess
+        else:
+            self.guesses.append(replace(guess, presses=(), seconds=0.0))
+
+    def _relay(self, record: records.Relaid) -> None:
+        old, self.features = self._scenario, record.features
+        self._scenario = new = old.with_features(record.features)
+        columns, before = Columns(old.feature_names, new.feature_names), self.guesses
+        self.pending = [columns.press(press, before[-1].weights) for press in self.pending]
+        self.guesses = [
+            replace(
+                guess,
+                weights=columns.weights(guess.weights),
+                bounds=columns.bounds(guess.bounds, new.bounds),
+                presses=tuple(columns.press(press, pressed.weights) for press in guess.presses),
+                belief="",
+                judged={},
+            )
+            for pressed, guess in zip([before[0], *before], before, strict=False)
+        ]
 
     def _note_ending(self, record: records.Ended) -> None:
         guess, motions = self.guesses[-1], record.motions or [""] * len(record.successes)
@@ -293,6 +340,7 @@ class History:
             return replace(press, evidence=next(rows), weights=weights, cuts=cuts)
 
         taught = [guess for guess in self.guesses if guess.presses]
+        self._scenario = self._scenario.changed(dict.fromkeys(self._scenario.to_settings()) | record.scenario)
         self.guesses, self.without_motion = [Guess(bounds.center, bounds)], []
         for guess, weights, log_volume in zip(taught, record.guesses, record.log_volumes, strict=True):
             presses = tuple(map(read_again, guess.presses))

@@ -11,7 +11,6 @@ from typing import Any
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.files.folders import user_path
-from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.layers import find_scenario, found_from, lay_over, read_settings
 from dircorr_ros.scenarios.parsing import parse_scenario
 from dircorr_ros.scenarios.scenario import Scenario
@@ -25,6 +24,7 @@ from dircorr_ros.teaching.storage.records import (
     Pressed,
     Ran,
     Record,
+    Relaid,
     Reread,
     Stopped,
     Switched,
@@ -73,12 +73,15 @@ def latest_header(header: Header, found: Iterable[Record]) -> Header:
             header = replace(
                 header, scenario=record.scenario, features=record.features, learner=record.learner
             )
+        elif isinstance(record, Relaid):
+            scenario = header.scenario | {"features": record.features}
+            header = replace(header, scenario=scenario, features=list(record.features))
         elif isinstance(record, Switched) and record.made_up:
             made_up.add(record.task)
         elif isinstance(record, Switched):
             tasks = header.scenario.get("tasks", [{}])
             if isinstance(tasks, list) and record.task > len(tasks) + len(made_up):
-                added = TaskEndpoints(tuple(record.start), tuple(record.target), record.objects).settings
+                added = ({"via": []} if "via" in header.scenario else {}) | record.endpoints.settings
                 header = replace(header, scenario=header.scenario | {"tasks": [*tasks, added]})
     return header
 

@@ -12,8 +12,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-FORMAT = 4  # Each only adds to those before, which are therefore read as they are.
-WITHOUT_RULES = 3  # the format of a lesson that needs nothing of the latest
+from dircorr_ros.robots.task import TaskEndpoints
+
+FORMAT = 5  # Each only adds to those before, which are therefore read as they are.
+WITHOUT_ROUTES, WITHOUT_RULES = 4, 3  # the formats of lessons that need less
 SPARSE = {"sparse": True}  # marks a field that is left out of the file while it is empty
 
 
@@ -156,6 +158,27 @@ class Switched:
     target: list[float]
     objects: str = ""  # the task's changes to the scenario's objects, as JSON text
     made_up: bool = False  # by the lesson or by a click, so that it is none of the scenario's
+    via: list[list[float]] = field(default_factory=list, metadata=SPARSE)
+
+    @property
+    def endpoints(self) -> TaskEndpoints:
+        via = tuple(map(tuple, self.via))
+        return TaskEndpoints(tuple(self.start), tuple(self.target), self.objects, via=via)
+
+
+@dataclass(frozen=True)
+class Rerouted:
+    """The present task passes these places from now on."""
+
+    via: list[list[float]]
+    by_itself: bool = False  # It goes with the update before it, and is undone with that.
+
+
+@dataclass(frozen=True)
+class Relaid:
+    """The routes have other stations. All weights and cuts so far are carried over by their names."""
+
+    features: dict[str, Any]  # all of them, as a scenario writes them
 
 
 @dataclass(frozen=True)
@@ -208,6 +231,8 @@ Record = (
     | Reread
     | Replanned
     | Switched
+    | Rerouted
+    | Relaid
     | Ran
     | Stopped
     | Ended
@@ -226,6 +251,8 @@ TYPES: dict[type, str] = {
     Reread: "reread",
     Replanned: "replan",
     Switched: "task",
+    Rerouted: "route",
+    Relaid: "stations",
     Ran: "run",
     Stopped: "stop",
     Ended: "end",
