@@ -22,11 +22,15 @@ GAPS = (1.6, 1.2, 1.0, 0.8)  # m
 
 
 def gates_in_a_row(count: int, gap: float, is_route: bool, seed: int) -> Room:
-    """The 0.7 m gates stand by turns 0.15 to 0.4 m to the left and to the right, at heights 0.4 m apart at most."""
+    """The 0.7 m gates stand by turns 0.15 to 0.4 m to the left and to the right, 0.9 to 1.3 m high."""
     rng, half = np.random.default_rng([seed, count]), 4.5 if is_route else 1.2 + gap * count / 2
     side, middle = rng.choice([-1, 1]), rng.uniform(-0.3, 0.3)
     centers = [
-        [middle + gap * (at - (count - 1) / 2), side * (-1) ** at * rng.uniform(0.15, 0.4), rng.uniform(0.9, 1.3)]
+        [
+            middle + gap * (at - (count - 1) / 2),
+            side * (-1) ** at * rng.uniform(0.15, 0.4),
+            rng.uniform(0.9, 1.3),
+        ]
         for at in range(count)
     ]
     return {
@@ -34,7 +38,9 @@ def gates_in_a_row(count: int, gap: float, is_route: bool, seed: int) -> Room:
         **({"via": [[0, 0, 1.1]]} if is_route else {}),
         "target": [half, 0, 0.8],
         "fence": {"lower": [-half - 0.5, -1.2, 0.4], "upper": [half + 0.5, 1.2, 2.0]},
-        "gates": [{"center": np.round(center, 3).tolist(), "width": 0.7, "height": 0.7} for center in centers],
+        "gates": [
+            {"center": np.round(center, 3).tolist(), "width": 0.7, "height": 0.7} for center in centers
+        ],
     }
 
 

@@ -1,4 +1,4 @@
-"""Random laps and figures of eight, each as the settings that a user would write under ``extends: drone_room``.
+"""Random laps and figures of eight, each as a user would write it under ``extends: drone_room``.
 
 The typed route is six or eight rough places on an ellipse or a lemniscate. Each gate faces along that curve,
 and its centre is up to 0.5 m to the side of the curve, above it or below it. The curve is not the planner's.

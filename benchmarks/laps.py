@@ -40,7 +40,7 @@ class Flight:
 
 
 def goes_through(room: Room, path: Matrix) -> bool:
-    """Say whether the drone fits through each gate in turn, forwards. This shares no code with the product."""
+    """Say whether the drone fits through each gate in turn, forwards. This uses none of our judge."""
     waiting = list(room["gates"])
     for before, after in pairwise(path.tolist()):
         if not waiting:
@@ -124,7 +124,9 @@ def main() -> None:
         refused = sum(result.refused for each in results.values() for result in each)
         print(f"\nThe bridge's plan check refuses {refused} of the plans that pass.\n", flush=True)
         plans = [(seed, plan) for seed, each in lessons.items() for result, plan in each[:2] if result.passed]
-        print("| Simulated drone | Laps completed | Contacts | Least gap | RMS | Worst lap's RMS | To the next lap |")
+        print(
+            "| Drone | Completed | Contacts | Least gap | RMS | Worst lap's RMS | Between laps |"
+        )
         for drone in () if args.no_flights else ("mambo", "crazyflie"):
             flights = list(pool.map(flown, repeat(drone), *zip(*plans, strict=True)))
             squares, gaps = [each.squared_error for each in flights], [each.clearance for each in flights]

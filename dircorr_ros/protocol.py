@@ -17,7 +17,8 @@ FLY, PREVIEW, STOP, LAND, KILL = "fly", "preview", "stop", "land", "kill"  # act
 # These are actions for the learner.
 UNDO, REPEAT, WIDEN, ACCEPT, QUIT, TASK = "undo", "repeat", "widen", "accept", "quit", "task"
 APPROVE, RULE = "approve", "rule"
-PLAN, TARGET, OBJECT = "plan", "target", "object"  # what can be dragged
+PLAN, TARGET, OBJECT, VIA = "plan", "target", "object", "via"  # what can be dragged
+ADD, REMOVE = "add", "remove"  # a place of via
 WATCHED = 0.9  # the progress from which a plan may be approved
 UNJUDGED, MISSES, SUCCEEDS = -1, 0, 1
 
@@ -98,6 +99,8 @@ class Weights:
     like_inputs: Sequence[float] = ()
     objects: str = ""
     rules: str = ""
+    via: Matrix = field(default_factory=lambda: np.empty((0, 3)))
+    features: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,6 +218,8 @@ class TaskState:
     goal: Vector
     success: int
     presses: int
+    via: Matrix = field(default_factory=lambda: np.empty((0, 3)))
+    on_route: bool = False
 
 
 @dataclass
@@ -260,6 +265,13 @@ class LessonState:
     rule_sentences: Sequence[str] = ()
     moves_objects: bool = False
     brief: str = ""
+    features: str = ""
+    takes_via: bool = False
+
+    @property
+    def on_route(self) -> bool:
+        """This is true if left and right are the robot's own in the present task."""
+        return any(task.on_route for task in self.tasks[self.task - 1 : self.task])
 
 
 def success_code(success: bool | None) -> int:

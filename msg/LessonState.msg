@@ -51,3 +51,6 @@ string rules            # those that its plans must keep, as a JSON list; empty 
 string[] rule_sentences # each in words, with how sure the learner is
 bool moves_objects      # the robot is simulated, so its objects may be dragged wherever its target may
 string brief            # the scenario's word on what to teach; often empty
+
+string features         # as in Weights
+bool takes_via          # a Drag may add, move and remove places of via

@@ -18,3 +18,6 @@ float64[] like_inputs   # (steps, inputs), row by row
 
 string objects          # the task's changes to the scenario's objects, as JSON that docs/objects.md describes; or empty
 string rules            # the rules to keep, as a JSON list; empty for the scenario's own
+
+geometry_msgs/Point[] via  # m: the places that the task passes. With an empty start, none stands for the scenario's own
+string features         # all of them as a JSON object, as a scenario writes them, once a route's stations have changed

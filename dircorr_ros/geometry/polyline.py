@@ -21,6 +21,19 @@ def nearest_step(path: Matrix, place: Vector, first: int, last: int) -> float:
     return first + leg + float(shares[leg])
 
 
+def cheapest_leg(corners: Matrix, place: Vector) -> int:
+    """Return the last leg between ``corners`` (count, 3) that a detour by ``place`` lengthens least."""
+    gaps = np.linalg.norm(corners - place, axis=1)
+    detours = (gaps[:-1] + gaps[1:] - np.diff(distances_along(corners))).round(6)
+    return int(np.flatnonzero(detours == detours.min())[-1])
+
+
+def corners_passed(corners: Matrix, path: Matrix, step: int) -> int:
+    """Count the inner ``corners`` (count, 3) that a ``path`` which follows them has passed by ``step``."""
+    legs, gone = distances_along(corners), distances_along(path)
+    return int((legs[1:-1] * gone[-1] < gone[min(step, len(gone) - 1)] * legs[-1]).sum())
+
+
 def corners_of(path: Matrix, tolerance: float) -> list[int]:
     """Return few steps of ``path`` (count, 3) whose straight legs stray from it by at most ``tolerance``.
 

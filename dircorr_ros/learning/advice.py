@@ -12,13 +12,16 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.learning.bounds import Bounds
 
 RECENT = 3  # updates that must agree before the lesson is called stuck
+ADD_VIA = (
+    "Give it a few places to pass: with Add via on the page, or as `via: [[x, y, z], ...]` in the scenario."
+)
 _AT_BOUND = 0.02  # share of a weight's box
 _STILL = 0.005
 
 
 @dataclass(frozen=True)
 class Advice:
-    state: str = ""  # converged, at_bound, collapsed, deadlock, or nothing to say
+    state: str = ""  # converged, at_bound, collapsed, deadlock, needs_via, or nothing to say
     text: str = ""
 
 
@@ -74,7 +77,8 @@ def advise(
 
 def _advise_plainly(at_bound: bool, still: bool) -> Advice:
     if at_bound:
-        return Advice("at_bound", "The plan is bent as far as it may go. + lets it bend further.")
+        remedy = "+ lets it bend further, and a place in `via` sends it another way."
+        return Advice("at_bound", f"The plan is bent as far as it may go. {remedy}")
     if still:
         remedy = "Undo a wrong press, or give it more time to turn with a larger steps setting."
         return Advice("collapsed", f"Presses keep coming, but hardly move the plan any more. {remedy}")

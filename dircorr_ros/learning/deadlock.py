@@ -20,8 +20,8 @@ APART = 1.5  # s of the plan between presses that concern different places
 RECENT = 12  # updates that are looked at
 LEAST_EACH, LEAST_BOTH = 2, 7  # updates with a press for each side, and for the two together
 THINNEST = 0.03  # of the box: with less room between the two sides, no weights satisfy both
-CLOSE = (0.9, 3.0)  # s between two places that are told apart, but may share their stations
-LEAST_CLOSE = 2, 5  # like the above, for two such places
+CLOSE = (0.9, 3.8)  # s between two places that are told apart, but may share their stations
+LEAST_CLOSE = 2  # updates with a press at each of two such places, less those with one the other way
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +37,21 @@ class Corrections:
     def of(cls, presses: Sequence[Any], dt: float) -> Corrections:
         """Take the records of some ``presses``, on plans with steps of ``dt`` s."""
         fields = ("iteration", "step", "arrow", "evidence")
-        updates, steps, arrows, cuts = (np.array([getattr(each, name) for each in presses]) for name in fields)
+        updates, steps, arrows, cuts = (
+            np.array([getattr(each, name) for each in presses]) for name in fields
+        )
         return cls(updates, dt * steps, arrows, cuts)
 
 
 def crowded(made: Corrections) -> list[float]:
-    """Return the times in s of two places close together, at which the teacher keeps pressing opposite ways."""
+    """Return the times in s of two nearby places at which the teacher keeps pressing opposite ways."""
     gaps, agreement = np.abs(made.times[:, None] - made.times), made.arrows @ made.arrows.T
     is_recent = made.updates > made.updates[-1] - RECENT
     near = (gaps < CLOSE[0]) & is_recent
     counts = np.array([len(set(made.updates[row])) for row in near & (agreement > 0.5)])
     counts -= [len(set(made.updates[row])) for row in near & (agreement < -0.5)]
     opposed = (gaps >= CLOSE[0]) & (gaps < CLOSE[1]) & (agreement < -0.5) & is_recent
-    opposed &= (np.minimum(counts[:, None], counts) >= LEAST_CLOSE[0]) & (counts[:, None] + counts >= LEAST_CLOSE[1])
+    opposed &= np.minimum(counts[:, None], counts) >= LEAST_CLOSE
     pairs = np.argwhere(opposed & (made.updates == made.updates[-1])[:, None])
     return made.times[pairs[-1]].tolist() if len(pairs) else []
 

@@ -46,9 +46,10 @@ def spread(steps: int, step: int) -> Vector:
 class Deformation:
     """This reads a press as a wish for one trajectory: the plan with its inputs bent around the press."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        total = ca.SX.sym("total", problem.n_weights)
+    def __init__(self, problem: Problem, forces: Matrix | None = None) -> None:
+        """A route's pulls have no formulas, but ``forces`` (steps + 1, 3, n_weights)."""
+        self._problem, self._forces = problem, forces
+        total = ca.SX.sym("total", len(problem.formula_terms))
         features, final_features = (
             ca.substitute(each, problem.parameters, ca.SX(problem.values))
             for each in (problem.features, problem.final_features)
@@ -71,8 +72,12 @@ class Deformation:
 
     def features(self, inputs: Matrix) -> Vector:
         """Return the features (n_weights,), summed along the motion under ``inputs`` (steps, n_inputs)."""
-        states, totals = self._roll(self._problem.start, 0, inputs.T)
-        return (totals[:, -1] + self._final(states[:, -1])).full().ravel()
+        problem, features = self._problem, np.zeros(self._problem.n_weights)
+        states, totals = self._roll(problem.start, 0, inputs.T)
+        features[problem.in_formulas] = (totals[:, -1] + self._final(states[:, -1])).full().ravel()
+        if self._forces is not None:
+            features += np.einsum("sp,spw->w", problem.path(states.full().T), self._forces[1:])
+        return features
 
 
 def coactive_step(change: Vector, bounds: Bounds) -> Vector:

@@ -51,4 +51,6 @@ class Neighbours:
             return self._ddp.newton_steps(givens, motion, cost)
         forces = self._clear.leash().forces(problem)[:-1]
         widths = [(0, 0), (FORCE.start, cost.idle.shape[1] - FORCE.stop)]
-        return self._ddp.newton_steps(givens, motion, cost, (np.pad(forces @ each, widths) for each in changes))
+        return self._ddp.newton_steps(
+            givens, motion, cost, (np.pad(forces @ each, widths) for each in changes)
+        )

@@ -124,16 +124,21 @@ class Problem:
         The untaught plan may depend on no weight, so effort and a drone's limits are fixed costs here.
         """
         row, named = ca.SX.sym("route", 7), self.robot.context(model).named
-        (place, force, spring), self.reference = ca.vertsplit(row, [0, 3, 6, 7]), ca.vertcat(row, self.reference)
+        (place, force, spring), self.reference = (
+            ca.vertsplit(row, [0, 3, 6, 7]),
+            ca.vertcat(row, self.reference),
+        )
         self.steadying += spring * ca.sumsqr(self.position - place) + ca.dot(force, self.position - place)
         if not self.robot.avoids_itself:
             response = Controls(model, self.dt).response(self.dt)
-            size = ca.Function("size", [self.state], [ca.sumsqr(response)])(model.start)  # m² for a unit input
+            size = ca.Function("size", [self.state], [ca.sumsqr(response)])(
+                model.start
+            )  # m² for a unit input
             effort = _ROUTE_EFFORT * self.robot.route_spring * max(float(size), self.dt**4)
             self.fixed_cost += effort * named["effort"] + named.get("limits", 0.0)
 
     def with_terms(self, terms: Mapping[str, CostTerm]) -> Problem:
-        """Return the problem with other features. If only pulls differ, nothing is built or compiled again."""
+        """Return the problem with other features. If only pulls differ, nothing is compiled again."""
         twin = copy(self)
         twin._take_terms(terms)
         if list(twin.formula_terms.items()) == list(self.formula_terms.items()):
@@ -141,10 +146,12 @@ class Problem:
         return Problem(self.robot, self.model, self.dt, self.steps, terms, self.on_route)
 
     def given(self, weights: Vector) -> Vector:
-        """Return what a solver is given for ``weights`` (n_weights,): those in the formulas, and the values."""
+        """Return what a solver gets for ``weights`` (n_weights,): those in the formulas, and the values."""
         return np.append(weights[self.in_formulas], self.values)
 
-    def for_task(self, model: Model, steps: int, objects: Objects, rules: Rules = (), via: Via = ()) -> Problem:
+    def for_task(
+        self, model: Model, steps: int, objects: Objects, rules: Rules = (), via: Via = ()
+    ) -> Problem:
         """Return the problem for ``model``, which the same robot has made for another task.
 
         If only its start, goal, values, objects, rules and via differ, nothing is built or compiled again.

@@ -14,6 +14,7 @@ from dircorr_ros.symbolic.kernel import Kernel
 
 # On a route, these keys go by the robot's heading. Each has its angle from that, in rad.
 TURNING = {"left": math.pi / 2, "right": -math.pi / 2}
+_OWN_WAYS = ("onward", "its left", "back", "its right")
 _RESPONSE_STEPS = 5  # enough Euler steps for a quadrotor's torque to reach its position
 
 
@@ -85,12 +86,14 @@ class Controls:
         x, y, z = self.arrow(self._start, self.direction("left", self._start))
         return round(math.atan2(-x, y), 3) + 0.0 if math.hypot(x, y) > abs(z) else 0.0
 
-    def hints(self) -> dict[str, str]:
-        """Say in a few words what each direction key does at the start."""
+    def hints(self, on_route: bool = False) -> dict[str, str]:
+        """Say in a few words what each direction key does at the start, or anywhere on a route."""
         hints, heading = {}, self.facing()
         for key in self.keys:
             direction = self.direction(key, self._start)
-            if self.model.joints is None:
+            if on_route and key in self.turning:
+                hints[key] = _OWN_WAYS[round(self.turning[key] / (math.pi / 2)) % 4]
+            elif self.model.joints is None:
                 arrow = self.arrow(self._start, direction)
                 hints[key] = in_words(arrow, heading) if arrow.any() else key
             else:

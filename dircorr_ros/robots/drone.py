@@ -15,6 +15,7 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.geometry.shapes import Box
 from dircorr_ros.model import Model, checked, finite_numbers
 from dircorr_ros.robots.body import Body
+from dircorr_ros.robots.controls import Controls
 from dircorr_ros.robots.paper.quadrotor import INERTIA, KEYS, MIXER, final_errors, placed, rigid_body
 from dircorr_ros.robots.robot import ModelMaker, Robot, RobotSetup
 from dircorr_ros.robots.task import Destination, Numbers, TaskEndpoints, in_brackets
@@ -195,6 +196,13 @@ class FencedQuadrotor(Drone):
         return replace(
             model, keys={**model.keys, "left": (left + 0.0).tolist(), "right": (0.0 - left).tolist()}
         )
+
+    def controls(self, model: Model, dt: float) -> Controls:
+        """On a route the letters turn with the arrows."""
+        controls = super().controls(model, dt)
+        letters = {key: at * math.pi / 2 - controls.facing() for at, key in enumerate("dwas")}
+        controls.turning = controls.turning | letters
+        return controls
 
     @cached_property
     def _formulas(self) -> Model:

@@ -20,7 +20,9 @@ from dircorr_ros.geometry.world import Objects
 ENDS = ("start", "target")
 Numbers: TypeAlias = Sequence[float] | Vector
 End: TypeAlias = Numbers | Mapping[str, Any]  # a start or a target, as a scenario may write it
-Via: TypeAlias = tuple[tuple[float, ...], ...]  # places (3,) in m, in the world frame, in the order of passing
+Via: TypeAlias = tuple[
+    tuple[float, ...], ...
+]  # places (3,) in m, in the world frame, in the order of passing
 MAX_VIA = 30
 
 

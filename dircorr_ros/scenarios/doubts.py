@@ -4,9 +4,29 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dircorr_ros.arrays import Vector
 from dircorr_ros.geometry.shapes import Sphere
 from dircorr_ros.geometry.verdict import label_of
+from dircorr_ros.geometry.world import World
+from dircorr_ros.robots.robot import NOWHERE
 from dircorr_ros.scenarios.spec import ScenarioSpec
+
+_BEYOND = 0.05  # of the way
+
+
+def needs_via(world: World, start: Vector, target: Vector) -> str:
+    """Say why no bend of the straight way between two positions (3,) will do, if that is plain."""
+    line = target - start
+    if (length := float(np.linalg.norm(line))) < NOWHERE:
+        return "The start is also the target, so the plan has no way to bend."
+    places = [(gate.center - start) @ line / length**2 for gate in world.gates]
+    for index, (gate, place) in enumerate(zip(world.gates, places, strict=True)):
+        label = label_of("gate", index, len(places)).capitalize()
+        if not -_BEYOND < place < 1 + _BEYOND:
+            return f"{label} does not lie between the start and the target."
+        if world.gate_order == "listed" and (place < max(places[: index + 1]) or gate.axes[0] @ line < 0):
+            return f"{label} cannot be passed in its turn and its direction on the way to the target."
+    return ""
 
 
 def height_warnings(spec: ScenarioSpec, highest: float) -> Iterator[str]:

@@ -19,7 +19,15 @@ from dircorr_ros.planning.problem import FINAL
 from dircorr_ros.robots.registry import import_robots, is_built_in, robot_class
 from dircorr_ros.robots.robot import BY_KIND
 from dircorr_ros.robots.task import ENDS
-from dircorr_ros.scenarios.spec import AUTO, MAX_PULLS, MAX_STEPS, MAX_TASKS, MAX_UPDATES, Feature, ScenarioSpec
+from dircorr_ros.scenarios.spec import (
+    AUTO,
+    MAX_PULLS,
+    MAX_STEPS,
+    MAX_TASKS,
+    MAX_UPDATES,
+    Feature,
+    ScenarioSpec,
+)
 from dircorr_ros.scenarios.world_settings import WORLD_SETTINGS, read_world
 
 MAX_WEIGHTS = 100
@@ -51,7 +59,9 @@ def parse_scenario(name: str, entry: Entry, source: Path | Model | None) -> Scen
         values = WITH_AUTO | values
     else:
         written = _feature_entries(fields["features"])
-        is_new = {"objects", "via"} & set(fields) or "dt" not in fields  # No release without versions had these.
+        is_new = {"objects", "via"} & set(
+            fields
+        ) or "dt" not in fields  # No release without versions had these.
         if not is_new and all(lower == upper for _, (lower, upper) in written.values()):
             versions = replace(versions, is_taught=True)
         values["features"] = tuple(_feature(key, *each, versions) for key, each in written.items())

@@ -24,6 +24,7 @@ _FIRST = (
     "dt",
     "steps",
     "start",
+    "via",
     "target",
     "tasks",
     "fence",
@@ -82,7 +83,7 @@ def _as_planned(scenario: Scenario, task: TaskEndpoints | None) -> dict[str, Any
             "steps": scenario.problem_for(task).steps,
             "tasks": [task.settings] if task.objects else None,
         }
-        changes |= task.ends
+        changes |= {"via": None} | task.ends
     return changes
 
 

@@ -128,8 +128,10 @@ class ProblemBuilder:
     def features_for(
         self, tasks: Iterable[TaskEndpoints], features: Sequence[Feature], taught: Iterable[str] = ()
     ) -> tuple[Feature, ...]:
-        """Return ``features`` with the pulls that these tasks' routes need, and those that were ``taught``."""
-        return with_stations(features, [self._problem(each, True) for each in tasks if self.on_route(each)], taught)
+        """Return ``features`` with the pulls that the tasks' routes need, and those that were ``taught``."""
+        return with_stations(
+            features, [self._problem(each, True) for each in tasks if self.on_route(each)], taught
+        )
 
     def with_features(self, spec: ScenarioSpec) -> ProblemBuilder:
         """Return the builder for a spec that differs only in its pulls. It shares all that was compiled."""
@@ -190,7 +192,9 @@ class ProblemBuilder:
     def _base(self, on_route: bool) -> Problem:
         if on_route not in self._bases:
             is_recipes = self._spec.features is None and not on_route
-            self._bases[on_route] = self._recipe.problem if is_recipes else self._with_listed_features(on_route)
+            self._bases[on_route] = (
+                self._recipe.problem if is_recipes else self._with_listed_features(on_route)
+            )
         return self._bases[on_route]
 
     def _with_its_goal(
@@ -215,7 +219,9 @@ class ProblemBuilder:
         if not any(avoidance.blockage(*leg) for leg in pairwise(straight)):
             return problem
         if self._robot.flown and (way := avoidance.way(0)):
-            steps = self._steps_in(self._robot.duration_along(way.corners, straight, problem.steps * problem.dt))
+            steps = self._steps_in(
+                self._robot.duration_along(way.corners, straight, problem.steps * problem.dt)
+            )
         elif problem.via:
             steps = problem.steps
         longer = problem.for_task(problem.model, steps, problem.objects, problem.rules, problem.via)
@@ -246,9 +252,13 @@ class ProblemBuilder:
     def _with_listed_features(self, on_route: bool) -> Problem:
         """Automatic features have only effort, until the stations are laid."""
         model, listed = self._own_model(), self._spec.features or ()
-        terms = {each.name: each.term for each in listed} or {"effort": self._spec.cost_versions["product"]("effort")}
+        terms = {each.name: each.term for each in listed} or {
+            "effort": self._spec.cost_versions["product"]("effort")
+        }
         try:
-            problem = self._build(*self._with_its_goal(model, self._steps, self._terms or terms, on_route), on_route)
+            problem = self._build(
+                *self._with_its_goal(model, self._steps, self._terms or terms, on_route), on_route
+            )
             if self.runs_own_code:
                 check_derivatives(problem)
             return problem

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
@@ -37,7 +38,14 @@ from dircorr_ros.scenarios.layers import found_from, lay_over, objects_from
 from dircorr_ros.scenarios.parsing import PLAIN_SETTINGS, WITH_AUTO, parse_scenario
 from dircorr_ros.scenarios.problems import ProblemBuilder
 from dircorr_ros.scenarios.spec import AUTO, MAX_UPDATES, ScenarioSpec
-from dircorr_ros.scenarios.tasks import check_positions, check_via, misplaced, read_steps, read_tasks, written_via
+from dircorr_ros.scenarios.tasks import (
+    check_positions,
+    check_via,
+    misplaced,
+    read_steps,
+    read_tasks,
+    written_via,
+)
 from dircorr_ros.scenarios.world_settings import world_settings
 
 
@@ -83,7 +91,9 @@ class Scenario:
         if self.robot.tasks_are_positions:
             check_positions(spec)
         for entry, task in written_via(resolved, self.own, self.tasks):
-            check_via(entry, self.robot, replace(self.world, objects=changed(self.world.objects, task.objects)))
+            check_via(
+                entry, self.robot, replace(self.world, objects=changed(self.world.objects, task.objects))
+            )
         self.rule_reader = self._rule_reader()
         self.builder = ProblemBuilder(spec, self.robot, self.own, self.tasks, self.steps, self.rule_reader)
         self.rules = self.builder.rules
@@ -124,11 +134,15 @@ class Scenario:
         """Return the setting ``tasks``. One that is not to inherit the scenario's via says so."""
         return [({"via": []} if self.own.via else {}) | task.settings for task in tasks]
 
-    def with_features(self, settings: Mapping[str, Any]) -> Scenario:
-        """Return the scenario with these ``features``, which differ from its own only in pulls and bounds.
+    def with_features(self, settings: Mapping[str, Any] | str) -> Scenario:
+        """Return the scenario with these features, or their JSON, which differ only in pulls and bounds.
 
         Unlike ``changed``, this builds and compiles nothing again.
         """
+        try:
+            settings = dict(json.loads(settings) if isinstance(settings, str) else settings)
+        except (ValueError, TypeError, RecursionError):
+            raise InputError("the features must be a JSON object") from None
         given = self.to_settings() | {"features": settings}
         kept = ("features", "cost_versions", *WITH_AUTO)
         changes = {name: Entry.of(given[name], self.name, name) for name in kept if name in given}

@@ -63,7 +63,7 @@ def with_stations(
 def with_spares_opened(
     features: Sequence[Feature], problem: Problem, times: Sequence[float]
 ) -> tuple[Feature, ...]:
-    """Return ``features`` with bounds for the spare stations that a route passes near these ``times``, in s."""
+    """Return ``features`` with bounds for the spare stations that it passes near these ``times``, in s."""
     way = ClearSolver(problem).leash().way
     places = np.interp(times, problem.dt * np.arange(len(way.along)), way.along)
     passed = way.pulled_by(each.term.station for each in features if isinstance(each.term, Pull))

@@ -33,6 +33,8 @@ def as_stored(scenario: Scenario, stored: Scenario) -> Scenario:
         given.pop("features", None)
         worked_out += ["features", *WITH_AUTO]
     changes = {name: before[name] for name in worked_out if name not in given and name in before}
+    if "via" in before and not given.keys() & {"via", *ENDS}:  # It is that of the most central task.
+        changes |= {"via": before["via"], "tasks": scenario.task_settings(scenario.tasks)}
     changes["cost_versions"] = before["cost_versions"] | dict(spec.cost_versions.named)
     if "substeps" not in given and not is_built_in(spec.model):
         changes["substeps"] = before.get("substeps", 0)
@@ -56,7 +58,7 @@ def _stored_ends(scenario: Scenario, stored: Scenario) -> dict[str, Any]:
             old if stored.robot.is_same_target(new, old) else new
             for new, old in ((now.start, before.start), (now.target, before.target))
         )
-        return replace(now, start=start, target=target).settings
+        return scenario.task_settings([replace(now, start=start, target=target)])[0]
 
     changes = {name: end for name, end in kept(scenario.own, stored.own).items() if name in ENDS}
     if "tasks" in scenario.spec.entry.fields():

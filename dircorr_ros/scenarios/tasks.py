@@ -72,7 +72,9 @@ def written_via(
     """Return each setting ``via`` that is written, with its task."""
     fields = settings.fields()
     groups = [fields, *(task_fields(fields["tasks"]) if "tasks" in fields else ())]
-    return [(group["via"], task) for group, task in zip(groups, [own, *tasks], strict=False) if "via" in group]
+    return [
+        (group["via"], task) for group, task in zip(groups, [own, *tasks], strict=False) if "via" in group
+    ]
 
 
 def check_via(entry: Entry, robot: Robot, world: World) -> None:

@@ -114,7 +114,9 @@ class LessonEngine:
     def _take_features(self, scenario: Scenario) -> None:
         self.scenario, self._plans = scenario, TaskPlans(scenario, self.history)
         self.standings = Standings(scenario, self._plans.solve)
-        self.weight_tutor = WeightTutor(scenario, self.history, self._learner, self.header.seed, bool(self._file))
+        self.weight_tutor = WeightTutor(
+            scenario, self.history, self._learner, self.header.seed, bool(self._file)
+        )
 
     def __enter__(self) -> LessonEngine:
         return self
@@ -203,12 +205,18 @@ class LessonEngine:
         self.check_rerouting()
         if task != self.endpoints:
             stations = self._stations_with(task)
-            for record in filter(None, (records.Rerouted(list(map(list, task.via))), stations)):
-                self.record(record)
+            self.record(records.Rerouted(list(map(list, task.via))))
+            if stations:
+                self.record(stations)
+
+    @property
+    def follows_routes(self) -> bool:
+        """This is true if any route can be given stations, as its features are automatic."""
+        return self.scenario.automatic and bool(self.bounds.free.any())
 
     def check_rerouting(self) -> None:
         self._refuse_while_presses_wait()
-        if not (self.scenario.automatic and self.bounds.free.any()):
+        if not self.follows_routes:
             raise InputError(
                 "this scenario lists its features, which cannot follow a route. Write features: auto in it"
             )
@@ -307,6 +315,7 @@ class LessonEngine:
 
     def restart(self) -> None:
         """After learning on the fly, plan the same guess from the start."""
+        self._add_stations(routes.crowding(self.scenario, self.history))
         self.record(records.Replanned(self.weights.tolist(), "from the start"))
 
     def press(
@@ -361,7 +370,9 @@ class LessonEngine:
         return list(RULE_KEYS) if self.learns_rules and self.scenario.robot.can_slow else []
 
     def _taps_on(self, step: int, key: str, push: Vector) -> bool:
-        return counts_bursts(self.header.learner) and self._bursts.continues(step, key, self._as_tapped(key, push))
+        return counts_bursts(self.header.learner) and self._bursts.continues(
+            step, key, self._as_tapped(key, push)
+        )
 
     def _as_tapped(self, key: str, push: Vector) -> Vector:
         """In a bend of a route, the taps of one key differ in their direction, and still mean the same."""
@@ -379,15 +390,26 @@ class LessonEngine:
             plan, kept = self.current, None
             if plan and 0 < replan_from < plan.steps - 1:
                 kept = plan.states[: replan_from + 1], plan.inputs[:replan_from]
-            seconds, crowding = self._seconds, [] if kept else routes.crowding(self.scenario, self.history)
-            if crowding and self.problem.on_route and (finer := routes.refined(self.scenario, self.endpoints, crowding)):
-                self.record(finer)
+            seconds, crowding = (
+                self._seconds,
+                [] if replan_from else routes.crowding(self.scenario, self.history),
+            )
+            self._add_stations(crowding)
             updated, belief = self.weight_tutor.updated(self.iteration, seconds)
             self.record(updated, kept)
             self.weight_tutor.keep(belief)
             if crowding and routes.can_become_a_route(self.scenario, self.endpoints):
                 self._become_a_route()
+                self._add_stations(crowding)
         return self.weights
+
+    def _add_stations(self, times: list[float]) -> None:
+        if (
+            times
+            and self.problem.on_route
+            and (finer := routes.refined(self.scenario, self.endpoints, times))
+        ):
+            self.record(finer)
 
     def _become_a_route(self) -> None:
         """Stations that go by a route's steps can bend a plan more tightly than those on a straight line."""

@@ -88,7 +88,11 @@ class Hindrances:
             return end
         if problem.avoids:
             states = problem.solved((shape.plan.states, shape.plan.inputs))[0]
-            if obstruction := ClearSolver(problem).cost(shape.plan.weights).obstruction(states, *shape.window(to)):
+            if (
+                obstruction := ClearSolver(problem)
+                .cost(shape.plan.weights)
+                .obstruction(states, *shape.window(to))
+            ):
                 return obstruction
         if np.linalg.norm(shape.across(to) @ miss) < most:
             return "a drag bends the plan sideways, and does not slide it along"

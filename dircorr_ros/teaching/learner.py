@@ -14,6 +14,7 @@ from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.cuts import cut, cut_toward
 from dircorr_ros.learning.learners import RULES, LearnerChoice, first_belief, next_belief
 from dircorr_ros.learning.magnitude import Deformation, magnitude
+from dircorr_ros.planning.avoidance.solver import ClearSolver
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.press_gradient import PressGradient
 from dircorr_ros.robots.task import TaskEndpoints
@@ -35,7 +36,10 @@ class Reader:
     def __init__(self, scenario: Scenario, learner: LearnerChoice, endpoints: TaskEndpoints) -> None:
         self._gains, problem = scenario.spec.magnitude, scenario.problem_for(endpoints)
         self._problem = problem
-        self._deformation = Deformation(problem) if learner == "magnitude" else None
+        self._deformation: Deformation | None = None
+        if learner == "magnitude":
+            forces = ClearSolver(problem).leash().forces(problem) if problem.on_route else None
+            self._deformation = Deformation(problem, forces)
         self._gradient = PressGradient(problem, scenario.spec.detour)
 
     def evidence(

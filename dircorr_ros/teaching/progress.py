@@ -11,16 +11,19 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.files.text import counted
-from dircorr_ros.learning.advice import Advice, advise
+from dircorr_ros.learning.advice import ADD_VIA, Advice, advise
 from dircorr_ros.learning.belief import Belief
 from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.deadlock import Corrections, deadlock
 from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.scenarios.doubts import needs_via
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching import routes
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.rules.telling import rule_advice, sentences
 from dircorr_ros.teaching.storage.records import Pressed
 
+_PATIENCE = 6  # iterations, after which presses that pull against each other need a route
 _LOOK_BACK = 80  # corrections
 FAN = 24  # plans that show what a lesson is still unsure of
 
@@ -47,6 +50,8 @@ def progress(lesson: LessonEngine) -> Progress:
             "Every weight is pinned, so there is nothing to teach. --taught sends the robot to other targets."
         )
         return Progress(ranges, samples, [], Advice("", text))
+    if lack := _lack_of_a_route(lesson):  # Right presses then contradict each other, so none is doubted.
+        return Progress(ranges, samples, [], Advice("needs_via", lack))
     if sides := _deadlock(lesson):
         one, other = (f"{_name(press)} near step {press.step}" for press in sides)
         text = (
@@ -71,6 +76,19 @@ def progress(lesson: LessonEngine) -> Progress:
             "With no fixed or final cost, presses tell only the weights' ratios. Pin one to fix their scale.",
         )
     return Progress(ranges, samples, doubts, advice)
+
+
+def _lack_of_a_route(lesson: LessonEngine) -> str:
+    """Say what to add, if the presses need more than the present task's stations can give."""
+    scenario, task, places = lesson.scenario, lesson.endpoints, lesson.scenario.places(lesson.endpoints)
+    if task.via and not scenario.automatic:
+        return "Listed features do not follow via, and may pull the plan off it. Write `features: auto`."
+    if task.via or lesson.verdict.success or not scenario.automatic or lesson.problem.on_route:
+        return ""
+    cause = needs_via(scenario.world, *places.values()) if len(places) == 2 else ""
+    if not cause and lesson.iteration > _PATIENCE and routes.crowding(scenario, lesson.history):
+        cause = "Your presses ask for a tighter bend than a straight task can make."
+    return cause and f"{cause} {ADD_VIA}"
 
 
 def _doubts(lesson: LessonEngine, presses: list[Pressed]) -> list[str]:
@@ -134,6 +152,8 @@ def summary(lesson: LessonEngine, outcome: str) -> dict[str, Any]:
         "seconds_per_iteration": median(seconds) if seconds else None,
         "lesson": None if lesson.path is None else str(lesson.path),
     }
+    if lesson.endpoints.via:
+        result["via"] = lesson.endpoints.ends["via"]
     if lesson.rules or lesson.endpoints.rules:
         result["rules"] = [rule.settings() for rule in lesson.rules]
         result["sentences"] = sentences(lesson.scenario, lesson.history)
@@ -184,7 +204,7 @@ def describe_tasks(result: dict[str, Any]) -> list[str]:
 
 def describe(result: dict[str, Any], scenario: Scenario) -> str:
     """Put a ``summary`` in words for people, to whom automatic weights would mean nothing."""
-    presses = counted(result["presses"], "press", "presses")
+    presses, via = counted(result["presses"], "press", "presses"), result.get("via")
     weights = ", ".join(
         f"{name} {value:.3f}" for name, value in zip(result["features"], result["weights"][-1], strict=True)
     )
@@ -192,6 +212,9 @@ def describe(result: dict[str, Any], scenario: Scenario) -> str:
         f"{_OUTCOMES[result['outcome']]} after {presses}.",
         f"The last plan {result['verdict']}." if result["verdict"] and "tasks" not in result else "",
         *(line for line in describe_tasks(result) if "rules" not in result or line.count(": ")),
+        f"Its route: via: {via}"
+        if via and via != scenario.own.ends.get("via") and "tasks" not in result
+        else "",
         *(f"Rule: {sentence}" for sentence in result.get("sentences", [])),
         "It has learned no rule." if result.get("rules") == [] else "",
         "" if scenario.automatic else f"Weights: {weights}",

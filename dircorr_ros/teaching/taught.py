@@ -146,7 +146,7 @@ class Taught:
         like, taught = None, self.scenario.tasks[task - 1]
         if (
             stray <= 0
-            and endpoints.objects == taught.objects
+            and (endpoints.objects, endpoints.via) == (taught.objects, taught.via)
             and problem.steps == self.scenario.problem_for(taught).steps
         ):
             with suppress(SolveError):
@@ -198,7 +198,8 @@ class Taught:
     def _far(self, endpoints: TaskEndpoints) -> str:
         task, stray = self._nearest(endpoints)
         if stray <= 0:
-            return ""
+            is_taught = any(endpoints.via == each.via for each in self.scenario.tasks)
+            return "" if is_taught else "This route passes other places than any that was taught."
         *shifts, allowed = self._shifts(endpoints, task)
         named = zip(("start", "target"), shifts, strict=True)
         how = " and ".join(f"its {name} is {metres(shift)} away" for name, shift in named if shift > allowed)
@@ -252,6 +253,11 @@ def taught_by(scenario: Scenario, history: History, caveat: str = "") -> Taught:
     """Return what a lesson's latest guess plans. The rules that it has learned become the scenario's own."""
     guess, plans = history.guesses[-1], TaskPlans(scenario, history)
     passed = [replace(task, rules="") for task, judged in guess.judged.items() if judged.success]
+    own = (task for number, task in enumerate(history.tasks, start=1) if number not in history.made_up)
+    rerouted = [replace(task, via=now.via) for task, now in zip(scenario.tasks, own, strict=False)]
+    if rerouted != scenario.tasks[: len(rerouted)]:
+        tasks = dict.fromkeys([*rerouted, *scenario.tasks[len(rerouted) :]])
+        scenario = scenario.changed({"tasks": scenario.task_settings(tasks), **scenario.own.ends})
     if guess.rules:
         changes = {"rules": json.loads(guess.rules)}
         # Weights are only good near where they were taught, so the made-up tasks that taught them count too.
@@ -259,7 +265,7 @@ def taught_by(scenario: Scenario, history: History, caveat: str = "") -> Taught:
             history.tasks[press.task - 1] for press in history.corrections if press.task in history.made_up
         ]:
             tasks = dict.fromkeys([*scenario.tasks, *(replace(task, rules="") for task in taught)])
-            changes["tasks"] = [task.settings for task in tasks]
+            changes["tasks"] = scenario.task_settings(tasks)
         scenario = scenario.changed(changes)
     return Taught(
         scenario,

@@ -52,7 +52,10 @@ class WeightDrag:
         self._first = self._last = first = PlanShape(problem, self._bounds, grip.plan)
         step = unpaced_step(grip.plan, grip.press.step)
         self._gripped = Place(link, first.path(link)[step], first.progress(link)[step])
-        self._size = problem.robot.scale(math.dist(*grip.plan.path[[0, -1]]))  # m
+        path = grip.plan.path
+        self._size = problem.robot.scale(
+            np.ptp(path, axis=0).max() if problem.on_route else math.dist(*path[[0, -1]])
+        )
         self._there = min(_THERE * self._size, _MOST_THERE)
         drags = [guess.drag for guess in guesses if guess.drag]  # of any task, as its plan may pass there too
         self._held = list(filter(None, map(self._still_held, drags)))[-_MOST_HELD:]

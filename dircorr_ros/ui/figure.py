@@ -12,7 +12,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, interpolate, rows_at
 from dircorr_ros.errors import SolveError
-from dircorr_ros.geometry.polyline import distances_along
+from dircorr_ros.geometry.polyline import distances_along, headings
 from dircorr_ros.keys import does
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario import Scenario
@@ -29,7 +29,7 @@ class Figure:
     """This describes a scenario's robot for drawing. Positions are in m, in the world frame."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._problem, self._controls = scenario, scenario.problem, scenario.controls
+        self._scenario, self._problem, self._controls = scenario, scenario.builder.bare, scenario.controls
         model, robot = self._problem.model, scenario.robot
         self._skeleton = self._controls.of_state(
             ca.horzcat(*map(point, model.links), self._problem.position).T
@@ -44,8 +44,8 @@ class Figure:
         )
 
         reach = np.linalg.norm(np.diff(skeleton, axis=0), axis=1).sum()
-        problems = [self._problem, *map(scenario.problem_for, scenario.tasks)]
-        places = [place for each in problems for place in (each.origin, each.goal) if place is not None]
+        tasks = [scenario.own, *scenario.tasks]
+        places = [np.array(place) for task in tasks for place in (*scenario.places(task).values(), *task.via)]
         filled = np.array([skeleton[0] - reach, skeleton[0] + reach])
         if has_shape:  # all that it could reach would leave it small on the screen
             ways = np.vstack([np.linspace(each.start, each.target, 9) for each in scenario.tasks])
@@ -109,6 +109,7 @@ class Figure:
         """Describe a plan. Each list in it runs evenly from the plan's start to its end."""
         robot, steps = self._scenario.robot, len(states) - 1
         motion = {"path": self.curve(states) or rounded(path), "steps": steps, "seconds": steps * dt}
+        motion["headings"] = headings(path).round(2).tolist()
         if self._problem.model.links:
             motion["stances"] = self.stances(rows_at(np.linspace(0, steps, STANCES), states))
         if robot.can_slow and dt > 0:  # Only then can rules be about its tilt and its speed.
@@ -122,22 +123,15 @@ class Figure:
             return None
         return [self.links(self.state_at(states, share))[-1] for share in np.linspace(0, 1, CURVE_POINTS)]
 
-    def fan(
-        self, samples: Matrix, task: int = 1, deadline: float = math.inf, objects: str = "", rules: str = ""
-    ) -> list[Matrix]:
+    def fan(self, samples: Matrix, task: int = 1, deadline: float = math.inf, **changes: Any) -> list[Matrix]:
         """Solve a path (points, 3) for each row of weights, until the processor time reaches ``deadline``.
 
-        One that is hard to solve is left out. ``objects`` and ``rules`` are as a task holds them.
+        One that is hard to solve is left out. ``changes`` are to the task, such as to its ``via``.
         """
         if not (len(samples) and task <= len(self._scenario.tasks)):  # A made-up task has no fan.
             return []
-        own = self._scenario.tasks[task - 1]
-        planner, paths = (
-            Planner(
-                self._scenario.problem_for(replace(own, objects=objects or own.objects, rules=rules)), ["ddp"]
-            ),
-            [],
-        )
+        problem = self._scenario.problem_for(replace(self._scenario.tasks[task - 1], **changes))
+        planner, paths = Planner(problem, ["ddp"]), []
         for weights in samples:
             if process_time() > deadline:
                 break
@@ -184,5 +178,6 @@ class Figure:
         keys: dict[str, dict[str, Any]] = {}
         for name, hint in self._controls.hints().items():
             meaning = str(self._controls.keys[name](self._problem.state))
-            keys.setdefault(meaning, {"names": [], "hint": hint})["names"].append(name)
+            turn = self._controls.turning.get(name)  # from the robot's heading, on a route
+            keys.setdefault(meaning, {"names": [], "hint": hint, "turn": turn})["names"].append(name)
         return list(keys.values())

@@ -19,7 +19,7 @@ class PushConsole(Console):
         super().__init__(outlet, audience)
         self._scenario, self._pushes, self._frame = scenario, pushes, frame
         self._trajectory = Trajectory()
-        _ = scenario.problem  # A faulty model is refused now, and not at the first push.
+        _ = scenario.builder.bare  # A faulty model is refused now, and not at the first push.
 
     def take_trajectory(self, trajectory: Trajectory) -> None:
         self._trajectory = trajectory
@@ -40,7 +40,7 @@ class PushConsole(Console):
         correction = self.correction("push")
         if correction is None or correction.plan_id != self._trajectory.plan_id:
             raise InputError(f"no current plan is running. {self._pushes.describe(force)}")
-        states = to_plan(self._trajectory, self._scenario.problem).states
+        states = to_plan(self._trajectory, self._scenario.builder.bare).states
         way = force / np.linalg.norm(force)
         direction = self._scenario.controls.push(states[min(correction.step, len(states) - 1)], way)
         if np.linalg.norm(direction) < 1e-6:

@@ -127,11 +127,10 @@ class SimulatedConsole(Console):
         return True
 
     def _consider_plan(self) -> None:
-        lesson, plan = self.lesson, to_plan(self._trajectory, self._scenario.problem)
+        lesson, plan = self.lesson, to_plan(self._trajectory, self._scenario.builder.bare)
         objects = changed(self._scenario.world.objects, self._trajectory.objects)
-        plan = replace(
-            plan, objects=objects, rules=self._scenario.rule_reader.read_text(lesson.rules or "[]")
-        )
+        rules = self._scenario.rule_reader.read_text(lesson.rules or "[]")
+        plan = replace(plan, objects=objects, rules=rules, on_route=lesson.on_route)
         self._teacher = self._teacher or replace(self._settings, learner=lesson.learner).make_teacher(
             self._scenario
         )

@@ -107,7 +107,8 @@ class ClearSolver:
             will_do = attempt.is_minimum or (self._avoidance.rules and np.isfinite(attempt.cost))
             fault = self._fault(attempt) or ("" if will_do else "no solver settled")
             if not fault:
-                self._avoidance.leash = guide and Leash(problem, guide, problem.path(attempt.motion[0]))
+                if guide:
+                    self._avoidance.leash = Leash(problem, guide, problem.path(attempt.motion[0]))
                 return attempt.motion
             is_enough = number == ways or (number == _WAYS_WITH_RULES and self._avoidance.rules)
             if is_enough or (found := self._avoidance.way(number, effort)) is None:

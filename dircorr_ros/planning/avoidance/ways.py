@@ -65,7 +65,9 @@ class Ways:
                     return None
                 ends, legs = found
             parts.append(ends[1:])
-        return Legs(np.vstack(parts), np.cumsum([len(part) for part in parts[1:-1]], dtype=int).tolist()), legs
+        return Legs(
+            np.vstack(parts), np.cumsum([len(part) for part in parts[1:-1]], dtype=int).tolist()
+        ), legs
 
     def _search(
         self, ends: Matrix, contacts: Contacts, blockage: Blockage, seed: int, most: float

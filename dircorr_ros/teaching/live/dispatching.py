@@ -15,6 +15,7 @@ from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import DircorrError, InputError, SolveError
 from dircorr_ros.files.text import counted
 from dircorr_ros.geometry.objects import as_settings
+from dircorr_ros.geometry.polyline import corners_passed
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.protocol import (
     Command,
@@ -25,7 +26,7 @@ from dircorr_ros.protocol import (
     Receipt,
     Trajectory,
 )
-from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.robots.task import TaskEndpoints, Via
 from dircorr_ros.scenarios.pinned import pinned
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.live.goals import target_of
@@ -47,11 +48,13 @@ class DispatchingHost(LessonHost):
         self._taught, self._once = taught, once
         lesson = LessonEngine(pinned(self._taught.scenario, self._taught.weights), "mve")
         lesson.standings = Standings(lesson.scenario, self._taught.solve)  # as the planner node solves them
-        tasks, own = lesson.history.tasks, lesson.scenario.own
+        tasks, own = lesson.history.tasks, lesson.scenario.task()
         lesson.set_task(tasks.index(own) + 1 if own in tasks else len(tasks) + 1, own)
         self._kept = len(tasks)  # those after these were never run, and give way to the next
         self._target: tuple[float, ...] | None = None  # one that was given, until it is reached
         self._is_planned = False  # the current task leads to that target
+        self._via: Via | None = None  # as it was dragged. Otherwise a target gets that of the nearest task
+        self._via_ahead: Via | None = None  # what is left of it, after a stop on the way to the target
         self._whereabouts = Whereabouts(lesson.problem.n_states)
         self._planned_from: Vector | None = None  # the robot's state when that task was set
         super().__init__(outlet, lesson, 0)
@@ -73,7 +76,7 @@ class DispatchingHost(LessonHost):
         try:
             present = replace(self.lesson.endpoints, objects=self._objects())
             self._target = target_of(self.lesson.scenario, present, goal)
-            self._is_planned = False
+            self._is_planned, self._via_ahead = False, None
             self.tell("The new target is planned once the robot is at rest. Space stops it.")
             self.at_rest(0.0)
         except DircorrError as error:
@@ -94,8 +97,13 @@ class DispatchingHost(LessonHost):
             self._target, self._is_planned, self._planned_from = task.target, True, self._whereabouts.state
         self.lesson.set_task(self._kept + 1, task)
 
+    def reroute(self, task: TaskEndpoints) -> None:
+        self._via, self._via_ahead = task.via, None
+        self.move(task)
+
     def _from_here(self, target: tuple[float, ...]) -> TaskEndpoints:
-        return self.lesson.scenario.task(self._start(), target, as_settings(self._objects()))
+        via = self._via_ahead if self._via_ahead is not None and target == self._target else self._via
+        return self.lesson.scenario.task(self._start(), target, as_settings(self._objects()), via)
 
     def at_rest(self, now: float) -> None:
         """Keep the plan to a given target beginning where the robot is, after a stop or a landing too."""
@@ -139,6 +147,9 @@ class DispatchingHost(LessonHost):
             return
         if finished and self._is_planned:
             self._target = None
+        elif self._is_planned:
+            path, via = lesson.current.path, lesson.endpoints.via
+            self._via_ahead = via[corners_passed(np.array([path[0], *via, path[-1]]), path, robot.step) :]
         self._is_planned = False
         if self._once:
             good = finished and lesson.verdict.success is not False
@@ -146,7 +157,7 @@ class DispatchingHost(LessonHost):
 
     def switch(self, task: int) -> None:
         super().switch(task)
-        self._target = None
+        self._target = self._via = None
 
     def plan_will_change(self) -> bool:
         return self._target is not None and not self._is_planned

@@ -10,16 +10,22 @@ import numpy as np
 from dircorr_ros.errors import DircorrError, InputError, suggest
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.geometry.objects import as_settings, read_changes, topic_of
+from dircorr_ros.geometry.polyline import cheapest_leg
 from dircorr_ros.geometry.shape_settings import shape_settings
 from dircorr_ros.planning.plan import Plan
-from dircorr_ros.protocol import OBJECT, PLAN, TARGET, Draft, Drag, Goal, success_code
-from dircorr_ros.robots.task import TaskEndpoints
+from dircorr_ros.protocol import ADD, OBJECT, PLAN, REMOVE, TARGET, VIA, Draft, Drag, Goal, success_code
+from dircorr_ros.robots.task import Numbers, TaskEndpoints
 from dircorr_ros.rules.settings import as_text
 from dircorr_ros.teaching import drag as dragging
 from dircorr_ros.teaching.live.host import UNDER_WAY, LessonHost
 from dircorr_ros.teaching.live.messages import to_trajectory
 
-_VERBS = {PLAN: "drag the plan", TARGET: "move the target", OBJECT: "move the object"}
+_VERBS = {
+    PLAN: "drag the plan",
+    TARGET: "move the target",
+    OBJECT: "move the object",
+    VIA: "change the route",
+}
 
 
 class Drafter:
@@ -33,7 +39,7 @@ class Drafter:
         host = self._host
         try:
             self._check(drag)
-            draft = self._pull(drag) if drag.what == PLAN else self._move(drag)
+            draft = {PLAN: self._pull, VIA: self._reroute}.get(drag.what, self._move)(drag)
         except DircorrError as error:
             draft = Draft(hindrance=str(error).rstrip("."))
             if drag.released:
@@ -77,6 +83,32 @@ class Drafter:
         if is_kept := drag.released and task != host.lesson.endpoints:
             host.move(task)
         return replace(draft, kept=is_kept)
+
+    def _reroute(self, drag: Drag) -> Draft:
+        host, present = self._host, self._host.lesson.endpoints
+        host.check_rerouting()
+        task = host.lesson.scenario.with_via(present, self._via_after(drag))
+        draft = self._draft(host.solve(task), task)
+        if is_kept := drag.released and task != present:
+            host.reroute(task)
+        return replace(draft, kept=is_kept)
+
+    def _via_after(self, drag: Drag) -> list[Numbers]:
+        """A new place goes on the leg that it lengthens least."""
+        lesson, place = self._host.lesson, drag.to.round(2).tolist()
+        via: list[Numbers] = list(lesson.endpoints.via)
+        if drag.name == ADD:
+            problem = lesson.problem
+            via.insert(
+                cheapest_leg(np.array([problem.origin, *via, problem.aim(problem.start)]), drag.to), place
+            )
+        elif drag.name not in ("", REMOVE):
+            raise InputError(f"the name must be {ADD}, {REMOVE} or empty, not {drag.name[:40]!r}")
+        elif not 1 <= drag.step <= len(via):
+            raise InputError(f"via has no place {drag.step}, as it has {len(via)}")
+        else:
+            via[drag.step - 1 : drag.step] = [] if drag.name == REMOVE else [place]
+        return via
 
     def _with_object_moved(self, drag: Drag) -> TaskEndpoints:
         """Only a simulated object goes where it is dragged. A real one would still be in the robot's way."""

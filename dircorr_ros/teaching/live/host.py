@@ -10,7 +10,6 @@ from typing import Any
 from dircorr_ros.errors import DircorrError, InputError, SolveError
 from dircorr_ros.keys import TEACHING_ACTIONS
 from dircorr_ros.planning.plan import Plan
-from dircorr_ros.planning.planner import Planner
 from dircorr_ros.protocol import (
     APPROVE,
     QUIT,
@@ -119,11 +118,19 @@ class LessonHost(ABC):
 
     def solve(self, task: TaskEndpoints) -> Plan:
         """Return the plan that the planner would make for a new task."""
-        return Planner(self.lesson.scenario.problem_for(task)).plan(self.lesson.weights)
+        return self.lesson.trial(task)
 
     def move(self, task: TaskEndpoints) -> None:
         """Go on with a task whose target or object was dragged."""
         raise NotImplementedError
+
+    def check_rerouting(self) -> None:
+        """Raise ``InputError`` unless the places of via may be changed now."""
+        self.check_moving()
+
+    def reroute(self, task: TaskEndpoints) -> None:
+        """Go on with a task whose via was changed."""
+        self.move(task)
 
     def take_object(self, pose: ObjectPose) -> None:
         if self.sightings.take(pose):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -30,14 +31,15 @@ def to_trajectory(plan: Plan) -> Trajectory:
 
 
 def to_plan(trajectory: Trajectory, problem: Problem, steps: int = 0) -> Plan:
-    """Raises ``InputError`` if the trajectory is not for this model, or not solved in ``steps`` if given."""
+    """Raises ``InputError`` unless it is for this model, and given ``steps``, for this very problem."""
+    size = problem.n_weights if steps else len(trajectory.weights)
 
     def plan_of(states: Sequence[float], inputs: Sequence[float], steps: int, dt: float = 0.0) -> Plan:
         motion = (
             rows(states, steps + 1, problem.n_states, "a trajectory's states"),
             rows(inputs, steps, problem.n_inputs, "a trajectory's inputs"),
         )
-        weights = rows(trajectory.weights, 1, problem.n_weights, "a trajectory's weights")[0]
+        weights = rows(trajectory.weights, 1, size, "a trajectory's weights")[0]
         return problem.plan(weights, motion, trajectory.first_step, dt)
 
     if not (count := len(trajectory.unpaced_inputs) // problem.n_inputs):
@@ -54,12 +56,17 @@ def weights_message(lesson: LessonEngine) -> Weights:
     names, task = lesson.scenario.feature_names, lesson.endpoints
     message = Weights(lesson.plan_id, names, lesson.weights.tolist(), lesson.task, task.start, task.target)
     message.objects, message.rules = task.objects, task.rules
+    message.via, message.features = np.reshape(task.via, (-1, 3)), _features(lesson)
     if lesson.kept:
         message.kept_states, message.kept_inputs = (part.ravel().tolist() for part in lesson.kept)
     if like := lesson.starting_plan():
         like = like.unpaced or like
         message.like_states, message.like_inputs = like.states.ravel().tolist(), like.inputs.ravel().tolist()
     return message
+
+
+def _features(lesson: LessonEngine) -> str:
+    return json.dumps(lesson.history.features) if lesson.history.features else ""
 
 
 def receipt_message(press: Pressed) -> Receipt:
@@ -84,12 +91,13 @@ def fixed_state(lesson: LessonEngine, limit: int) -> LessonState:
         verb=lesson.scenario.robot.verb,
         flown=lesson.scenario.robot.flown,
         limit=limit,
-        names=list(lesson.scenario.feature_names),
     )
 
 
 def refresh_state(state: LessonState, lesson: LessonEngine, progress: Progress) -> None:
-    hints = lesson.scenario.controls.hints() | {key: key for key in lesson.rule_keys}
+    state.names, state.features = list(lesson.scenario.feature_names), _features(lesson)
+    state.takes_via = state.taught or lesson.learns_rules or lesson.follows_routes
+    hints = lesson.scenario.controls.hints(lesson.problem.on_route) | {key: key for key in lesson.rule_keys}
     state.keys, state.key_hints, state.learns_rules = list(hints), list(hints.values()), lesson.learns_rules
     state.rules = as_text(lesson.rules) if lesson.rules or lesson.endpoints.rules or state.taught else ""
     state.rule_sentences = sentences(lesson.scenario, lesson.history)
@@ -122,4 +130,6 @@ def _tasks(lesson: LessonEngine) -> Iterator[TaskState]:
             goal=places.get("target", np.full(3, np.nan)),
             success=success_code(verdict.success if verdict else None),
             presses=presses[task],
+            via=np.reshape(endpoints.via, (-1, 3)),
+            on_route=lesson.scenario.builder.on_route(endpoints),
         )

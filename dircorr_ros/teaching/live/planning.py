@@ -33,6 +33,7 @@ class PlanServer:
         self._last: dict[TaskEndpoints, Plan] = {}  # for a learner that names no plan to begin with
         self._latest: Weights | None = None  # what the service plans with, if nothing was taught
         self._served = self._taught
+        self._features = ""  # as the latest Weights had them
         self._answered: str | None = None
 
     def answer(self, weights: Weights) -> None:
@@ -78,8 +79,12 @@ class PlanServer:
 
     def _plan(self, weights: Weights) -> Plan:
         values = np.array(weights.values)
+        if weights.features not in ("", self._features):
+            self._scenario, self._features = self._scenario.with_features(weights.features), weights.features
         endpoints = self._scenario.own.replaced(weights.start or None, weights.target or None)
         endpoints = replace(endpoints, objects=weights.objects, rules=weights.rules)
+        if len(weights.via) or weights.start:
+            endpoints = self._scenario.with_via(endpoints, weights.via.tolist())
         problem = self._scenario.problem_for(endpoints)
         if weights.names and tuple(weights.names) != problem.feature_names:
             raise InputError("the weights are for other features. Do all nodes have the same scenario?")

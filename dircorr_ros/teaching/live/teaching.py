@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ from dircorr_ros.protocol import (
     Receipt,
     Trajectory,
 )
+from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.teaching.drag import Pull
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.live.host import UNDER_WAY, LessonHost
@@ -34,6 +35,7 @@ from dircorr_ros.teaching.loop import ending
 from dircorr_ros.teaching.progress import describe, of_task
 
 PRESSES_WAIT = "your presses have not been learned from yet"
+MORE_STATIONS = "Your presses ask for a tight bend, so it has added stations there."
 LEAD = 0.3  # s ahead of the robot at which a plan made on the fly takes over
 LATE = 4.0  # s after a halted plan was replaced in which a press on it still counts
 TIME_TO_LOOK = 1.0  # s that a plan is on screen before Y is sure to mean it, and not the one before
@@ -137,6 +139,19 @@ class TeachingHost(LessonHost):
             self._unseen_until = -math.inf  # It was on screen while it was dragged.
             self.outlet.send(receipt_message(pull.records[0]))
 
+    def check_rerouting(self) -> None:
+        if self.lesson.learns_rules:
+            super().check_rerouting()
+        else:
+            self.check_pulling()
+            self.lesson.check_rerouting()
+
+    def reroute(self, task: TaskEndpoints) -> None:
+        if self.lesson.learns_rules:
+            super().reroute(task)
+        else:
+            self.lesson.reroute(task.via)
+
     def open_plan(self) -> str:
         lesson, robot, halt = self.lesson, self.log.state, self._halt
         if self.state.outcome:
@@ -157,7 +172,7 @@ class TeachingHost(LessonHost):
             lesson.repeat()
         else:
             lesson.restart()
-        lesson.adopt(halt.plan, 0.0)
+        lesson.adopt(replace(halt.plan, weights=lesson.weights), 0.0)  # It may have gained stations since.
         halt.successor, halt.reopened, self._pressed_at = lesson.plan_id, True, self.outlet.clock()
 
     def obey(self, command: Command) -> None:
@@ -179,6 +194,7 @@ class TeachingHost(LessonHost):
         else:
             last = lesson.history.guesses[-1]
             update = "drag" if any(press.to for press in last.presses) else "update"
+            update = update if last.presses or not last.former_via else "change of the route"
             step = "approval" if last.approved else "edit" if last.edit else update
             lesson.undo()
             took_back = f"Took back the last {step}{of_task(lesson, lesson.task)}."
@@ -238,8 +254,9 @@ class TeachingHost(LessonHost):
         if lesson.verdict.success is not False or self.state.confirming:
             self._unseen_until = math.inf
         if update:
+            free = lesson.bounds.free.sum()
             lesson.update()
-            self.tell(self.learned())
+            self.tell(MORE_STATIONS if lesson.bounds.free.sum() > free else self.learned())
         else:
             lesson.restart()
         self._halt = _Halt(halted, plan, update, lesson.plan_id, now + LATE) if halted and plan else None

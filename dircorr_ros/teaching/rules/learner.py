@@ -260,7 +260,10 @@ def _first_taps(presses: list[Pressed], dt: float) -> list[Pressed]:
 def _scene(scenario: Scenario, link: str) -> Scene:
     """An object that lies under all the tasks, such as a table, is left to the rules on height."""
     robot, tasks = scenario.robot, [scenario.own, *scenario.tasks]
-    places = np.array([place for task in tasks for place in scenario.places(task).values()])
+    ends = [list(scenario.places(task).values()) for task in tasks]
+    places = np.array(
+        [place for task, own in zip(tasks, ends, strict=True) for place in (own[0], *task.via, *own[1:])]
+    )
     objects = {
         name: shape for task in tasks[::-1] for name, shape in scenario.builder.objects_for(task).items()
     }
@@ -269,8 +272,8 @@ def _scene(scenario: Scenario, link: str) -> Scene:
     if space := scenario.spec.workspace:
         heights = np.append(heights, [space.lower[2], space.upper[2]])
     if link:
-        ends = np.vstack([(task.start, task.target) for task in tasks])
-        heights = robot.track(ends, places, math.inf, link).positions[:, 2]
+        postures = np.vstack([(task.start, task.target) for task in tasks])
+        heights = robot.track(postures, np.vstack(ends), math.inf, link).positions[:, 2]
     size = robot.scale(length)
     names = [
         name

@@ -9,10 +9,12 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from dircorr_ros.arrays import Matrix
+from dircorr_ros.arrays import Matrix, interpolate
+from dircorr_ros.geometry.polyline import distances_along
 from dircorr_ros.geometry.world import World
 from dircorr_ros.learning.rules.belief import RuleBelief
 from dircorr_ros.learning.rules.curiosity import expected_breaches
+from dircorr_ros.planning.avoidance.task import Avoidance
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.rules.rule import Scene
 from dircorr_ros.rules.track import Track, Tracks
@@ -28,6 +30,12 @@ _LISTED = 1.2  # the factor by which a task that a person has listed is preferre
 
 def straight_way(scenario: Scenario, task: TaskEndpoints, shares: Matrix) -> tuple[Matrix, Matrix]:
     """Return the task's coordinates and the robot's positions at ``shares`` (count, 1) of its way."""
+    if task.via:
+        problem = scenario.problem_for(task)
+        corners = Avoidance.of(problem).straight.corners
+        along = distances_along(corners)
+        way = interpolate(shares[:, 0] * along[-1], along, corners)
+        return way, problem.body.positions(way)
     places = list(scenario.places(task).values())
     ends = np.array([task.start, task.target if len(task.target) == len(task.start) else task.start])
     return ends[0] + shares * (ends[1] - ends[0]), places[0] + shares * (places[-1] - places[0])

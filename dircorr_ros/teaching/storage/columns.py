@@ -14,7 +14,7 @@ from dircorr_ros.teaching.storage.records import Pressed
 
 
 class Columns:
-    """A feature is known by its name. A new one has had the weight 0, and no press has said anything of it."""
+    """A feature is known by its name. A new one has had the weight 0, and no press has told of it."""
 
     def __init__(self, old: Sequence[str], new: Sequence[str]) -> None:
         index = {name: column for column, name in enumerate(old)}

@@ -177,9 +177,10 @@ class History:
 
     def _allows_stations(self, record: records.Relaid) -> bool:
         try:
-            return self._scenario.with_features(record.features).spec.features is not None
+            self._scenario.with_features(record.features)
         except InputError:
             return False
+        return True
 
     def _allows_drag(self, press: Pressed) -> bool:
         size = len(self.guesses[0].weights)

@@ -81,7 +81,9 @@ def latest_header(header: Header, found: Iterable[Record]) -> Header:
         elif isinstance(record, Switched):
             tasks = header.scenario.get("tasks", [{}])
             if isinstance(tasks, list) and record.task > len(tasks) + len(made_up):
-                added = ({"via": []} if "via" in header.scenario else {}) | record.endpoints.settings
+                added = record.endpoints.settings
+                if "via" in header.scenario:  # which it must not inherit
+                    added.setdefault("via", [])
                 header = replace(header, scenario=header.scenario | {"tasks": [*tasks, added]})
     return header
 

@@ -130,7 +130,9 @@ class Person(Teacher):
             return misses, plan.steps - 1
         return misses[: 1 + sum(miss.step <= halt for miss in misses)], int(halt)
 
-    def _burst(self, plan: Plan, missed_at: int, way: Vector, last: int, rng: np.random.Generator) -> list[Press]:
+    def _burst(
+        self, plan: Plan, missed_at: int, way: Vector, last: int, rng: np.random.Generator
+    ) -> list[Press]:
         habits = self._habits
         pauses = rng.uniform(*habits.pause, size=rng.integers(*habits.taps, endpoint=True) - 1)
         delays = np.append(0.0, pauses).cumsum() - rng.uniform(*habits.lead)  # s after the miss
@@ -168,7 +170,9 @@ def _to_watch(scenario: Scenario, teacher: str) -> Scenario:
 def _best_key(controls: Controls, plan: Plan, step: int, way: Vector) -> str:
     """Return the key that moves the robot most nearly along ``way`` (3,)."""
     state, heading = plan.states[step], plan.heading(step)
-    return max(controls.keys, key=lambda key: controls.arrow(state, controls.direction(key, state, heading)) @ way)
+    return max(
+        controls.keys, key=lambda key: controls.arrow(state, controls.direction(key, state, heading)) @ way
+    )
 
 
 def _reversed(controls: Controls, plan: Plan, press: Press) -> Press:

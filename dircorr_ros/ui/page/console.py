@@ -174,8 +174,15 @@ class PageConsole(Console):
         self._server.show(clock=math.floor(now * 1000) / 1000, hint=self.hint, missing=missing)
         self.picture.refresh()
         if self._server.watched and not self._blind:
+            lesson, task = self.lesson, self.lesson.task or 1
+            changes = {"via": lesson.tasks[task - 1].via.tolist()} if task <= len(lesson.tasks) else {}
             self._fan.want(
-                self.lesson.samples, self.lesson.task or 1, self.picture.changes, self.lesson.rules
+                lesson.samples,
+                task,
+                lesson.features,
+                objects=self.picture.changes,
+                rules=lesson.rules,
+                **changes,
             )
             self._server.show(fan=self._fan.paths)
         waited = now - self._leaving_since

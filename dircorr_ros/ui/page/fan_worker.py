@@ -10,6 +10,7 @@ import sys
 from collections.abc import Sequence
 from threading import Thread
 from time import sleep
+from typing import Any
 
 import numpy as np
 
@@ -28,11 +29,11 @@ class FanWorker:
         self._command = [sys.executable, "-m", __name__, scenario, lesson]
         self._process: subprocess.Popen[str] | None = None
         self._waiter: Thread | None = None
-        self._asked: tuple[list[float], int, str, str] = [], 1, "", ""
+        self._asked: tuple[list[float], int, str, dict[str, Any]] = [], 1, "", {}
 
-    def want(self, samples: Sequence[float], task: int = 1, objects: str = "", rules: str = "") -> None:
-        """Ask for a task's fan, with its objects and rules. This does nothing while busy, so keep calling."""
-        asked = (list(samples), task, objects, rules) if samples else ([], 1, "", "")
+    def want(self, samples: Sequence[float], task: int = 1, features: str = "", **changes: Any) -> None:
+        """Ask for the fan of a task with these ``changes``. This does nothing while busy, so keep calling."""
+        asked = (list(samples), task, features, changes) if samples else ([], 1, "", {})
         if asked[1:] != self._asked[1:]:
             self.paths = []
         if asked == self._asked or (self._waiter and self._waiter.is_alive()):
@@ -65,12 +66,17 @@ def _serve(name: str, lesson: str) -> None:
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # a model's own code may print
     scenario = load_for_lesson(name, lesson)
-    figure, size = Figure(scenario), scenario.problem.n_weights
+    figure, known = Figure(scenario), ""
     for line in sys.stdin:
-        weights, task, objects, rules = json.loads(line)
-        samples = np.array(weights)
+        weights, task, features, changes = json.loads(line)
+        if features not in ("", known):
+            scenario, known = scenario.with_features(features), features
+            figure = Figure(scenario)
+        if "via" in changes:
+            changes["via"] = tuple(map(tuple, changes["via"]))
+        samples, size = np.array(weights), len(scenario.feature_names)
         fits = samples.size % size == 0 and np.isfinite(samples).all() and 1 <= task <= len(scenario.tasks)
-        paths = figure.fan(samples.reshape(-1, size), task, objects=objects, rules=rules) if fits else []
+        paths = figure.fan(samples.reshape(-1, size), task, **changes) if fits else []
         print(json.dumps(rounded(paths)), file=answers, flush=True)
 
 

@@ -30,7 +30,7 @@ _LARGE = 0.02  # of the square of the scene's size: an object with a larger face
 class Picture:
     def __init__(self, scenario: Scenario, show: Callable[..., None]) -> None:
         """``show`` takes entries for the page, by name, whenever they may have changed."""
-        self._scenario, self._show, self._n_states = scenario, show, scenario.problem.n_states
+        self._scenario, self._show, self._n_states = scenario, show, scenario.builder.bare.n_states
         self.figure, self.sightings = Figure(scenario), Sightings(scenario)
         self.story = Story(spacing=self.figure.size / 250)
         self.objects, self.changes = self.sightings.world("").objects, ""  # those of the newest plan's task

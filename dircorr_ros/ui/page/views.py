@@ -32,19 +32,22 @@ def _success(code: int) -> bool | None:
 def lesson_view(lesson: LessonState, blind: bool) -> dict[str, Any]:
     """Return the part of a lesson that a study's participant may see too."""
     fields = ("iteration", "limit", "presses", "plan_id", "open_plan", "settled", "verdict", "notice")
-    more = ("confirming", "accepted", "steps", "taught", "task", "next_task", "moves_objects")
+    more = ("confirming", "accepted", "steps", "taught", "task", "next_task", "moves_objects", "takes_via")
     tasks = [
         {
             "start": _place(task.start),
             "target": _place(task.goal),
             "success": _success(task.success),
             "presses": task.presses,
+            "via": [place for point in task.via if (place := _place(point))],
+            "on_route": task.on_route,
         }
         for task in lesson.tasks
     ]
     return {name: getattr(lesson, name) for name in (*fields, *more)} | {
         "success": _success(lesson.success),
         "tasks": tasks,
+        "hints": dict(zip(lesson.keys, lesson.key_hints, strict=False)),
         "task_keys": task_keys(len(tasks), lesson.keys, lesson.next_task),
         "outcome": "ended" if blind and lesson.outcome in _TELLING_OUTCOMES else lesson.outcome,
     }

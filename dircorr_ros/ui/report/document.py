@@ -273,6 +273,10 @@ def _event(account: Account, event: records.Record) -> Html:
             text = f"End: {event.outcome}"
         case records.Reread():
             text = "Every press was read again, for features: auto"
+        case records.Rerouted():
+            text = f"The route now passes {', '.join(map(in_brackets, event.via)) or 'no place'}"
+        case records.Relaid():
+            text = "The route has other stations"
         case records.Switched():
             text = f"On to task {event.task}"
         case records.Updated() | records.Approved() | records.Edited() if event.rules is not None:

@@ -43,21 +43,24 @@ class Fans:
         guesses = account.history.of_weights
         learner = Learner(account.scenario, account.header.learner, account.header.seed)
         numbers: defaultdict[tuple[float, ...], dict[int, int]] = defaultdict(dict)  # by weights and task
-        for plan in (each.plan for each in chapters if not each.undone):
-            numbers[tuple(plan.weights)][plan.task] = plan.plan
+        for each in chapters:
+            if not each.undone and each.task.via == account.history.tasks[each.plan.task - 1].via:
+                numbers[tuple(each.plan.weights)][each.plan.task] = each.plan.plan
         wanted = []  # for each guess: its samples (count, n_weights), and its plans' numbers by task
         for count, guess in enumerate(guesses, start=1):
             if (shown := numbers[tuple(guess.weights.tolist())]) or count == len(guesses):
                 wanted.append((fan_weights(learner.belief(guesses[:count]), guess.bounds), shown))
 
-        rules = guesses[-1].rules
+        rules, tasks = guesses[-1].rules, account.history.tasks
         deadline, latest, last_task = process_time() + PATIENCE, wanted[-1][0], account.history.task
-        self.last = figure.fan(latest, last_task, deadline, rules=rules)
+
+        def fan(samples: Matrix, task: int) -> Fan:
+            return figure.fan(samples, task, deadline, rules=rules, via=tasks[task - 1].via)
+
+        self.last = fan(latest, last_task)
         for samples, shown in reversed(wanted):
             for task, number in shown.items():
                 is_last = samples is latest and task == last_task
-                self.of_plan.setdefault(
-                    number, self.last if is_last else figure.fan(samples, task, deadline, rules=rules)
-                )
+                self.of_plan.setdefault(number, self.last if is_last else fan(samples, task))
         if process_time() > deadline:
             self.lack = f"Of the plans that were still possible, only those solved in {PATIENCE} s are drawn."

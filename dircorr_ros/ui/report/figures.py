@@ -49,7 +49,8 @@ def paths(account: Account, chapters: Sequence[Chapter], fan: Fan) -> str:
 
 def thumbnail(account: Account, chapter: Chapter, scale_of: Sequence[Chapter], fan: Fan) -> str:
     """Return one plan from above and from the side, framed so that all of ``scale_of`` would fit."""
-    room = replace(_room(account, scale_of), objects=account.scenario.world_for(chapter.task).objects)
+    objects = account.scenario.world_for(chapter.task).objects
+    room = replace(_room(account, scale_of), objects=objects, via=chapter.task.via)
     views = views_of(room)[:2]
     heights = [1 / np.divide(*np.ptp(limits_of(room, view), axis=0)) for view in views]
     figure = Figure(figsize=(2.8, float(np.clip(2.8 * sum(heights), 1.2, 3.0))))
@@ -70,7 +71,9 @@ def _room(account: Account, chapters: Sequence[Chapter]) -> Room:
         plans = {chapter.plan.task: chapter.plan.path for chapter in account.chapters}
         places = [(path[0], path[-1]) for path in plans.values()] or places
     task = chapters[-1].task if chapters else account.scenario.own
-    return Room(account.scenario, account.planar, places, paths, account.scenario.world_for(task).objects)
+    return Room(
+        account.scenario, account.planar, places, paths, account.scenario.world_for(task).objects, task.via
+    )
 
 
 def search_space(account: Account) -> str:

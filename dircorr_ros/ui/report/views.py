@@ -19,6 +19,7 @@ from dircorr_ros.arrays import Matrix
 from dircorr_ros.files.figures import save_figure
 from dircorr_ros.geometry.shapes import Shape
 from dircorr_ros.geometry.world import Objects
+from dircorr_ros.robots.task import Via
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.ui.scene import Prism, describe_shape, extent, faces, frame, prism
 
@@ -63,6 +64,7 @@ class Room:
     places: Sequence[Places]
     paths: Sequence[Matrix]  # (points, 3), m: those that must fit in
     objects: Objects
+    via: Via = ()
 
 
 def draw_plan(file: Path, scenario: Scenario, plan: TaughtPlan) -> None:
@@ -72,7 +74,10 @@ def draw_plan(file: Path, scenario: Scenario, plan: TaughtPlan) -> None:
     places = plan.path[0].tolist(), None if goal is None else goal.tolist()
     with matplotlib.style.context(["default", STYLE]):
         figure, panels = overview(
-            Room(scenario, not plan.path[:, 2].any(), [places], [plan.path], plan.objects or {}), []
+            Room(
+                scenario, not plan.path[:, 2].any(), [places], [plan.path], plan.objects or {}, endpoints.via
+            ),
+            [],
         )
         for axes, view in panels:
             axes.plot(*view.axes @ plan.path.T, color=GOOD if plan.success else PLAN, linewidth=2.2)
@@ -158,6 +163,8 @@ def draw_room(axes: Axes, view: View, room: Room, fan: Sequence[Matrix]) -> None
         for index, bar in enumerate(frame(gate)):
             hides_opening = view.title == (SIDE if index < 2 else ABOVE)  # the posts come first
             axes.fill(*outline(bar), color=GATE, alpha=0.25 if hides_opening else 1)
+    for point in room.via:
+        axes.plot(*view.axes @ point, "D", color=TARGET, markersize=3, zorder=4)
     for start, target in room.places:
         for place, colour in ((start, QUIET), (target, TARGET)):
             if place:

@@ -28,7 +28,7 @@ const UNDER_WAY = {
 export const isReplaced = (lesson, robot) => robot.running && ![lesson.plan_id, lesson.open_plan].includes(robot.plan_id);
 
 /** Each returns a text and its tone, and then the button that should stand out, if one should. */
-function nextStep({ connected, closed, scene, lesson, robot, missing, ghost }, drag) {
+function nextStep({ connected, closed, scene, lesson, robot, missing, ghost, addsVia }, drag) {
   if (lesson?.outcome) {
     const why = OUTCOMES[lesson.outcome] ? `${OUTCOMES[lesson.outcome]}. ` : "";
     const moving = connected && !missing && robot && !robot.done;
@@ -50,6 +50,7 @@ function nextStep({ connected, closed, scene, lesson, robot, missing, ghost }, d
   if (drag.held) return heldStep(drag.held);
   if (!lesson.settled) return [lesson.presses ? "Learning from you…" : "Planning…"];
   if (!robot.ready) return ["Waiting for the robot…"];
+  if (addsVia) return ["Click where the route should pass. A click on one of its places removes that."];
   if (lesson.taught) {
     const again = robot.plan_id === lesson.plan_id && !robot.preview;
     return again ? [`Click the next target. Enter ${does} this plan again, from its start.`] : [`Enter ${does} this plan. Click for another target.`, "", "fly"];
@@ -74,7 +75,7 @@ function heldStep({ what, name, hindrance, draft, isStuck, isReleased }) {
   if (isReleased) return ["Planning…"];
   if (isStuck) return [`${what === "plan" ? "The plan cannot follow" : "It cannot go there"}, as ${hindrance}.`, "warning"];
   if (hindrance) return [`It comes only this near, as ${hindrance}.`];
-  return [what === "plan" ? "Let go where it should pass." : `Let go where the ${name || what} should be.`, draft?.success ? "good" : ""];
+  return [what === "plan" ? "Let go where it should pass." : `Let go where the ${what === "via" ? "place" : name || what} should be.`, draft?.success ? "good" : ""];
 }
 
 function ruleStep({ does }, lesson, robot, ghost) {
@@ -90,7 +91,7 @@ function ruleStep({ does }, lesson, robot, ghost) {
   return [`${stillCounts}Enter ${does} ${lesson.task > 1 ? `task ${lesson.task}` : "the plan"}, and P previews it. Correct it as it moves.`, "", "fly"];
 }
 
-function remarks({ connected, closed, scene, lesson, robot, hint, ghost }, { held }) {
+function remarks({ connected, closed, scene, lesson, robot, hint, ghost, addsVia }, { held }) {
   if (closed && !lesson?.outcome) return ["The robot was at rest, and this page cannot stop it any more. A new lesson has a new address."];
   if (!connected && !lesson?.outcome) {
     const drone = scene?.flown ? " With no other console, the drone stops and lands by itself." : "";
@@ -101,6 +102,9 @@ function remarks({ connected, closed, scene, lesson, robot, hint, ghost }, { hel
   const fresh = !robot?.stop_is_past && robot?.stop;
   const said = [fresh, hint, !lesson?.confirming && lesson?.notice].filter(Boolean);
   if (said.length) return [said.join(" "), fresh || hint ? "warning" : ""];
+  if (addsVia) return ["Drag a place to move it, and in the side view to change its height. Add via again ends this."];
+  const isOnRoute = lesson?.tasks[lesson.task - 1]?.on_route && !lesson.taught && !lesson.outcome;
+  if (isOnRoute && !lesson.success && (robot?.running || ghost !== null)) return ["Left and right are the robot's own, along its way."];
   const earlier = lesson && !lesson.success && robot?.stop;
   if (lesson?.taught && earlier) return [earlier];
   if (lesson?.taught && lesson.outcome) return [""];

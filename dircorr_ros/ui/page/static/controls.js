@@ -18,7 +18,7 @@ const SWIPE = 15; // px that a finger may slide in a press
 const LONGEST_TOUCH = 800; // ms after which a finger that has not slid is a press, lifted or not
 const KILL = "Cut motors";
 
-export function buildControls(scene, keys) {
+export function buildControls(scene, keys, toggleVia) {
   const command = (action, label, title) => {
     const key = scene.commands[action];
     const element = button(label, [key], keys, { id: action, title });
@@ -29,6 +29,7 @@ export function buildControls(scene, keys) {
   };
   const tools = (...actions) => actions.filter((action) => action in scene.commands).map((action) => command(action, sentence(action), TOOLS[action]));
   find("#scrubber").prepend(...tools("preview"));
+  unfocusable(find("#add-via")).onclick = toggleVia;
   find("#tools").append(...tools("repeat", "widen", "quit"));
   find("#tools").addEventListener("click", () => (find("#more").open = false));
   find("#drive").append(
@@ -125,16 +126,19 @@ function onSecondClick(element, key, keys) {
 }
 
 /** Dim what would do nothing now. It stays pressable, and the node says why not. */
-export function showControls({ connected, lesson, robot, ghost }) {
+export function showControls({ connected, scene, lesson, robot, ghost, addsVia }) {
   const open = connected && lesson && robot && !lesson.outcome;
   const idle = open && robot.ready && lesson.settled;
   const correctable = open && (ghost !== null || robot.plan_to_correct) && !isReplaced(lesson, robot);
   flag("correctable", Boolean(correctable));
+  flag("addsVia", addsVia);
+  Object.assign(find("#add-via"), { hidden: scene.blind || !lesson?.takes_via, ariaPressed: String(addsVia) });
+  for (const element of document.querySelectorAll("#pad button")) write(element.firstChild, lesson?.hints[element.dataset.key] ?? element.firstChild.textContent);
   const usable = {
     "#pad button, #rule-keys .correction": correctable,
     "#approve": idle && robot.watched && robot.plan_id === lesson.plan_id,
     "#fly, #preview, #repeat": idle,
-    "#widen": open && !robot.running,
+    "#widen, #add-via": open && !robot.running,
     "#undo, #accept, #quit": open,
     "#stop, #land, #kill": connected,
   };

@@ -17,11 +17,12 @@ export class Drag {
     Object.assign(this, { state, send, onChange });
   }
 
-  /** Whether the plan, the target or an object can be taken hold of now. */
+  /** Whether the plan, the target, a place of via or an object can be taken hold of now. */
   allows(what) {
     const { connected, scene, lesson, robot, plans } = this.state;
     if (!connected || scene.blind || !lesson || lesson.outcome || !plans || robot?.under_way) return false;
     if (!lesson.settled || lesson.plan_id !== plans.id || this.held?.isReleased) return false;
+    if (what === "via") return lesson.takes_via && (lesson.taught || lesson.iteration <= lesson.limit);
     if (what === "plan") return !lesson.taught && lesson.iteration <= lesson.limit;
     return (lesson.taught || lesson.learns_rules) && (what === "target" || lesson.moves_objects);
   }
@@ -42,6 +43,12 @@ export class Drag {
     this.held.isReleased = true;
     this.#ask();
     this.onChange();
+  }
+
+  /** Take hold and let go at once, as a click does. */
+  tap(grip) {
+    this.take(grip);
+    this.release();
   }
 
   /** What has been let go is the learner's, and only an undo takes it back. */

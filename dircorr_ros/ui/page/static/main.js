@@ -15,7 +15,7 @@ const SAFETY_KEYS = ["space", "l", "K"];
 
 // Also scene, lesson, learner, robot, pose, plans, marks, draft, hint, missing, clock and closed, once the node has sent them.
 const mirrored = { connected: null, objects: [], fan: [], presses: [], trail: [] };
-const own = { ghost: null, switches: {}, large: "main", without3d: "" };
+const own = { ghost: null, addsVia: false, switches: {}, large: "main", without3d: "" };
 const state = { ...mirrored, ...own };
 export let stage = null; // Tests and benchmarks read its cameras, to find a place on the screen.
 
@@ -28,11 +28,12 @@ function change(news) {
   Object.assign(state, news);
   if (news.scene && !stage) {
     stage = new Stage(state, drag, ([x, y, z]) => link.send({ type: "goal", x, y, z }), change);
-    buildControls(state.scene, keys);
+    buildControls(state.scene, keys, () => change({ addsVia: !state.addsVia }));
     buildTimeline(state, (ghost) => change({ ghost }));
     buildSwitches(state, change);
   }
   if (stage && !mayScrub(state)) state.ghost = null;
+  if (!state.lesson?.takes_via || state.lesson.outcome || state.robot?.under_way) state.addsVia = false;
   drag.hear(news);
   if (Object.keys(news).some((name) => name !== "clock")) show(news);
 }
@@ -70,6 +71,10 @@ function takesItself(key) {
   if (SAFETY_KEYS.includes(key)) return false;
   if (drag.held && !drag.held.isReleased) {
     if (key === "escape") drag.cancel();
+    return true;
+  }
+  if (key === "escape" && state.addsVia) {
+    change({ addsVia: false });
     return true;
   }
   const ghost = key === "escape" ? null : shareAfter(key, state);

@@ -1,6 +1,6 @@
 // What lies over every view, flat or 3D: labels, presses, keys, and what can be taken hold of.
 
-import { add, along, crossingOf, length, mean, mix, scale } from "../views/vector.js";
+import { add, along, crossingOf, length, mean, mix, scale, subtract, unit } from "../views/vector.js";
 import { isTouch } from "../words.js";
 import { drawKeys } from "./compass.js";
 import { COLOURS } from "./painter.js";
@@ -17,6 +17,8 @@ export function drawMarks(painter, scene, moment, size) {
   for (const gate of path ? scene.gates : []) drawCrossing(painter, path, gate, moment.success ? COLOURS.good : COLOURS.gate);
   if (moment.join) painter.disc(painter.camera.project(moment.join), painter.small ? 4 : 7, { stroke: planColour(moment), width: 1.5 });
   drawTasks(painter, moment.tasks);
+  if (moment.isOnRoute && path) drawWay(painter, path, planColour(moment));
+  drawVia(painter, moment.via);
   drawPlace(painter, moment.start, COLOURS.quiet);
   if (moment.target) drawPlace(painter, moment.target, COLOURS.target);
   if (moment.aimed) drawPlace(painter, moment.aimed, COLOURS.text);
@@ -29,8 +31,12 @@ export function drawMarks(painter, scene, moment, size) {
   return labels;
 }
 
-function drawCompass(painter, scene, { keys, pushes, pose }, [width, height]) {
+function drawCompass(painter, scene, { keys, pushes, pose, ghost, isOnRoute, isCorrectable }, [width, height]) {
   const { camera, small } = painter;
+  if (isOnRoute && !scene.planar && (ghost ?? pose) && (isCorrectable || !small)) {
+    const sideways = pushes.map((push) => (Math.abs(Math.cos(push.turn)) < 0.1 ? push : { arrow: [0, 0, 0] }));
+    drawKeys(painter, keys, sideways, null, camera.project((ghost ?? pose).position), small ? 4 : 12);
+  }
   if (!scene.planar) drawKeys(painter, keys, pushes, pose?.links, small ? [width - 34, height - 34] : [width - 68, height - 68], small ? 3 : 8);
   else if (pose) drawKeys(painter, keys, pushes, pose.links, camera.project(pose.position), 8 + Math.max(12, scene.radius * camera.pixels));
 }
@@ -39,6 +45,23 @@ function drawPlace(painter, point, colour) {
   const [at, radius] = [painter.camera.project(point), painter.small ? 5 : 8];
   painter.disc(at, radius, { stroke: colour, width: painter.small ? 1.5 : 2 });
   painter.disc(at, radius / 3, { fill: colour });
+}
+
+function drawVia(painter, via) {
+  const size = painter.small ? 4 : 7;
+  via.forEach((place, at) => {
+    const pixel = painter.camera.project(place);
+    painter.disc(pixel, size, { fill: COLOURS.target, stroke: COLOURS.ground, width: 1.5 });
+    if (!painter.small) painter.text(at + 1, pixel, { fill: COLOURS.ground, size: 10 });
+  });
+}
+
+/** Arrowheads show which way round a route goes. */
+function drawWay(painter, path, stroke) {
+  for (let share = 0.1; share < 0.95; share += 0.1) {
+    const [from, to] = [share, share + 0.004].map((at) => painter.camera.project(along(path, at)));
+    if (length(subtract(to, from)) > 0.2) painter.arrow([from, add(from, unit(subtract(to, from)), 2)], { stroke, width: painter.small ? 1.2 : 2.5 });
+  }
 }
 
 /** Where the plan goes through a gate's plane, tied to the gate's centre. */

@@ -1,4 +1,4 @@
-// Giving the robot a target by clicking on a view.
+// Giving the robot a target, or a place to pass, by clicking on a view.
 
 export const SLOP = 5; // px that a pointer may move in a click; more is a drag
 const DOUBLE_CLICK = 500; // ms within which most systems take a second click for a double one
@@ -7,7 +7,7 @@ const DOUBLE_CLICK = 500; // ms within which most systems take a second click fo
 export const takesTargets = (lesson) => Boolean(lesson && !lesson.outcome && (lesson.taught || (lesson.learns_rules && lesson.rules.length)));
 
 /**
- * `present()` is the target that is replaced, or null if a click means nothing now.
+ * `present()` is the place that a click moves on from, or null if a click means nothing now.
  * Where a double-click has a meaning of its own, a click waits to see whether it is one.
  * Returns a function that ends the wait, so that a key never overtakes the click before it.
  */
@@ -30,7 +30,7 @@ export function makeAimable(views, present, aim, send) {
       const isFree = present() && view.camera && (!view.grip || view.grip.what === "object");
       return isFree ? view.camera.unproject([event.offsetX, event.offsetY], present(), view.camera.levelNormal) : null;
     };
-    canvas.addEventListener("pointerdown", (event) => ([down, dragged] = [event, false]));
+    canvas.addEventListener("pointerdown", (event) => ([down, dragged] = [event, view.grip?.what === "via"]));
     canvas.addEventListener("pointermove", (event) => {
       if (event.buttons && down) dragged ||= Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > SLOP;
       aim(waiting ?? (event.buttons ? null : placeOf(event)));

@@ -1,4 +1,4 @@
-// Taking hold of the plan, of a link of the ghost, of the target or of an object, in any view.
+// Taking hold of the plan, of a link of the ghost, of the target, of a place of via or of an object, in any view.
 
 import { SLOP } from "./aim.js";
 import { stanceOn } from "./moment.js";
@@ -46,6 +46,7 @@ export function makeGrabbable(view, state, drag, hover, scrub) {
     if (event.type !== "pointerup") drag.cancel();
     else if (hasMoved) drag.release();
     else if (grip.what === "plan") scrub(grip.step / state.plans.steps);
+    else if (grip.what === "via" && state.addsVia) drag.tap({ ...grip, name: "remove" });
     hover(null);
   };
 
@@ -57,15 +58,17 @@ export function makeGrabbable(view, state, drag, hover, scrub) {
 }
 
 /** A grip has `what` and `name` as in a Drag, the place that it is `from`, and on the plan its `step` and the way `ahead`. */
-function gripAt({ camera, moment, labels }, { scene, plans }, drag, pixel, reach) {
+function gripAt({ camera, moment, labels }, { scene, plans, addsVia }, drag, pixel, reach) {
   const gap = (point) => distance(camera.project(point), pixel);
   const nearest = (grips) => grips.filter(({ from }) => gap(from) < reach).sort((a, b) => gap(a.from) - gap(b.from))[0];
+  const place = drag.allows("via") && nearest(moment.via.map((from, at) => ({ what: "via", step: at + 1, from })));
+  if (place || addsVia) return place || null;
   if (drag.allows("target") && moment.target && gap(moment.target) < reach) return { what: "target", from: moment.target };
   if (drag.allows("plan")) {
     const onPlan = (share, part, through) => {
       const step = clamp(Math.round(share * plans.steps), 0, plans.steps - 1);
       const { position, frames } = stanceOn(plans, share);
-      const ahead = through ?? subtract(...[0.2, -0.2].map((more) => along(plans.path, clamp(share + more, 0, 1))));
+      const ahead = through ?? subtract(...[1, -1].map((way) => along(plans.path, clamp(share + way * (moment.isOnRoute ? 0.03 : 0.2), 0, 1))));
       return { what: "plan", step, name: scene.parts[part] ?? "", from: frames[part]?.slice(0, 3) ?? position, ahead };
     };
     const ofGhost = moment.ghost ? [undefined, ...scene.handles].map((part) => onPlan(moment.ghost.share, part)) : [];

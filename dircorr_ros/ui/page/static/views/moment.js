@@ -88,14 +88,16 @@ export class Moments {
     const path = this.#plan.toward(planned, now, Boolean(held) || this.#wasDragged);
     this.#wasDragged = Boolean(held);
     const pose = this.#robot.toward(this.#poseNow(), now);
-    const { start, target } = this.task;
+    const { start, target, via = NONE, on_route: isOnRoute = false } = this.task;
     const objects = keep("objects", moved, this.state.objects, held?.what === "object" ? held : null, held?.what === "object" && held.to);
-    const places = [...(plans?.path ?? []), ...[start, target].filter(Boolean), ...(this.#pose ? [this.#pose.position] : [])];
+    const places = [...(plans?.path ?? []), ...[start, target].filter(Boolean), ...via, ...(this.#pose ? [this.#pose.position] : [])];
     const bounds = byValue("bounds", rounded(roomOf(scene, places), this.size / 40));
     const busiest = takesTargets(lesson) && scene.fence ? null : busiestOf(scene, places, this.state.objects, plans);
     const focus = byValue("focus", busiest ? rounded(busiest, this.size / 40) : bounds);
     const isWatched = robot?.running && robot.plan_id === plans?.id;
     const share = isWatched ? robot.progress : ghost;
+    const pressedAt = share ?? (robot?.plan_to_correct ? robot.progress : 0);
+    const heading = isOnRoute ? motion?.headings?.[Math.round(pressedAt * (motion.headings.length - 1))] : undefined;
     const isFinal = !lesson?.learns_rules || lesson.has_asked_all;
     return {
       bounds,
@@ -103,6 +105,8 @@ export class Moments {
       objects,
       start: byValue("start", start),
       target: held?.what === "target" ? held.to : byValue("target", target),
+      via: byValue("via", held?.what === "via" && !held.name ? via.with(held.step - 1, held.to) : via),
+      isOnRoute,
       tasks: byValue("tasks", lesson?.tasks.length > 1 && !lesson.taught && !lesson.learns_rules ? lesson.tasks : []),
       path,
       isDraft: Boolean(draft),
@@ -113,7 +117,7 @@ export class Moments {
       ups: byValue("ups", marks?.rules.some(({ unit }) => unit === "rad") ? motion?.ups : null),
       earlier: byValue("earlier", draft ? [plans.path] : (plans?.earlier.slice(switches.single ? 0 : -1) ?? [])),
       fan: switches.single ? fan : NONE,
-      band: plans && !draft && !this.#plan.moving(now) ? keep("band", bandOf, planned, fan) : null,
+      band: plans && !draft && !this.#plan.moving(now) ? keep("band", bandOf, planned, fan, isOnRoute) : null,
       judged: Boolean(switches.judged),
       pose,
       ghost: ghost !== null && motion ? keep("ghost", ghostOn, motion, ghost, scene.kind) : null,
@@ -122,7 +126,7 @@ export class Moments {
       presses: byValue("presses", lesson?.learns_rules ? presses.filter((press) => press.task === plans?.task) : presses),
       ripple: Math.min(1, this.#ripple(now)),
       keys: lesson?.taught ? NONE : scene.keys,
-      pushes: this.state.pose.pushes,
+      pushes: keep("pushes", turned, this.state.pose.pushes, scene.keys, heading),
     };
   }
 
@@ -162,6 +166,12 @@ export class Moments {
 
 function ghostOn(motion, share, kind) {
   return { ...stanceOn(motion, share), share, heading: (kind === "rover" && course(motion.path, share)) || 0, isPreview: true };
+}
+
+/** On a route, the keys that have a `turn` push by the robot's heading. */
+function turned(pushes, keys, heading) {
+  const own = (turn) => ({ arrow: [Math.cos(heading + turn), Math.sin(heading + turn), 0], turn });
+  return heading === undefined ? pushes : pushes.map((push, at) => (keys[at].turn === null ? push : own(keys[at].turn)));
 }
 
 function gaugeOn({ ups, speeds }, share) {

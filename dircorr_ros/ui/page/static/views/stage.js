@@ -42,7 +42,12 @@ export class Stage {
       this.#aimed = place;
       redraw();
     };
-    this.settleClick = makeAimable(this.views, () => (takesTargets(state.lesson) ? this.moments.task.target : null), aim, send);
+    const present = () => {
+      const { start, target, via = [] } = this.moments.task;
+      return state.addsVia ? (via.at(-1) ?? start) : takesTargets(state.lesson) ? target : null;
+    };
+    const click = (place) => (state.addsVia ? drag.tap({ what: "via", name: "add", from: place }) : send(place));
+    this.settleClick = makeAimable(this.views, present, aim, click);
     const resizes = new ResizeObserver(redraw);
     for (const { canvas } of this.views) resizes.observe(canvas);
   }
@@ -75,7 +80,7 @@ export class Stage {
       hovered: held ? null : this.#hovered,
       mayPull,
       isCorrectable: this.state.ghost !== null || Boolean(this.state.robot?.plan_to_correct),
-      invites: mayPull && !held && !lesson.presses && !lesson.learns_rules && !lesson.success && this.state.ghost === null,
+      invites: mayPull && !held && !this.state.addsVia && !lesson.presses && !lesson.learns_rules && !lesson.success && this.state.ghost === null,
     };
   }
 }
