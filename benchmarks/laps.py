@@ -124,9 +124,7 @@ def main() -> None:
         refused = sum(result.refused for each in results.values() for result in each)
         print(f"\nThe bridge's plan check refuses {refused} of the plans that pass.\n", flush=True)
         plans = [(seed, plan) for seed, each in lessons.items() for result, plan in each[:2] if result.passed]
-        print(
-            "| Drone | Completed | Contacts | Least gap | RMS | Worst lap's RMS | Between laps |"
-        )
+        print("| Drone | Completed | Contacts | Least gap | RMS | Worst lap's RMS | Between laps |")
         for drone in () if args.no_flights else ("mambo", "crazyflie"):
             flights = list(pool.map(flown, repeat(drone), *zip(*plans, strict=True)))
             squares, gaps = [each.squared_error for each in flights], [each.clearance for each in flights]

@@ -77,7 +77,7 @@ def row(title: str, lessons: list[list[Result]]) -> str:
     for results in zip(*lessons, strict=True):
         flights = [result.flights for result in results if result.passed]
         cells.append(f"{len(flights)}/{len(results)}" + (f" in {mean(flights):.1f}" if flights else ""))
-    return f"| {title} | {' | '.join(cells)} |"
+    return f"| {title} | {' | '.join(cells)} |" + " |" * (len(TEACHERS) - len(cells))
 
 
 def main() -> None:

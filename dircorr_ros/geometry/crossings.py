@@ -39,19 +39,20 @@ def _crossings(world: World, gate: Gate, path: Matrix) -> list[Crossing]:
     share = local[before, :1] / (local[before, :1] - local[before + 1, :1])
     offsets = local[before, 1:] + share * (local[before + 1, 1:] - local[before, 1:])
     excess = np.abs(offsets) - (gate.half_opening - max(world.margin, world.radius))
-    faults = _faults(world, gate, local, before, (np.abs(offsets) < gate.half_opening + gate.bar).all(axis=1))
+    faults = _faults(world, gate, local, before, offsets)
     return [
         Crossing(int(sample), offsets[at], excess[at], bool(local[sample, 0] < 0), faults[at])
         for at, sample in enumerate(before)
     ]
 
 
-def _faults(world: World, gate: Gate, local: Matrix, before: np.ndarray, is_within: np.ndarray) -> list[str]:
+def _faults(world: World, gate: Gate, local: Matrix, before: np.ndarray, offsets: Matrix) -> list[str]:
     """Say for each crossing why the path does not go in at one side and leave by the other, if it does not.
 
     One that returns through the frame must first get as far from the centre as the opening's diagonal.
     """
     faults, sides = [""] * len(before), np.split(local, before + 1)
+    is_within = [(np.abs(offset) < gate.half_opening + gate.bar).all() for offset in offsets]
     for at in range(len(before) - 1):
         is_near = np.linalg.norm(sides[at + 1], axis=1).max() < np.hypot(gate.width, gate.height)
         if is_within[at] and is_within[at + 1] and is_near and not faults[at]:

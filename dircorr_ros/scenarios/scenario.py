@@ -192,6 +192,7 @@ class Scenario:
         """This is what the planner and the learner get to see of the scenario's own task."""
         if self._is_to_be_taught and not self.has_lesson and (fault := self.robot.too_large(self.steps)):
             raise self.spec.entry.fields()["robot"].error(fault)
+        _ = self.builder.controls  # Faulty keys are refused with the rest of the model.
         return self.builder.problem_for(self.own)
 
     @property

@@ -58,7 +58,7 @@ def tangle():
         ),
     }
     motion = np.linspace([-1.2, 0.5, 0.0], [1.3, 2.1, 0.1], 7)
-    return Contacts(ArmBody(Chain("base", joints, radius=0.04)), objects, 0.01, np.zeros((2, 3))), motion
+    return Contacts(ArmBody(Chain("base", joints, radius=0.04)), objects, 0.01, np.zeros((2, 3)), 0.0), motion
 
 
 @pytest.mark.slow
@@ -184,7 +184,8 @@ def test_a_hurried_search_that_gives_up_changes_no_plan(room, monkeypatch):
     def planned(*hurried):
         scenario = load_scenario(room(objects={"wall": WALL}))
         weights, problem = scenario.plain_weights, scenario.problem_for(scenario.own)
-        monkeypatch.setattr(Avoidance.of(problem), "_ways", Ways())  # A drone's problem has searched already.
+        avoidance = Avoidance.of(problem)
+        monkeypatch.setattr(avoidance, "_ways", Ways(avoidance.straight))  # It has searched already.
         found = []
         for effort in hurried:
             monkeypatch.setattr(solver, "_HURRIED", effort)

@@ -136,7 +136,7 @@ def test_a_place_for_the_hand_keeps_the_cup_upright_if_a_rule_asks_for_that(arm)
 def test_the_cost_of_rules_has_the_derivatives_of_its_values():
     rules = [{"tilt": 0.05}, {"not_over": "laptop", "distance": 0.05}, {"away_from": "vase", "distance": 0.3}]
     problem = load_scenario("cup", {"rules": rules}).problem
-    cost, states = ClearSolver(problem).cost(), problem.first_guess[0]
+    cost, states = ClearSolver(problem).cost(np.zeros(problem.n_weights)), problem.first_guess[0]
     change = np.random.default_rng(0).normal(size=states.shape) * np.repeat([1e-6, 0], 6)
     both = np.hstack([change[:-1, :6], change[1:, :6]])
 

@@ -60,7 +60,7 @@ def test_a_new_room_begins_straight_and_a_press_to_the_left_does_not_lift_it(lea
 @pytest.mark.slow
 def test_each_kind_of_room_is_taught_by_each_teacher_to_a_plan_that_may_be_flown(kind):
     results = rooms.in_room(kind, 500)
-    assert [(result.passed, result.refused) for result in results] == [(True, False)] * 3
+    assert [(result.passed, result.refused) for result in results] == [(True, False)] * len(rooms.TEACHERS)
 
 
 @pytest.mark.slow

@@ -9,7 +9,17 @@ from dircorr_ros import InputError, load_scenario
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.storage.lesson_file import read_lesson
-from dircorr_ros.teaching.storage.records import TYPES, Approved, Edited, Header, Pressed, Reread, Switched
+from dircorr_ros.teaching.storage.records import (
+    TYPES,
+    Approved,
+    Edited,
+    Header,
+    Pressed,
+    Relaid,
+    Reread,
+    Rerouted,
+    Switched,
+)
 from dircorr_ros.teaching.teachers.simulated import GradientTeacher
 
 PENDULUM = load_scenario("pendulum")
@@ -91,7 +101,7 @@ def test_another_scenario_or_learner_is_refused(path, scenario, learner, message
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda text: text.replace('"format":3', '"format":5'), "has lesson format 5"),
+        (lambda text: text.replace('"format":3', '"format":6'), "has lesson format 6"),
         (
             lambda text: "\n".join(
                 json.dumps(json.loads(line), sort_keys=True) for line in text.splitlines()
@@ -150,7 +160,7 @@ def read_whole(path):
     header, records = read_lesson(path)
     since = {
         "plan": {"task": 1, "motion": "", "dt": 0.0, "unpaced": ""},
-        "task": {"objects": "", "made_up": False},
+        "task": {"objects": "", "made_up": False, "via": []},
         "press": {"task": 1, "to": [], "link": "", "weights": [], "cuts": [], "passed_over": []},
         "end": {"successes": [], "verdicts": [], "motions": [], "belief": ""},
         "update": {"belief": "", "rules": None, "sureness": []},
@@ -174,7 +184,8 @@ def test_a_released_lesson_of_format_1_opens_whole_and_goes_on(stored):
     """The fixture is what users have stored. Never regenerate it."""
     path = stored(1)
     lines, records = read_whole(path)
-    assert {type(record) for record in records} == set(TYPES) - {Header, Reread, Switched, Approved, Edited}
+    later = {Reread, Switched, Approved, Edited, Rerouted, Relaid}
+    assert {type(record) for record in records} == set(TYPES) - {Header, *later}
 
     for scenario in (load_scenario(path), load_scenario("mambo_gate")):
         with LessonEngine(scenario, path=path) as lesson:
