@@ -90,6 +90,9 @@ class Planner:
         if found := solver.solve(weights, guess) or solver.solve_gradually(weights, guess):
             return found
         if not (problem.objects or problem.rules_of_way or problem.robot.avoids_itself):
+            for nearby in _perturbed(guess):  # A car that must turn on the spot may stand on a saddle point.
+                if found := solver.solve(weights, nearby):
+                    return found
             raise SolveError("no plan was found for these weights that follows the route.")
         raise SolveError(
             "no plan was found for these weights that keeps clear of the objects and of the robot itself"

@@ -315,7 +315,7 @@ class LessonEngine:
 
     def restart(self) -> None:
         """After learning on the fly, plan the same guess from the start."""
-        self._add_stations(routes.crowding(self.scenario, self.history))
+        self._add_stations(self._crowding())
         self.record(records.Replanned(self.weights.tolist(), "from the start"))
 
     def press(
@@ -392,7 +392,7 @@ class LessonEngine:
                 kept = plan.states[: replan_from + 1], plan.inputs[:replan_from]
             seconds, crowding = (
                 self._seconds,
-                [] if replan_from else routes.crowding(self.scenario, self.history),
+                [] if replan_from else self._crowding(),
             )
             self._add_stations(crowding)
             updated, belief = self.weight_tutor.updated(self.iteration, seconds)
@@ -402,6 +402,10 @@ class LessonEngine:
                 self._become_a_route()
                 self._add_stations(crowding)
         return self.weights
+
+    def _crowding(self) -> list[float]:
+        """Any other learner keeps the weights that it began with, so that learners can be compared."""
+        return routes.crowding(self.scenario, self.history) if self.header.learner in ("robust", RULES) else []
 
     def _add_stations(self, times: list[float]) -> None:
         if (

@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from dircorr_ros.arrays import Vector
+from dircorr_ros.arrays import Matrix, Vector, rows_at
 from dircorr_ros.errors import NoWayError, SolveError
 from dircorr_ros.planning.avoidance.contacts import between
 from dircorr_ros.planning.avoidance.further_costs import ContactCost, TrackingCost
@@ -123,15 +123,33 @@ class ClearSolver:
 
     def _guess(self, given: Vector, way: Legs, guide: Guide | None, is_straight: bool) -> Motion:
         """Return a motion that follows a way, whatever it meets."""
-        problem = self._problem
+        problem, guess = self._problem, self._problem.first_guess
         if is_straight and not problem.via and self._arrives(problem.first_guess):
             return problem.first_guess
         if guide is None:
             tracking = TrackingCost.along(problem, way.corners)
         else:  # Only a robot that is one ball can follow the smooth route itself, and only the legs are free.
             is_smooth = is_straight and not problem.robot.joint_names
-            tracking = TrackingCost(problem, (guide.rows[:, :3] if is_smooth else guide.configurations)[1:])
-        return self._ddp.attempt(given, problem.first_guess, tracking, _ROUGH).motion
+            wanted = (guide.rows[:, :3] if is_smooth else guide.configurations)[1:]
+            tracking, guess = TrackingCost(problem, wanted), self._lead_in(given, wanted, len(way.corners))
+        return self._ddp.attempt(given, guess, tracking, _ROUGH).motion
+
+    def _lead_in(self, given: Vector, wanted: Matrix, corners: int) -> Motion:
+        """Return a motion from which a user's robot can follow the positions ``wanted`` (steps, 3).
+
+        From rest, a car would take a bend in reverse, and a linkage would wind up. So a car follows more and
+        more of the route, and a linkage begins with its own way to the target.
+        """
+        problem, motion = self._problem, self._problem.first_guess
+        if problem.robot.flown or problem.robot.joint_names:
+            return motion
+        if problem.model.joints is not None:
+            unguided = ContactCost(problem, np.zeros((problem.steps, problem.reference.numel())), has_wall=False)
+            return self._ddp.attempt(given, motion, unguided, _ROUGH).motion
+        for share in np.linspace(0, 1, 2 * corners, endpoint=False)[1:]:
+            so_far = TrackingCost(problem, rows_at(share * np.arange(problem.steps), wanted))
+            motion = self._ddp.attempt(given, motion, so_far, _ROUGH).motion
+        return motion
 
     def _settled(self, given: Vector, guess: Motion, guide: Guide | None) -> Attempt:
         """Solve with the cushions alone, which is quick from afar, and then with the walls too."""
