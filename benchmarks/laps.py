@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import argparse
 import math
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise, repeat
@@ -67,26 +68,37 @@ def taught(seed: int) -> list[tuple[Result, Trajectory]]:
 
 
 def flown(drone: str, seed: int, plan: Trajectory) -> Flight:
-    """Fly the lap with the real bridge, and then ask for it again."""
-    room, builds = lap(seed), DRONES[drone].usual
+    """Stop or land at a random moment of the lap. Then go back, fly all of it, and begin another."""
+    room, builds, rng = (
+        lap(seed),
+        DRONES[drone].usual,
+        np.random.default_rng([seed, int(plan.path.std() * 1e6)]),
+    )
     scenario = load_scenario("drone_room", room)
     rig = DRONES[drone].rig(scenario.world, scenario.limits, plan.path[0], builds[seed % len(builds)], seed)
-    rig.fly(plan)
     everywhere, on_lap, wanted = [], [], []
-    while not rig.status.ready:
-        rig.step()
-        everywhere.append(rig.drone.body.position)
-        if rig.status.running and (run := rig.driver.pilot.run):
-            on_lap.append(everywhere[-1])
-            wanted.append(run.step(rig.now))
-    ended, ran_to_end = rig.now, rig.status.ran_to_end
+
+    def fly_until(is_over: Callable[[], bool]) -> None:
+        while not (is_over() or rig.status.ready):
+            rig.step()
+            everywhere.append(rig.drone.body.position)
+            if rig.status.running and (run := rig.driver.pilot.run):
+                on_lap.append(everywhere[-1])
+                wanted.append(run.step(rig.now))
+
     rig.fly(plan)
-    while not (rig.status.running or rig.status.ready):
-        rig.step()
-        everywhere.append(rig.drone.body.position)
-    errors = np.array(on_lap) - rows_at(np.array(wanted), plan.path)
+    share = rng.uniform(0.02, 0.98)
+    fly_until(lambda: rig.status.running and rig.status.progress >= share)
+    rig.befall(str(rng.choice(["stop", "land"])))
+    fly_until(lambda: False)
+    del on_lap[:], wanted[:]
+    rig.fly(plan)
+    fly_until(lambda: False)
+    ended, passes = rig.now, rig.status.ran_to_end and goes_through(room, np.array(on_lap))
+    errors = np.reshape(on_lap, (-1, 3)) - rows_at(np.array(wanted), plan.path)
+    rig.fly(plan)
+    fly_until(lambda: rig.status.running)
     clearance = float(scenario.world.clearance(np.array(everywhere)).min())
-    passes = ran_to_end and goes_through(room, np.array(on_lap))
     return Flight(float((errors**2).sum(axis=1).mean()), clearance, passes, rig.now - ended)
 
 

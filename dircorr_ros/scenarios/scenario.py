@@ -41,6 +41,7 @@ from dircorr_ros.scenarios.spec import AUTO, MAX_UPDATES, ScenarioSpec
 from dircorr_ros.scenarios.tasks import (
     check_positions,
     check_via,
+    impassable,
     misplaced,
     read_steps,
     read_tasks,
@@ -264,9 +265,10 @@ class Scenario:
 
     def with_via(self, task: TaskEndpoints, via: Sequence[Numbers]) -> TaskEndpoints:
         """Return the task with other places to pass, or refuse them."""
-        entry = Entry.of(via, "the task", "via")
-        if (places := read_via(entry)) != task.via:
-            check_via(entry, self.robot, self.world_for(task))
+        places = read_via(Entry.of(via, "the task", "via"))
+        for place in (each for each in places if each not in task.via):
+            if fault := impassable(np.array(place), self.robot, self.world_for(task)):
+                raise InputError(f"the place {in_brackets(place)} {fault}")
         return replace(task, via=places)
 
     def target_at(

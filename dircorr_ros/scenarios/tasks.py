@@ -82,14 +82,14 @@ def check_via(entry: Entry, robot: Robot, world: World) -> None:
     for item, place in zip(entry.items(), read_via(entry), strict=True):
         if robot.moves and robot.moves[2]:
             item.numbers(3)
-        if fault := robot.cannot_pass(np.array(place)) or _known_fault(np.array(place), world):
+        if fault := impassable(np.array(place), robot, world):
             raise item.error(f"has the place {in_brackets(place)}, which {fault}")
 
 
-def _known_fault(place: Vector, world: World) -> str:
-    """Gates and obstacles are no fault, as presses bend the route past them."""
+def impassable(place: Vector, robot: Robot, world: World) -> str:
+    """Say why no route can pass ``place`` (3,). A gate or an obstacle is no reason, as presses avoid those."""
     inside = (f"lies in {name}" for name, shape in world.objects.items() if shape.distance(place) < 0)
-    return misplaced(place, World(fence=world.fence)) or next(inside, "")
+    return robot.cannot_pass(place) or misplaced(place, World(fence=world.fence)) or next(inside, "")
 
 
 def misplaced(position: Vector, world: World, body: Sweep | None = None) -> str:

@@ -405,7 +405,9 @@ class LessonEngine:
 
     def _crowding(self) -> list[float]:
         """Any other learner keeps the weights that it began with, so that learners can be compared."""
-        return routes.crowding(self.scenario, self.history) if self.header.learner in ("robust", RULES) else []
+        return (
+            routes.crowding(self.scenario, self.history) if self.header.learner in ("robust", RULES) else []
+        )
 
     def _add_stations(self, times: list[float]) -> None:
         if (

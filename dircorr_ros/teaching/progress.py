@@ -66,7 +66,8 @@ def progress(lesson: LessonEngine) -> Progress:
     if lesson.history.is_dragged:  # A drag says for itself what has held it back.
         return Progress(ranges, samples, doubts, Advice())
 
-    since_widening = np.array([guess.weights for guess in guesses if guess.bounds is bounds])
+    rerouted = max((at for at, guess in enumerate(guesses) if guess.former_via), default=0)
+    since_widening = np.array([guess.weights for guess in guesses[rerouted:] if guess.bounds is bounds])
     push = np.array(presses[-1].evidence[:-1]) if presses else np.zeros_like(bounds.width)
     names = None if scenario.automatic else scenario.feature_names
     advice = advise(names, since_widening, push, bounds, ranges, scenario.spec.tolerance)

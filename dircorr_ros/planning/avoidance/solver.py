@@ -144,7 +144,9 @@ class ClearSolver:
         if problem.robot.flown or problem.robot.joint_names:
             return motion
         if problem.model.joints is not None:
-            unguided = ContactCost(problem, np.zeros((problem.steps, problem.reference.numel())), has_wall=False)
+            unguided = ContactCost(
+                problem, np.zeros((problem.steps, problem.reference.numel())), has_wall=False
+            )
             return self._ddp.attempt(given, motion, unguided, _ROUGH).motion
         for share in np.linspace(0, 1, 2 * corners, endpoint=False)[1:]:
             so_far = TrackingCost(problem, rows_at(share * np.arange(problem.steps), wanted))

@@ -33,7 +33,7 @@ export function drawMarks(painter, scene, moment, size) {
 
 function drawCompass(painter, scene, { keys, pushes, pose, ghost, isOnRoute, isCorrectable }, [width, height]) {
   const { camera, small } = painter;
-  if (isOnRoute && !scene.planar && (ghost ?? pose) && (isCorrectable || !small)) {
+  if (isOnRoute && !scene.planar && (ghost ?? pose) && isCorrectable) {
     const sideways = pushes.map((push) => (Math.abs(Math.cos(push.turn)) < 0.1 ? push : { arrow: [0, 0, 0] }));
     drawKeys(painter, keys, sideways, null, camera.project((ghost ?? pose).position), small ? 4 : 12);
   }

@@ -92,7 +92,7 @@ export class Moments {
     const objects = keep("objects", moved, this.state.objects, held?.what === "object" ? held : null, held?.what === "object" && held.to);
     const places = [...(plans?.path ?? []), ...[start, target].filter(Boolean), ...via, ...(this.#pose ? [this.#pose.position] : [])];
     const bounds = byValue("bounds", rounded(roomOf(scene, places), this.size / 40));
-    const busiest = takesTargets(lesson) && scene.fence ? null : busiestOf(scene, places, this.state.objects, plans);
+    const busiest = (takesTargets(lesson) || this.state.addsVia) && scene.fence ? null : busiestOf(scene, places, this.state.objects, plans);
     const focus = byValue("focus", busiest ? rounded(busiest, this.size / 40) : bounds);
     const isWatched = robot?.running && robot.plan_id === plans?.id;
     const share = isWatched ? robot.progress : ghost;
