@@ -48,7 +48,7 @@ def taught(count: int, gap: float, is_route: bool, adds_stations: bool, seed: in
     scenario = load_scenario("drone_room", gates_in_a_row(count, gap, is_route, seed))
     if adds_stations:
         return taught_by_each(scenario, seed)
-    with patch("dircorr_ros.teaching.routes.crowding", return_value=[]):
+    with patch("dircorr_ros.teaching.route_tutor.crowded", return_value=[]):
         return taught_by_each(scenario, seed)
 
 

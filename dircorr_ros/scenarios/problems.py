@@ -8,17 +8,13 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
-import numpy as np
-
 from dircorr_ros.costs.station import Pull
 from dircorr_ros.costs.term import CostTerm
-from dircorr_ros.errors import InputError, SolveError, suggest
+from dircorr_ros.errors import InputError, suggest
 from dircorr_ros.geometry.objects import changed
 from dircorr_ros.geometry.world import Objects
 from dircorr_ros.keys import check_key
-from dircorr_ros.learning.learners import RULES
 from dircorr_ros.model import Model
-from dircorr_ros.planning.avoidance.solver import ClearSolver
 from dircorr_ros.planning.avoidance.task import Avoidance
 from dircorr_ros.planning.causes import check_derivatives
 from dircorr_ros.planning.integration import integrated, substeps_needed
@@ -31,7 +27,7 @@ from dircorr_ros.rules.settings import RuleReader, Rules
 from dircorr_ros.scenarios.anchors import anchored
 from dircorr_ros.scenarios.automatic import Recipe, unpulled_weights, with_goal
 from dircorr_ros.scenarios.spec import MAX_STEPS, MAX_TASKS, Feature, ScenarioSpec
-from dircorr_ros.scenarios.stations import leaves_the_line, with_stations
+from dircorr_ros.scenarios.stations import with_stations
 from dircorr_ros.symbolic.expressions import column
 
 
@@ -71,7 +67,7 @@ class ProblemBuilder:
     @cached_property
     def bare(self) -> Problem:
         """This is the own task's problem with no objects, for those who need only its model and its shape."""
-        return self._base(any(task.via for task in self._tasks) or self._lists_only_pulls)
+        return self._base(self._has_only_routes)
 
     @cached_property
     def controls(self) -> Controls:
@@ -85,28 +81,12 @@ class ProblemBuilder:
         return controls
 
     @cached_property
-    def _lists_only_pulls(self) -> bool:
-        automatic = [each.term for each in self._spec.features or () if each.term.is_automatic]
-        return bool(automatic) and all(isinstance(term, Pull) for term in automatic)
-
-    @cached_property
     def _has_only_routes(self) -> bool:
         """Then a task with no via is on a route too: the way that the planner finds for it."""
-        if self._spec.features is not None:
-            return self._lists_only_pulls
-        return any(task.via for task in self._tasks) or self._own_way_leaves_the_line()
-
-    def _own_way_leaves_the_line(self) -> bool:
-        """A lesson of rules has no use for stations, and its keys stay the room's."""
-        if self._spec.learner == RULES or not (problem := self._problem(self._own, False)).avoids:
-            return False
-        if not problem.objects:
-            return leaves_the_line(problem.path(problem.first_guess[0]))
-        try:
-            weights = (self.unpulled_weights().get(name, 0.0) for name in problem.feature_names)
-            return leaves_the_line(problem.path(ClearSolver(problem).untaught(np.array([*weights]))[0]))
-        except SolveError:  # The planner says why there is no way.
-            return False
+        if self._spec.features is None:
+            return any(task.via for task in self._tasks)
+        automatic = [each.term for each in self._spec.features if each.term.is_automatic]
+        return bool(automatic) and all(isinstance(term, Pull) for term in automatic)
 
     def on_route(self, task: TaskEndpoints) -> bool:
         return bool(task.via) or self._has_only_routes
@@ -129,16 +109,20 @@ class ProblemBuilder:
         self, tasks: Iterable[TaskEndpoints], features: Sequence[Feature], taught: Iterable[str] = ()
     ) -> tuple[Feature, ...]:
         """Return ``features`` with the pulls that the tasks' routes need, and those that were ``taught``."""
-        return with_stations(
-            features, [self._problem(each, True) for each in tasks if self.on_route(each)], taught
-        )
+        return with_stations(features, [self._problem(each, True) for each in tasks], taught)
 
     def with_features(self, spec: ScenarioSpec) -> ProblemBuilder:
         """Return the builder for a spec that differs only in its pulls. It shares all that was compiled."""
         assert spec.features is not None
         twin = copy(self)
-        vars(twin).pop("features", None)
-        twin._spec, twin._fields, twin._has_only_routes = spec, spec.entry.fields(), self._has_only_routes
+        for name in ("features", "_has_only_routes"):
+            vars(twin).pop(name, None)
+        twin._spec, twin._fields = spec, spec.entry.fields()
+        if (
+            twin._has_only_routes
+        ):  # The line's own problem would have to be built again, and is of no more use.
+            twin._bases = {key: problem for key, problem in self._bases.items() if problem.on_route}
+            twin._others = {key: problem for key, problem in self._others.items() if problem.on_route}
         twin._take_terms(spec.features)
         return twin
 
@@ -250,15 +234,16 @@ class ProblemBuilder:
             return Recipe(self._robot, model, self._spec.dt, self._steps)
 
     def _with_listed_features(self, on_route: bool) -> Problem:
-        """Automatic features have only effort, until the stations are laid."""
-        model, listed = self._own_model(), self._spec.features or ()
-        terms = {each.name: each.term for each in listed} or {
-            "effort": self._spec.cost_versions["product"]("effort")
-        }
+        """A route's automatic features are only effort, until the stations are laid."""
+        model, terms = (
+            self._own_model(),
+            self._terms or {each.name: each.term for each in self._spec.features or ()},
+        )
+        if not terms:
+            effort = {"effort": self._spec.cost_versions["product"]("effort")}
+            terms = effort if self._has_only_routes else self._recipe.terms
         try:
-            problem = self._build(
-                *self._with_its_goal(model, self._steps, self._terms or terms, on_route), on_route
-            )
+            problem = self._build(*self._with_its_goal(model, self._steps, terms, on_route), on_route)
             if self.runs_own_code:
                 check_derivatives(problem)
             return problem

@@ -16,7 +16,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.errors import InputError
 from dircorr_ros.files.entries import Entry, plain
-from dircorr_ros.geometry.objects import as_settings, changed, read_changes
+from dircorr_ros.geometry.objects import as_settings, read_changes
 from dircorr_ros.geometry.shapes import Quaternion
 from dircorr_ros.geometry.verdict import UNJUDGED, Verdict, judge
 from dircorr_ros.geometry.world import World
@@ -45,7 +45,6 @@ from dircorr_ros.scenarios.tasks import (
     misplaced,
     read_steps,
     read_tasks,
-    written_via,
 )
 from dircorr_ros.scenarios.world_settings import world_settings
 
@@ -91,10 +90,7 @@ class Scenario:
         self.steps = read_steps(spec, self.robot, self.own)
         if self.robot.tasks_are_positions:
             check_positions(spec)
-        for entry, task in written_via(resolved, self.own, self.tasks):
-            check_via(
-                entry, self.robot, replace(self.world, objects=changed(self.world.objects, task.objects))
-            )
+        check_via(resolved, self.robot, self.world)
         self.rule_reader = self._rule_reader()
         self.builder = ProblemBuilder(spec, self.robot, self.own, self.tasks, self.steps, self.rule_reader)
         self.rules = self.builder.rules
@@ -267,7 +263,7 @@ class Scenario:
         """Return the task with other places to pass, or refuse them."""
         places = read_via(Entry.of(via, "the task", "via"))
         for place in (each for each in places if each not in task.via):
-            if fault := impassable(np.array(place), self.robot, self.world_for(task)):
+            if fault := impassable(np.array(place), self.robot, self.world):
                 raise InputError(f"the place {in_brackets(place)} {fault}")
         return replace(task, via=places)
 

@@ -66,30 +66,19 @@ def check_positions(spec: ScenarioSpec) -> None:
             raise entry.error(fault)
 
 
-def written_via(
-    settings: Entry, own: TaskEndpoints, tasks: list[TaskEndpoints]
-) -> list[tuple[Entry, TaskEndpoints]]:
-    """Return each setting ``via`` that is written, with its task."""
+def check_via(settings: Entry, robot: Robot, world: World) -> None:
+    """Refuse any place of a setting ``via`` that the robot knows it cannot pass."""
     fields = settings.fields()
-    groups = [fields, *(task_fields(fields["tasks"]) if "tasks" in fields else ())]
-    return [
-        (group["via"], task) for group, task in zip(groups, [own, *tasks], strict=False) if "via" in group
-    ]
-
-
-def check_via(entry: Entry, robot: Robot, world: World) -> None:
-    """Refuse a place of the setting ``via`` that the robot knows it cannot pass."""
-    for item, place in zip(entry.items(), read_via(entry), strict=True):
-        if robot.moves and robot.moves[2]:
-            item.numbers(3)
-        if fault := impassable(np.array(place), robot, world):
-            raise item.error(f"has the place {in_brackets(place)}, which {fault}")
+    for group in (fields, *(task_fields(fields["tasks"]) if "tasks" in fields else ())):
+        for item in group["via"].items() if "via" in group else ():
+            place = np.array(item.numbers(3) if robot.moves and robot.moves[2] else item.point())
+            if fault := impassable(place, robot, world):
+                raise item.error(f"has the place {in_brackets(place)}, which {fault}")
 
 
 def impassable(place: Vector, robot: Robot, world: World) -> str:
-    """Say why no route can pass ``place`` (3,). A gate or an obstacle is no reason, as presses avoid those."""
-    inside = (f"lies in {name}" for name, shape in world.objects.items() if shape.distance(place) < 0)
-    return robot.cannot_pass(place) or misplaced(place, World(fence=world.fence)) or next(inside, "")
+    """Say why no route can pass ``place`` (3,). It gives way to an object, and presses see to obstacles."""
+    return robot.cannot_pass(place) or misplaced(place, World(fence=world.fence))
 
 
 def misplaced(position: Vector, world: World, body: Sweep | None = None) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -21,20 +20,18 @@ from dircorr_ros.learning.bounds import Bounds
 from dircorr_ros.learning.learners import RULES, LearnerChoice, own_learner
 from dircorr_ros.planning.avoidance.solver import ClearSolver
 from dircorr_ros.planning.plan import Motion, Plan
-from dircorr_ros.planning.planner import Planner
 from dircorr_ros.planning.problem import Problem
 from dircorr_ros.robots.task import Numbers, TaskEndpoints
 from dircorr_ros.rules.settings import Rules
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching import routes
 from dircorr_ros.teaching.bursts import Bursts, counts_bursts
 from dircorr_ros.teaching.drag import Drag, Grip, Pull
 from dircorr_ros.teaching.press_checks import checked_push, checked_step, why_not_online
 from dircorr_ros.teaching.resume import new_header, objects_put_back, resume
+from dircorr_ros.teaching.route_tutor import RouteTutor
 from dircorr_ros.teaching.rules.tutor import RuleTutor
 from dircorr_ros.teaching.standings import Standings
 from dircorr_ros.teaching.storage import records
-from dircorr_ros.teaching.storage.columns import Columns
 from dircorr_ros.teaching.storage.history import History
 from dircorr_ros.teaching.storage.lesson_file import LessonFile
 from dircorr_ros.teaching.storage.replay import motion_of, plan_record
@@ -68,15 +65,15 @@ class LessonEngine:
         self.verdict = UNJUDGED  # on that plan
         self.kept: Motion | None = None  # how it must begin, when learning on the fly
         self._seconds = 0.0  # of work on this iteration
-        self._retreats = 0
+        self._retreats, self._simulated = 0, simulated
         self._file = None if path is None else LessonFile(user_path(path), durable)
         try:
-            self._open(learner, seed, teacher, simulated)
+            self._open(learner, seed, teacher)
         except BaseException:
             self.close()
             raise
 
-    def _open(self, learner: LearnerChoice, seed: int, teacher: str, simulated: bool) -> None:
+    def _open(self, learner: LearnerChoice, seed: int, teacher: str) -> None:
         file = self._file
         own_learner(learner or self.scenario.spec.learner)  # One that is no learner is refused first.
         if file and file.header:
@@ -88,22 +85,20 @@ class LessonEngine:
         else:
             self.header = new_header(self.scenario, learner, seed, teacher)
             self.history = History(self.scenario, self.header.learner)
-        scenario, learner = self.scenario, learner or self.header.learner
-        self._learner = learner
+        scenario, self._learner = self.scenario, learner or self.header.learner
         self._take_features(scenario)
-        self._rule_tutor = (
-            RuleTutor(scenario, self.history, self.header.seed, simulated) if learner == RULES else None
-        )
         self._recall()
         if file and not file.header:
             file.append(self.header)
         self._begin_run()
         for endpoints in scenario.tasks[len(self.history.tasks) - len(self.history.made_up) :]:
             self.set_task(len(self.history.tasks) + 1, endpoints)
-        moved, task = objects_put_back(scenario, self.history, simulated)
+        moved, task = objects_put_back(scenario, self.history, self._simulated)
         for number, endpoints in moved.items():
             self.set_task(number, endpoints)
         self.switch(task)
+        if scenario.spec.features is None and not (self.learns_rules or self.history.plans):
+            self._record_any(self.routes.along_its_way())
         self._lay_stations()
         wanted, bounds = self.scenario.bounds, self.bounds
         if not (wanted.within(bounds) or self.learns_rules):
@@ -112,10 +107,16 @@ class LessonEngine:
             )
 
     def _take_features(self, scenario: Scenario) -> None:
-        self.scenario, self._plans = scenario, TaskPlans(scenario, self.history)
+        history, seed = self.history, self.header.seed
+        self.scenario, self._plans, self.routes = (
+            scenario,
+            TaskPlans(scenario, history),
+            RouteTutor(scenario, history),
+        )
         self.standings = Standings(scenario, self._plans.solve)
-        self.weight_tutor = WeightTutor(
-            scenario, self.history, self._learner, self.header.seed, bool(self._file)
+        self.weight_tutor = WeightTutor(scenario, history, self._learner, seed, bool(self._file))
+        self._rule_tutor = (
+            RuleTutor(scenario, history, seed, self._simulated) if self._learner == RULES else None
         )
 
     def __enter__(self) -> LessonEngine:
@@ -204,38 +205,16 @@ class LessonEngine:
         task = self.scenario.with_via(self.endpoints, via)
         self.check_rerouting()
         if task != self.endpoints:
-            stations = self._stations_with(task)
-            self.record(records.Rerouted(list(map(list, task.via))))
-            if stations:
-                self.record(stations)
-
-    @property
-    def follows_routes(self) -> bool:
-        """This is true if any route can be given stations, as its features are automatic."""
-        return self.scenario.automatic and bool(self.bounds.free.any())
+            self._record_any(records.Rerouted(list(map(list, task.via))), self.routes.stations(task))
 
     def check_rerouting(self) -> None:
         self._refuse_while_presses_wait()
-        if not self.follows_routes:
-            raise InputError(
-                "this scenario lists its features, which cannot follow a route. Write features: auto in it"
-            )
-
-    def trial(self, task: TaskEndpoints) -> Plan:
-        """Return the plan that there would be, if ``task`` took the present one's place."""
-        scenario, weights = self.scenario, self.weights
-        if not self.learns_rules and (stations := self._stations_with(task)):
-            scenario = scenario.with_features(stations.features)
-            weights = Columns(self.scenario.feature_names, scenario.feature_names).weights(weights)
-        return Planner(scenario.problem_for(task)).plan(weights)
-
-    def _stations_with(self, task: TaskEndpoints) -> records.Relaid | None:
-        tasks = (task if each == self.endpoints else each for each in self.history.tasks)
-        return routes.relaid(self.scenario, self.history, tasks)
+        if not self.routes.lays_stations:
+            raise InputError("this scenario lists its features, which cannot follow a route")
 
     def _lay_stations(self) -> None:
-        if not self.learns_rules and (stations := self._stations_with(self.endpoints)):
-            self.record(stations)
+        if not self.learns_rules:
+            self._record_any(self.routes.stations())
 
     def suggest(self) -> int | None:
         asked = self.tutor.question()
@@ -315,7 +294,7 @@ class LessonEngine:
 
     def restart(self) -> None:
         """After learning on the fly, plan the same guess from the start."""
-        self._add_stations(self._crowding())
+        self._record_any(self.routes.refined(self._crowding()))
         self.record(records.Replanned(self.weights.tolist(), "from the start"))
 
     def press(
@@ -394,35 +373,21 @@ class LessonEngine:
                 self._seconds,
                 [] if replan_from else self._crowding(),
             )
-            self._add_stations(crowding)
+            self._record_any(self.routes.refined(crowding))
             updated, belief = self.weight_tutor.updated(self.iteration, seconds)
             self.record(updated, kept)
             self.weight_tutor.keep(belief)
-            if crowding and routes.can_become_a_route(self.scenario, self.endpoints):
-                self._become_a_route()
-                self._add_stations(crowding)
+            if crowding and (
+                rerouted := self.routes.as_route()
+            ):  # A route can bend more tightly than a line.
+                self.record(rerouted)
+                self._lay_stations()
+                self._record_any(self.routes.refined(crowding))
         return self.weights
 
     def _crowding(self) -> list[float]:
         """Any other learner keeps the weights that it began with, so that learners can be compared."""
-        return (
-            routes.crowding(self.scenario, self.history) if self.header.learner in ("robust", RULES) else []
-        )
-
-    def _add_stations(self, times: list[float]) -> None:
-        if (
-            times
-            and self.problem.on_route
-            and (finer := routes.refined(self.scenario, self.endpoints, times))
-        ):
-            self.record(finer)
-
-    def _become_a_route(self) -> None:
-        """Stations that go by a route's steps can bend a plan more tightly than those on a straight line."""
-        with suppress(SolveError):
-            if via := routes.via_along(self.scenario, self.endpoints, self._plans.solve(self.endpoints)):
-                self.record(records.Rerouted(via, by_itself=True))
-                self._lay_stations()
+        return self.routes.crowding() if self.header.learner in ("robust", RULES) else []
 
     def grab(self, step: int, link: str = "") -> Drag:
         """Take hold of the current plan at ``step``, by the robot's position or by one of its links."""
@@ -479,8 +444,7 @@ class LessonEngine:
             raise InputError(NOTHING_TO_TEACH)
         if self.learns_rules:
             self._refuse_while_presses_wait()
-            if stations := self._stations_with(self.endpoints):  # Rules have had no use for them.
-                self.record(stations)
+            self._record_any(self.routes.along_its_way() or self.routes.stations())  # Rules needed none.
         self._widen_to(self.bounds if self.learns_rules else wider_bounds(self.weights, self.bounds))
 
     def end(self, outcome: str) -> None:
@@ -505,6 +469,11 @@ class LessonEngine:
             self.current, self.verdict, self.kept, self._seconds = None, UNJUDGED, kept, 0.0
             if kept is None:
                 self._begin_run()
+
+    def _record_any(self, *found: records.Record | None) -> None:
+        for record in found:
+            if record:
+                self.record(record)
 
     def _begin_run(self) -> None:
         self._first_of_run, self._bursts = self.history.plan, Bursts(self.scenario.dt)

@@ -18,7 +18,6 @@ from dircorr_ros.learning.deadlock import Corrections, deadlock
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.doubts import needs_via
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.teaching import routes
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.rules.telling import rule_advice, sentences
 from dircorr_ros.teaching.storage.records import Pressed
@@ -87,7 +86,7 @@ def _lack_of_a_route(lesson: LessonEngine) -> str:
     if task.via or lesson.verdict.success or not scenario.automatic or lesson.problem.on_route:
         return ""
     cause = needs_via(scenario.world, *places.values()) if len(places) == 2 else ""
-    if not cause and lesson.iteration > _PATIENCE and routes.crowding(scenario, lesson.history):
+    if not cause and lesson.iteration > _PATIENCE and lesson.routes.crowding():
         cause = "Your presses ask for a tighter bend than a straight task can make."
     return cause and f"{cause} {ADD_VIA}"
 

@@ -118,7 +118,7 @@ class LessonHost(ABC):
 
     def solve(self, task: TaskEndpoints) -> Plan:
         """Return the plan that the planner would make for a new task."""
-        return self.lesson.trial(task)
+        return self.lesson.routes.trial(task)
 
     def move(self, task: TaskEndpoints) -> None:
         """Go on with a task whose target or object was dragged."""

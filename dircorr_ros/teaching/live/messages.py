@@ -96,7 +96,7 @@ def fixed_state(lesson: LessonEngine, limit: int) -> LessonState:
 
 def refresh_state(state: LessonState, lesson: LessonEngine, progress: Progress) -> None:
     state.names, state.features = list(lesson.scenario.feature_names), _features(lesson)
-    state.takes_via = state.taught or lesson.learns_rules or lesson.follows_routes
+    state.takes_via = state.taught or lesson.learns_rules or lesson.routes.lays_stations
     hints = lesson.scenario.controls.hints(lesson.problem.on_route) | {key: key for key in lesson.rule_keys}
     state.keys, state.key_hints, state.learns_rules = list(hints), list(hints.values()), lesson.learns_rules
     state.rules = as_text(lesson.rules) if lesson.rules or lesson.endpoints.rules or state.taught else ""

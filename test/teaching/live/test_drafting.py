@@ -137,3 +137,47 @@ def test_a_real_or_tracked_object_is_not_moved_by_a_drag(tmp_path, simulated, wh
         table.wait(1)
     draft = table.drag([0, 1, 0.75], what="object", name="plant")
     assert why in draft.hindrance and not draft.kept
+
+
+@pytest.mark.parametrize("make_host", [of_weights, of_rules, dispatching])
+def test_places_of_via_are_added_moved_and_removed_and_the_planner_follows(tmp_path, make_host):
+    def via():
+        return table.state.tasks[table.state.task - 1].via.tolist()
+
+    table = Table(tmp_path, make_host)
+    first, second, moved = [-1, -0.7, 1.2], [1, 0.7, 1.2], [1, 0.5, 1.6]
+    for place in (second, first):
+        assert table.drag(place, what="via", name="add").kept
+        table.wait(0.3)
+    assert via() == [first, second] and table.state.on_route and "its left" in table.state.key_hints
+    assert not table.drag(moved, released=False, what="via", step=2).kept and via() == [first, second]
+    draft = table.drag(moved, what="via", step=2)
+    table.wait(0.3)
+    plan = table.out.last(Trajectory)
+    assert (
+        table.state.settled
+        and gap(plan, moved) < 0.05
+        and plan.path == pytest.approx(draft.plan.path, abs=1e-3)
+    )
+    assert "outside the fence" in table.drag([0, 9, 1], what="via", step=1).hindrance
+    assert "no place 3" in table.drag(moved, what="via", step=3).hindrance
+    table.drag(first, what="via", step=1, name="remove")
+    table.wait(0.3)
+    assert via() == [moved]
+
+
+def test_after_a_stop_a_used_route_goes_on_through_the_places_that_are_ahead(tmp_path):
+    via = [[-1, -0.7, 1.2], [1, 0.7, 1.2]]
+    table = Table(tmp_path, dispatching, via=via)
+    table.robot = replace(table.robot, position=table.out.last(Trajectory).path[0])
+    table.wait(0.2)
+    table.drag([1.8, 0.4, 1], what="target")
+    table.wait(0.3)
+    plan = table.out.last(Trajectory)
+    run = {"plan_id": plan.plan_id, "run": 1, "step": plan.steps // 2, "position": plan.path[plan.steps // 2]}
+    for table.robot in (
+        ExecutionState("tracking", running=True, **run),
+        ExecutionState("hovering", ready=True, progress=0.5, **run),
+    ):
+        table.wait(0.5)
+    assert table.state.tasks[table.state.task - 1].via.tolist() == via[1:]
