@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from dircorr_ros import InputError, load_scenario
+from dircorr_ros.planning.planner import Planner
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.loop import teach
 from dircorr_ros.teaching.storage.lesson_file import read_lesson
@@ -203,6 +204,19 @@ def test_a_released_lesson_of_format_2_opens_whole_and_goes_on(stored):
     with LessonEngine(load_scenario(path), path=path) as lesson:
         assert len(lesson.history.presses) > len(lesson.history.corrections)
         goes_on_from_last_plan(lesson, lines)
+
+
+def test_a_released_lesson_of_format_5_opens_whole_and_plans_as_it_did(stored):
+    """It is a lap round an object, whose via was changed after a press. Never regenerate it."""
+    path = stored(5)
+    lines, records = read_whole(path)
+    assert {Rerouted, Relaid} <= set(map(type, records))
+
+    with LessonEngine(load_scenario(path), path=path) as lesson:
+        assert len(lesson.endpoints.via) == 3
+        afresh = Planner(lesson.problem).plan(lesson.weights)
+        for plan in (lesson.plan(), afresh):
+            assert plan.states == pytest.approx(np.array(lines[-1]["states"]), abs=1e-5)
 
 
 @pytest.mark.slow

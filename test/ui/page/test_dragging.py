@@ -59,6 +59,26 @@ def records_of(graph, kind):
     return [record for record in read_lesson(Path(path))[1] if isinstance(record, kind)]
 
 
+def gives_and_takes_a_place_of_via(page):
+    def comes_to(via):
+        state = page.state
+        wait_until(lambda: np.round(state["lesson"]["tasks"][0]["via"], 1).tolist() == via)
+        wait_until(lambda: state["lesson"]["settled"] and state["lesson"]["plan_id"] == state["plans"]["id"])
+        page.wait_for_timeout(200)  # for the views to draw it
+
+    page.click("#add-via")
+    page.wait_for_timeout(200)  # The views now take in the whole fence.
+    page.mouse.click(*pixel_of(page, "top", [1, -0.8, 0.8]))
+    comes_to([[1, -0.8, 0.8]])
+    expect(page.locator("#pad")).to_contain_text("its left")
+    pull(page, "side", [1, -0.8, 0.8], [1, -0.8, 1.4])
+    page.mouse.up()
+    comes_to([[1, -0.8, 1.4]])
+    assert math.dist(nearest(page, [1, -0.8, 1.4]), [1, -0.8, 1.4]) < 0.1
+    page.mouse.click(*pixel_of(page, "top", [1, -0.8, 1.4]))
+    comes_to([])
+
+
 def test_a_drone_is_dragged_through_its_gate_by_mouse_and_by_finger_and_never_flies(processes, tmp_path):
     gate = [0.0, 0.7, 1.5]
     room = {"extends": "drone_room", "gate": {"center": gate, "width": 0.8, "height": 0.8}}
@@ -85,6 +105,7 @@ def test_a_drone_is_dragged_through_its_gate_by_mouse_and_by_finger_and_never_fl
         page.keyboard.press("u")
         assert not ready_for(page, 1)
         assert np.array(page.state["plans"]["path"]) == pytest.approx(np.array(first), abs=0.002)
+        gives_and_takes_a_place_of_via(page)
 
     with visit(address, PHONE, **CALM) as page:
         ready_for(page, 1)
