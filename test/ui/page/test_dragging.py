@@ -61,9 +61,13 @@ def records_of(graph, kind):
 
 def gives_and_takes_a_place_of_via(page):
     def comes_to(via):
-        state = page.state
-        wait_until(lambda: np.round(state["lesson"]["tasks"][0]["via"], 1).tolist() == via)
-        wait_until(lambda: state["lesson"]["settled"] and state["lesson"]["plan_id"] == state["plans"]["id"])
+        def is_there():
+            page.wait_for_timeout(20)  # Only then does the test hear of the page's messages.
+            lesson, shown = page.state["lesson"], page.state["plans"]["id"]
+            is_same = np.round(lesson["tasks"][0]["via"], 1).tolist() == via
+            return is_same and lesson["settled"] and lesson["plan_id"] == shown
+
+        wait_until(is_there)
         page.wait_for_timeout(200)  # for the views to draw it
 
     page.click("#add-via")

@@ -50,7 +50,7 @@ function nextStep({ connected, closed, scene, lesson, robot, missing, ghost, add
   if (drag.held) return heldStep(drag.held);
   if (!lesson.settled) return [lesson.presses ? "Learning from you…" : "Planning…"];
   if (!robot.ready) return ["Waiting for the robot…"];
-  if (addsVia) return ["Click where the route should pass. A click on one of its places removes that."];
+  if (addsVia) return ["Click where the route should pass."];
   if (lesson.taught) {
     const again = robot.plan_id === lesson.plan_id && !robot.preview;
     return again ? [`Click the next target. Enter ${does} this plan again, from its start.`] : [`Enter ${does} this plan. Click for another target.`, "", "fly"];
@@ -102,7 +102,7 @@ function remarks({ connected, closed, scene, lesson, robot, hint, ghost, addsVia
   const fresh = !robot?.stop_is_past && robot?.stop;
   const said = [fresh, hint, !lesson?.confirming && lesson?.notice].filter(Boolean);
   if (said.length) return [said.join(" "), fresh || hint ? "warning" : ""];
-  if (addsVia) return ["Drag a place to move it, and in the side view to change its height. Add via again ends this."];
+  if (addsVia) return ["Drag a place to move it, or click it to remove it. Add via ends this."];
   const isOnRoute = lesson?.tasks[lesson.task - 1]?.on_route && !lesson.taught && !lesson.outcome;
   if (isOnRoute && !lesson.success && (robot?.running || ghost !== null)) return ["Left and right are the robot's own, along its way."];
   const earlier = lesson && !lesson.success && robot?.stop;

@@ -22,14 +22,14 @@ export function makeGrabbable(view, state, drag, hover, scrub) {
     if (!view.grip) return;
     const { camera, grip } = view;
     const normal = grip.what === "plan" ? camera.normalAcross(grip.ahead) : camera.levelNormal;
-    down = { pointer: event.pointerId, pixel: pixelOf(event), grip, camera, normal, hasMoved: false };
+    down = { pointer: event.pointerId, pixel: [event.clientX, event.clientY], grip, camera, normal, hasMoved: false };
     canvas.setPointerCapture(event.pointerId);
   };
   const move = (event) => {
     if (!down) return event.buttons || (look(event, event.pointerType), hover(view.grip));
     if (event.pointerId !== down.pointer) return;
     const { grip, camera, normal } = down;
-    const moved = subtract(pixelOf(event), down.pixel);
+    const moved = subtract([event.clientX, event.clientY], down.pixel); // The view itself may shift, as the words under it change.
     if (!down.hasMoved && Math.hypot(...moved) > SLOP) {
       down.hasMoved = true;
       drag.take(grip);
