@@ -108,11 +108,8 @@ class LessonEngine:
 
     def _take_features(self, scenario: Scenario) -> None:
         history, seed = self.history, self.header.seed
-        self.scenario, self._plans, self.routes = (
-            scenario,
-            TaskPlans(scenario, history),
-            RouteTutor(scenario, history),
-        )
+        self.scenario, self._plans = scenario, TaskPlans(scenario, history)
+        self.routes = RouteTutor(scenario, history)
         self.standings = Standings(scenario, self._plans.solve)
         self.weight_tutor = WeightTutor(scenario, history, self._learner, seed, bool(self._file))
         self._rule_tutor = (
@@ -349,9 +346,8 @@ class LessonEngine:
         return list(RULE_KEYS) if self.learns_rules and self.scenario.robot.can_slow else []
 
     def _taps_on(self, step: int, key: str, push: Vector) -> bool:
-        return counts_bursts(self.header.learner) and self._bursts.continues(
-            step, key, self._as_tapped(key, push)
-        )
+        tapped = self._as_tapped(key, push)
+        return counts_bursts(self.header.learner) and self._bursts.continues(step, key, tapped)
 
     def _as_tapped(self, key: str, push: Vector) -> Vector:
         """In a bend of a route, the taps of one key differ in their direction, and still mean the same."""
@@ -369,17 +365,13 @@ class LessonEngine:
             plan, kept = self.current, None
             if plan and 0 < replan_from < plan.steps - 1:
                 kept = plan.states[: replan_from + 1], plan.inputs[:replan_from]
-            seconds, crowding = (
-                self._seconds,
-                [] if replan_from else self._crowding(),
-            )
+            seconds, crowding = self._seconds, [] if replan_from else self._crowding()
             self._record_any(self.routes.refined(crowding))
             updated, belief = self.weight_tutor.updated(self.iteration, seconds)
             self.record(updated, kept)
             self.weight_tutor.keep(belief)
-            if crowding and (
-                rerouted := self.routes.as_route()
-            ):  # A route can bend more tightly than a line.
+            # A route can bend more tightly than a line.
+            if crowding and (rerouted := self.routes.as_route()):
                 self.record(rerouted)
                 self._lay_stations()
                 self._record_any(self.routes.refined(crowding))

@@ -80,7 +80,8 @@ class History:
                 sureness=("as written",) * len(scenario.rules),
                 learns_rules=True,
             )
-        self._scenario, self.features = scenario, dict[str, Any]()  # the latter once stations were laid again
+        self._scenario = scenario  # with the latest features
+        self.features: dict[str, Any] = {}  # as the latest record of stations has them, if there is one
         self._tasks, self._reader = list(scenario.tasks), scenario.rule_reader
         self.made_up: set[int] = set()  # the numbers of the tasks that are not the scenario's
         self.shown: dict[int, Shown] = {}  # by number
