@@ -61,8 +61,9 @@ export function makeGrabbable(view, state, drag, hover, scrub) {
 function gripAt({ camera, moment, labels }, { scene, plans, addsVia }, drag, pixel, reach) {
   const gap = (point) => distance(camera.project(point), pixel);
   const nearest = (grips) => grips.filter(({ from }) => gap(from) < reach).sort((a, b) => gap(a.from) - gap(b.from))[0];
-  const place = drag.allows("via") && nearest(moment.via.map((from, at) => ({ what: "via", step: at + 1, from })));
-  if (place || addsVia) return place || null;
+  const inFront = (a, b) => camera.depth(a.from) - camera.depth(b.from); // of two places that a view shows as one
+  const places = drag.allows("via") ? moment.via.map((from, at) => ({ what: "via", step: at + 1, from })).sort(inFront) : [];
+  if (addsVia) return nearest(places) ?? null;
   if (drag.allows("target") && moment.target && gap(moment.target) < reach) return { what: "target", from: moment.target };
   if (drag.allows("plan")) {
     const onPlan = (share, part, through) => {
@@ -74,10 +75,10 @@ function gripAt({ camera, moment, labels }, { scene, plans, addsVia }, drag, pix
     const ofGhost = moment.ghost ? [undefined, ...scene.handles].map((part) => onPlan(moment.ghost.share, part)) : [];
     const { share, pixels } = closestOn(plans.path.map((point) => camera.project(point)), pixel);
     const atGates = scene.gates.flatMap((gate) => [crossingOf(plans.path, gate)].filter(Boolean).map((at) => onPlan(at, undefined, gate.through)));
-    const grip = nearest([...ofGhost, ...atGates]) ?? (pixels < reach && onPlan(share));
+    const grip = nearest([...ofGhost, ...atGates, ...places]) ?? (pixels < reach && onPlan(share));
     if (grip) return grip;
   }
-  if (!drag.allows("object")) return null;
+  if (nearest(places) || !drag.allows("object")) return nearest(places) ?? null;
   // A large object is taken only by its name, so that the view can be turned on it.
   const isUnder = ({ faces, isLarge }) => !isLarge && faces.some((face) => isInside(face.map((corner) => camera.project(corner)), pixel));
   const named = labels.find(({ object, box }) => object && isInside(box, pixel))?.object;
