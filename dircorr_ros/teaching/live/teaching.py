@@ -150,7 +150,10 @@ class TeachingHost(LessonHost):
         if self.lesson.learns_rules:
             super().reroute(task)
         else:
+            was_straight = not self.lesson.problem.on_route
             self.lesson.reroute(task.via)
+            if was_straight and any(press.task == self.lesson.task for press in self.lesson.history.presses):
+                self.tell("What you taught on the straight way does not hold on a route. u goes back to it.")
 
     def open_plan(self) -> str:
         lesson, robot, halt = self.lesson, self.log.state, self._halt
