@@ -66,7 +66,8 @@ def pytest_ignore_collect(collection_path, config):
 
 def pytest_collection_modifyitems(items):
     """Begin with the longest tests, so that no core waits for one of them at the end."""
-    items.sort(key=lambda item: item.path.name not in ("test_whole_lessons.py", "test_manual.py"))
+    longest = ("test_whole_lessons.py", "test_manual.py", "test_page.py", "test_dragging.py", "test_study.py")
+    items.sort(key=lambda item: item.path.name not in longest)
 
 
 @pytest.hookimpl(wrapper=True)

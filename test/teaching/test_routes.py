@@ -15,7 +15,7 @@ from support import ROOT
 
 LAP = ROOT / "examples/lap.yaml"
 ROOM = {
-    "fence": {"lower": [-3, -3, 0.3], "upper": [3, 3, 2.2]},
+    "fence": {"lower": [-3.4, -2.5, 0.4], "upper": [3.4, 2.5, 2.2]},  # the example's, which is compiled once
     "start": [-2, 0, 1.2],
     "target": [-2, 0, 1.2],
 }
