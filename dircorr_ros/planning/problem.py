@@ -124,16 +124,13 @@ class Problem:
         The untaught plan may depend on no weight, so effort and a drone's limits are fixed costs here.
         """
         row, named = ca.SX.sym("route", 7), self.robot.context(model).named
-        (place, force, spring), self.reference = (
-            ca.vertsplit(row, [0, 3, 6, 7]),
-            ca.vertcat(row, self.reference),
-        )
+        place, force, spring = ca.vertsplit(row, [0, 3, 6, 7])
+        self.reference = ca.vertcat(row, self.reference)
         self.steadying += spring * ca.sumsqr(self.position - place) + ca.dot(force, self.position - place)
         if not self.robot.avoids_itself:
             response = Controls(model, self.dt).response(self.dt)
-            size = ca.Function("size", [self.state], [ca.sumsqr(response)])(
-                model.start
-            )  # m² for a unit input
+            # This is in m² for a unit input.
+            size = ca.Function("size", [self.state], [ca.sumsqr(response)])(model.start)
             effort = _ROUTE_EFFORT * self.robot.route_spring * max(float(size), self.dt**4)
             self.fixed_cost += effort * named["effort"] + named.get("limits", 0.0)
 

@@ -59,9 +59,8 @@ def parse_scenario(name: str, entry: Entry, source: Path | Model | None) -> Scen
         values = WITH_AUTO | values
     else:
         written = _feature_entries(fields["features"])
-        is_new = {"objects", "via"} & set(
-            fields
-        ) or "dt" not in fields  # No release without versions had these.
+        # No release without versions had these.
+        is_new = "objects" in fields or "via" in fields or "dt" not in fields
         if not is_new and all(lower == upper for _, (lower, upper) in written.values()):
             versions = replace(versions, is_taught=True)
         values["features"] = tuple(_feature(key, *each, versions) for key, each in written.items())

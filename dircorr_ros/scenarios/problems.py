@@ -118,9 +118,7 @@ class ProblemBuilder:
         for name in ("features", "_has_only_routes"):
             vars(twin).pop(name, None)
         twin._spec, twin._fields = spec, spec.entry.fields()
-        if (
-            twin._has_only_routes
-        ):  # The line's own problem would have to be built again, and is of no more use.
+        if twin._has_only_routes:  # The line's own problem is then of no more use.
             twin._bases = {key: problem for key, problem in self._bases.items() if problem.on_route}
             twin._others = {key: problem for key, problem in self._others.items() if problem.on_route}
         twin._take_terms(spec.features)
@@ -235,10 +233,8 @@ class ProblemBuilder:
 
     def _with_listed_features(self, on_route: bool) -> Problem:
         """A route's automatic features are only effort, until the stations are laid."""
-        model, terms = (
-            self._own_model(),
-            self._terms or {each.name: each.term for each in self._spec.features or ()},
-        )
+        model = self._own_model()
+        terms = self._terms or {each.name: each.term for each in self._spec.features or ()}
         if not terms:
             effort = {"effort": self._spec.cost_versions["product"]("effort")}
             terms = effort if self._has_only_routes else self._recipe.terms

@@ -68,8 +68,7 @@ def check_positions(spec: ScenarioSpec) -> None:
 
 def check_via(settings: Entry, robot: Robot, world: World) -> None:
     """Refuse any place of a setting ``via`` that the robot knows it cannot pass."""
-    fields = settings.fields()
-    for group in (fields, *(task_fields(fields["tasks"]) if "tasks" in fields else ())):
+    for group in _task_groups(settings):
         for item in group["via"].items() if "via" in group else ():
             place = np.array(item.numbers(3) if robot.moves and robot.moves[2] else item.point())
             if fault := impassable(place, robot, world):
@@ -100,10 +99,15 @@ def _numbers(fields: dict[str, Entry]) -> dict[str, Any]:
     } | ({"via": read_via(fields["via"])} if "via" in fields else {})
 
 
+def _task_groups(settings: Entry) -> list[dict[str, Entry]]:
+    """Return the scenario's own settings, and then those of each task that it lists."""
+    fields = settings.fields()
+    return [fields, *(task_fields(fields["tasks"]) if "tasks" in fields else ())]
+
+
 def _positions(settings: Entry) -> list[tuple[str, Entry, Vector]]:
     """Return the name, the entry and the position (3,) of every start and target that is written."""
-    fields = settings.fields()
-    groups = [fields, *(task_fields(fields["tasks"]) if "tasks" in fields else ())]
+    groups = _task_groups(settings)
     for name in ENDS:
         if not any(name in group for group in groups):
             raise settings.error(f"needs the setting {name}")

@@ -88,11 +88,8 @@ class Hindrances:
             return end
         if problem.avoids:
             states = problem.solved((shape.plan.states, shape.plan.inputs))[0]
-            if (
-                obstruction := ClearSolver(problem)
-                .cost(shape.plan.weights)
-                .obstruction(states, *shape.window(to))
-            ):
+            cost = ClearSolver(problem).cost(shape.plan.weights)
+            if obstruction := cost.obstruction(states, *shape.window(to)):
                 return obstruction
         if np.linalg.norm(shape.across(to) @ miss) < most:
             return "a drag bends the plan sideways, and does not slide it along"

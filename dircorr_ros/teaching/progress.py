@@ -36,7 +36,7 @@ class Progress:
 
 
 def progress(lesson: LessonEngine) -> Progress:
-    scenario, bounds, guesses = lesson.scenario, lesson.bounds, lesson.history.of_weights
+    scenario, bounds = lesson.scenario, lesson.bounds
     if lesson.learns_rules:
         unexplained = lesson.tutor.conclusion().unexplained
         advice = Advice("", rule_advice(lesson.history, unexplained, lesson.scenario.automatic))
@@ -65,8 +65,8 @@ def progress(lesson: LessonEngine) -> Progress:
     if lesson.history.is_dragged:  # A drag says for itself what has held it back.
         return Progress(ranges, samples, doubts, Advice())
 
-    rerouted = max((at for at, guess in enumerate(guesses) if guess.former_via), default=0)
-    since_widening = np.array([guess.weights for guess in guesses[rerouted:] if guess.bounds is bounds])
+    guesses = [guess for guess in lesson.history.since_rerouting if not guess.learns_rules]
+    since_widening = np.array([guess.weights for guess in guesses if guess.bounds is bounds])
     push = np.array(presses[-1].evidence[:-1]) if presses else np.zeros_like(bounds.width)
     names = None if scenario.automatic else scenario.feature_names
     advice = advise(names, since_widening, push, bounds, ranges, scenario.spec.tolerance)

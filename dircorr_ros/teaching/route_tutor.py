@@ -40,17 +40,18 @@ class RouteTutor:
 
     def stations(self, task: TaskEndpoints | None = None) -> Relaid | None:
         """Put stations on every route, with ``task`` in place of the present one if it is given."""
-        builder = self._scenario.builder
-        tasks = (task if task and each == self._task else each for each in self._history.tasks)
         if not self.lays_stations:
             return None
-        return self._relaid(
-            builder.features_for(filter(builder.on_route, tasks), self._features, self._taught())
-        )
+        builder = self._scenario.builder
+        tasks = (task if task and each == self._task else each for each in self._history.tasks)
+        routes = filter(builder.on_route, tasks)
+        return self._relaid(builder.features_for(routes, self._features, self._taught()))
 
     def _taught(self) -> list[str]:
         """Name the pulls that presses have said something of."""
         is_pull = np.array([isinstance(each.term, Pull) for each in self._features])
+        if not is_pull.any():
+            return []
         is_taught = np.zeros(len(is_pull), bool)
         for press in self._history.presses:
             if press.evidence:
@@ -92,11 +93,7 @@ class RouteTutor:
     def crowding(self) -> list[float]:
         """Return the times in s at which the present task's presses ask for a tighter bend than it makes."""
         history = self._history
-        since = max((at for at, guess in enumerate(history.guesses) if guess.former_via), default=0)
-        made = [
-            *(press for guess in history.guesses[since + 1 :] for press in guess.presses),
-            *history.pending,
-        ]
+        made = [press for guess in history.since_rerouting[1:] for press in guess.presses] + history.pending
         keys = [press for press in made if press.evidence and not press.to and press.task == history.task]
         return crowded(Corrections.of(keys, self._scenario.dt)) if keys and self.lays_stations else []
 

@@ -65,9 +65,8 @@ class Ways:
                     return None
                 ends, legs = found
             parts.append(ends[1:])
-        return Legs(
-            np.vstack(parts), np.cumsum([len(part) for part in parts[1:-1]], dtype=int).tolist()
-        ), legs
+        stops = np.cumsum([len(part) for part in parts[1:-1]], dtype=int).tolist()
+        return Legs(np.vstack(parts), stops), legs
 
     def _search(
         self, ends: Matrix, contacts: Contacts, blockage: Blockage, seed: int, most: float

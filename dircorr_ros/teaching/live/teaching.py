@@ -197,7 +197,8 @@ class TeachingHost(LessonHost):
         else:
             last = lesson.history.guesses[-1]
             update = "drag" if any(press.to for press in last.presses) else "update"
-            update = update if last.presses or not last.former_via else "change of the route"
+            if last.former_via and not last.presses:
+                update = "change of the route"
             step = "approval" if last.approved else "edit" if last.edit else update
             lesson.undo()
             took_back = f"Took back the last {step}{of_task(lesson, lesson.task)}."

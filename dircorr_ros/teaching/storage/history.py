@@ -116,6 +116,12 @@ class History:
         return [guess for guess in self.guesses if not guess.learns_rules]
 
     @property
+    def since_rerouting(self) -> list[Guess]:
+        """These are the guesses from the last one that changed a route, or else all of them."""
+        first = max((at for at, guess in enumerate(self.guesses) if guess.former_via), default=0)
+        return self.guesses[first:]
+
+    @property
     def updates(self) -> int:
         return sum(1 for guess in self.guesses if guess.presses)
 
