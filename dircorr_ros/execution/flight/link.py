@@ -19,11 +19,17 @@ HANDOVER = 0.05  # s
 RETRY = 0.3  # s between attempts to connect
 CONNECT_LIMIT = 20.0  # s that connecting may take
 SILENCE_LIMIT = 5.0  # s after which a silent or stuck connection is replaced
+SLEEP = 0.2  # s by which the steady clock has fallen behind, if the computer has slept
 NO_NEWS = Telemetry(fault="still connecting")
 
 
 class LinkError(DircorrError):
     """The drone cannot be reached."""
+
+
+def elapsed_time() -> float:
+    """Return a time in s that goes on while the computer sleeps, which the steady clock does not."""
+    return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_REALTIME))
 
 
 def claim(address: str) -> socket.socket:
@@ -111,9 +117,12 @@ class Link:
 
     def _serve(self, session: Session) -> None:
         connected_at = time.monotonic()
+        slept_before = elapsed_time() - connected_at
         while self._is_current_thread:
             self._wake.clear()
-            now = time.monotonic()
+            elapsed, now = elapsed_time(), time.monotonic()
+            if elapsed - now > slept_before + SLEEP:  # all that the session knows is out of date
+                raise LinkError("the computer has slept")
             self._deadline = now + SILENCE_LIMIT
             orders, demand = self._orders, self._demand
             news = session.serve(now, demand)

@@ -27,7 +27,7 @@ from dircorr_ros.execution.flight.safety.pauses import Pauses
 from dircorr_ros.execution.flight.safety.plan_check import drone_limits
 from dircorr_ros.execution.flight.safety.preflight import TAKE_OFF_ROOM
 from dircorr_ros.execution.flight.safety.senses import Senses
-from dircorr_ros.execution.flight.signals import EXPIRY, PERIOD, Demand, FlyingState, Motion, Order
+from dircorr_ros.execution.flight.signals import EXPIRY, PERIOD, Demand, FlyingState, Motion, Order, Steering
 from dircorr_ros.execution.flight.vehicle import Follower, TakeOff
 from dircorr_ros.geometry.world import Limits, World
 from dircorr_ros.protocol import Trajectory
@@ -172,10 +172,17 @@ class Pilot:
             motion = self._follower.predict(self._estimate, now)
             self._guard(now, motion)
             self._advance(now, motion)
-        if self.phase in STEERED and (steering := self._follower.steer(now, self._estimate, self.reference)):
+        if self.phase in STEERED and (steering := self._steer(now)):
             return Demand(now, steering)
         self._follower.release(now)
         return None
+
+    def _steer(self, now: float) -> Steering | None:
+        steering = self._follower.steer(now, self._estimate, self.reference)
+        if steering and steering.hazard and self.phase in (Phase.RETURNING, Phase.TRACKING):
+            self.stop(now, steering.hazard)
+            return self._follower.steer(now, self._estimate, self.reference)
+        return steering
 
     def _follow_firmware(self, now: float) -> None:
         telemetry = self._senses.telemetry

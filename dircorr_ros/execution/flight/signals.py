@@ -33,6 +33,11 @@ class Steering:
         """These are roll, pitch, yaw and vertical for the flight log, if the drone takes sticks."""
         return ()
 
+    @property
+    def hazard(self) -> Alarm | None:
+        """This is the make's own reason to go no further along the reference."""
+        return None
+
 
 class Order(Enum):
     """This is a request to the firmware, which the link repeats until the drone confirms it."""

@@ -16,7 +16,6 @@ from dircorr_ros.execution.flight.vehicle import Session, Vehicle
 from dircorr_ros.execution.vehicles.crazyflie.control.follower import TOLERANCE, CrazyflieFollower
 from dircorr_ros.execution.vehicles.crazyflie.link.address import SIM_PORT, parse_address
 from dircorr_ros.execution.vehicles.crazyflie.link.estimator import Estimator
-from dircorr_ros.execution.vehicles.crazyflie.link.session import CrazyflieSession
 from dircorr_ros.execution.vehicles.crazyflie.sim.drone import SimulatedCrazyflie
 from dircorr_ros.geometry.world import World
 
@@ -46,8 +45,11 @@ class Crazyflie(Vehicle):
 
     def connector(self, settings: FlightSettings, start: Vector, senses: Senses) -> Callable[[], Session]:
         from dircorr_ros.execution.vehicles.crazyflie.link.client import Client, Tables
+        from dircorr_ros.execution.vehicles.crazyflie.link.commander import Commander
+        from dircorr_ros.execution.vehicles.crazyflie.link.session import CrazyflieSession
 
-        uri, tables, estimator = parse_address(settings.drone), Tables(), Estimator(senses, start)
+        uri, tables = parse_address(settings.drone), Tables()
+        estimator, commander = Estimator(senses, start), Commander()
 
         def connect() -> Session:
             assert uri is not None
@@ -55,7 +57,7 @@ class Crazyflie(Vehicle):
             client.open(uri)
             with contextlib.ExitStack() as on_failure:
                 on_failure.callback(client.close)
-                session = CrazyflieSession(client, estimator)
+                session = CrazyflieSession(client, estimator, commander)
                 if not tables:  # a later connection is served at once, as a kill may be waiting
                     session.wait_for_reports(CONNECT_LIMIT - 1)
                 on_failure.pop_all()

@@ -53,9 +53,9 @@ class TakeOff:
         """The route needs nothing from us."""
 
     def _watch(self, now: float, estimate: Motion) -> None:
-        x, y, rise = estimate.position - self.route.corners[0]
+        x, y, rise = estimate.position - self.route.knots[0].position
         flown, self._highest = now - self.hovered_at, max(self._highest, rise)
-        if abs(estimate.velocity[2]) > STILL or flown < self.route.stays - WAITING:
+        if abs(estimate.velocity[2]) > STILL or flown < self.route.leaves_at - WAITING:
             self._climbed_at = now
         if math.hypot(x, y) > ASTRAY or math.hypot(*estimate.velocity[:2]) > RUNAWAY:
             self._fail_steering("swerved as it rose")
@@ -65,7 +65,7 @@ class TakeOff:
             self._fail(
                 "its pose stays on the floor; is the right body tracked, and on time? Can it lift its load?"
             )
-        elif flown < self.route.stays - LAST_CHANCE:
+        elif flown < self.route.leaves_at - LAST_CHANCE:
             if now - self._climbed_at > RESTING and self._sway(estimate) < MOST_SWAY:
                 self._weigh(estimate)
         else:
@@ -73,7 +73,7 @@ class TakeOff:
 
     def _should_have_risen(self, time: float) -> bool:
         heights = [pose.position[2] for arrival, pose in self._senses.telemetry.poses if arrival <= time]
-        felt = max(heights, default=0.0) - self.route.corners[0, 2]
+        felt = max(heights, default=0.0) - self.route.knots[0].position[2]
         return time - self.hovered_at > LIFT_OFF or felt > FELT
 
     def _weigh(self, estimate: Motion) -> None:

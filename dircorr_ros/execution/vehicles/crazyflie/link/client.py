@@ -16,20 +16,23 @@ from typing import Any, Protocol
 
 from cflib.crazyflie import Crazyflie
 from cflib.crazyflie.log import LogConfig
-from cflib.crazyflie.mem import MemoryElement, Poly4D
+from cflib.crazyflie.mem import MemoryElement
 from cflib.crtp import radiodriver
 from cflib.crtp.crtpstack import CRTPPacket, CRTPPort
 from cflib.crtp.udpdriver import UdpDriver
 
 from dircorr_ros.execution.flight.link import LinkError
+from dircorr_ros.execution.vehicles.crazyflie.link.expiry import Expiry
 
 RESEND = 0.1  # s between copies of a request that has no answer yet
 ROOM = 0.05  # s to wait for the radio to take a packet
-MOST_PACKETS = 100  # read in one go, so that a flood cannot hold up the setpoints
+MOST_PACKETS = 100  # read in one go, so that a flood cannot hold up a stop
 OLDEST_PROTOCOL = 7  # of firmware 2023.11
 RETRIES = 100_000  # after its usual 100 the radio driver gives up, long before a drone must
-LOG_DATA, PARAMETER_BY_NAME = (CRTPPort.LOGGING, 2), (CRTPPort.PARAM, 3)  # ports and channels
-BYTE, FLOAT = 8, 6  # types of parameter
+# These are ports and channels.
+LOG_DATA, PARAMETER_BY_NAME, MEMORY_WRITE = (CRTPPort.LOGGING, 2), (CRTPPort.PARAM, 3), (CRTPPort.MEM, 2)
+BYTE, SHORT, FLOAT = 8, 9, 6  # types of parameter
+LANDED_TIMEOUT = "supervisor.landedTimeout"  # in ms; firmware that lacks it never waits
 
 logging.getLogger("cflib").addHandler(logging.NullHandler())
 warnings.filterwarnings("ignore", "The supervisor subsystem requires")  # it then speaks the older way
@@ -57,10 +60,13 @@ class Client(Crazyflie):
     def __init__(self, tables: Tables) -> None:
         super().__init__()
         self.now = 0.0  # s, as of the latest service
-        self.jammed_at = math.inf  # since when the radio has taken nothing
         self.heard_at: float | None = None
         self.answers: dict[int, int] = {}  # the on-board commander's, by command: 0 if it was accepted
+        self.defined: set[int] = set()  # the routes whose definitions the drone has confirmed
+        self.written: set[int] = set()  # likewise the addresses of writes
         self._tables = tables
+        self._expiry: Expiry | None = None  # of a radio
+        self._is_jammed = False  # the radio did not take the last packet
         self._greeted_at = -math.inf
         self._awaited: dict[bytes, tuple[CRTPPacket, float]] = {}  # by how its answer begins, and when sent
         self._fault = ""
@@ -73,6 +79,8 @@ class Client(Crazyflie):
         except Exception as error:  # cflib raises no narrower one
             advice = "Is the Crazyradio plugged in, free, and allowed for this user? See docs/crazyflie.md"
             raise LinkError(f"cannot open {uri}: {error}. {advice}") from error
+        if isinstance(driver, radiodriver.RadioDriver):
+            self._expiry = driver._radio.send_packet = Expiry(driver._radio.send_packet)
         self.link: Driver = driver
 
     def close(self) -> None:
@@ -111,12 +119,15 @@ class Client(Crazyflie):
             expected_reply = pk.data[: pk.data.index(0, pk.data.index(0, 1) + 1) + 1]
         if expected_reply:
             self._awaited[bytes([pk.header, *expected_reply])] = pk, self.now
+        if self._expiry is not None:
+            self._expiry.note(bytes(pk.data))
         if self._has_room():
             self.link.send_packet(pk)
 
     def set_parameter(self, name: str, value: float) -> None:
-        """An ``int`` is sent as a byte. It has been set once ``is_setting`` is false."""
-        self.param.set_value_raw(name, BYTE if isinstance(value, int) else FLOAT, value)
+        """It has been set once ``is_setting`` is false."""
+        kind = SHORT if name == LANDED_TIMEOUT else BYTE if isinstance(value, int) else FLOAT
+        self.param.set_value_raw(name, kind, value)
 
     @property
     def is_setting(self) -> bool:
@@ -141,35 +152,49 @@ class Client(Crazyflie):
 
         return start
 
-    def write_route(self, pieces: Sequence[tuple[float, Any]], offset: int, done: Callable[[], None]) -> None:
-        """``pieces`` are durations, each with the coefficients (4, 8) of x, y, z and yaw."""
-        memory = self.mem.get_mems(MemoryElement.TYPE_TRAJ)[0]
-        memory.trajectory = [Poly4D(duration, *map(Poly4D.Poly, rows)) for duration, rows in pieces]
-        memory.write_data(lambda *_: done(), lambda *_: self._fail("the drone refused a route"), offset)
+    def write(self, address: int, data: bytes) -> None:
+        """Write to the routes' memory. cflib would wait for each answer, which is too slow for a stop."""
+        packet = CRTPPacket()
+        packet.set_header(*MEMORY_WRITE)
+        packet.data = struct.pack("<BI", self.mem.get_mems(MemoryElement.TYPE_TRAJ)[0].id, address) + data
+        self.send_packet(packet)
+
+    def define_route(self, number: int, address: int, pieces: int | None) -> None:
+        """``pieces`` is ``None`` for a compressed route, which marks its own end."""
+        onboard = self.high_level_commander
+        kind = onboard.TRAJECTORY_TYPE_POLY4D if pieces else onboard.TRAJECTORY_TYPE_POLY4D_COMPRESSED
+        onboard.define_trajectory(number, address, pieces or 0, kind)
 
     def _has_room(self) -> bool:
         """A radio that is out of range takes no more, and would hold us up for 2 s. So the packet is lost."""
         waiting = getattr(self.link, "out_queue", None)
-        give_up_at = time.monotonic() + (0.0 if math.isfinite(self.jammed_at) else ROOM)
+        give_up_at = time.monotonic() + (0.0 if self._is_jammed else ROOM)
         while waiting is not None and waiting.full():
             if time.monotonic() >= give_up_at:
-                self.jammed_at = min(self.jammed_at, self.now)
+                self._is_jammed = True
                 return False
             time.sleep(0.0005)
-        self.jammed_at = math.inf
+        self._is_jammed = False
         return True
 
     def _take(self, packet: CRTPPacket) -> None:
-        raw = bytes([packet.header, *packet.data])
+        raw, source = bytes([packet.header, *packet.data]), (packet.port, packet.channel)
         start = next((start for start in self._awaited if raw.startswith(start)), None)
         if packet.port == CRTPPort.SETPOINT_HL:
-            self.answers[packet.data[0]] = packet.data[3]
+            command, number, _, answer = packet.data
+            self.answers[command] = answer
+            if command == self.high_level_commander.COMMAND_DEFINE_TRAJECTORY and not answer:
+                self.defined.add(number)
+        elif source == MEMORY_WRITE:
+            _, address, error = struct.unpack("<BIB", packet.data)
+            if error:
+                self._fail("the drone refused a route")
+            self.written.add(address)
         elif packet.port == CRTPPort.PARAM:
-            if start and raw[len(start)]:
-                self._fail(
-                    f"the firmware refuses the parameter {start[2:-1].replace(bytes(1), b'.').decode()}"
-                )
-        elif start or (packet.port, packet.channel) == LOG_DATA or self._is_greeting(packet):
+            name = start[2:-1].replace(bytes(1), b".").decode() if start else ""
+            if start and raw[len(start)] and name != LANDED_TIMEOUT:
+                self._fail(f"the firmware refuses the parameter {name}")
+        elif start or source == LOG_DATA or self._is_greeting(packet):
             # An answer that comes twice would leave cflib holding a lock, so only the first gets this far.
             for listener in list(self.incoming.cb):
                 if (

@@ -1,8 +1,4 @@
-"""Who flies the drone: our setpoints, or its on-board commander.
-
-Every setpoint stops that commander, which stays outranked until it is told that the setpoints have ended.
-Told so while it has nothing to fly, it stops the motors. So it is told only after it has accepted a command.
-"""
+"""The drone's on-board commander, which does all the flying, and the routes that it may be on."""
 
 from __future__ import annotations
 
@@ -11,45 +7,51 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
-from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.execution.vehicles.crazyflie.control.routes import descent_time
-from dircorr_ros.execution.vehicles.crazyflie.signals import Route
+from dircorr_ros.execution.vehicles.crazyflie.control.way_down import descent_time
+from dircorr_ros.execution.vehicles.crazyflie.link.upload import SLOTS, Upload
+from dircorr_ros.execution.vehicles.crazyflie.signals import Course, Route
 
 if TYPE_CHECKING:
     from dircorr_ros.execution.vehicles.crazyflie.link.client import Client
 
 REPEAT = 0.07  # s between copies of a command
-SLOT = 2048  # bytes of the drone's memory for each of two routes: the one being flown, and the next
-SMOOTH_STEP = np.array([0.0, 0.0, 0.0, 10.0, -15.0, 6.0, 0.0, 0.0])  # from 0 to 1, with the least jerk
+COPIES = 3  # of a start that has only one moment, sent at once
 DROP_HEIGHT = 0.3  # m, below which stopping the motors is safer than steering by a doubtful estimate
 ALREADY_LANDING = 1  # the answer to a second copy
+OVERDUE = 4.0  # s after a landing should have ended
 REPORTING = 0.3  # s for the drone's reports to show what it was told
 
 
-class _Stored(NamedTuple):
-    route: Route
-    slot: int
+class _Started(NamedTuple):
+    """This is a route whose start was sent. Its times are by our clock."""
+
+    upload: Upload
+    leaves_at: float
+    down_at: float
+    clock_gap: float  # s by which the drone's clock was ahead of ours
 
 
 class Commander:
-    def __init__(self, client: Client) -> None:
+    """It outlasts a connection, as the drone's routes do. Call ``attach`` with each new one."""
+
+    def __init__(self) -> None:
         self.down_at = math.inf  # once it is coming down by itself: when it should be on the floor
-        self._client, self._onboard = client, client.high_level_commander
-        self._stored: _Stored | None = None  # written and defined
-        self._written: _Stored | None = None
-        self._writing = False
-        self._busy_slot = 1  # of the route that was started last; the drone reads it as it flies
+        self._confirmed: _Started | None = None  # the latest start that the drone accepted
+        self._unconfirmed: list[_Started] = []  # those since, any of which it may be flying
+        self._upload: Upload | None = None  # the latest
+        self._slot = 0
+        self._clock_gap = 0.0
         self._halted = False
-        self._flown: _Stored | None = None  # the route that it was last told to fly, with no setpoint since
-        self._started_at = math.inf  # when the latest start that it accepted was sent
-        self._asked: tuple[int, float] | None = None  # the latest command, and when it was sent
         self._landing = False  # a landing was asked for
+        self._asked: tuple[int, float] | None = None  # the latest command, and when it was sent
+
+    def attach(self, client: Client) -> None:
+        self._client, self._onboard = client, client.high_level_commander
+        self._upload, self._asked, self._halted = None, None, False
 
     @property
     def is_on_route(self) -> bool:
-        return self._flown is not None
+        return bool(self._possible)
 
     @property
     def is_landing(self) -> bool:
@@ -58,69 +60,76 @@ class Commander:
 
     @property
     def has_started(self) -> bool:
-        return math.isfinite(self._started_at)
+        return self._confirmed is not None
 
-    def serve(self, now: float) -> None:
-        """Call it after the client, and before the rest."""
-        if self._flown and not self.is_landing and now > self._started_at + self._flown.route.stays:
-            self.down_at = self._started_at + sum(self._flown.route.durations[:-1])
+    @property
+    def is_uploading(self) -> bool:
+        return self._upload is not None and not self.is_landing and not self._was_started(self._upload)
+
+    def serve(self, now: float, clock_gap: float) -> None:
+        """Call it after the client, and before the rest. The drone's clock is ``clock_gap`` s ahead."""
+        self._clock_gap = clock_gap
+        if self._unconfirmed and self._is_accepted(self._start_command):
+            self._confirmed, self._unconfirmed = self._unconfirmed[-1], []
+        if self._confirmed is not None:
+            slept = max(clock_gap - self._confirmed.clock_gap - REPORTING, 0.0)  # our clock then stands still
+            if now + slept > self._confirmed.leaves_at:
+                self.leave_to_route()
+
+    def leave_to_route(self) -> None:
+        """Start no other route, and so let the drone land by the one that it has."""
+        if self.is_on_route and not self.is_landing:
+            self.down_at = max(started.down_at for started in self._possible)
 
     def halt(self, now: float) -> bool:
         """End whatever route it landed by, and tell whether that is done. Only ever on the floor."""
-        self._halted = self._halted or self._accepted(self._onboard.COMMAND_STOP) is not None
+        self._halted = self._halted or self._is_accepted(self._onboard.COMMAND_STOP)
         if not self._halted:
             self._ask(now, self._onboard.COMMAND_STOP, self._onboard.stop)
         return self._halted
 
-    def store(self, now: float, route: Route) -> bool:
-        """Go on putting ``route`` on board, and tell whether it is there."""
-        if self._stored and self._stored.route is route:
-            return True
-        if self._written:
-            written = self._written
-            arguments = (written.slot, SLOT * written.slot, len(written.route.durations))
-            if self._client.answers.pop(self._onboard.COMMAND_DEFINE_TRAJECTORY, None) == 0:
-                self._stored, self._written = written, None
-            else:
-                self._onboard.define_trajectory(*arguments)
-        elif not self._writing:
-            slot = 1 - self._busy_slot
-            self._stored, self._writing = None, True
-            self._client.write_route(
-                pieces(route), SLOT * slot, partial(self._note_written, _Stored(route, slot))
-            )
-        return False
+    def store(self, now: float, steering: Course | Route) -> bool:
+        """Go on putting a route on board, and tell whether it can be started now.
+
+        A newer route waits for the one that is on its way, unless that only prolongs an outdated reference.
+        """
+        upload = self._upload
+        if upload is None or (upload.steering is not steering and self._may_replace(upload, steering)):
+            if (slot := self._next_slot() if isinstance(steering, Course) else SLOTS) is None:
+                return False
+            self._upload = upload = Upload(self._client, slot, steering)
+        return not (upload.is_timed and self._was_started(upload)) and upload.serve(now)
 
     def start(self, now: float) -> None:
-        """Fly the stored route from its beginning. Doing so again and again holds a hover."""
-        assert self._stored is not None
-        self._flown, self._busy_slot, self._halted = self._stored, self._stored.slot, False
-        onboard, is_new = self._onboard, self._client.platform.get_protocol_version() >= 10
-        command = onboard.COMMAND_START_TRAJECTORY_2 if is_new else onboard.COMMAND_START_TRAJECTORY
-        if (sent_at := self._accepted(command)) is not None:
-            self._started_at = sent_at
-        self._ask(now, command, partial(onboard.start_trajectory, self._stored.slot))
+        """Fly the route that is stored from its beginning. Doing so again and again holds a hover."""
+        assert self._upload is not None
+        upload, send = self._upload, partial(self._onboard.start_trajectory, self._upload.slot)
+        if self._was_started(upload) and self._asked is not None and now - self._asked[1] < REPEAT:
+            return
+        self._client.answers.pop(self._start_command, None)
+        self._asked, self._halted = (self._start_command, now), False
+        for _ in range(COPIES if upload.is_timed else 1):
+            send()
+        route, origin = upload.route, 0.0 if upload.is_timed else now
+        started = _Started(upload, origin + route.leaves_at, origin + route.down_at, self._clock_gap)
+        self._unconfirmed.append(started)
 
-    def stream(self, position: Vector, velocity: Vector, acceleration: Vector, heading: float) -> None:
-        """Send one full-state setpoint. Each vector is (3,), in the world frame and in SI units."""
-        self._flown, self._asked, self._started_at = None, None, math.inf
-        attitude = [0.0, 0.0, math.sin(heading / 2), math.cos(heading / 2)]
-        self._client.commander.send_full_state_setpoint(position, velocity, acceleration, attitude, 0, 0, 0)
-
-    def land(self, now: float, height: float | None) -> None:
+    def land(self, now: float, height: float | None, is_blind: bool) -> None:
         """Land straight down from ``height`` in m, which is ``None`` if it is not known."""
-        if now > self.down_at + 2 * descent_time(1.0):  # it is still flying, so try again
+        low = height is not None and height < DROP_HEIGHT
+        if height is not None and now > self.down_at + OVERDUE:  # it is still flying, so try again
             self.down_at = math.inf
         if math.isfinite(self.down_at):
-            self._client.commander.send_notify_setpoint_stop()
+            if low and now > self.down_at and self.is_on_route:
+                self.halt(now)  # with its setpoint below the floor, it would give full thrust if turned over
             return
-        if height is None and self._flown:  # by the time that it hears, its route may have landed it
+        if height is None and self.is_on_route:  # by the time that it hears, its route may have landed it
             return
         self._landing = True
-        low = height is not None and height < DROP_HEIGHT
-        seconds = 0.0 if low else descent_time(1.5 if height is None else height)
-        if self._accepted(self._onboard.COMMAND_STOP, self._onboard.COMMAND_LAND_2) is not None:
-            self._flown, self.down_at = None, now + seconds + REPORTING
+        seconds = 0.0 if low else descent_time(1.5 if height is None else height, is_blind)
+        if self._is_accepted(self._onboard.COMMAND_STOP, self._onboard.COMMAND_LAND_2):
+            self._confirmed, self._unconfirmed, self.down_at = None, [], now + seconds + REPORTING
+            self._client.commander.send_notify_setpoint_stop()  # another program's setpoints would outrank it
         elif low:
             self._ask(now, self._onboard.COMMAND_STOP, self._onboard.stop)
         else:
@@ -128,12 +137,35 @@ class Commander:
 
     def rest(self) -> None:
         """Note that the drone is on the floor, with its motors off."""
-        self._flown, self._asked, self._landing = None, None, False
-        self._started_at = self.down_at = math.inf
+        self._confirmed, self._unconfirmed, self._upload, self._asked = None, [], None, None
+        self._landing, self.down_at = False, math.inf
 
-    def _note_written(self, written: _Stored) -> None:
-        self._written, self._writing = written, False
-        self._client.answers.pop(self._onboard.COMMAND_DEFINE_TRAJECTORY, None)
+    @property
+    def _possible(self) -> list[_Started]:
+        return [self._confirmed, *self._unconfirmed] if self._confirmed else self._unconfirmed
+
+    @property
+    def _start_command(self) -> int:
+        is_new = self._client.platform.get_protocol_version() >= 10
+        return self._onboard.COMMAND_START_TRAJECTORY_2 if is_new else self._onboard.COMMAND_START_TRAJECTORY
+
+    def _next_slot(self) -> int | None:
+        """Take the slots in turn, except those that the drone may be reading as it flies."""
+        flown = {started.upload.slot for started in self._possible}
+        for _ in range(SLOTS):
+            self._slot = (self._slot + 1) % SLOTS
+            if self._slot not in flown:
+                return self._slot
+        return None
+
+    def _was_started(self, upload: Upload) -> bool:
+        return self.is_on_route and self._possible[-1].upload is upload
+
+    def _may_replace(self, upload: Upload, steering: Course | Route) -> bool:
+        if upload.has_failed or self._was_started(upload) or not self.is_on_route:
+            return True
+        flown = _reference(self._possible[-1].upload.steering)
+        return _reference(upload.steering) is flown and _reference(steering) is not flown
 
     def _ask(self, now: float, command: int, send: Callable[[], None]) -> None:
         if self._asked is None or self._asked[0] != command:
@@ -143,21 +175,12 @@ class Commander:
         self._asked = command, now
         send()
 
-    def _accepted(self, *commands: int) -> float | None:
-        """Return when the latest command was sent, if it is one of these and has just been accepted."""
+    def _is_accepted(self, *commands: int) -> bool:
+        """Say whether the latest command is one of these, and has just been accepted."""
         if self._asked is None or self._asked[0] not in commands:
-            return None
-        if self._client.answers.pop(self._asked[0], None) not in (0, ALREADY_LANDING):
-            return None
-        self._client.commander.send_notify_setpoint_stop()
-        return self._asked[1]
+            return False
+        return self._client.answers.pop(self._asked[0], None) in (0, ALREADY_LANDING)
 
 
-def pieces(route: Route) -> list[tuple[float, Matrix]]:
-    """Return each leg's duration, and the coefficients (4, 8) of x, y, z and yaw by rising power of time."""
-    found = []
-    for start, end, duration in zip(route.corners, route.corners[1:], route.durations, strict=False):
-        rows = np.outer([*(end - start), 0.0], SMOOTH_STEP / duration ** np.arange(8))
-        rows[:, 0] = [*start, route.heading]
-        found.append((duration, rows))
-    return found
+def _reference(steering: Course | Route) -> object:
+    return steering.reference if isinstance(steering, Course) else None

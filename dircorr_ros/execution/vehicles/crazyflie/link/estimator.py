@@ -71,6 +71,14 @@ class Estimator:
             return f"{NOT_TRACKED}: its estimate drifts; is a Lighthouse or flow deck fitted, and working?"
         return ""
 
+    @property
+    def finds_its_place(self) -> bool:
+        """A flow deck only counts from where it began, so after a tumble it is lost."""
+        return self._has_lighthouse or not self._senses.onboard
+
+    def is_blind(self, now: float) -> bool:
+        return self._senses.is_blind(now)
+
     def height(self, now: float, reports: Reports) -> float:
         """Return the height in m: the greater of the two that may be known."""
         seen = self._seen(now)

@@ -4,25 +4,26 @@ from __future__ import annotations
 
 import math
 import time
-from typing import TYPE_CHECKING
 
 from dircorr_ros.execution.flight.link import LinkError
 from dircorr_ros.execution.flight.send_times import SendTimes
 from dircorr_ros.execution.flight.signals import EXPIRY, Demand, FlyingState, Order, Telemetry
-from dircorr_ros.execution.vehicles.crazyflie.control.setpoints import setpoint
+from dircorr_ros.execution.vehicles.crazyflie.link.client import LANDED_TIMEOUT, Client
 from dircorr_ros.execution.vehicles.crazyflie.link.commander import REPEAT, Commander
 from dircorr_ros.execution.vehicles.crazyflie.link.estimator import Estimator
-from dircorr_ros.execution.vehicles.crazyflie.link.reports import OVERDUE, Reports
-from dircorr_ros.execution.vehicles.crazyflie.signals import Course, CrazyflieTelemetry, Route, Supervisor
+from dircorr_ros.execution.vehicles.crazyflie.link.reports import Reports
+from dircorr_ros.execution.vehicles.crazyflie.signals import (
+    Course,
+    CrazyflieTelemetry,
+    HandsOff,
+    Route,
+    Supervisor,
+)
 
-if TYPE_CHECKING:
-    from dircorr_ros.execution.vehicles.crazyflie.link.client import Client
-
-POLL, HURRIED = 0.02, 0.002  # s between services, and while a request awaits its answer
+POLL, HURRIED = 0.02, 0.004  # s between services, and while a request awaits its answer
 UNANSWERED = 2.0  # s of silence after which connecting fails
-LEVELLING = 0.5  # s without a setpoint, after which the drone levels and coasts
+BREAK = 0.5  # s without a report or a service
 ABANDONED = 1.0  # s without a new demand, after which the drone is landed
-STALE = 0.8  # s after which what the radio still holds must not arrive
 RESTARTING = 0.5  # s after which a take-off that has not moved the motors is started again
 MELLINGER = 2  # of the parameter stabilizer.controller; the default one lags 0.2 m behind
 
@@ -30,19 +31,21 @@ MELLINGER = 2  # of the parameter stabilizer.controller; the default one lags 0.
 class CrazyflieSession:
     """Call ``serve`` often, from one thread."""
 
-    def __init__(self, client: Client, estimator: Estimator) -> None:
-        self._client, self._estimator, self._commander = client, estimator, Commander(client)
+    def __init__(self, client: Client, estimator: Estimator, commander: Commander) -> None:
+        self._client, self._estimator, self._commander = client, estimator, commander
+        commander.attach(client)
         self._reports: Reports | None = None
         self._order: Order | None = None
         self._obeyed = False
         self._may_fly = False  # a take-off was sent, or it was seen flying, and no landing is confirmed
         self._course: tuple[Course, float] | None = None  # the latest, and when it was demanded
-        self._served_at = self._resumed_at = self._broken_at = -math.inf
+        self._served_at = self._resumed_at = -math.inf
         self._sent_at = SendTimes()
 
     @property
     def poll(self) -> float:
-        return HURRIED if self._client.busy and not self._is_cut_off else POLL
+        is_busy = self._client.busy or self._commander.is_uploading
+        return HURRIED if is_busy and not self._is_cut_off else POLL
 
     def wait_for_reports(self, limit: float) -> None:
         """Raises ``LinkError`` unless the drone reports within ``limit`` s."""
@@ -55,29 +58,25 @@ class CrazyflieSession:
             time.sleep(HURRIED)
 
     def serve(self, now: float, demand: Demand | None) -> Telemetry:
-        if now - self._served_at > LEVELLING:
-            self._resumed_at = self._broken_at = now
+        if now - self._served_at > BREAK:
+            self._resumed_at = now
         self._served_at = now
         if self._reports is None and self._client.ready:
             self._reports = Reports(self._client)
         self._client.serve(now)
         if demand is not None and demand.order is Order.KILL:
             self._kill(now)
-        if self._commander.is_on_route and now - self._client.jammed_at > STALE:
-            # It would deliver what it holds, however late, and so start a route again that is landing.
-            raise LinkError("the radio does not reach the drone")
         if (reports := self._reports) is None:
             return Telemetry()
         reports.keep_coming()
         if math.isinf(reports.heard_at):
             return Telemetry()
-        if self._is_cut_off:
-            self._broken_at = now
         self._may_fly |= Supervisor.FLYING in reports.supervisor
-        self._commander.serve(now)
+        self._commander.serve(now, reports.clock_gap)
         self._estimator.serve(
             now, self._client, reports, may_reset=not self._may_fly and not self._is_leaving
         )
+        self._recover(now, reports.supervisor)
         self._obey(now, demand, reports)
         return self._telemetry(now, reports)
 
@@ -86,11 +85,23 @@ class CrazyflieSession:
 
     @property
     def _is_cut_off(self) -> bool:
-        return self._reports is not None and LEVELLING < self._served_at - self._reports.heard_at < math.inf
+        return self._reports is not None and BREAK < self._served_at - self._reports.heard_at < math.inf
 
     @property
     def _is_leaving(self) -> bool:
         return self._order in (Order.PREPARE, Order.TAKE_OFF)
+
+    def _recover(self, now: float, supervisor: Supervisor) -> None:
+        """Clear a crash once the drone stands level again. That starts no motor."""
+        is_level = supervisor & (Supervisor.CRASHED | Supervisor.TUMBLED) == Supervisor.CRASHED
+        is_down = self._order in (None, Order.LAND) and not self._may_fly
+        if (
+            is_level
+            and is_down
+            and self._estimator.finds_its_place
+            and self._sent_at.due("recover", now, BREAK)
+        ):
+            self._client.supervisor.send_crash_recovery_request()
 
     def _obey(self, now: float, demand: Demand | None, reports: Reports) -> None:
         if demand is None:
@@ -99,6 +110,8 @@ class CrazyflieSession:
         if order not in (Order.LAND, Order.KILL) and now - max(demand.time, self._resumed_at) > ABANDONED:
             # A route that is left alone lands clear of whatever is below, which a plain landing does not.
             order, steering = None if self._commander.is_on_route else Order.LAND, None
+        if isinstance(steering, HandsOff):
+            self._commander.leave_to_route()
         if order is not self._order:
             self._order, self._obeyed, self._sent_at["order"] = order, False, -math.inf
         if order is Order.KILL:
@@ -123,6 +136,7 @@ class CrazyflieSession:
     def _prepare(self, now: float, route: Route, reports: Reports) -> bool:
         if self._sent_at.due("order", now, math.inf):
             self._client.set_parameter("stabilizer.controller", MELLINGER)
+            self._client.set_parameter(LANDED_TIMEOUT, 0)  # It then ends a route that has landed sooner.
         if Supervisor.FLYING in reports.supervisor:
             return False
         return self._commander.halt(now) and self._commander.store(now, route) and not self._client.is_setting
@@ -148,22 +162,17 @@ class CrazyflieSession:
         return False
 
     def _steer(self, now: float, course: Course, demanded_at: float) -> None:
-        # Until our first setpoint, it may be flying a route that an earlier connection stored.
-        ours = self._commander.is_on_route or math.isfinite(self._sent_at["setpoint"])
-        if ours and self._commander.store(now, course.hover) and course.reference.end <= demanded_at:
-            if now - max(demanded_at, self._resumed_at) < EXPIRY:
-                self._commander.start(now)
-        elif demanded_at > self._broken_at and self._sent_at.due("setpoint", now, POLL / 2):
-            # A setpoint from before a break could be far from the drone, and would jerk it back.
-            self._commander.stream(*setpoint(course, demanded_at, now), course.hover.heading)
+        is_wanted = now - max(demanded_at, self._resumed_at) < EXPIRY
+        if is_wanted and self._commander.store(now, course):
+            self._commander.start(now)
 
     def _land(self, now: float, reports: Reports) -> bool:
         """Go on landing, and say whether the motors are off for good."""
         commander, supervisor = self._commander, reports.supervisor
         may_rise = Supervisor.CAN_FLY in supervisor and reports.time < commander.down_at
         if Supervisor.FLYING in supervisor or (self._may_fly and may_rise):
-            fresh = now - reports.heard_at < OVERDUE
-            commander.land(now, self._estimator.height(now, reports) if fresh else None)
+            height = self._estimator.height(now, reports) if reports.is_fresh(now) else None
+            commander.land(now, height, self._estimator.is_blind(now))
             return False
         self._may_fly = False
         commander.rest()
@@ -183,7 +192,7 @@ class CrazyflieSession:
             reports.heard_at,
             self._order if self._obeyed else None,
             cause=cause,
-            poses=() if loss else tuple(pose for pose in reports.poses if pose[0] > now - LEVELLING),
+            poses=() if loss else tuple(pose for pose in reports.poses if pose[0] > now - BREAK),
             pose_hint=loss,
             estimator=self._estimator.check(now, reports),
         )

@@ -32,6 +32,7 @@ class Setpoint(NamedTuple):
     position: Vector
     velocity: Vector
     acceleration: Vector
+    heading: float = 0.0  # rad
 
 
 class CrazyflieBody(Body):
@@ -42,18 +43,16 @@ class CrazyflieBody(Body):
         self.felt = np.zeros(3)  # m/s², as its estimator works it out: without drag and gusts
         self._summed = np.zeros(3)
 
-    def fly(self, dt: float, wanted: Setpoint, believed: Setpoint, turn: float, level: bool) -> bool:
+    def fly(self, dt: float, wanted: Setpoint, believed: Setpoint, turn: float) -> bool:
         """Say whether the motors run. The drone takes its nose to be ``turn`` rad clockwise of the truth."""
         error = wanted.position - believed.position
         self._summed = (self._summed + dt * error).clip(-MOST_LEARNT, MOST_LEARNT)
         push = STIFFNESS * error + DAMPING * (wanted.velocity - believed.velocity) + LEARNING * self._summed
-        x, y, z = (
-            self.airframe.thrust * (push + (0.0 if level else wanted.acceleration) + [0, 0, GRAVITY])
-        ).tolist()
+        x, y, z = (self.airframe.thrust * (push + wanted.acceleration + [0, 0, GRAVITY])).tolist()
         if z <= 0:
             self.fall(dt)
             return False
-        z, lean = min(z, MOST_THRUST), 0j if level or self.on_floor else complex(x, y)
+        z, lean = min(z, MOST_THRUST), 0j if self.on_floor else complex(x, y)
         lean /= max(1.0, abs(lean) / GRAVITY)
         before = self.climb
         self._push(dt, lean * cmath.exp(1j * turn), self.airframe.lag, self.airframe.drag)

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from typing import ClassVar
 
 import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.execution.flight.signals import Pose
 from dircorr_ros.execution.flight.sim.drone import SimulatedDrone
+from dircorr_ros.execution.flight.sim.faults import Amount
 from dircorr_ros.execution.vehicles.crazyflie.sim.body import Airframe, CrazyflieBody
 from dircorr_ros.execution.vehicles.crazyflie.sim.firmware import Firmware
 from dircorr_ros.geometry.world import World
@@ -22,6 +25,7 @@ USUAL = Airframe()
 class SimulatedCrazyflie(SimulatedDrone):
     """It must be armed, as a brushless one must, unless it ``arms_itself``."""
 
+    own_faults: ClassVar[Mapping[str, Amount]] = {"tumbled": None, "deck_failed": None}
     malformed = (
         b"\x52",
         b"\x52\x01\x00",
@@ -49,6 +53,8 @@ class SimulatedCrazyflie(SimulatedDrone):
         self._lighthouse, self._reached_at = lighthouse, math.inf
 
     def step(self, now: float) -> None:
+        supervisor = self.firmware.supervisor
+        supervisor.tumbled, supervisor.deck_failed = "tumbled" in self._faults, "deck_failed" in self._faults
         super().step(now)
         if self._lighthouse and not BLINDING & self._faults.keys() and (pose := self.pose(now)):
             self.firmware.see_lighthouse(pose)

@@ -5,11 +5,12 @@ from __future__ import annotations
 import contextlib
 import math
 import struct
+from collections import deque
 
 import numpy as np
 
 from dircorr_ros.execution.flight.signals import FlyingState, Pose, wrap
-from dircorr_ros.execution.vehicles.crazyflie.signals import CHARGES, SAG, VOLTS
+from dircorr_ros.execution.vehicles.crazyflie.signals import CHARGES, CHARGING, LOW_POWER, SAG, VOLTS
 from dircorr_ros.execution.vehicles.crazyflie.sim.body import CrazyflieBody, Setpoint
 from dircorr_ros.execution.vehicles.crazyflie.sim.commander import LAND, MEMORY, STOP, Commander
 from dircorr_ros.execution.vehicles.crazyflie.sim.estimator import Kalman
@@ -19,19 +20,31 @@ from dircorr_ros.execution.vehicles.crazyflie.sim.tables import Log, Parameters
 PARAMETERS, STICKS, MEMORIES, LOG, POSITION, SETPOINTS, ON_BOARD, SUPERVISOR = range(2, 10)  # ports
 PLATFORM, LINK = 13, 15
 PROTOCOL = 12
-ARM, EMERGENCY_STOP = 1, 3
+ARM, RECOVER, EMERGENCY_STOP = 1, 2, 3
 TRAJECTORY_MEMORY = 0x12
 VARIABLES = {  # with the numbers of their types
     **dict.fromkeys((f"stateEstimate.{name}" for name in ("x", "y", "z", "yaw")), 7),
     **dict.fromkeys(("kalman.varPX", "kalman.varPY", "kalman.varPZ", "pm.vbat"), 7),
     "supervisor.info": 2,
     "lighthouse.status": 1,
+    "pm.state": 4,
 }
 INITIAL = [f"kalman.initial{name}" for name in ("X", "Y", "Z", "Yaw")]
-DEFAULTS = {"stabilizer.controller": 1, "stabilizer.estimator": 1, "kalman.resetEstimation": 0}
+PARAMETERS_AT_START = {  # each with the number of its type
+    "stabilizer.controller": (8, 1),
+    "stabilizer.estimator": (8, 1),
+    "kalman.resetEstimation": (8, 0),
+    "supervisor.landedTimeout": (9, 3000),
+    **dict.fromkeys(INITIAL, (6, 0.0)),
+}
+LONGEST_PACKET = 31  # bytes, with its header
+# The radio and the firmware store 500 bytes in 0.1 to 0.2 s, by our estimate. This is the slower.
+WRITE_RATE, WAITING_WRITES = 100, 16  # per s, and how many can wait for their turn
 ENDURANCE = 420.0  # s on a full battery
+LOW_FOR = 5.0  # s below its low voltage, after which it warns
 RECHARGE = 10.0  # % per s on the floor
 LIGHTHOUSE_STATUS = 0.3  # s until it shows that no base station is seen
+TURNING = 6.0  # 1/s, at which it takes up the heading of its setpoint
 OUTLIER = 0.5  # m, of a Lighthouse sample
 ALOFT = 0.3  # m; a drone that is to stay higher has no business on the floor
 
@@ -42,6 +55,7 @@ class Firmware:
     def __init__(self, body: CrazyflieBody, rng: np.random.Generator, arms_itself: bool) -> None:
         self.body = body
         self.battery, self.recharges = 100.0, True
+        self.low_voltage = 3.2  # V; a brushless drone's is 3.35
         self.outbox: list[bytes] = []
         self.called_down_at = -math.inf
         self._rng, self._arms_itself = rng, arms_itself
@@ -51,9 +65,10 @@ class Firmware:
         """Forget everything, as when the drone is switched off and on."""
         self.commander, self.supervisor = Commander(), Supervisor(self._arms_itself)
         self.kalman, self.heading = Kalman(self._rng), 0.0  # rad, as it believes
-        self.log, self.parameters = Log(VARIABLES), Parameters(DEFAULTS | dict.fromkeys(INITIAL, 0.0))
+        self.log, self.parameters = Log(VARIABLES), Parameters(PARAMETERS_AT_START)
         self.killed = self.thrusts = False
-        self._uptime, self._lit_at = 0.0, -math.inf
+        self._uptime, self._lit_at, self._charged_at = 0.0, -math.inf, 0.0
+        self._writes: deque[bytes] = deque()
 
     @property
     def state(self) -> FlyingState:
@@ -64,6 +79,8 @@ class Firmware:
         return FlyingState.HOVERING if aloft else FlyingState.LANDING
 
     def receive(self, now: float, datagram: bytes) -> None:
+        if len(datagram) > LONGEST_PACKET:
+            return
         with contextlib.suppress(IndexError, KeyError, ValueError, struct.error):  # it is malformed
             answer = self._obey(now, datagram[0] >> 4, datagram[0] & 3, datagram[1:])
             if answer is not None:
@@ -84,17 +101,21 @@ class Firmware:
             *position, self.heading = (values[name] for name in INITIAL)
             self.kalman.reset(np.array(position))
             values["kalman.resetEstimation"] = 0
+        for _ in range(min(round(WRITE_RATE * dt), len(self._writes))):
+            self._write(self._writes.popleft())
         if supervisor.can_fly:
-            commander.step(now - dt / 2, self.kalman.state[0])
+            commander.step(now - dt / 2, self.kalman.state[0], self.heading)
         else:
             commander.halt()
         self.thrusts = self._move(dt)
-        supervisor.step(now, self.thrusts, now - commander.updated_at)
+        supervisor.step(now, self.thrusts, values["supervisor.landedTimeout"] / 1000)
         self.kalman.predict(dt, self.body.felt)
         if self.thrusts:
             self.battery = max(self.battery - 100 * dt / ENDURANCE, 0.0)
         elif self.recharges:
             self.battery = min(self.battery + RECHARGE * dt, 100.0)
+        if self._volts > self.low_voltage:
+            self._charged_at = self._uptime
         self.outbox += [
             bytes([LOG << 4 | 2]) + data for data in self.log.reports(now, self._uptime, self._read)
         ]
@@ -109,14 +130,16 @@ class Firmware:
             self.body.fall(dt)
             return False
         turn = self.body.yaw - self.heading
-        return self.body.fly(dt, wanted, Setpoint(*self.kalman.state), turn, self.supervisor.levelling)
+        self.heading = wrap(self.heading + TURNING * dt * math.sin(wanted.heading - self.heading))
+        self.body.yaw = wrap(self.heading + turn)
+        return self.body.fly(dt, wanted, Setpoint(*self.kalman.state), turn)
 
     def _obey(self, now: float, port: int, channel: int, data: bytes) -> bytes | None:
         """Carry out a packet, and return the answer if there is one."""
         if port == SETPOINTS and channel == 1:
-            self.commander.streamed = False
+            self.commander.is_outranked = False
         elif port in (SETPOINTS, STICKS):
-            self.commander.take_setpoint(now, data if port == SETPOINTS else b"\0")
+            self.commander.take_setpoint()
         elif port == POSITION and channel == 0:
             self.kalman.correct(np.array(struct.unpack("<3f", data)))
         elif port == ON_BOARD:
@@ -129,6 +152,8 @@ class Firmware:
         elif port == SUPERVISOR and data[0] == ARM:
             self.supervisor.armed = bool(data[1])
             self.called_down_at = self.called_down_at if data[1] else now
+        elif port == SUPERVISOR and data[0] == RECOVER:
+            self.supervisor.crashed &= self.supervisor.tumbled
         elif port == LOG:
             return self.log.answer(now, channel, data)
         elif port == PARAMETERS:
@@ -141,18 +166,28 @@ class Firmware:
             return b"Bitcraze Crazyflie" if channel == 1 else data
         return None
 
-    def _serve_memory(self, channel: int, data: bytes) -> bytes:
-        """List or write the drone's one memory, which holds trajectories."""
+    def _serve_memory(self, channel: int, data: bytes) -> bytes | None:
+        """List the drone's one memory, which holds trajectories, or take a write to it."""
         if channel == 0:
             return b"\1\1" if data[0] == 1 else struct.pack("<BBBI8x", 2, 0, TRAJECTORY_MEMORY, MEMORY)
+        if channel == 2 and len(data) > 5 and len(self._writes) < WAITING_WRITES:
+            self._writes.append(data)
+        return None
+
+    def _write(self, data: bytes) -> None:
         (offset,), written = struct.unpack_from("<I", data, 1), data[5:]
         fits = offset + len(written) <= MEMORY
         if fits:
             self.commander.memory[offset : offset + len(written)] = written
-        return data[:5] + bytes([not fits])
+        self.outbox.append(bytes([MEMORIES << 4 | 2, *data[:5], not fits]))
+
+    @property
+    def _volts(self) -> float:
+        return float(np.interp(self.battery, CHARGES, VOLTS)) - SAG * self.thrusts
 
     def _read(self) -> dict[str, float]:
-        volts = float(np.interp(self.battery, CHARGES, VOLTS)) - SAG * self.thrusts
         estimate = [*self.kalman.state[0].tolist(), math.degrees(self.heading), *[self.kalman.doubt] * 3]
         lit = 2 * (self._uptime - self._lit_at < LIGHTHOUSE_STATUS)
-        return dict(zip(VARIABLES, [*estimate, volts, self.supervisor.bits, lit], strict=True))
+        is_low = self._uptime - self._charged_at > LOW_FOR
+        power = CHARGING if self.recharges and not self.thrusts else LOW_POWER if is_low else 0
+        return dict(zip(VARIABLES, [*estimate, self._volts, self.supervisor.bits, lit, power], strict=True))

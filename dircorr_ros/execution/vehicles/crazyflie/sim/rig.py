@@ -9,6 +9,7 @@ from dircorr_ros.execution.flight.safety.senses import Senses
 from dircorr_ros.execution.flight.sim.rig import Rig
 from dircorr_ros.execution.vehicles.crazyflie.control.follower import TOLERANCE, CrazyflieFollower
 from dircorr_ros.execution.vehicles.crazyflie.link.client import Client, CRTPPacket, Tables
+from dircorr_ros.execution.vehicles.crazyflie.link.commander import Commander
 from dircorr_ros.execution.vehicles.crazyflie.link.estimator import Estimator
 from dircorr_ros.execution.vehicles.crazyflie.link.session import CrazyflieSession
 from dircorr_ros.execution.vehicles.crazyflie.sim.body import Airframe
@@ -31,7 +32,7 @@ class CrazyflieRig(Rig):
         client, senses = Client(Tables()), Senses(tolerance=TOLERANCE, onboard=onboard)
         client.link = self
         drone = SimulatedCrazyflie(world, start, actual, seed, onboard, arms_itself=seed % 3 == 2)
-        session = CrazyflieSession(client, Estimator(senses, start))
+        session = CrazyflieSession(client, Estimator(senses, start), Commander())
         super().__init__(drone, session, CrazyflieFollower(world, senses), senses, limits)
 
     def send_packet(self, packet: Any) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 LOG_FORMATS = {1: "B", 2: "H", 3: "I", 4: "b", 5: "h", 6: "i", 7: "f", 8: "e"}  # by number on the wire
-PARAMETER_FORMATS = {8: "B", 6: "f"}
+PARAMETER_FORMATS = {8: "B", 9: "H", 6: "f"}
 INFO = 3  # the request for a table's size
 DELETE, START, STOP, RESET, CREATE = 2, 3, 4, 5, 6  # of a log block
 
@@ -65,9 +65,10 @@ class Log:
 
 
 class Parameters:
-    def __init__(self, defaults: Mapping[str, float]) -> None:
-        self.values = dict(defaults)  # an int is a byte on the wire
-        self._types = {name: 8 if isinstance(value, int) else 6 for name, value in defaults.items()}
+    def __init__(self, defaults: Mapping[str, tuple[int, float]]) -> None:
+        """``defaults`` has each parameter's type, and its value."""
+        self.values = {name: value for name, (_, value) in defaults.items()}
+        self._types = {name: kind for name, (kind, _) in defaults.items()}
 
     def answer(self, channel: int, request: bytes) -> bytes:
         if channel == 0:
