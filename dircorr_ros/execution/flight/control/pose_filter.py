@@ -21,6 +21,7 @@ MOST_TURN_RATE = 2.0  # rad/s, by which the second does
 MOST_DOUBT = 0.4  # s for which the first grows while wrong samples keep coming: they may be of another body
 FORGET = 2.5  # s without a good sample, after which the filter starts afresh; the drone is landing by then
 SLOT = 0.007  # s within which only the newest sample counts: a burst without stamps ends on the true one
+BUNCH, LONGEST_SLOT = 0.5, 0.08  # After a gap, a slot lasts this share of the gap, up to so many s.
 KEPT = 400  # samples, for at least 2.8 s
 NOT_TRACKED = "the body is not tracked"
 
@@ -60,7 +61,9 @@ class PoseFilter:
         if pose.time < self._belief.motion.time:
             return
         if pose.time >= self._slot_ends:
-            self._before, self._slot_ends = self._belief, pose.time + SLOT
+            gap = 0.0 if last is None else pose.time - last.time
+            self._before = self._belief
+            self._slot_ends = pose.time + min(max(SLOT, BUNCH * gap), LONGEST_SLOT)
             if last is not None and not _placeholder(last, None):
                 self.noise.add(last)
         if self._before is not None:

@@ -12,6 +12,8 @@ from dircorr_ros.execution.flight.signals import Pose
 KEPT, RECENT, FEWEST = 150, 12, 10  # samples
 LONGEST = 0.3  # s between the neighbours; over more, the drone's own motion would pass for noise
 STRAY = 0.08  # m; a larger error is no noise
+UNEVEN = 2.0  # ratio of the two gaps beside a sample, from which on its time is in doubt
+MOSTLY = 0.75  # of the squared errors; of noise, a third lies along any one direction
 SPREAD_PER_MEDIAN = 1.4826  # of a normal variable's size
 
 
@@ -21,6 +23,7 @@ class PoseNoise:
     def __init__(self) -> None:
         self._last: deque[Pose] = deque(maxlen=3)
         self._errors: deque[list[float]] = deque(maxlen=KEPT)  # x, y and z; the newest first
+        self._mistimed: deque[float] = deque(maxlen=RECENT)  # m of each error that a wrong time would explain
 
     def add(self, pose: Pose) -> None:
         self._last.append(pose)
@@ -30,13 +33,27 @@ class PoseNoise:
         if 0 < (span := last.time - first.time) <= LONGEST:
             share = (middle.time - first.time) / span
             error = middle.position - (1 - share) * first.position - share * last.position
-            self._errors.appendleft((abs(error) / math.hypot(1, share, 1 - share)).tolist())
+            error /= math.hypot(1, share, 1 - share)
+            self._errors.appendleft(abs(error).tolist())
+            chord, is_uneven = last.position - first.position, min(share, 1 - share) < 1 / (1 + UNEVEN)
+            self._mistimed.appendleft(
+                float(error @ chord) / (math.hypot(*chord) or 1.0) if is_uneven else 0.0
+            )
 
     @property
     def recent(self) -> float:
         """This is the spread over all axes. It follows a change within a few samples, and starts at 0."""
         sizes = [size for error in islice(self._errors, RECENT) for size in error if size < STRAY]
         return math.hypot(*sizes) / math.sqrt(len(sizes)) if sizes else 0.0
+
+    @property
+    def is_timing(self) -> bool:
+        """Say whether wrong times explain the recent spread.
+
+        They move a sample only along the drone's path, whereas noise also scatters it across.
+        """
+        squares = sum(size**2 for error in islice(self._errors, RECENT) for size in error)
+        return sum(size**2 for size in self._mistimed) > MOSTLY * squares
 
     @property
     def worst(self) -> float:

@@ -111,7 +111,8 @@ class Senses:
         if (delay := self.pose_delay(now)) > LEEWAY * tolerance.most_delay:
             alarms.append(Alarm("pose_late", delay_check(self.timing, delay, tolerance).text, lands=True))
         if (noise := self.poses.noise.recent) > LEEWAY * tolerance.most_noise:
-            alarms.append(Alarm("pose_noisy", noise_check(noise, tolerance, self.onboard).text, lands=True))
+            noisy = Alarm("pose_noisy", noise_check(noise, tolerance, self.onboard).text, lands=True)
+            alarms.append(self._unevenness(now) if self.poses.noise.is_timing else noisy)
         if alarm := self.telemetry.alarm:
             alarms.append(alarm)
         alarms += [self.loss(now, source) for source in self._patience if self.is_silent(now, source)]
@@ -121,3 +122,12 @@ class Senses:
         if battery is not None and battery <= LANDING_BATTERY:
             alarms.append(Alarm("low_battery", f"the battery is at {battery:.0f} %", lands=True))
         return max(alarms, key=lambda alarm: alarm.lands, default=None)
+
+    def _unevenness(self, now: float) -> Alarm:
+        longest = max(self.timing.gaps(now - LATELY), default=0.0)
+        return Alarm(
+            "pose_uneven",
+            f"the poses come in bunches, up to {longest:.2f} s apart, and their stamps do not say when each "
+            "was taken. Is this computer or the driver's overloaded? Have the driver use the cameras' time",
+            lands=True,
+        )

@@ -14,6 +14,7 @@ from dircorr_ros.execution.flight.sim.body import Body
 
 POSITION_NOISE = 0.0015  # m, as on the quietest axis of the real flights
 YAW_NOISE = 0.02  # rad
+BUNCHES = (0.11, 0.15)  # s from one to the next
 MARKER_SPAN = 0.1  # m; noisier positions give a noisier heading
 
 
@@ -52,9 +53,19 @@ class Cameras:
         if now >= self._held_until:
             if "pose_uneven" in faults:
                 self._held_until = now + self._rng.uniform(0.0, faults["pose_uneven"])
+            if "pose_bunched" in faults:
+                self._held_until = now + self._rng.uniform(*BUNCHES)
             while self._on_the_way and self._on_the_way[0].time <= now - faults.get("pose_late", 0.0):
                 arrived.append(self._on_the_way.popleft())
+        if "pose_bunched" in faults:
+            return self._read_slowly(now, arrived)
         return [replace(pose, time=self._stamp(now, pose)) for pose in arrived]
+
+    def _read_slowly(self, now: float, bunch: list[Pose]) -> list[Pose]:
+        """Stamp each pose as a busy driver gets round to it. The last one is read ``now``."""
+        waits = self._rng.uniform(0.0, 2 * self.faults["pose_bunched"], len(bunch))
+        stamps = now - (waits.sum() - waits.cumsum())
+        return [replace(pose, time=stamp) for pose, stamp in zip(bunch, stamps.tolist(), strict=True)]
 
     def _stamp(self, now: float, pose: Pose) -> float:
         if "stamps_zero" in self.faults:

@@ -28,6 +28,7 @@ AMOUNTS = {
     "pose_noisy": (0.01, 0.0, 1.0),  # m, on each axis
     "pose_late": (0.15, 0.0, 60.0),  # s
     "pose_uneven": (0.15, 0.0, 10.0),  # s, the longest wait between arrivals
+    "pose_bunched": (0.005, 0.0, 0.01),  # s that a busy driver takes to stamp each pose of a bunch
     "pose_turned": (math.pi / 2, -math.tau, math.tau),  # rad added to the heading
     "stamps_behind": (5.0, -1e9, 1e9),  # s by which the stamps' clock is slow
 }

@@ -60,7 +60,7 @@ class Knot(NamedTuple):
     time: float  # s
     position: Vector  # (3,), m
     velocity: Vector  # (3,), m/s
-    heading: float = 0.0  # rad; only a take-off can have another
+    heading: float = 0.0  # rad; only a lift-off can have another
 
 
 @dataclass(frozen=True, eq=False)

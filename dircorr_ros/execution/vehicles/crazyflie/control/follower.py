@@ -35,7 +35,7 @@ class CrazyflieFollower:
         self._has_let_go = False
 
     def take_off(self, now: float) -> TakeOff:
-        self._take_off, self._has_let_go = TakeOff(now, self.world, self._senses), False
+        self._take_off, self._has_let_go = TakeOff(now, self.world, self._senses, self.steer), False
         return self._take_off
 
     def take_over(self, estimate: Motion) -> None:

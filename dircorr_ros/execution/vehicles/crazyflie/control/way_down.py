@@ -1,9 +1,12 @@
-"""The end of every route: braking, a sidestep to where nothing is below, and the descent."""
+"""The end of every route: braking, a sidestep to where nothing is below, and the descent.
+
+The three overlap as far as the room allows, because a blind drone drifts ever faster.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,33 +21,32 @@ TOUCHDOWN = 0.3  # m/s
 REACHES = (0.0, 0.15, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)  # m, of the sidesteps that are tried
 _ANGLES = np.linspace(0.0, 2 * np.pi, 16, endpoint=False)
 DIRECTIONS = np.stack([np.cos(_ANGLES), np.sin(_ANGLES), np.zeros(16)], axis=1)
-SIDESTEPPING = 1.8  # m/s², the most that a sidestep asks
+STEPPING, STEPPING_BLIND = 1.8, 3.0  # m/s², the most that a sidestep asks
 SAMPLING = 0.04  # s between the points that are checked
-DOUBT = 0.035  # m by which the drone may be off its route
-DOUBT_GROWTH = 0.02  # m/s², times the square of the time for which it has been blind
+DOUBT = 0.02  # m by which the drone may be off its route
+DOUBT_GROWTH = 0.018  # m/s², times the square of the time for which it has been blind
 BLIND_ALREADY = 0.8  # s, as the way down begins
-TIME_RISK = 0.003  # of each second in the air, so that the quicker of two safe ways wins
+# A way's risk is roughly its chance of a contact, and these are added. So the shorter of two safe ways wins.
+TIME_RISK, STEP_RISK = 0.003, 0.01  # per s in the air, and per m of sidestep
+DEPTH_RISK = 1e4  # per m that it would cut into something
 
 
 def descent_time(height: float, is_blind: bool) -> float:
-    """Return the time in s to descend from ``height`` in m. A blind drone drifts, and so hurries."""
+    """Return the time in s to descend from ``height`` in m."""
     return 0.6 + (0.8 if is_blind else 1.6) * max(height, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class _Ways:
-    """These ways down share their timing, and each ends at another spot. Time begins with the braking."""
+    """These ways down share their timing, and each ends at another spot. Times are in s from ``start``."""
 
     start: Knot
     rest: Vector  # (3,), m, where braking alone would end
-    braking: float  # s
+    braking: float
+    descending: float
     steps: Matrix  # (ways, 3), m, level and equally long
-    descends_at: float
-    descending: float  # s
-
-    @property
-    def sidestepping(self) -> float:
-        return math.sqrt(6 * math.hypot(*self.steps[0]) / SIDESTEPPING)
+    stepping: float = 0.0
+    descends_at: float = 0.0
 
     @property
     def duration(self) -> float:
@@ -54,57 +56,60 @@ class _Ways:
         """Return the positions and the velocities, (ways, times, 3) each. Each is a sum of three cubics."""
         start, still, down = self.start, np.zeros(3), np.array([0.0, 0.0, -1.0])
         braked = _cubic(times, self.braking, start.velocity, self.rest - start.position, still)
-        stepped = _cubic(times - self.braking, self.sidestepping, still, self.steps[:, None], still)
+        stepped = _cubic(times, self.stepping, still, self.steps[:, None], still)
         sunk = _cubic(times - self.descends_at, self.descending, still, self.rest[2] * down, TOUCHDOWN * down)
         return start.position + braked[0] + stepped[0] + sunk[0], braked[1] + stepped[1] + sunk[1]
 
     def knots(self, way: int) -> list[Knot]:
         """Return the knots after the start. Two that would be very close together become one."""
-        ends = np.unique([self.braking, self.braking + self.sidestepping, self.duration])
+        ends = np.unique([self.braking, self.stepping or self.braking, self.duration])
         times = ends[np.append(np.diff(ends) >= SHORTEST_PIECE, True)]
         positions, velocities = self.motion(times)
         return list(map(Knot, self.start.time + times, positions[way], velocities[way]))
 
 
-def way_down(world: World, start: Knot, course: Reference | None, is_blind: bool) -> tuple[list[Knot], float]:
+def way_down(world: World, start: Knot, course: Reference, is_blind: bool) -> tuple[list[Knot], float]:
     """Return the knots of the safest way from ``start`` to the floor, and its least clearance in m.
 
     It brakes along its ``course``, because the tangent to a path through a gate may hit the frame.
     """
     braking = max(math.hypot(*start.velocity) / GENTLY, SHORTEST_PIECE)
-    rest = start.position if course is None else course.at(start.time + braking / 2)
-    descending = descent_time(rest[2], is_blind)
+    rest = course.at(start.time + braking / 2)
+    plain = _Ways(start, rest, braking, descent_time(rest[2], is_blind), np.zeros((1, 3)))
     least_risk, knots, clearance = math.inf, [], -math.inf
     for reach in REACHES:
-        ways = _Ways(start, rest, braking, reach * DIRECTIONS[: None if reach else 1], 0.0, descending)
-        stepped_at, risk_so_far = braking + ways.sidestepping, least_risk
-        if least_risk <= TIME_RISK * max(stepped_at, descending):
+        if least_risk <= TIME_RISK * plain.duration + STEP_RISK * reach:
             break
-        for descends_at in (0.0, braking, stepped_at) if reach else (0.0, braking):
-            if descends_at + descending < stepped_at:
-                continue
-            ways = _Ways(start, rest, braking, ways.steps, descends_at, descending)
+        risk_so_far = least_risk
+        for ways in _sidesteps(plain, reach, is_blind):
             risks, clearances = _judge(world, ways, is_blind)
             if risks[best := int(risks.argmin())] < least_risk:
                 least_risk, knots, clearance = float(risks[best]), ways.knots(best), float(clearances[best])
-        if least_risk == risk_so_far and clearance > DOUBT:
+        if least_risk == risk_so_far and clearance > 3 * DOUBT:
             break
     return knots, clearance
 
 
-def _judge(world: World, ways: _Ways, is_blind: bool) -> tuple[Vector, Vector]:
-    """Return each way's risk, and its least gap in m to a solid or to the sides of the fence.
+def _sidesteps(plain: _Ways, reach: float, is_blind: bool) -> list[_Ways]:
+    """Return the ways that step ``reach`` m aside, and descend at once, after braking or after the step."""
+    stepping = math.sqrt(6 * reach / (STEPPING_BLIND if is_blind else STEPPING))
+    stepped = replace(plain, steps=reach * DIRECTIONS, stepping=stepping) if reach else plain
+    timings = [replace(stepped, descends_at=time) for time in sorted({0.0, plain.braking, stepping})]
+    return [ways for ways in timings if ways.duration >= max(ways.braking, ways.stepping)]
 
-    Each moment adds to the risk, and the more so the smaller its gap is beside the doubt in the position.
-    """
+
+def _judge(world: World, ways: _Ways, is_blind: bool) -> tuple[Vector, Vector]:
+    """Return each way's risk, and its least gap in m to a solid or to the sides of the fence."""
     assert world.fence is not None
     times = np.linspace(0.0, ways.duration, 2 + int(ways.duration / SAMPLING))
     points, _ = ways.motion(times)
     inside = np.minimum(points - world.fence.lower, world.fence.upper - points)[..., :2].min(axis=-1)
-    gaps = np.minimum(world.clearance(points), inside)
+    gaps = np.minimum(world.clearance(points), inside)  # (ways, times), m
     doubts = DOUBT + is_blind * DOUBT_GROWTH * (BLIND_ALREADY + times) ** 2
-    risks = ways.duration * (np.exp(-gaps.clip(min=0.0) / doubts).mean(axis=1) + TIME_RISK)
-    return risks + 1e4 * (-gaps).clip(min=0.0).sum(axis=1), gaps.min(axis=1)
+    chances = (1 - np.tanh(gaps / doubts / 2)) / 2
+    # The tightest moment may be the first, which all ways share. The mean still tells them apart.
+    risks = chances.max(axis=1) + chances.mean(axis=1) + DEPTH_RISK * (-gaps).clip(min=0.0).sum(axis=1)
+    return risks + TIME_RISK * ways.duration + STEP_RISK * math.hypot(*ways.steps[0]), gaps.min(axis=1)
 
 
 def _cubic(

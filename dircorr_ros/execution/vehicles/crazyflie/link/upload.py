@@ -16,7 +16,7 @@ from dircorr_ros.execution.vehicles.crazyflie.signals import Course, Route
 if TYPE_CHECKING:
     from dircorr_ros.execution.vehicles.crazyflie.link.client import Client
 
-# The oldest firmware can name ten routes. The last is the take-off's, and has the rest of the memory.
+# The oldest firmware can name ten routes. The last is the lift-off's, and has the rest of the memory.
 SLOTS, SLOT = 9, 256  # for the others, and the bytes of each
 CHUNK = 24  # bytes in one write
 PADDING = 2 * CHUNK - packing.HEAD  # unused bytes before a route
