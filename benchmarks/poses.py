@@ -29,6 +29,7 @@ FAULTS = (
     "pose_uneven=0.15",
     "pose_noisy=0.01,pose_late=0.15,pose_uneven=0.15",
     "pose_uneven=0.15,stamps_zero",
+    "pose_bunched",
     "pose_late=0.15,stamps_on_arrival",
     "pose_late=3",
     "pose_late=3,stamps_on_arrival",

@@ -150,7 +150,8 @@ def test_a_drones_library_stays_in_its_folder_and_no_other_layer_knows_a_make():
         return {file.rpartition("/")[0] for file, name in imports() if wanted(name)}
 
     assert {file for file, name in imports() if name[0] == "cflib"} == {
-        "execution/vehicles/crazyflie/link/client"
+        "execution/vehicles/crazyflie/link/client",
+        "execution/vehicles/crazyflie/link/packing",
     }
     assert folders(lambda name: name[0] == "pyparrot") == {"execution/vehicles/mambo/link"}
     for make, others in (("mambo", {"cli"}), ("crazyflie", set())):  # dircorr identify fits a Mambo

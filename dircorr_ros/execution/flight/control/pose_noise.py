@@ -12,7 +12,7 @@ from dircorr_ros.execution.flight.signals import Pose
 KEPT, RECENT, FEWEST = 150, 12, 10  # samples
 LONGEST = 0.3  # s between the neighbours; over more, the drone's own motion would pass for noise
 STRAY = 0.08  # m; a larger error is no noise
-UNEVEN = 2.0  # ratio of the two gaps beside a sample, from which on its time is in doubt
+PROMPT = 0.1  # s between the neighbours, within which a wrong time moves a sample too little to matter
 MOSTLY = 0.75  # of the squared errors; of noise, a third lies along any one direction
 SPREAD_PER_MEDIAN = 1.4826  # of a normal variable's size
 
@@ -35,10 +35,9 @@ class PoseNoise:
             error = middle.position - (1 - share) * first.position - share * last.position
             error /= math.hypot(1, share, 1 - share)
             self._errors.appendleft(abs(error).tolist())
-            chord, is_uneven = last.position - first.position, min(share, 1 - share) < 1 / (1 + UNEVEN)
-            self._mistimed.appendleft(
-                float(error @ chord) / (math.hypot(*chord) or 1.0) if is_uneven else 0.0
-            )
+            chord = last.position - first.position
+            along = float(error @ chord) / (math.hypot(*chord) or 1.0)
+            self._mistimed.appendleft(along if span > PROMPT else 0.0)
 
     @property
     def recent(self) -> float:

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from dircorr_ros.execution.flight.control.pose_filter import PoseFilter
-from dircorr_ros.execution.flight.signals import Pose
+from dircorr_ros.execution.flight.safety.senses import ROLES, Senses
+from dircorr_ros.execution.flight.signals import Pose, Telemetry
 
 VELOCITY = np.array([0.7, -0.2, 0.1])
 
@@ -57,3 +58,48 @@ def test_it_finds_a_drone_that_was_carried_away_unseen():
     poses, _ = warmed()
     poses.update(Pose(5.0, np.array([-2.0, 0.0, 0.0]), 0.0))
     assert (poses.estimate.position[0], poses.estimate.speed) == (-2.0, 0.0)
+
+
+def alarms_in_a_turn(stamps, noise=0.001, seed=0):
+    """Fly a circle at up to 1.4 m/s, seen at 50 Hz. ``stamps`` gives each sample's stamp and arrival."""
+    senses, rng, reasons = Senses(), np.random.default_rng(seed), set()
+    taken = np.arange(500) / 50
+    for time, stamp in zip(taken, stamps(taken, rng), strict=True):
+        angle = 0.7 * (time + np.expm1(-time))
+        position = np.array([2 * np.sin(angle), 2 * np.cos(angle), 1.0]) + rng.normal(0, noise, 3)
+        senses.see(stamp, Pose(stamp, position, rng.normal(0, 0.01)))
+        senses.hear(Telemetry(heard_at=stamp))
+        for role in ROLES:
+            senses.beat(stamp, role)
+        if time > 1 and (alarm := senses.alarm(stamp)):
+            reasons.add(alarm.reason)
+    return reasons
+
+
+def in_bunches(reading, interruption=0.0):
+    """Each pose takes about ``reading`` s to read, and one in five an ``interruption`` more."""
+
+    def stamps(taken, rng):
+        arrivals = rng.uniform(0.11, 0.15, 100).cumsum()
+        stamped = [0.0]
+        for arrival in arrivals[np.searchsorted(arrivals, taken)]:
+            wait = rng.uniform(0, 2 * reading) + interruption * (rng.random() < 0.2)
+            stamped.append(max(arrival, stamped[-1]) + wait)
+        return stamped[1:]
+
+    return stamps
+
+
+@pytest.mark.parametrize("reading", [0.001, 0.003, 0.006])
+def test_bunches_that_are_stamped_as_a_busy_computer_reads_them_raise_no_alarm(reading):
+    assert alarms_in_a_turn(in_bunches(reading)) == set()
+
+
+def test_times_that_are_too_wrong_to_fly_by_are_not_called_noise():
+    reasons = [alarms_in_a_turn(in_bunches(1e-4, interruption=0.07), seed=seed) for seed in range(3)]
+    assert set.union(*reasons) == {"pose_uneven"}
+
+
+@pytest.mark.parametrize("stamps", [lambda taken, _: taken, in_bunches(0.003)], ids=["even", "bunched"])
+def test_noise_is_called_noise_however_it_arrives(stamps):
+    assert alarms_in_a_turn(stamps, noise=0.035) == {"pose_noisy"}

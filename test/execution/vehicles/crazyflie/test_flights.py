@@ -12,37 +12,19 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.execution.driver import Alarm
 from dircorr_ros.execution.flight.log import FlightLog
 from dircorr_ros.execution.flight.signals import FlyingState, Order
-from dircorr_ros.execution.vehicles.crazyflie.link.session import CrazyflieSession
 from dircorr_ros.execution.vehicles.crazyflie.sim.body import Airframe
 from dircorr_ros.execution.vehicles.crazyflie.sim.rig import CrazyflieRig
 from dircorr_ros.execution.vehicles.mambo.identify.stretches import read_stretches
 from dircorr_ros.geometry.shapes import Box
+from support.crazyflies import either_source, make_rig, reconnect, stopped_at
 from support.flights import BESIDE, GATE, LIMITS, START, THROUGH, WORLD, ended, flown
-
-either_source = pytest.mark.parametrize("onboard", [False, True], ids=["mocap", "lighthouse"])
-
-
-def make_rig(onboard=False, seed=0, fault="", **airframe):
-    rig = CrazyflieRig(WORLD, LIMITS, START, Airframe(**airframe), seed, onboard)
-    rig.drone.inject(rig.now, fault)
-    return rig
-
-
-def stopped_at(x, onboard):
-    rig = make_rig(onboard)
-    rig.fly(THROUGH)
-    rig.wait_until(lambda: rig.drone.body.position[0] > x)
-    rig.executor.halt(rig.now, "stop")
-    rig.wait(2.0)
-    assert rig.status.phase == "hovering"
-    return rig
 
 
 @pytest.mark.parametrize(("seed", "fault"), list(enumerate(endings.PROMISES, 20_000)))
 @pytest.mark.slow
 def test_a_fault_at_a_random_moment_ends_as_promised(fault, seed):
     ending = endings.end(fault, "lighthouse" if seed % 3 == 0 else "crazyflie", seed)
-    assert ending.promised, ending
+    assert ending.promised and not ending.fell, ending
 
 
 @pytest.mark.slow
@@ -95,16 +77,21 @@ def test_a_hover_outlasts_a_short_pause_of_the_bridge(seconds, phase):
 
 
 @either_source
-@pytest.mark.parametrize("seconds", [0.4, 1.2])
+@pytest.mark.parametrize(
+    ("seconds", "phase", "reasons"),
+    [(0.4, "hovering", ("", "bridge_paused")), (1.2, "landed", ("drone_landed",))],
+)
 @pytest.mark.slow
-def test_a_pause_under_way_ends_in_a_hover(seconds, onboard):
+def test_a_short_pause_under_way_ends_in_a_hover_and_a_long_one_on_the_floor(
+    seconds, phase, reasons, onboard
+):
     rig = make_rig(onboard)
     rig.fly(BESIDE)
     rig.wait_until(lambda: rig.status.step > 20)
     rig.pause(seconds)
     rig.wait_until(lambda: rig.status.ready)
-    assert (rig.status.phase, rig.drone.contacts) == ("hovering", [])
-    assert rig.status.reason in ("", "bridge_paused")
+    assert (rig.status.phase, rig.drone.contacts) == (phase, [])
+    assert rig.status.reason in reasons
 
 
 @pytest.mark.parametrize(
@@ -123,7 +110,7 @@ def test_a_drone_that_cannot_steer_gets_no_further_than_its_take_off(fault):
 def test_a_heavy_or_a_strong_drone_keeps_its_height(thrust):
     rig = make_rig(thrust=thrust)
     assert flown(rig, THROUGH).reason == ""
-    for _ in range(2):  # under setpoints, and then on its own route
+    for _ in range(2):  # as it arrives, and then in its hover
         assert rig.drone.body.height == pytest.approx(THROUGH.path[-1, 2], abs=0.02)
         rig.wait(3.0)
 
@@ -219,14 +206,13 @@ def test_a_take_off_can_be_called_off_at_any_moment(after):
 @pytest.mark.parametrize("reconnects", [False, True])
 @pytest.mark.slow
 def test_loading_a_take_off_does_not_disturb_the_route_that_it_landed_by(reconnects):
-    """That route goes on, far below the floor, until a drone that arms itself has been down for 5 s."""
     rig = make_rig(onboard=True, seed=2)
     flown(rig, THROUGH)
     rig.wait(1.0)
     rig.pause(2.0)
     rig.wait_until(lambda: rig.status.phase == "landed")
     if reconnects:
-        rig.session = CrazyflieSession(rig.session._client, rig.session._estimator)
+        reconnect(rig)
     rig.fly(BESIDE)
     rig.wait_until(lambda: rig.drone.firmware.thrusts or rig.demand.order is Order.TAKE_OFF)
     assert not rig.drone.firmware.thrusts
@@ -236,7 +222,7 @@ def test_a_new_connection_does_not_begin_a_take_off_again():
     rig = make_rig()
     rig.fly(THROUGH)
     rig.wait_until(lambda: rig.drone.body.height > 0.4)
-    rig.session = CrazyflieSession(rig.session._client, rig.session._estimator)
+    reconnect(rig)
     heights = []
     rig.wait_until(lambda: heights.append(rig.drone.body.height) or rig.status.ready)
     assert (min(heights) > 0.4, rig.driver.pilot.at_target) == (True, True)
@@ -252,6 +238,51 @@ def test_a_drone_that_was_killed_says_that_it_must_be_restarted():
     assert flown(rig, THROUGH).reason == ""
 
 
+@either_source
+@pytest.mark.slow
+def test_after_a_tumble_it_flies_again_once_it_is_set_down_level(onboard):
+    rig = stopped_at(-1.5, onboard)
+    rig.drone.inject(rig.now, "tumbled")
+    rig.wait(1.0)
+    assert (rig.status.reason, "set it down level" in rig.status.detail) == ("drone_emergency", True)
+    rig.drone._fetched_at = math.inf  # Nobody switches it off and on.
+    rig.wait(4.0)
+    assert "set it down level" in flown(rig, BESIDE).detail
+    rig.drone.inject(rig.now, "")
+    rig.wait(5.0)
+    assert rig.drone.body.on_floor
+    assert flown(rig, BESIDE).reason == ""
+
+
+def test_a_drone_that_cannot_find_its_place_again_must_be_restarted_after_a_tumble():
+    rig = make_rig(
+        onboard=True, fault="pose_silent"
+    )  # It has never seen a base station, as with a flow deck.
+    rig.drone.firmware.cut_out()
+    assert "switch it off and on" in flown(rig, THROUGH).detail
+
+
+@pytest.mark.slow
+def test_a_failed_deck_is_named_on_the_floor_and_in_the_air():
+    assert "a deck has failed" in flown(make_rig(fault="deck_failed"), THROUGH).detail
+    rig = stopped_at(-1.5, onboard=False)
+    rig.drone.inject(rig.now, "deck_failed")
+    rig.wait(0.3)
+    assert (rig.status.reason, "a deck has failed" in rig.status.detail) == ("drone_emergency", True)
+
+
+@pytest.mark.parametrize(("low_voltage", "reason"), [(3.2, "teacher_stop"), (3.35, "low_battery")])
+@pytest.mark.slow
+def test_it_lands_when_the_firmware_warns_of_its_battery_as_a_brushless_one_does_early(low_voltage, reason):
+    rig = stopped_at(-1.5, onboard=False)
+    firmware = rig.drone.firmware
+    firmware.low_voltage, firmware.battery, firmware.recharges = low_voltage, 35.0, False
+    rig.wait(12.0)
+    assert rig.status.reason == reason
+    if reason == "low_battery":  # Its voltage has recovered, but it would only warn again.
+        assert "the battery is at 15 %" in flown(rig, THROUGH).detail
+
+
 def test_its_flights_are_logged_but_not_taken_for_a_mambos(tmp_path):
     rig = make_rig()
     rig.log = FlightLog(tmp_path)
@@ -261,7 +292,7 @@ def test_its_flights_are_logged_but_not_taken_for_a_mambos(tmp_path):
     assert read_stretches(rig.log.path) == []
 
 
-def test_a_room_beyond_the_range_of_its_setpoints_is_refused():
+def test_a_room_beyond_the_range_of_its_routes_is_refused():
     hall = replace(WORLD, fence=Box(np.array([-40.0, -1.0, 0.4]), np.array([2.5, 1.0, 2.0])))
     with pytest.raises(InputError, match="within 30 m"):
         CrazyflieRig(hall, LIMITS, START, Airframe())

@@ -18,7 +18,7 @@ from dircorr_ros.execution.vehicles.crazyflie.signals import Course, Knot, Route
 from dircorr_ros.geometry.world import World
 
 # These are seconds after a decision. The route follows the reference through each, and then brakes.
-KNOT_TIMES = (0.5, 0.8, 1.1)
+KNOT_TIMES = (0.65, 1.1)
 HOLD = 1.0  # s for which a hover outlasts the last word from the bridge
 RISING, TURNING = 0.7, 1.5  # s that a lift-off takes, and rad/s on average as it then turns
 # A route can stop the motors only by a setpoint well below the estimate, and a blind estimate may sink after

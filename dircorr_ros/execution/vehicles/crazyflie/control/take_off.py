@@ -23,6 +23,7 @@ HANDOVER = 0.15  # s before the lift-off ends at which the next route is made
 RISEN, LIFT_OFF = 0.03, 0.5  # m, within so many s of its saying that it flies
 FELT = 0.055  # m; or as soon as it has risen this far by its own estimate
 ASTRAY, RUNAWAY = 0.2, 0.6  # m and m/s, sideways
+BOUNCE = 0.12  # m that it sinks again; a hidden delay sets it swinging up and down
 STILL, RESTING = 0.25, 0.25  # m/s up or down at the top, for so many s
 LEAST_LIFT, MOST_LIFT = 0.03, 0.2  # m; its controller learns a smaller error by itself
 MOST_SWAY, SWAYING = 0.025, 1.8  # m over so many s; a wrong heading or a hidden delay keeps it swinging
@@ -96,6 +97,8 @@ class TakeOff:
             self._climbed_at = now
         if math.hypot(x, y) > ASTRAY or math.hypot(*estimate.velocity[:2]) > RUNAWAY:
             self._fail_steering("swerved as it rose")
+        elif self._highest - rise > BOUNCE:
+            self._fail_steering("bounced as it rose")
         elif self._senses.is_blind(now) or self._senses.is_silent(now, "link"):
             return
         elif self._highest < RISEN and self._should_have_risen(estimate.time):

@@ -99,17 +99,19 @@ def _sidesteps(plain: _Ways, reach: float, is_blind: bool) -> list[_Ways]:
 
 
 def _judge(world: World, ways: _Ways, is_blind: bool) -> tuple[Vector, Vector]:
-    """Return each way's risk, and its least gap in m to a solid or to the sides of the fence."""
+    """Return each way's risk, and its least clearance in m. The sides of the fence add to the risk."""
     assert world.fence is not None
     times = np.linspace(0.0, ways.duration, 2 + int(ways.duration / SAMPLING))
     points, _ = ways.motion(times)
     inside = np.minimum(points - world.fence.lower, world.fence.upper - points)[..., :2].min(axis=-1)
-    gaps = np.minimum(world.clearance(points), inside)  # (ways, times), m
+    clearances = world.clearance(points)  # (ways, times), m
+    gaps = np.minimum(clearances, inside)
     doubts = DOUBT + is_blind * DOUBT_GROWTH * (BLIND_ALREADY + times) ** 2
     chances = (1 - np.tanh(gaps / doubts / 2)) / 2
     # The tightest moment may be the first, which all ways share. The mean still tells them apart.
     risks = chances.max(axis=1) + chances.mean(axis=1) + DEPTH_RISK * (-gaps).clip(min=0.0).sum(axis=1)
-    return risks + TIME_RISK * ways.duration + STEP_RISK * math.hypot(*ways.steps[0]), gaps.min(axis=1)
+    risks += TIME_RISK * ways.duration + STEP_RISK * math.hypot(*ways.steps[0])
+    return risks, clearances.min(axis=1)
 
 
 def _cubic(

@@ -113,6 +113,11 @@ class Client(Crazyflie):
         """Some request has no answer yet."""
         return bool(self._awaited) or not self.ready
 
+    @property
+    def loses_packets(self) -> bool:
+        """A radio does not, as it tries each packet again at once."""
+        return bool(getattr(self.link, "needs_resending", True))
+
     def send_packet(self, pk: CRTPPacket, expected_reply: Sequence[int] = (), **_: object) -> None:
         """cflib sends everything through here. It would repeat a request from a new thread."""
         if (pk.port, pk.channel) == PARAMETER_BY_NAME:

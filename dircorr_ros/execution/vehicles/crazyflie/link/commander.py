@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
+from dircorr_ros.execution.flight.link import SLEEP
 from dircorr_ros.execution.vehicles.crazyflie.control.way_down import descent_time
 from dircorr_ros.execution.vehicles.crazyflie.link.upload import SLOTS, Upload
 from dircorr_ros.execution.vehicles.crazyflie.signals import Course, Route
@@ -15,8 +16,9 @@ if TYPE_CHECKING:
     from dircorr_ros.execution.vehicles.crazyflie.link.client import Client
 
 REPEAT = 0.07  # s between copies of a command
-COPIES = 3  # of a start that has only one moment, sent at once
+COPIES = 5  # of a start that has only one moment, sent at once
 DROP_HEIGHT = 0.3  # m, below which stopping the motors is safer than steering by a doubtful estimate
+FLOOR_HEIGHT = 0.05  # m, below which a drone that is landing has arrived
 ALREADY_LANDING = 1  # the answer to a second copy
 OVERDUE = 4.0  # s after a landing should have ended
 REPORTING = 0.3  # s for the drone's reports to show what it was told
@@ -71,9 +73,9 @@ class Commander:
         self._clock_gap = clock_gap
         if self._unconfirmed and self._is_accepted(self._start_command):
             self._confirmed, self._unconfirmed = self._unconfirmed[-1], []
-        if self._confirmed is not None:
-            slept = max(clock_gap - self._confirmed.clock_gap - REPORTING, 0.0)  # our clock then stands still
-            if now + slept > self._confirmed.leaves_at:
+        if (flown := self._confirmed) is not None:
+            has_slept = clock_gap > flown.clock_gap + SLEEP  # our clock then stood still, and its own did not
+            if has_slept or now > flown.leaves_at:
                 self.leave_to_route()
 
     def leave_to_route(self) -> None:
@@ -97,7 +99,7 @@ class Commander:
         if upload is None or (upload.steering is not steering and self._may_replace(upload, steering)):
             if (slot := self._next_slot() if isinstance(steering, Course) else SLOTS) is None:
                 return False
-            self._upload = upload = Upload(self._client, slot, steering)
+            self._upload = upload = Upload(self._client, slot, steering, upload.patience if upload else 0.0)
         return not (upload.is_timed and self._was_started(upload)) and upload.serve(now)
 
     def start(self, now: float) -> None:
@@ -108,7 +110,7 @@ class Commander:
             return
         self._client.answers.pop(self._start_command, None)
         self._asked, self._halted = (self._start_command, now), False
-        for _ in range(COPIES if upload.is_timed else 1):
+        for _ in range(COPIES if upload.is_timed and self._client.loses_packets else 1):
             send()
         route, origin = upload.route, 0.0 if upload.is_timed else now
         started = _Started(upload, origin + route.leaves_at, origin + route.down_at, self._clock_gap)
@@ -120,7 +122,8 @@ class Commander:
         if height is not None and now > self.down_at + OVERDUE:  # it is still flying, so try again
             self.down_at = math.inf
         if math.isfinite(self.down_at):
-            if low and now > self.down_at and self.is_on_route:
+            is_down = height is not None and height < (DROP_HEIGHT if now > self.down_at else FLOOR_HEIGHT)
+            if is_down and self.is_on_route:
                 self.halt(now)  # with its setpoint below the floor, it would give full thrust if turned over
             return
         if height is None and self.is_on_route:  # by the time that it hears, its route may have landed it

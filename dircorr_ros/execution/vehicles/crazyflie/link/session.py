@@ -20,7 +20,7 @@ from dircorr_ros.execution.vehicles.crazyflie.signals import (
     Supervisor,
 )
 
-POLL, HURRIED = 0.02, 0.004  # s between services, and while a request awaits its answer
+POLL, UPLOADING, HURRIED = 0.02, 0.005, 0.002  # s between services; the last while a request has no answer
 UNANSWERED = 2.0  # s of silence after which connecting fails
 BREAK = 0.5  # s without a report or a service
 ABANDONED = 1.0  # s without a new demand, after which the drone is landed
@@ -44,8 +44,9 @@ class CrazyflieSession:
 
     @property
     def poll(self) -> float:
-        is_busy = self._client.busy or self._commander.is_uploading
-        return HURRIED if is_busy and not self._is_cut_off else POLL
+        if self._is_cut_off:
+            return POLL
+        return HURRIED if self._client.busy else UPLOADING if self._commander.is_uploading else POLL
 
     def wait_for_reports(self, limit: float) -> None:
         """Raises ``LinkError`` unless the drone reports within ``limit`` s."""

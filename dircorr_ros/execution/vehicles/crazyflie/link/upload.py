@@ -22,7 +22,8 @@ CHUNK = 24  # bytes in one write
 PADDING = 2 * CHUNK - packing.HEAD  # unused bytes before a route
 WRITING = 0.01  # s that the radio and the firmware may need for one write
 RESEND = 0.019  # s between copies of a write that has no answer yet
-ANSWERING = 0.03  # s allowed for the last answer; every further head is allowed more
+# The time allowed for the last answer follows the link. It grows when a moment is missed, and shrinks if not.
+LEAST_PATIENCE, MOST_PATIENCE, GROWTH, SHRINKING = 0.03, 0.25, 1.5, 0.9  # s, s, and two factors
 SHORTEST_HEAD = 0.1  # s
 LATE = 0.025  # s after its moment at which a route is no longer started
 # The controller knows nothing of drag, and so trails its setpoint by a fixed time. We start early.
@@ -32,8 +33,9 @@ LEAD = 0.02  # s
 class Upload:
     """Call ``serve`` until it says that the route is to be started, or until it ``has_failed``."""
 
-    def __init__(self, client: Client, slot: int, steering: Course | Route) -> None:
+    def __init__(self, client: Client, slot: int, steering: Course | Route, patience: float) -> None:
         self.slot, self.steering = slot, steering
+        self.patience = max(SHRINKING * patience, LEAST_PATIENCE)
         self.route = steering.route if isinstance(steering, Course) else steering
         self.is_timed = isinstance(steering, Course) and not steering.is_hover
         self.has_failed = False  # it is too late for any head
@@ -81,9 +83,11 @@ class Upload:
         late answer to the last one cannot pass for this one's.
         """
         assert isinstance(self.steering, Course)
+        if self._heads:
+            self.patience = min(GROWTH * self.patience, MOST_PATIENCE)
         self._head, self._heads = {}, self._heads + 1
         writes = len(self._missing()) + 2
-        self._starts_at = now + WRITING * writes + ANSWERING * self._heads
+        self._starts_at = now + WRITING * writes + self.patience
         start, first = self.steering.knot_at(self._starts_at + LEAD), self.route.knots[0]
         self.has_failed = first.time - start.time < SHORTEST_HEAD
         if not self.has_failed:

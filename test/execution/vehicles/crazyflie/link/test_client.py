@@ -1,22 +1,28 @@
-"""cflib's own UDP driver and the simulator's socket, in real time."""
+"""cflib's own drivers and the simulator's socket, in real time."""
 
 import threading
 import time
 from queue import Queue
+from types import SimpleNamespace
 
 import cflib.crtp
 import pytest
 from cflib.crazyflie.log import LogConfig
 from cflib.crazyflie.syncCrazyflie import SyncCrazyflie
 from cflib.crazyflie.syncLogger import SyncLogger
+from cflib.crtp import radiodriver
 from cflib.crtp.udpdriver import UdpDriver
 from cflib.drivers import crazyradio
 
+from dircorr_ros.execution.flight import link as threaded
 from dircorr_ros.execution.flight.link import LinkError
 from dircorr_ros.execution.flight.settings import FlightSettings
 from dircorr_ros.execution.flight.signals import Demand, Order
 from dircorr_ros.execution.flight.sim.drone import STEP
 from dircorr_ros.execution.flight.sim.radio import free_port
+from dircorr_ros.execution.vehicles.crazyflie.link import client as client_module
+from dircorr_ros.execution.vehicles.crazyflie.link import expiry
+from dircorr_ros.execution.vehicles.crazyflie.link.client import Client, Tables
 from dircorr_ros.execution.vehicles.crazyflie.sim import firmware
 from dircorr_ros.execution.vehicles.crazyflie.sim.body import Airframe
 from dircorr_ros.execution.vehicles.crazyflie.sim.rig import CrazyflieRig
@@ -87,15 +93,86 @@ def test_a_kill_does_not_wait_for_a_new_connection_to_be_set_up(simulator):
     session.close()
 
 
-def test_a_radio_out_of_range_holds_nothing_up_and_is_closed_before_it_can_restart_a_route():
+class Dongle:
+    """This stands in for a Crazyradio, below cflib's own driver."""
+
+    version = 1.0
+
+    def __init__(self):
+        self.refuses = None  # the port whose packets do not get through
+        self.refused, self.delivered = 0, []
+
+    def send_packet(self, packet):
+        time.sleep(0.001)
+        in_range = packet[0] >> 4 != self.refuses
+        self.refused += not in_range
+        if in_range:
+            self.delivered.append(bytes([packet[0] & 0xF3, *packet[1:]]))
+        greeting = tuple(packet) == (0xFF, 0x05, 0x01)
+        return SimpleNamespace(ack=in_range, data=packet if greeting else (), retry=0, powerDet=False)
+
+    def __getattr__(self, setting):
+        return lambda *_: None
+
+
+@pytest.fixture
+def radio(monkeypatch):
+    dongle = Dongle()
+    maker = type("Maker", (crazyradio.Crazyradio,), {"__new__": lambda *_, **__: dongle})
+    monkeypatch.setattr(radiodriver, "Crazyradio", maker)
+    monkeypatch.setattr(radiodriver.RadioManager, "_radios", [])
+    client = Client(Tables())
+    client.open("radio://0/80/2M/E7E7E7E7E7")
+    wait_until(lambda: dongle.delivered)
+    yield client, dongle
+    client.close()
+
+
+def test_a_start_that_the_radio_cannot_deliver_in_time_is_dropped_but_a_kill_is_not(radio, monkeypatch):
+    client, dongle = radio
+    clock = [1.0]
+    monkeypatch.setattr(expiry, "elapsed_time", lambda: clock[0])
+    monkeypatch.setattr(client_module, "ROOM", 5.0)
+
+    def sent(port):
+        return [packet for packet in dongle.delivered if packet[0] >> 4 == port]
+
+    client.high_level_commander.start_trajectory(1)
+    wait_until(lambda: sent(firmware.ON_BOARD))
+    dongle.refuses = firmware.ON_BOARD
+    client.high_level_commander.start_trajectory(2)
+    client.supervisor.send_emergency_stop()
+    wait_until(lambda: dongle.refused > 3)
+    assert not sent(firmware.POSITION)  # the port of a kill, for firmware that has not said its version
+    clock[0] += 2 * expiry.SHELF_LIFE
+    wait_until(lambda: sent(firmware.POSITION))
+    assert len(sent(firmware.ON_BOARD)) == 1
+
+
+def test_a_radio_out_of_range_holds_nothing_up():
     rig = CrazyflieRig(WORLD, LIMITS, START, Airframe())
     flown(rig, THROUGH)
-    rig.wait(2.0)
     rig.out_queue = Queue(1)  # as cflib's radio driver has
     rig.out_queue.put("a packet that does not get through")
-    rig.wait(0.7)
-    with pytest.raises(LinkError, match="does not reach"):
-        rig.wait(0.25)
+    rig.wait(5.0)
+    assert (rig.drone.body.on_floor, rig.drone.contacts) == (True, [])
+
+
+def test_a_computer_that_has_slept_connects_anew(simulator, monkeypatch):
+    sessions = []
+
+    def connect_and_count():
+        sessions.append(connect(simulator.uri))
+        return sessions[-1]
+
+    link = threaded.Link(connect_and_count)
+    wait_until(lambda: link.telemetry().state is not None)
+    assert len(sessions) == 1
+    monkeypatch.setattr(threaded, "elapsed_time", lambda clock=threaded.elapsed_time: clock() + 60)
+    wait_until(lambda: link.telemetry().fault == "the computer has slept")
+    wait_until(lambda: not link.telemetry().fault)
+    link.close()
+    assert len(sessions) == 2
 
 
 def test_firmware_that_is_too_old_is_refused(simulator, monkeypatch):
