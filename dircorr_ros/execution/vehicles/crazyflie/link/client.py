@@ -116,7 +116,7 @@ class Client(Crazyflie):
     @property
     def loses_packets(self) -> bool:
         """A radio does not, as it tries each packet again at once."""
-        return bool(getattr(self.link, "needs_resending", True))
+        return self._expiry is None
 
     def send_packet(self, pk: CRTPPacket, expected_reply: Sequence[int] = (), **_: object) -> None:
         """cflib sends everything through here. It would repeat a request from a new thread."""
