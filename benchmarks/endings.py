@@ -1,8 +1,8 @@
 """Each fault at a random moment of a Crazyflie's flight, against the ending that docs/safety.md promises.
 
-The flight is a take-off, a plan and a hover. The plan goes through a gate at a random place, or with
---scenario it is the last of a simulated lesson. Half of the drones are nominal, and the others lie anywhere
-in their range.
+The flight is a take-off, a plan and a hover. The plan goes through a gate at a random place. With --scenario
+it is the last of a simulated lesson, or an untaught one among random objects. Half of the drones are nominal,
+and the others lie anywhere in their range.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks import objects
 from benchmarks.drones import DRONES
 from benchmarks.flight_plans import GATE_RANGE, smooth_path, taught
 from dircorr_ros.execution.flight.signals import PERIOD
@@ -22,6 +23,7 @@ from dircorr_ros.execution.flight.sim.drone import STEP
 from dircorr_ros.execution.flight.sim.rig import Rig
 from dircorr_ros.protocol import Trajectory
 from dircorr_ros.scenarios.scenario import Scenario
+from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage.loading import load_scenario
 
 STEPS, DT = 80, 0.1
@@ -98,6 +100,12 @@ def befall(rig: Rig, fault: str, rng: np.random.Generator) -> None:
 
 
 def flight(room: str, seed: int, rng: np.random.Generator) -> tuple[Scenario, Trajectory]:
+    if room == "objects":
+        things, start, target = objects.drone_task(seed)
+        fence = dict(zip(("lower", "upper"), objects.FENCE.tolist(), strict=True))
+        task = {"start": start.tolist(), "target": target.tolist()}
+        scenario = load_scenario("drone_room", {"objects": things, "fence": fence, **task})
+        return scenario, Trajectory("round", LessonEngine(scenario).plan().path, scenario.dt)
     if room:
         lesson = taught(seed, room=room)
         return lesson.scenario, lesson.plans[-1]
@@ -149,7 +157,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("faults", nargs="*", default=PROMISES)
     parser.add_argument("--drone", choices=("crazyflie", "lighthouse"), default="crazyflie")
-    parser.add_argument("--scenario", default="", help="a scenario, or any for each kind of room in turn")
+    parser.add_argument("--scenario", default="", help="a scenario, objects, or any for each kind of room")
     parser.add_argument("--flights", type=int, default=100)
     parser.add_argument("--first-seed", type=int, default=10_000)
     args = parser.parse_args()

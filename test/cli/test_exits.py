@@ -14,6 +14,7 @@ from dircorr_ros.cli.exits import failure
         ("teleop_keyboard", -signal.SIGKILL, False, "teleop_keyboard died"),
         ("mambo_bridge", 1, True, "mambo_bridge failed"),
         ("mambo_bridge", -signal.SIGKILL, True, "NOT been landed"),
+        ("drone_bridge", -signal.SIGKILL, False, "A Crazyflie then lands by itself"),
         ("learner", -signal.SIGKILL, True, "learner died"),
     ],
 )

@@ -186,15 +186,11 @@ def test_a_second_bridge_is_refused_until_the_first_is_dead(processes, probe):
     assert_on_floor(flight)
 
 
-def test_a_hovering_crazyflie_lands_by_itself_when_its_bridge_is_killed(processes, probe):
+def test_a_crazyflie_lands_by_itself_when_its_bridge_is_killed_under_way(processes, probe):
     flight = Flight(processes, probe, vehicle="crazyflie")
     poses = probe.watch(PoseStamped, "pose", qos_profile_sensor_data)
     flight.fly(BESIDE.path)
     probe.latest(msg.ExecutionState, lambda state: state.step >= 20)
-    assert probe.call(Trigger, "drone_bridge/stop").message == "braking"
-    flight.state(phase="hovering", reason="teacher_stop")
-    seen = len(poses)
-    probe.wait_until(lambda: len(poses) > seen + 75)  # by then its route is on board
     assert poses[-1].pose.position.z > 0.7
     flight.bridge.kill()
     probe.wait_until(lambda: poses[-1].pose.position.z < 0.03)

@@ -21,10 +21,10 @@ TOUCHDOWN = 0.3  # m/s
 REACHES = (0.0, 0.15, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)  # m, of the sidesteps that are tried
 _ANGLES = np.linspace(0.0, 2 * np.pi, 16, endpoint=False)
 DIRECTIONS = np.stack([np.cos(_ANGLES), np.sin(_ANGLES), np.zeros(16)], axis=1)
-STEPPING, STEPPING_BLIND = 1.8, 3.0  # m/s², the most that a sidestep asks
+STEPPING, STEPPING_BLIND = 1.2, 3.0  # m/s², the most that a sidestep asks
 SAMPLING = 0.04  # s between the points that are checked
-DOUBT = 0.02  # m by which the drone may be off its route
-DOUBT_GROWTH = 0.018  # m/s², times the square of the time for which it has been blind
+DOUBT = 0.035  # m by which the drone may be off its route
+BLIND_DOUBT, DOUBT_GROWTH = 0.02, 0.018  # m, and m/s² times the square of the time for which it is blind
 BLIND_ALREADY = 0.8  # s, as the way down begins
 # A way's risk is roughly its chance of a contact, and these are added. So the shorter of two safe ways wins.
 TIME_RISK, STEP_RISK = 0.003, 0.01  # per s in the air, and per m of sidestep
@@ -85,7 +85,7 @@ def way_down(world: World, start: Knot, course: Reference, is_blind: bool) -> tu
             risks, clearances = _judge(world, ways, is_blind)
             if risks[best := int(risks.argmin())] < least_risk:
                 least_risk, knots, clearance = float(risks[best]), ways.knots(best), float(clearances[best])
-        if least_risk == risk_so_far and clearance > 3 * DOUBT:
+        if least_risk == risk_so_far and clearance > 2 * DOUBT:
             break
     return knots, clearance
 
@@ -106,7 +106,7 @@ def _judge(world: World, ways: _Ways, is_blind: bool) -> tuple[Vector, Vector]:
     inside = np.minimum(points - world.fence.lower, world.fence.upper - points)[..., :2].min(axis=-1)
     clearances = world.clearance(points)  # (ways, times), m
     gaps = np.minimum(clearances, inside)
-    doubts = DOUBT + is_blind * DOUBT_GROWTH * (BLIND_ALREADY + times) ** 2
+    doubts = BLIND_DOUBT + DOUBT_GROWTH * (BLIND_ALREADY + times) ** 2 if is_blind else DOUBT
     chances = (1 - np.tanh(gaps / doubts / 2)) / 2
     # The tightest moment may be the first, which all ways share. The mean still tells them apart.
     risks = chances.max(axis=1) + chances.mean(axis=1) + DEPTH_RISK * (-gaps).clip(min=0.0).sum(axis=1)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 REPEAT = 0.07  # s between copies of a command
 COPIES = 5  # of a start that has only one moment, sent at once
 DROP_HEIGHT = 0.3  # m, below which stopping the motors is safer than steering by a doubtful estimate
-FLOOR_HEIGHT = 0.05  # m, below which a drone that is landing has arrived
+FLOOR_HEIGHT = 0.03  # m, below which a drone that is landing has arrived
 ALREADY_LANDING = 1  # the answer to a second copy
 OVERDUE = 4.0  # s after a landing should have ended
 REPORTING = 0.3  # s for the drone's reports to show what it was told
