@@ -18,8 +18,10 @@ def failure(node: str, status: int, ending: bool) -> str:
         return f"{node} failed with status {status}"
     death = f"{node} died of signal {-status} ({signal.strsignal(-status)})"
     if node in BRIDGES:
-        own_landing = "" if node == "mambo_bridge" else "\nA Crazyflie then lands by itself: watch it."
-        return f"{death}\nNothing commands the drone now. If it is in the air, it has NOT been landed.{own_landing}"
+        warning = f"{death}\nNothing commands the drone now. If it is in the air, it has NOT been landed."
+        if node == "mambo_bridge":
+            return warning
+        return f"{warning}\nA Crazyflie then lands by itself: watch it."
     if node == ARM_BRIDGE:
         return f"{death}\nThe arm has NOT been braked. Its controller finishes the checked plan that it has."
     return death

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from dircorr_ros.execution.flight.link import SLEEP
 from dircorr_ros.execution.vehicles.crazyflie.control.way_down import descent_time
-from dircorr_ros.execution.vehicles.crazyflie.link.upload import SLOTS, Upload
+from dircorr_ros.execution.vehicles.crazyflie.link.upload import LIFT_OFF_SLOT, SLOTS, Upload
 from dircorr_ros.execution.vehicles.crazyflie.signals import Course, Route
 
 if TYPE_CHECKING:
@@ -73,7 +73,8 @@ class Commander:
         self._clock_gap = clock_gap
         if self._unconfirmed and self._is_accepted(self._start_command):
             self._confirmed, self._unconfirmed = self._unconfirmed[-1], []
-        if (flown := self._confirmed) is not None:
+        if self.is_on_route:
+            flown = self._possible[0]
             has_slept = clock_gap > flown.clock_gap + SLEEP  # our clock then stood still, and its own did not
             if has_slept or now > flown.leaves_at:
                 self.leave_to_route()
@@ -97,7 +98,8 @@ class Commander:
         """
         upload = self._upload
         if upload is None or (upload.steering is not steering and self._may_replace(upload, steering)):
-            if (slot := self._next_slot() if isinstance(steering, Course) else SLOTS) is None:
+            slot = self._next_slot() if isinstance(steering, Course) else LIFT_OFF_SLOT
+            if slot is None:
                 return False
             self._upload = upload = Upload(self._client, slot, steering, upload.patience if upload else 0.0)
         return not (upload.is_timed and self._was_started(upload)) and upload.serve(now)

@@ -95,13 +95,8 @@ class CrazyflieSession:
     def _recover(self, now: float, supervisor: Supervisor) -> None:
         """Clear a crash once the drone stands level again. That starts no motor."""
         is_level = supervisor & (Supervisor.CRASHED | Supervisor.TUMBLED) == Supervisor.CRASHED
-        is_down = self._order in (None, Order.LAND) and not self._may_fly
-        if (
-            is_level
-            and is_down
-            and self._estimator.finds_its_place
-            and self._sent_at.due("recover", now, BREAK)
-        ):
+        may_recover = self._order in (None, Order.LAND) and self._estimator.finds_its_place
+        if is_level and may_recover and not self._may_fly and self._sent_at.due("recover", now, BREAK):
             self._client.supervisor.send_crash_recovery_request()
 
     def _obey(self, now: float, demand: Demand | None, reports: Reports) -> None:
@@ -132,7 +127,7 @@ class CrazyflieSession:
     def _kill(self, now: float) -> None:
         if not (self._order is Order.KILL and self._obeyed) and self._sent_at.due("kill", now, REPEAT):
             self._client.supervisor.send_emergency_stop()
-            self._client.supervisor.send_arming_request(False)  # it ignores the other for 3 s after a landing
+            self._client.supervisor.send_arming_request(False)  # it ignores the other just after a landing
 
     def _prepare(self, now: float, route: Route, reports: Reports) -> bool:
         if self._sent_at.due("order", now, math.inf):
@@ -144,8 +139,8 @@ class CrazyflieSession:
 
     def _take_off(self, now: float, route: Route, reports: Reports) -> bool:
         commander = self._commander
-        if Supervisor.FLYING in reports.supervisor and not commander.is_on_route:
-            return True  # by an earlier connection's order; its route would begin again at the floor
+        if Supervisor.FLYING in reports.supervisor:
+            return True
         if Supervisor.CAN_FLY not in reports.supervisor:
             if self._sent_at.due("order", now, REPEAT):
                 self._client.supervisor.send_arming_request(True)
@@ -154,12 +149,10 @@ class CrazyflieSession:
             if not commander.has_started:
                 commander.start(now)
                 self._sent_at["order"] = now
-            elif Supervisor.FLYING in reports.supervisor:
-                return True
             elif reports.time > self._sent_at["order"] + RESTARTING:
-                commander.rest()  # it disarms 3 s after a landing, and may just have done so
+                commander.rest()  # it disarms after a landing, and may just have done so
             else:
-                self._client.commander.send_notify_setpoint_stop()
+                self._client.commander.send_notify_setpoint_stop()  # as cfclient's last setpoint outranks it
         return False
 
     def _steer(self, now: float, course: Course, demanded_at: float) -> None:

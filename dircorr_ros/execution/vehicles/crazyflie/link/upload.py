@@ -16,8 +16,8 @@ from dircorr_ros.execution.vehicles.crazyflie.signals import Course, Route
 if TYPE_CHECKING:
     from dircorr_ros.execution.vehicles.crazyflie.link.client import Client
 
-# The oldest firmware can name ten routes. The last is the lift-off's, and has the rest of the memory.
-SLOTS, SLOT = 9, 256  # for the others, and the bytes of each
+SLOTS, SLOT = 9, 256  # routes that are used in turn, and the bytes of each
+LIFT_OFF_SLOT = SLOTS  # It has the rest of the memory. The oldest firmware can name no more than these ten.
 CHUNK = 24  # bytes in one write
 PADDING = 2 * CHUNK - packing.HEAD  # unused bytes before a route
 WRITING = 0.01  # s that the radio and the firmware may need for one write
@@ -57,7 +57,7 @@ class Upload:
 
     def serve(self, now: float) -> bool:
         """Send what is due, and say whether the route is on board and may be started now."""
-        if self.is_timed and now > self._starts_at + LATE:
+        if self.is_timed and not self.has_failed and now > self._starts_at + LATE:
             self._aim(now)
         if self.has_failed:
             return False
