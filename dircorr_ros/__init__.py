@@ -13,11 +13,11 @@ from dircorr_ros.generated import generated_folders
 if TYPE_CHECKING:
     from dircorr_ros.learning.belief import Belief
     from dircorr_ros.model import Model, Task
-    from dircorr_ros.planning.plan import Plan
+    from dircorr_ros.results.plan import Plan, TaughtPlan
     from dircorr_ros.scenarios.scenario import Scenario, make_scenario
     from dircorr_ros.teaching.lesson import Lesson
     from dircorr_ros.teaching.storage.loading import load_scenario
-    from dircorr_ros.teaching.taught import Taught, TaughtPlan, load_taught
+    from dircorr_ros.teaching.taught import Taught, load_taught
 
 __all__ = [
     "Belief",
@@ -42,8 +42,8 @@ _MODULES = {
     "Lesson": "teaching.lesson",
     "load_scenario": "teaching.storage.loading",
     "Belief": "learning.belief",
-    "Plan": "planning.plan",
-    **dict.fromkeys(("Taught", "TaughtPlan", "load_taught"), "teaching.taught"),
+    **dict.fromkeys(("Plan", "TaughtPlan"), "results.plan"),
+    **dict.fromkeys(("Taught", "load_taught"), "teaching.taught"),
     **dict.fromkeys(("Model", "Task"), "model"),
     **dict.fromkeys(("Scenario", "make_scenario"), "scenarios.scenario"),
 }

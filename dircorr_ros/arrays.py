@@ -21,6 +21,13 @@ def rows_at(steps: Vector | float, rows: Matrix) -> Matrix:
     return interpolate(steps, np.arange(len(rows), dtype=float), rows)
 
 
+def velocities_of(times: Vector, positions: Matrix) -> Matrix:
+    """Return velocities (waypoints, n) that are zero at both ends. Without them a controller jerks."""
+    velocities = np.zeros_like(positions)
+    velocities[1:-1] = (positions[2:] - positions[:-2]) / (times[2:] - times[:-2])[:, None]
+    return velocities
+
+
 def rows(flat: ArrayLike, count: int, size: int, name: str) -> Matrix:
     """Reshape the numbers of a message to (count, size), or refuse them."""
     values = np.array(flat, dtype=float)

@@ -12,7 +12,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, rows
 
-WORLD_FRAME = "world"
+WORLD_FRAME = "world"  # unless the parameter world_frame gives it another name
 FLY, PREVIEW, STOP, LAND, KILL = "fly", "preview", "stop", "land", "kill"  # actions for the robot
 # These are actions for the learner.
 UNDO, REPEAT, WIDEN, ACCEPT, QUIT, TASK = "undo", "repeat", "widen", "accept", "quit", "task"
@@ -71,8 +71,8 @@ class Goal:
     """A goal travels as a PoseStamped."""
 
     position: Vector
-    frame: str = WORLD_FRAME
     quaternion: tuple[float, ...] = (0.0, 0.0, 0.0, 1.0)  # x, y, z and w
+    frame_fault: str = ""  # why it is not in the world frame, in words that can follow "it"
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +81,8 @@ class ObjectPose:
 
     name: str
     position: Vector
-    frame: str = WORLD_FRAME
     quaternion: tuple[float, ...] = (0.0, 0.0, 0.0, 1.0)
+    frame_fault: str = ""
 
 
 @dataclass
@@ -182,6 +182,7 @@ class ExecutionState:
     stops: int = 0
     reason: str = ""
     detail: str = ""
+    log: str = ""
 
     @property
     def under_way(self) -> bool:

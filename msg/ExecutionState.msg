@@ -21,3 +21,5 @@ float32 battery         # percent; NaN if there is none or it is unknown
 uint32 stops            # counts stops and refusals; the next two fields describe the latest
 string reason           # its name, such as collision_ahead; empty again once the robot sets off for the next run
 string detail           # a sentence for the teacher
+
+string log              # the file of a drone's present or last flight log, on the bridge's computer; or empty

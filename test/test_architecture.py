@@ -21,6 +21,7 @@ LAYERS = [
     {"costs", "robots"},
     {"learning", "planning"},
     {"scenarios"},
+    {"results"},
     {"teaching", "execution"},
     {"ui"},
     {"research"},
@@ -100,12 +101,15 @@ def test_a_circle_inside_one_folder_would_be_seen(tmp_path, closing):
     assert set(circle(own_imports(tmp_path / "toy"))) == {"layer/a", "layer/b", "layer/c"}
 
 
-def test_only_the_nodes_import_ros():
+def test_only_the_nodes_import_ros_but_for_the_message_that_a_plan_makes_of_itself():
     def is_ros(name):
         ours = name[:2] in (["dircorr_ros", "msg"], ["dircorr_ros", "srv"])
         return ours or name[0] == "rclpy" or name[0].endswith(("_msgs", "_srvs", "_interfaces"))
 
-    assert {folder(file) for file, name in imports() if is_ros(name)} == {"nodes"}
+    others = {(file, name[0]) for file, name in imports() if is_ros(name) and folder(file) != "nodes"}
+    assert others == {
+        ("results/joint_trajectory", name) for name in ("trajectory_msgs", "builtin_interfaces")
+    }
 
 
 def test_only_an_arms_own_folders_know_what_it_is_made_of():

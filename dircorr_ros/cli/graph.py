@@ -20,6 +20,7 @@ from dircorr_ros.execution.flight.settings import SIMULATED, FlightSettings
 from dircorr_ros.execution.flight.sim.radio import free_port
 from dircorr_ros.execution.vehicles.registry import find_drone, vehicle_named
 from dircorr_ros.files.folders import user_path
+from dircorr_ros.protocol import WORLD_FRAME
 from dircorr_ros.resources import share_dir
 from dircorr_ros.robots.drone import HOW_TO_FLY
 
@@ -43,6 +44,7 @@ SHARED_OPTIONS = [
     Option("taught", "", "use what this lesson has taught, and teach nothing", "LESSON"),
     Option("no_browser", False, "do not open the teaching page; its address is still printed"),
     Option("rviz", False, "also show the lesson in RViz"),
+    Option("world_frame", WORLD_FRAME, "the name of the frame in which the scenario is measured", "NAME"),
     options.NAMESPACE,
 ]
 SIMULATION_OPTIONS = [
@@ -204,4 +206,7 @@ def _lesson(args: Namespace, robot: Nodes, simulated: bool) -> Graph:
     if args.teacher == "keyboard" or not simulated:
         nodes[KEYBOARD] = {}
     rviz_arguments = ["-d", str(share_dir() / "config" / "dircorr.rviz")] if args.rviz else []
+    if args.world_frame != WORLD_FRAME:
+        nodes = {name: {**parameters, "world_frame": args.world_frame} for name, parameters in nodes.items()}
+        rviz_arguments += ["-f", args.world_frame.lstrip("/")] if args.rviz else []
     return Graph(nodes, args.namespace, simulated, rviz_arguments, args.lesson)

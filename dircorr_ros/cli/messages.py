@@ -20,7 +20,14 @@ from dircorr_ros.generated import ros_prefixes
 from dircorr_ros.resources import share_dir
 
 # A new version of any of these calls for generating again.
-ROS_PACKAGES = ("rclpy", "rosidl_generator_py", "rosidl_typesupport_fastrtps_c", "geometry_msgs", "std_msgs")
+ROS_PACKAGES = (
+    "rclpy",
+    "rosidl_generator_py",
+    "rosidl_typesupport_fastrtps_c",
+    "geometry_msgs",
+    "std_msgs",
+    "trajectory_msgs",
+)
 _CHECKSUMS = "checksums"  # the file in a prefix that lists all the others
 
 

@@ -12,14 +12,16 @@ from typing import TYPE_CHECKING, Any
 
 from dircorr_ros.cli.library_folders import place_matplotlib_cache
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.figures import FORMATS
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.files.outputs import write_whole
 from dircorr_ros.files.text import fold, parse_number, quote
 
 if TYPE_CHECKING:
-    from dircorr_ros.teaching.taught import Taught, TaughtPlan
+    from dircorr_ros.results.plan import Plan
+    from dircorr_ros.teaching.taught import Taught
 
-SUFFIXES = (".csv", ".json", ".png", ".svg", ".yaml", ".yml")
+SUFFIXES = (".csv", ".json", ".pdf", ".png", ".svg", ".yaml", ".yml")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     description = "move an object's centre, such as vase=0.5,0.2,0.1, or remove it with vase=none"
     parser.add_argument("--object", action="append", default=[], metavar="NAME=X,Y,Z", help=description)
     description = (
-        "the trajectory as .csv or .json, a drawing as .png or .svg, or the weights as a .yaml scenario"
+        "the trajectory as .csv or .json, a plot as .pdf, .png or .svg, or the weights as a .yaml scenario"
     )
     parser.add_argument("-o", "--out", metavar="FILE", help=description)
     parser.add_argument(
@@ -108,11 +110,11 @@ def _destination(out: Path, lesson: Path, scenario: str) -> Path:
     return out
 
 
-def _as_json(taught: Taught, plan: TaughtPlan) -> dict[str, Any]:
+def _as_json(taught: Taught, plan: Plan) -> dict[str, Any]:
     """docs/taught.md lists the fields."""
     fields = ("start", "target", "success", "verdict", "warnings", "dt")
-    arrays = ("weights", "path", "states", "inputs")
-    joints = taught.scenario.robot.joint_names
+    arrays = ("weights", "times", "path", "states", "inputs")
+    joints = plan.joint_names
     return {
         "scenario": taught.scenario.name,
         **{name: getattr(plan, name) for name in fields},
@@ -121,7 +123,7 @@ def _as_json(taught: Taught, plan: TaughtPlan) -> dict[str, Any]:
     } | ({"joints": dict(zip(joints, plan.states.T.tolist(), strict=False))} if joints else {})
 
 
-def _in_words(taught: Taught, plan: TaughtPlan, lesson: Path) -> str:
+def _in_words(taught: Taught, plan: Plan, lesson: Path) -> str:
     endpoints = plan.task
     goal = taught.scenario.problem_for(endpoints).goal
     ending = "" if goal is None else f", and ends {math.dist(plan.path[-1], goal):.2f} m from the target"
@@ -129,11 +131,9 @@ def _in_words(taught: Taught, plan: TaughtPlan, lesson: Path) -> str:
     return f"{lesson}: {endpoints}\n{verdict}\nIt takes {plan.steps * plan.dt:.1f} s{ending}."
 
 
-def _write(
-    out: Path, taught: Taught, plan: TaughtPlan, result: dict[str, Any], is_new_task: bool
-) -> list[str]:
+def _write(out: Path, taught: Taught, plan: Plan, result: dict[str, Any], is_new_task: bool) -> list[str]:
     """Returns warnings about the file."""
-    from dircorr_ros.files.tables import write_table
+    from dircorr_ros.results.trajectory_table import trajectory_columns, write_columns
 
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
@@ -141,18 +141,13 @@ def _write(
         raise InputError(f"{out}: cannot be written: {error.strerror}") from None
     suffix = out.suffix.lower()
     if suffix == ".csv":
-        times = [round(step * plan.dt, 9) for step in range(plan.steps + 1)]
-        columns = dict(zip("txyz", [times, *(plan.path.T.round(6) + 0.0).tolist()], strict=True))
-        for name, positions in result.get("joints", {}).items():  # a gantry's joints may be x, y and z
-            columns[f"joint {name}" if name in columns else name] = [round(at, 9) for at in positions]
-        write_table(out, list(columns), zip(*columns.values(), strict=True))
+        columns, joints = trajectory_columns(plan.dt, plan.path, plan.states, plan.inputs, plan.joint_names)
+        write_columns(out, columns, ["t", "x", "y", "z", *joints], missing="nan")  # which NumPy can read
     elif suffix == ".json":
         write_whole(out, json.dumps(result) + "\n")
-    elif suffix in (".png", ".svg"):
+    elif suffix[1:] in FORMATS:
         place_matplotlib_cache()
-        from dircorr_ros.ui.report.views import draw_plan
-
-        draw_plan(out, taught.scenario, plan)
+        plan.plot(out)
     else:
         return taught.save(out, plan.task if is_new_task else None)
     return []

@@ -56,6 +56,11 @@ class Offset(CostTerm):
         goal = goal_of(model)
         return goal if self.start is None and goal is not None else np.empty(0)
 
+    def arrow(self) -> tuple[Vector, Vector] | None:
+        if self.start is None or self.end is None or self.power != 1:
+            return None
+        return np.linspace(self.start, self.end, self.stations)[self.station - 1], -np.array(self.offset)
+
     def expression(self, context: Context, goal: ca.SX) -> ca.SX:
         if self.start is None or self.end is None:
             return ca.dot(context.position - goal, ca.DM(self.offset)) ** self.power

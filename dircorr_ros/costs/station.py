@@ -63,6 +63,10 @@ class Pull(CostTerm):
     def station(self) -> Station:
         return Station(self.at, self.heading, self.spacing, self.visit, self.spare)
 
+    def arrow(self) -> tuple[Vector, Vector]:
+        frame = frames_along(np.array([self.at, np.add(self.at, self.heading)]))[0]
+        return np.array(self.at), frame[1 + AXES.index(self.pull)]
+
     def expression(self, context: Context, numbers: ca.SX) -> float:
         return 0.0
 

@@ -72,6 +72,10 @@ class CostTerm(ABC):
         """
         return np.empty(0)
 
+    def arrow(self) -> tuple[Vector, Vector] | None:
+        """If it pulls at one place, return that place (3,) in m and the way (3,) that a weight pulls."""
+        return None
+
     @classmethod
     def read(cls, entry: Entry) -> CostTerm:
         """Make the term from a feature's settings, less its bounds. Raises ``InputError``."""

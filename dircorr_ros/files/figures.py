@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dircorr_ros.errors import InputError
+from dircorr_ros.files.folders import user_path
 from dircorr_ros.files.outputs import write_whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+FORMATS = ("pdf", "svg", "png")
 COLOURS = {"directional": "#e07b00", "magnitude": "#1f6fb4"}  # orange and blue, as in the paper
 
 
@@ -29,10 +31,18 @@ def new_figure(
     return figure, panels
 
 
+def figure_path(name: str | Path) -> Path:
+    """Refuse a file whose suffix names none of the ``FORMATS``."""
+    path = user_path(name)
+    if path.suffix[1:].lower() not in FORMATS:
+        raise InputError(f"{path}: a plot's file must end in one of .{', .'.join(FORMATS)}")
+    return path
+
+
 def save_figure(figure: Figure, path: Path) -> None:
     """Write it in the format that the file's suffix names."""
     picture = io.BytesIO()
-    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=130)
+    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=200)
     write_whole(path, picture.getvalue())
 
 

@@ -6,7 +6,7 @@ from dircorr_ros.errors import InputError
 from dircorr_ros.files.folders import user_path
 from dircorr_ros.nodes.adapters.host import HostNode
 from dircorr_ros.nodes.adapters.runtime import run
-from dircorr_ros.protocol import Draft, Goal, LessonState, Receipt, Weights
+from dircorr_ros.protocol import Draft, LessonState, Receipt, Weights
 from dircorr_ros.teaching.live.dispatching import DispatchingHost
 from dircorr_ros.teaching.taught import load_taught
 
@@ -24,7 +24,7 @@ class DispatcherNode(HostNode):
             self.setting("simulated", False),
         )
         host = DispatchingHost(outlet, taught, path, once, simulated)
-        self.hand_on(Goal, host.take_goal)  # first, so that a console that has found `command` has this too
+        self.hand_on_goals(host.take_goal)  # first, so that a console that has found `command` has this too
         self.begin(host, prints_json)
         print(f"using what was taught in {path}", file=sys.stderr, flush=True)
 

@@ -28,7 +28,7 @@ from dircorr_ros.nodes.adapters.executor import ExecutorNode
 from dircorr_ros.nodes.adapters.flight_setup import flown_scenario
 from dircorr_ros.nodes.adapters.mocap import PoseSubscriber
 from dircorr_ros.nodes.adapters.runtime import run
-from dircorr_ros.protocol import WORLD_FRAME, Command
+from dircorr_ros.protocol import Command
 from dircorr_ros.scenarios.sightings import Sightings
 from dircorr_ros.ui.words import ASKED_FOR
 
@@ -70,6 +70,7 @@ class DroneBridge(ExecutorNode):
 
     def publish(self) -> None:
         self._link.send(self._drone.demand)
+        self.robot.status.log = str(self._log.path or "")
         super().publish()
         self._log.record(self._drone, self.robot.status)
         self._tell()
@@ -77,7 +78,7 @@ class DroneBridge(ExecutorNode):
     def header(self) -> Header:
         """Use the system's clock, even with ``use_sim_time``: the stamps tell our states from a rival's."""
         self._own_stamps.append(Clock().now().to_msg())
-        return Header(stamp=self._own_stamps[-1], frame_id=WORLD_FRAME)
+        return Header(stamp=self._own_stamps[-1], frame_id=self.world_frame)
 
     def close(self) -> None:
         try:

@@ -6,7 +6,7 @@ from dircorr_ros.files.folders import user_path
 from dircorr_ros.learning.learners import RULES
 from dircorr_ros.nodes.adapters.host import HostNode
 from dircorr_ros.nodes.adapters.runtime import run
-from dircorr_ros.protocol import Draft, Goal, LessonState, Receipt, Weights
+from dircorr_ros.protocol import Draft, LessonState, Receipt, Weights
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.live.rule_teaching import RuleTeachingHost
 from dircorr_ros.teaching.live.teaching import TeachingHost
@@ -36,7 +36,7 @@ class LearnerNode(HostNode):
         limit = settings.limit(scenario, lesson.header.learner)
         if lesson.header.learner == RULES:
             host = RuleTeachingHost(outlet, lesson, limit, grace, simulated)
-            self.hand_on(Goal, host.take_goal)
+            self.hand_on_goals(host.take_goal)
             self.begin(host, prints_json)
         else:
             self.begin(TeachingHost(outlet, lesson, limit, settings.online, grace), prints_json)

@@ -21,7 +21,7 @@ from dircorr_ros.execution.vehicles.registry import vehicle_named
 from dircorr_ros.nodes.adapters import runtime
 from dircorr_ros.nodes.adapters.flight_setup import flown_scenario
 from dircorr_ros.nodes.adapters.object_poses import ObjectPoses
-from dircorr_ros.protocol import WORLD_FRAME, ObjectPose, Trajectory
+from dircorr_ros.protocol import ObjectPose, Trajectory
 from dircorr_ros.scenarios.sightings import Sightings
 
 LAST_LANDING = 15.0  # s that it stays after a signal, for the bridge to land it
@@ -76,7 +76,7 @@ class SimDrone(runtime.GraphNode):
         self._simulate_until(now)
         self._radio.send(drone.transmit(self._time))
         for pose in drone.arrivals(self._time):
-            self._poses.publish(_message(pose))
+            self._poses.publish(_message(pose, self.world_frame))
         for contact in drone.contacts[self._contacts :]:
             self.get_logger().error(f"CONTACT: the simulated drone touched {contact}")
         self._contacts = len(drone.contacts)
@@ -102,9 +102,9 @@ class SimDrone(runtime.GraphNode):
         return SetParametersResult(successful=True)
 
 
-def _message(pose: Pose) -> PoseStamped:
+def _message(pose: Pose, frame: str) -> PoseStamped:
     message = PoseStamped()
-    message.header.frame_id = WORLD_FRAME
+    message.header.frame_id = frame
     if not math.isnan(pose.time):
         seconds = max(pose.time + time.time() - time.monotonic(), 0.0)
         message.header.stamp.sec, message.header.stamp.nanosec = divmod(int(seconds * 1e9), 10**9)

@@ -6,7 +6,7 @@ from rclpy.qos import qos_profile_sensor_data
 from dircorr_ros.nodes.adapters.console import ConsoleNode
 from dircorr_ros.nodes.adapters.conversions import to_vector
 from dircorr_ros.nodes.adapters.runtime import run
-from dircorr_ros.protocol import WORLD_FRAME, Trajectory
+from dircorr_ros.protocol import Trajectory
 from dircorr_ros.teaching.storage.loading import load_scenario
 from dircorr_ros.ui.push_console import PushConsole
 from dircorr_ros.ui.pushes import Pushes
@@ -17,7 +17,9 @@ class WrenchNode(ConsoleNode):
         super().__init__("teleop_wrench")
         scenario = load_scenario(self.setting("scenario", "arm_game"))
         pushes = Pushes(self.setting("threshold", 3.0), self.setting("sign", 1.0))
-        self._pushed = PushConsole(*self.connection(), scenario, pushes, self.setting("frame", WORLD_FRAME))
+        self._pushed = PushConsole(
+            *self.connection(), scenario, pushes, self.setting("frame", self.world_frame)
+        )
         self.begin(self._pushed)
         self.listen(Trajectory, self._pushed.take_trajectory)
         self.create_subscription(WrenchStamped, "wrench", self._take_wrench, qos_profile_sensor_data)

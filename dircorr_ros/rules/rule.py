@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ from dircorr_ros.files.entries import Reader
 from dircorr_ros.geometry.world import Objects
 from dircorr_ros.plugins import import_all
 from dircorr_ros.rules.track import Track
+
+SPEED, TILT, CLEARANCE, HEIGHT = "speed (m/s)", "tilt (°)", "clearance (m)", "height (m)"  # as plots say
 
 _KINDS: dict[str, type[Rule]] = {}
 
@@ -49,6 +52,17 @@ class Zone:
     distance: float = 0.0  # m round the rule's object
     is_column: bool = False  # It takes in all that lies over and under the object.
     height: float | None = None  # m, for a level plane in place of an object
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """A gauge is one curve of a plan's charts, with any limit on it."""
+
+    quantity: str  # with its unit. Gauges of the same quantity share a chart.
+    name: str  # empty for the plain speed, tilt or height
+    values: Vector  # (samples,)
+    limit: Vector | float = math.nan  # NaN where there is none
+    limit_name: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +124,10 @@ class Rule(ABC):
     def zone(self) -> Zone | None:
         """Say where it acts. A rule that acts everywhere is shown on the plan, where it is tightest."""
         return None
+
+    def gauge(self, track: Track, objects: Objects) -> Gauge:
+        """Return what it limits along a track, for a plan's charts. By default that is its margin."""
+        return Gauge(f"margin ({self.unit})", self.key, self.margins(track, objects), 0.0)
 
     def contradicts(self, other: Rule) -> bool:
         """Say whether no position could keep both rules. It is enough that one of the two says so."""

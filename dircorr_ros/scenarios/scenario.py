@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -96,6 +95,13 @@ class Scenario:
         self.rules = self.builder.rules
         self.true_rules = self.rule_reader.read(resolved.fields().get("true_rules"))  # for teachers alone
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds only the spec, as compiled code cannot be pickled."""
+        return Scenario, (self.spec, self.has_lesson)
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name}>"
+
     def _rule_reader(self) -> RuleReader:
         added = (name for task in self.tasks for name in as_settings(task.objects))
         return RuleReader(
@@ -143,7 +149,8 @@ class Scenario:
         given = self.to_settings() | {"features": settings}
         kept = ("features", "cost_versions", *WITH_AUTO)
         changes = {name: Entry.of(given[name], self.name, name) for name in kept if name in given}
-        twin = copy(self)
+        twin = object.__new__(Scenario)
+        vars(twin).update(vars(self))
         for name in ("bounds", "problem"):
             vars(twin).pop(name, None)
         twin.spec = parse_scenario(self.name, self.spec.entry.replacing(**changes), self.spec.source)

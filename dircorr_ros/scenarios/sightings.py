@@ -12,7 +12,7 @@ from dircorr_ros.geometry.objects import as_settings, as_text, changed
 from dircorr_ros.geometry.shape_settings import shape_settings
 from dircorr_ros.geometry.shapes import Shape
 from dircorr_ros.geometry.world import World
-from dircorr_ros.protocol import WORLD_FRAME, ObjectPose, Trajectory
+from dircorr_ros.protocol import ObjectPose, Trajectory
 from dircorr_ros.rules.judging import breaches
 from dircorr_ros.scenarios.scenario import Scenario
 
@@ -109,6 +109,6 @@ class Sightings:
 
 
 def _fault(pose: ObjectPose) -> str:
-    if (frame := pose.frame.lstrip("/")) not in ("", WORLD_FRAME):
-        return f"is in the frame {frame[:40]!r}, not {WORLD_FRAME!r}"
+    if pose.frame_fault:
+        return pose.frame_fault
     return "" if (np.abs([*pose.position, *pose.quaternion]) < 1e6).all() else "is not finite"

@@ -66,6 +66,7 @@ class LessonEngine:
         self.kept: Motion | None = None  # how it must begin, when learning on the fly
         self._seconds = 0.0  # of work on this iteration
         self._retreats, self._simulated = 0, simulated
+        self.is_unfinished = False  # Its file is open, and has been taught something since it last ended.
         self._file = None if path is None else LessonFile(user_path(path), durable)
         try:
             self._open(learner, seed, teacher)
@@ -90,6 +91,7 @@ class LessonEngine:
         self._recall()
         if file and not file.header:
             file.append(self.header)
+            self.is_unfinished = True
         self._begin_run()
         for endpoints in scenario.tasks[len(self.history.tasks) - len(self.history.made_up) :]:
             self.set_task(len(self.history.tasks) + 1, endpoints)
@@ -123,6 +125,7 @@ class LessonEngine:
         self.close()
 
     def close(self) -> None:
+        self.is_unfinished = False
         if self._file:
             self._file.close()
 
@@ -453,6 +456,8 @@ class LessonEngine:
         """If the record calls for a new plan, that begins with ``kept``, and so continues the run."""
         if self._file:
             self._file.append(record)
+            if not isinstance(record, records.NOT_TEACHING):
+                self.is_unfinished = not isinstance(record, records.Ended)
         plan = self.history.plan
         self.history.apply(record)
         if isinstance(record, records.Relaid):

@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from dircorr_ros.arrays import Vector
+from dircorr_ros.errors import InputError
+from dircorr_ros.files.folders import user_path
+from dircorr_ros.files.text import counted
+from dircorr_ros.geometry.verdict import Verdict
 from dircorr_ros.learning.learners import LearnerChoice
-from dircorr_ros.planning.plan import Plan
+from dircorr_ros.planning import plan as planning
+from dircorr_ros.results.markup import Html, tag
+from dircorr_ros.results.plan import Plan, judged_plan
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.drag import Dragged, pull_fully
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.press_checks import checked_place
+from dircorr_ros.teaching.progress import of_task
+from dircorr_ros.teaching.rules.telling import sentences
+from dircorr_ros.teaching.storage.lesson_file import is_lesson
+from dircorr_ros.teaching.storage.loading import load_scenario
 from dircorr_ros.teaching.storage.records import Pressed
+from dircorr_ros.teaching.task_plans import TaskPlans
 
 
 class Lesson:
@@ -25,12 +37,12 @@ class Lesson:
 
     With ``learner: rules`` it learns ``rules`` instead, and also has ``approve`` and ``suggest``.
 
-    A call that raises ``InputError`` has changed nothing.
+    A call that raises ``InputError`` has changed nothing. In a notebook, a lesson shows its plan.
     """
 
     def __init__(
         self,
-        scenario: Scenario,
+        scenario: Scenario | str | Path,
         learner: LearnerChoice = "",
         seed: int = 0,
         path: str | Path | None = None,
@@ -41,10 +53,21 @@ class Lesson:
     ) -> None:
         """Begin a lesson, or resume the one in the file at ``path``, with its own learner and seed.
 
+        ``scenario`` may also be what ``load_scenario`` takes. A lesson file alone is resumed, so
+        ``Lesson("gate.jsonl")`` goes on teaching it. ``load_taught`` plans with one and never changes it.
+
         ``learner`` is a name or a subclass of ``Belief``, and by default the scenario's. Without a ``path``
         nothing is saved. ``teacher`` is a label for the file, and ``durable`` waits for the disk.
         Only if the robot is ``simulated`` may ``suggest`` put the objects elsewhere.
         """
+        if isinstance(scenario, str | os.PathLike):
+            scenario, path = _opened(scenario, path)
+        if not isinstance(scenario, Scenario):
+            raise InputError(
+                f"a Lesson needs a scenario or a lesson file, not a {type(scenario).__name__}. "
+                "load_scenario reads one, and make_scenario makes one for a Model."
+            )
+        self._plan: tuple[object, Plan] | None = None  # the engine's present plan, and the same for the user
         self._engine = LessonEngine(
             scenario, learner, seed, path, teacher=teacher, durable=durable, simulated=simulated
         )
@@ -52,8 +75,32 @@ class Lesson:
     def __enter__(self) -> Lesson:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        if error:  # The file then shows that the lesson was cut off.
+            self._engine.close()
         self.close()
+
+    def __repr__(self) -> str:
+        return f"<Lesson on {self._progress()}>"
+
+    def _repr_html_(self) -> Html:
+        """Being looked at must not change a lesson, so a plan that is yet to be asked for is not recorded."""
+        engine = self._engine
+        plan = engine.current or TaskPlans(engine.scenario, engine.history).solve(
+            engine.endpoints, engine.kept
+        )
+        shown = self._judged(plan, engine.scenario.judge(plan, engine.endpoints))
+        rules = tag("ul", *(tag("li", each) for each in sentences(engine.scenario, engine.history)))
+        return tag("div", tag("p", f"Lesson on {self._progress()}."), rules, shown._repr_html_())
+
+    def _progress(self) -> str:
+        engine, presses = self._engine, counted(len(self._engine.history.presses), "press", "presses")
+        task = of_task(engine, engine.task)
+        return f"{engine.scenario.name}, at iteration {engine.iteration}{task}, with {presses}"
+
+    def _judged(self, plan: planning.Plan, verdict: Verdict) -> Plan:
+        scenario = self._engine.scenario
+        return judged_plan(scenario, plan, self._engine.endpoints, verdict, scenario.concessions(plan))
 
     @property
     def weights(self) -> Vector:
@@ -72,7 +119,10 @@ class Lesson:
 
     def plan(self) -> Plan:
         """Return the plan for the present guess. Raises ``SolveError`` if no weights nearby have one."""
-        return self._engine.plan()
+        plan = self._engine.plan()
+        if not (self._plan and self._plan[0] is plan):
+            self._plan = plan, self._judged(plan, self._engine.verdict)
+        return self._plan[1]
 
     def press(
         self,
@@ -139,5 +189,25 @@ class Lesson:
         self._engine.switch(task)
 
     def close(self) -> None:
-        """Release the lesson's file. Leaving a ``with`` block does this."""
-        self._engine.close()
+        """Mark the lesson's file as finished, and release it. Leaving a ``with`` block does this."""
+        with self._engine as engine:
+            if engine.is_unfinished:
+                engine.end("quit")
+
+
+def _opened(name: str | Path, path: str | Path | None) -> tuple[Scenario, str | Path | None]:
+    """Return the scenario of that name, and the file in which a lesson on it is kept."""
+    file = user_path(name)
+    if not is_lesson(file):
+        return load_scenario(name), path
+    if not os.path.exists(file):  # noqa: PTH110 (Path.exists raises in a folder that we may not read)
+        raise InputError(
+            f"{name}: there is no such lesson. To begin it, call Lesson(SCENARIO, path={str(name)!r})."
+        )
+    scenario = load_scenario(name)
+    if not scenario.has_model:
+        raise InputError(
+            f"{name}: its model {scenario.spec.model} is code, which a lesson may not import. "
+            f"Call Lesson(SCENARIO, path={str(name)!r}), where SCENARIO is the scenario's YAML file."
+        )
+    return scenario, file if path is None else path

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,8 @@ from dircorr_ros.learning.learners import RULES
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.protocol import Trajectory
+from dircorr_ros.results.markup import Html, tag
+from dircorr_ros.results.plan import TaughtPlan, judged_plan
 from dircorr_ros.robots.task import End, TaskEndpoints
 from dircorr_ros.scenarios.layers import built_in_scenarios
 from dircorr_ros.scenarios.pinned import pinned, teachable, untaught, write_scenario
@@ -47,22 +49,15 @@ _SHORTEST = 1.0  # m, the length that a shorter task is taken to have
 _AS_PRINTED = 0.01  # m or rad by which a task's numbers may differ from a taught one's, and still mean it
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class TaughtPlan(Plan):
-    """This is the plan for one task, with its verdict and any warnings."""
-
-    start: tuple[float, ...]  # as in the scenario
-    target: tuple[float, ...]
-    task: TaskEndpoints = field(repr=False)  # the same, with its changes to the objects
-    success: bool | None  # whether it passes its gates, touches nothing and keeps its rules; None if unjudged
-    verdict: str  # the same in words
-    warnings: tuple[str, ...]
-
-
 class Taught:
     """This plans with the ``weights`` that a lesson has taught on a ``scenario``. ``load_taught`` makes one.
 
-    A plan depends on its task alone, and not on those that were asked for before.
+    A plan depends on its task alone, and not on those that were asked for before. A ``Taught`` can be
+    pickled, and so be sent to other processes.
+
+    Attributes:
+        scenario: The scenario, with the rules that were learned.
+        weights: The weights (n_weights,), in the order of the scenario's ``feature_names``.
     """
 
     def __init__(
@@ -102,15 +97,7 @@ class Taught:
         endpoints = self.scenario.task(start, target, objects)
         plan = self.solve(endpoints)
         verdict = self.scenario.judge(plan, endpoints)
-        return TaughtPlan(
-            **vars(plan),
-            start=endpoints.start,
-            target=endpoints.target,
-            task=endpoints,
-            success=verdict.success,
-            verdict=verdict.text,
-            warnings=tuple(self.warnings(endpoints, plan)),
-        )
+        return judged_plan(self.scenario, plan, endpoints, verdict, self.warnings(endpoints, plan))
 
     def save(self, path: str | Path, task: TaskEndpoints | None = None) -> list[str]:
         """Write a scenario with its rules and its pinned weights, for the lesson's tasks or for ``task``.
@@ -127,6 +114,20 @@ class Taught:
             for endpoints in kept.scenario.tasks
             if not self._agrees(kept, endpoints)
         ]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The lesson stays behind, so take along the motion with which it began each task."""
+        find = self._starting_plan
+        plans = {task: find(task) for task in self.scenario.tasks} if find else {}
+        return vars(self) | {"_starting_plan": plans.get}
+
+    def __repr__(self) -> str:
+        rules = f" with {counted(len(self.scenario.rules), 'rule')}" if self.scenario.rules else ""
+        return f"<Taught on {self.scenario.name}{rules}>"
+
+    def _repr_html_(self) -> Html:
+        rules = tag("ul", *(tag("li", f"It {rule}.") for rule in self.scenario.rules))
+        return tag("div", tag("p", f"As taught on {self.scenario.name}:"), rules, self.plan()._repr_html_())
 
     def _agrees(self, other: Taught, endpoints: TaskEndpoints) -> bool:
         try:

@@ -12,12 +12,13 @@ import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, interpolate, rows_at
 from dircorr_ros.errors import SolveError
+from dircorr_ros.geometry.faces import extent
 from dircorr_ros.geometry.polyline import distances_along, headings
 from dircorr_ros.keys import does
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.symbolic.expressions import point
-from dircorr_ros.ui.scene import describe_world, extent, rounded
+from dircorr_ros.ui.scene import describe_world, rounded
 
 CURVE_POINTS = 301
 STANCES = 51  # of a plan, between which the page interpolates

@@ -59,7 +59,11 @@ class TestEveryRobot:
         rig, plan = ready(kind)
         for position, more, cause in (
             (plan.path[30], {}, "Vase is in the plan's way"),
-            ([9, 9, 9], {"frame": "map"}, "the place of Vase is unknown, as its pose is in the frame 'map'"),
+            (
+                [9, 9, 9],
+                {"frame_fault": "is in the frame 'map'"},
+                "the place of Vase is unknown, as its pose is in the frame 'map'",
+            ),
             ([np.nan, 9, 9], {}, "its pose is not finite"),
         ):
             move(rig, position, **more)

@@ -4,8 +4,8 @@ import numpy as np
 
 from benchmarks.arm_controller import Controller
 from dircorr_ros import load_scenario
+from dircorr_ros.arrays import velocities_of
 from dircorr_ros.execution.arm.driver import ArmDriver
-from dircorr_ros.execution.arm.move import velocities_of
 from dircorr_ros.execution.arm.settings import ArmSettings
 from dircorr_ros.execution.executor import Executor
 from dircorr_ros.execution.playback import Playback

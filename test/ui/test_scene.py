@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from dircorr_ros.geometry.faces import extent, faces, frame
 from dircorr_ros.geometry.shapes import Box, Cylinder, Gate
 from dircorr_ros.geometry.world import World
-from dircorr_ros.ui.scene import describe_world, extent, faces, frame
+from dircorr_ros.ui.scene import describe_world
 
 GATE = Gate(np.array([1.0, -0.5, 1.2]), width=0.8, height=0.5, bar=0.1, yaw=0.7)
 BOX = Box(np.array([-1.0, 0.0, 0.2]), np.array([0.0, 2.0, 0.7]))

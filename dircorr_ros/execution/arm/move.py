@@ -12,7 +12,7 @@ from collections import deque
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
-from dircorr_ros.arrays import Matrix, Vector, rows_at
+from dircorr_ros.arrays import Matrix, Vector, rows_at, velocities_of
 from dircorr_ros.execution.arm.limits import JointLimits, errors
 from dircorr_ros.execution.arm.readings import RELAY
 from dircorr_ros.robots.arm.chain import Chain
@@ -21,13 +21,6 @@ CRUISING = 0.7  # share of the acceleration limits that a move may use, so that 
 _ALIKE = 0.001  # rad: places on the way that joint states cannot tell apart
 _RATE_DOUBT = 0.1  # share of full speed by which a measured rate may be wrong
 _FEWEST = 6  # intervals in which to speed up and slow down
-
-
-def velocities_of(times: Vector, positions: Matrix) -> Matrix:
-    """Return velocities (waypoints, n) that are zero at both ends. Without them a controller jerks."""
-    velocities = np.zeros_like(positions)
-    velocities[1:-1] = (positions[2:] - positions[:-2]) / (times[2:] - times[:-2])[:, None]
-    return velocities
 
 
 def _spline(times: Vector, positions: Matrix) -> CubicHermiteSpline:

@@ -26,7 +26,7 @@ def default_folder() -> Path:
 
 class FlightLog:
     def __init__(self, folder: Path) -> None:
-        folder = user_path(folder)
+        folder = user_path(folder).absolute()
         if cause := why_unwritable(folder, make=True):
             advice = f"{MOVE_DATA}, or name another log_folder, which comes first."
             raise InputError(f"{folder}: cannot hold flight logs: {cause}. {advice}")
@@ -40,7 +40,7 @@ class FlightLog:
         """Note one decision. Leaving the ground begins a file, and coming to rest ends it."""
         try:
             if self._began is None and not driver.at_rest:
-                self._began, self.failure = driver.demand.time, ""
+                self._began, self.failure, self.path = driver.demand.time, "", None
                 self._file = self._create()
                 print(*HEADER, sep=",", file=self._file)
             if self._file is not None and self._began is not None:
@@ -62,9 +62,10 @@ class FlightLog:
         name = time.strftime("%Y%m%d-%H%M%S")
         paths = (self._folder / (f"{name}-{n}.csv" if n > 1 else f"{name}.csv") for n in count(1))
         while True:
-            self.path = next(paths)
             with contextlib.suppress(FileExistsError):
-                return self.path.open("x", buffering=1, encoding="utf-8")
+                file = (path := next(paths)).open("x", buffering=1, encoding="utf-8")
+                self.path = path
+                return file
 
 
 def _row(driver: DroneDriver, status: ExecutionState, began: float) -> list[object]:

@@ -12,10 +12,10 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
-from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+from trajectory_msgs.msg import JointTrajectory
 
 from dircorr_ros.arrays import Matrix, Vector
-from dircorr_ros.execution.arm.move import velocities_of
+from dircorr_ros.results.joint_trajectory import joint_trajectory
 
 try:
     from control_msgs.msg import JointTrajectoryControllerState
@@ -57,14 +57,7 @@ class ArmController:
 
     def send(self, times: Vector, positions: Matrix) -> None:
         """``positions`` (count, n) are due after ``times`` (count,) s. No stamp means from now."""
-        velocities = velocities_of(times, positions)
-        points = [
-            JointTrajectoryPoint(
-                positions=place, velocities=pace, time_from_start=Duration(seconds=at).to_msg()
-            )
-            for at, place, pace in zip(times.tolist(), positions.tolist(), velocities.tolist(), strict=True)
-        ]
-        self._trajectories.publish(JointTrajectory(joint_names=self._joints, points=points))
+        self._trajectories.publish(joint_trajectory(self._joints, times, positions))
 
     def flush(self) -> None:
         with suppress(RuntimeError):

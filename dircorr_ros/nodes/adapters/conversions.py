@@ -47,9 +47,7 @@ def to_message(data: Any, header: Callable[[], Header] = Header) -> Any:
 def from_message(message: Any) -> Any:
     if isinstance(message, PoseStamped):
         turn = message.pose.orientation
-        return protocol.Goal(
-            to_vector(message.pose.position), message.header.frame_id, (turn.x, turn.y, turn.z, turn.w)
-        )
+        return protocol.Goal(to_vector(message.pose.position), (turn.x, turn.y, turn.z, turn.w))
     kind, ros_types = getattr(protocol, type(message).__name__), message.get_fields_and_field_types()
     values = {each.name: getattr(message, each.name) for each in fields(kind)}
     return kind(

@@ -12,15 +12,15 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from dircorr_ros.arrays import Vector
+from dircorr_ros.geometry.faces import bars, faces, prism
 from dircorr_ros.geometry.mesh import Mesh
 from dircorr_ros.geometry.shapes import Box, Cylinder, Shape, Sphere
 from dircorr_ros.geometry.world import Objects, World
 from dircorr_ros.nodes.adapters.conversions import to_point, to_quaternion
 from dircorr_ros.nodes.adapters.runtime import LATCHED, GraphNode
-from dircorr_ros.protocol import WORLD_FRAME
 from dircorr_ros.ui.figure import Figure
 from dircorr_ros.ui.page.story import ShownPlan, Story
-from dircorr_ros.ui.scene import bars, describe_shape, faces, prism
+from dircorr_ros.ui.scene import describe_shape
 
 Points = Sequence[list[float]]  # (n, 3), m
 
@@ -53,7 +53,9 @@ class Displays:
         self._trail = node.create_publisher(Path, "flown_path", 1)
         self._robot = node.create_publisher(MarkerArray, "robot_markers", 1)
         self._markers.publish(
-            _numbered([*self._fixed, *self._named(world.objects), *self._ends(figure.start, figure.target)])
+            self._numbered(
+                [*self._fixed, *self._named(world.objects), *self._ends(figure.start, figure.target)]
+            )
         )
 
     def show_story(self, plan: ShownPlan, ends: tuple[Vector, Vector | None], objects: Objects) -> None:
@@ -85,7 +87,7 @@ class Displays:
         ]
         self._plan.publish(self._path(plan.path))
         room = [*self._fixed, *self._named(objects), *self._ends(*ends)]
-        self._markers.publish(_numbered([Marker(action=Marker.DELETEALL), *room, *earlier, *arrows]))
+        self._markers.publish(self._numbered([Marker(action=Marker.DELETEALL), *room, *earlier, *arrows]))
 
     def show_trail(self) -> None:
         if self._trail.get_subscription_count():
@@ -94,7 +96,9 @@ class Displays:
     def show_robot(self, position: list[float] | None, links: Points) -> None:
         if position and self._robot.get_subscription_count():
             rods = [_marker("robot", Marker.LINE_STRIP, [self._unit, 0, 0], points=links)] if links else []
-            self._robot.publish(_numbered([_marker("robot", Marker.SPHERE, self._ball, position), *rods]))
+            self._robot.publish(
+                self._numbered([_marker("robot", Marker.SPHERE, self._ball, position), *rods])
+            )
 
     def _named(self, objects: Objects) -> list[Marker]:
         markers = []
@@ -112,6 +116,11 @@ class Displays:
         return [
             _marker(name, Marker.SPHERE, [1.5 * self._unit] * 3, at) for name, at in places if at is not None
         ]
+
+    def _numbered(self, markers: list[Marker]) -> MarkerArray:
+        for number, marker in enumerate(markers):
+            marker.id, marker.header.frame_id = number, self._node.world_frame
+        return MarkerArray(markers=markers)
 
     def _path(self, points: Points) -> Path:
         header = self._node.header()
@@ -161,9 +170,3 @@ def _marker(
     if place is not None:
         marker.pose.position = to_point(place)
     return marker
-
-
-def _numbered(markers: list[Marker]) -> MarkerArray:
-    for number, marker in enumerate(markers):
-        marker.id, marker.header.frame_id = number, WORLD_FRAME
-    return MarkerArray(markers=markers)

@@ -4,10 +4,13 @@ import json
 from collections.abc import Callable
 from typing import Any
 
+from geometry_msgs.msg import PoseStamped
+
 from dircorr_ros import msg
+from dircorr_ros.nodes.adapters.frames import GoalFrames
 from dircorr_ros.nodes.adapters.object_poses import ObjectPoses
 from dircorr_ros.nodes.adapters.runtime import GraphNode
-from dircorr_ros.protocol import Command, Correction, Drag, ExecutionState, Trajectory
+from dircorr_ros.protocol import Command, Correction, Drag, ExecutionState, Goal, Trajectory
 from dircorr_ros.teaching.live.drafting import Drafter
 from dircorr_ros.teaching.live.host import TICK, LessonHost
 
@@ -28,6 +31,10 @@ class HostNode(GraphNode):
 
     def hand_on(self, kind: type, take: Callable[[Any], None]) -> None:
         self.listen(kind, lambda data: self._after(take, data))
+
+    def hand_on_goals(self, take: Callable[[Goal], None]) -> None:
+        frames = GoalFrames(self)
+        self.subscribe(PoseStamped, lambda pose: self._after(take, frames.in_world(pose)))
 
     def _after(self, take: Callable[[Any], None], data: object) -> None:
         """The timer runs only while the host is busy, as every wake-up costs more than an idle tick."""

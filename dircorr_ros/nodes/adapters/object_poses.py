@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from geometry_msgs.msg import PoseStamped
-from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from dircorr_ros.geometry.objects import topic_of
-from dircorr_ros.nodes.adapters.conversions import from_message
+from dircorr_ros.nodes.adapters.frames import as_it_is
+from dircorr_ros.nodes.adapters.runtime import GraphNode
 from dircorr_ros.protocol import ObjectPose
 
 try:
@@ -22,7 +22,7 @@ class ObjectPoses:
     effort, which only a second subscription can hear. That is added when such a publisher appears.
     """
 
-    def __init__(self, node: Node, names: Iterable[str], take: Callable[[ObjectPose], object]) -> None:
+    def __init__(self, node: GraphNode, names: Iterable[str], take: Callable[[ObjectPose], object]) -> None:
         self._node, self._take, self._streamed = node, take, set[str]()
         for name in names:
             events = SubscriptionEventCallbacks(incompatible_qos=partial(self._hear_stream, name))
@@ -37,4 +37,4 @@ class ObjectPoses:
             self._node.create_subscription(PoseStamped, topic_of(name), partial(self._pass_on, name), quality)
 
     def _pass_on(self, name: str, message: PoseStamped) -> None:
-        self._take(ObjectPose(name, **vars(from_message(message))))
+        self._take(ObjectPose(name, **vars(as_it_is(self._node, message))))

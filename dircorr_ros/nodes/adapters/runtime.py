@@ -70,6 +70,7 @@ class GraphNode(Node):
         self.spinner, self._steady_clock = RosExecutor(), Clock(clock_type=ClockType.STEADY_TIME)
         self.spinner.add_node(self)
         self._given = GivenParameters(sys.argv[1:], self.get_fully_qualified_name(), name)
+        self.world_frame = self.setting("world_frame", WORLD_FRAME).lstrip("/") or WORLD_FRAME
 
     def create_timer(self, period: float, callback: Callable[[], None]) -> Timer:  # type: ignore[override]
         """Count real seconds. With ``use_sim_time`` ROS's own clock can stand still, and a drone does not."""
@@ -122,7 +123,7 @@ class GraphNode(Node):
         self.senders[type(data)].publish(to_message(data, self.header))
 
     def header(self) -> Header:
-        return Header(stamp=self.get_clock().now().to_msg(), frame_id=WORLD_FRAME)
+        return Header(stamp=self.get_clock().now().to_msg(), frame_id=self.world_frame)
 
     def finish(self, status: int) -> None:
         self.finished, self.exit_status = True, status

@@ -8,7 +8,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.geometry.world import Objects
-from dircorr_ros.rules.rule import Ladder, Rule, Scene, Zone
+from dircorr_ros.rules.rule import CLEARANCE, Gauge, Ladder, Rule, Scene, Zone
 from dircorr_ros.rules.track import Track
 
 
@@ -29,6 +29,10 @@ class AwayFrom(Rule):
 
     def zone(self) -> Zone:
         return Zone(self.distance)
+
+    def gauge(self, track: Track, objects: Objects) -> Gauge:
+        distances = objects[self.away_from].distance(track.positions)
+        return Gauge(CLEARANCE, f"to the {self.away_from}", distances, self.distance)
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         distances = scene.size * np.arange(0.03, 0.45, 0.01)

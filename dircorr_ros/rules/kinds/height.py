@@ -8,7 +8,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.geometry.world import Objects
-from dircorr_ros.rules.rule import Ladder, Rule, Scene, Zone
+from dircorr_ros.rules.rule import HEIGHT, Gauge, Ladder, Rule, Scene, Zone
 from dircorr_ros.rules.track import Track
 
 
@@ -28,6 +28,9 @@ class Above(Rule):
 
     def zone(self) -> Zone:
         return Zone(height=self.above)
+
+    def gauge(self, track: Track, objects: Objects) -> Gauge:
+        return Gauge(HEIGHT, "", track.positions[..., 2], self.above)
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         return {"above": _heights(*scene.heights, scene.size)}
@@ -49,6 +52,9 @@ class Below(Rule):
 
     def zone(self) -> Zone:
         return Zone(height=self.below)
+
+    def gauge(self, track: Track, objects: Objects) -> Gauge:
+        return Gauge(HEIGHT, "", track.positions[..., 2], self.below)
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         return {"below": _heights(scene.heights[1], scene.heights[0], -scene.size)}

@@ -9,7 +9,7 @@ from dircorr_ros.arrays import Vector
 from dircorr_ros.files.entries import Entry
 from dircorr_ros.geometry.outline import outline_distance
 from dircorr_ros.geometry.world import Objects
-from dircorr_ros.rules.rule import Ladder, Rule, Scene, Zone
+from dircorr_ros.rules.rule import CLEARANCE, Gauge, Ladder, Rule, Scene, Zone
 from dircorr_ros.rules.track import Track
 
 
@@ -31,6 +31,10 @@ class NotOver(Rule):
 
     def zone(self) -> Zone:
         return Zone(self.distance, is_column=True)
+
+    def gauge(self, track: Track, objects: Objects) -> Gauge:
+        distances = outline_distance(objects[self.not_over], track.positions)
+        return Gauge(CLEARANCE, f"to the {self.not_over}, seen from above", distances, self.distance)
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         shares = np.arange(0.0, 0.25, 0.01)

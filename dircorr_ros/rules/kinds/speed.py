@@ -9,7 +9,7 @@ import numpy as np
 from dircorr_ros.arrays import Vector
 from dircorr_ros.files.entries import Entry, Reader
 from dircorr_ros.geometry.world import Objects
-from dircorr_ros.rules.rule import Ladder, Rule, Scene, Zone
+from dircorr_ros.rules.rule import SPEED, Gauge, Ladder, Rule, Scene, Zone
 from dircorr_ros.rules.track import Track
 
 _SPEEDS = np.geomspace(2.0, 0.03, 45)  # m/s, about a tenth apart
@@ -28,6 +28,9 @@ class Speed(Rule):
 
     def words(self) -> str:
         return f"moves at {self.speed:g} m/s or less"
+
+    def gauge(self, track: Track, objects: Objects) -> Gauge:
+        return Gauge(SPEED, "", track.speeds, self.speed)
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         return {"speed": Ladder.about(_SPEEDS, 0.28 * scene.size**0.4, spread=0.45, caution=3)}
@@ -59,6 +62,10 @@ class SpeedNear(Speed):
 
     def zone(self) -> Zone:
         return Zone(self.within)
+
+    def gauge(self, track: Track, objects: Objects) -> Gauge:
+        is_near = objects[self.near].distance(track.positions) < self.within
+        return Gauge(SPEED, "", track.speeds, np.where(is_near, self.speed, np.nan))
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         distances = scene.size * np.arange(0.06, 0.45, 0.02)

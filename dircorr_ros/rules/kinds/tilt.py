@@ -8,7 +8,7 @@ import numpy as np
 
 from dircorr_ros.arrays import Vector
 from dircorr_ros.geometry.world import Objects
-from dircorr_ros.rules.rule import Ladder, Rule, Scene
+from dircorr_ros.rules.rule import TILT, Gauge, Ladder, Rule, Scene
 from dircorr_ros.rules.track import Track
 
 
@@ -26,6 +26,9 @@ class Tilt(Rule):
 
     def words(self) -> str:
         return f"tilts by at most {math.degrees(self.tilt):.{int(self.tilt < 0.17)}f}°"
+
+    def gauge(self, track: Track, objects: Objects) -> Gauge:
+        return Gauge(TILT, "", np.degrees(track.tilts), math.degrees(self.tilt))
 
     def ladders(self, scene: Scene) -> Mapping[str, Ladder]:
         return {"tilt": Ladder.about(np.geomspace(0.8, 0.012, 34), 0.12, spread=0.8, caution=4)}

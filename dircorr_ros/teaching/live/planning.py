@@ -15,12 +15,13 @@ from dircorr_ros.geometry.objects import as_settings
 from dircorr_ros.planning.plan import Plan
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.protocol import Outlet, Trajectory, Weights
+from dircorr_ros.results.plan import TaughtPlan
 from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.scenarios.spec import MAX_TASKS
 from dircorr_ros.teaching.live.messages import to_trajectory
 from dircorr_ros.teaching.storage.lesson_file import read_lesson
 from dircorr_ros.teaching.storage.loading import load_for_lesson, stored_history
-from dircorr_ros.teaching.taught import Taught, TaughtPlan, load_taught, taught_by
+from dircorr_ros.teaching.taught import Taught, load_taught, taught_by
 
 
 class PlanServer:
@@ -29,6 +30,7 @@ class PlanServer:
         self.outlet, self._lesson = outlet, lesson
         self._taught = load_taught(taught, name) if taught else None
         self._scenario = self._taught.scenario if self._taught else load_for_lesson(name, self._lesson)
+        self.joint_names = self._scenario.robot.joint_names
         Planner(self._scenario.problem_for(self._scenario.tasks[0]))  # compiled before a lesson waits
         self._last: dict[TaskEndpoints, Plan] = {}  # for a learner that names no plan to begin with
         self._latest: Weights | None = None  # what the service plans with, if nothing was taught

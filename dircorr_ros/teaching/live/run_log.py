@@ -75,6 +75,7 @@ class RunLog:
             rms_error=round(float(np.sqrt(np.mean(errors**2))), 4),
             peak_error=round(float(errors.max()), 4),
             clearance=round(clearance, 4) if math.isfinite(clearance) else None,
+            log="" if preview else state.log,
         )
         self._lesson.record(run)
         fields = {name: getattr(run, name) for name in ("iteration", "preview", "last_step", "rms_error")}

@@ -78,7 +78,9 @@ class LessonFile:
             try:
                 fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
-                raise InputError(f"{path}: another lesson is writing to it. End that one first.") from None
+                raise InputError(
+                    f"{path}: another lesson is writing to it. End that one first, or close() it."
+                ) from None
             with _reading(path):
                 self._file.seek(0)
                 raw = self._file.read(min(os.fstat(self._file.fileno()).st_size, MAX_BYTES + 1))

@@ -18,6 +18,7 @@ from dircorr_ros.scenarios.stored import as_stored
 from dircorr_ros.teaching.storage.history import History
 from dircorr_ros.teaching.storage.lesson_file import is_lesson, read_lesson
 from dircorr_ros.teaching.storage.records import (
+    NOT_TEACHING,
     Ended,
     Header,
     Planned,
@@ -26,7 +27,6 @@ from dircorr_ros.teaching.storage.records import (
     Record,
     Relaid,
     Reread,
-    Stopped,
     Switched,
     Updated,
 )
@@ -90,7 +90,7 @@ def latest_header(header: Header, found: Iterable[Record]) -> Header:
 
 def ending_of(found: Iterable[Record]) -> Ended | None:
     """Return the lesson's ending, or ``None`` if it was cut off or still runs."""
-    teaching = [record for record in found if not isinstance(record, Ran | Stopped)]  # those may come after
+    teaching = [record for record in found if not isinstance(record, NOT_TEACHING)]
     return teaching[-1] if teaching and isinstance(teaching[-1], Ended) else None
 
 

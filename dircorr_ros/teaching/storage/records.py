@@ -193,6 +193,7 @@ class Ran:
     rms_error: float  # m from the plan
     peak_error: float
     clearance: float | None  # m, least gap to a gate or obstacle; negative is contact
+    log: str = field(default="", metadata=SPARSE)  # the file of the drone's flight log
 
 
 @dataclass(frozen=True)
@@ -237,6 +238,8 @@ Record = (
     | Stopped
     | Ended
 )
+
+NOT_TEACHING = Planned | Ran | Stopped  # These leave a lesson that has ended as it is.
 
 TYPES: dict[type, str] = {
     Header: "lesson",

@@ -51,7 +51,7 @@ class Account:
         self.chapters = self._tell(found, History(stored_scenario(first, path), first.learner))
         self.kept = [chapter for chapter in self.chapters if not chapter.undone]
         heights = (point[2] for chapter in self.chapters for point in chapter.plan.path)
-        self.planar = self.header.start[2] == 0 and not any(heights)
+        self.planar = not (self.header.start[2] or any(heights) or self.scenario.robot.joint_names)
 
     @property
     def final(self) -> Chapter | None:
@@ -78,13 +78,28 @@ class Account:
     @property
     def standings(self) -> list[tuple[bool | None, str]]:
         """Return each task's success and verdict with the last weights, as far as the lesson has them."""
-        weights, end = self.history.guesses[-1].weights.tolist(), self._end
-        if end and len(end.successes) == len(end.verdicts) == len(self.history.tasks):
+        end, numbers = self._end, range(1, len(self.history.tasks) + 1)
+        if end and len(end.successes) == len(end.verdicts) == len(numbers):
             return list(zip(end.successes, end.verdicts, strict=True))
-        rules = self.history.guesses[-1].rules
-        plans = (each.plan for each in self.kept if (each.plan.weights, each.task.rules) == (weights, rules))
-        found = {plan.task: (plan.success, plan.verdict) for plan in plans}
-        return [found.get(at + 1, (None, "not planned")) for at in range(len(self.history.tasks))]
+        shown = map(self.shown_as_it_stands, numbers)
+        return [(each.plan.success, each.plan.verdict) if each else (None, "not planned") for each in shown]
+
+    def shown_as_it_stands(self, task: int) -> Chapter | None:
+        """Return a task's whole plan for the last weights, rules and route, if the lesson has shown it."""
+        now = self.history.guesses[-1].weights.tolist(), self.history.tasks[task - 1], 0
+        for chapter in reversed(self.kept):
+            if (
+                chapter.plan.task == task
+                and (chapter.plan.weights, chapter.task, chapter.plan.first_step) == now
+            ):
+                return chapter
+        return None
+
+    def label(self, chapter: Chapter) -> str:
+        plan = chapter.plan
+        remarks = [f"task {plan.task}"] * (len(self.history.tasks) > 1)
+        remarks += [f"from step {plan.first_step}"] * bool(plan.first_step) + ["undone"] * chapter.undone
+        return ", ".join([f"Iteration {plan.iteration}", *remarks])
 
     @property
     def outcome(self) -> str:

@@ -4,42 +4,25 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Sequence
 from pathlib import Path
 
-import matplotlib.style
 import numpy as np
 
 from dircorr_ros.arrays import Vector
+from dircorr_ros.results.markup import Html, note, picture, table, tag
+from dircorr_ros.results.style import Plot
 from dircorr_ros.robots.task import in_brackets
-from dircorr_ros.scenarios.scenario import Scenario
 from dircorr_ros.teaching.rules.telling import sentences
-from dircorr_ros.teaching.storage import records
-from dircorr_ros.ui.report import figures
-from dircorr_ros.ui.report.account import Account, Chapter
-from dircorr_ros.ui.report.fans import Fans
-from dircorr_ros.ui.report.markup import Html, picture, table, tag
-from dircorr_ros.ui.report.views import STYLE
+from dircorr_ros.ui.report.account import Account
+from dircorr_ros.ui.report.events import plan_by_plan
+from dircorr_ros.ui.report.figures import Figures
 from dircorr_ros.ui.words import stop_in_words
 
-MAX_OVERLAID = 40  # plans in the first figure
-MAX_THUMBNAILS = 16
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_LEGEND = (
-    "plan",
-    "successful plan",
-    "still possible",
-    "path taken",
-    "press",
-    "gate",
-    "obstacle",
-    "object",
-    "target",
-)
 
 
-def document(account: Account, scenario: Scenario | None = None) -> str:
-    """``scenario`` is the lesson's own, for a model that is not built in."""
+def document(figures: Figures) -> str:
+    account = figures.account
     head = tag(
         "head",
         tag("meta", charset="utf-8"),
@@ -48,21 +31,20 @@ def document(account: Account, scenario: Scenario | None = None) -> str:
         tag("title", f"{account.header.name} · dircorr lesson"),
         tag("style", Html(Path(__file__).with_name("report.css").read_text(encoding="utf-8"))),
     )
-    with matplotlib.style.context(["default", STYLE]):
-        body = tag(
-            "body",
-            _summary(account),
-            _rules(account),
-            _tasks(account),
-            _section("Paths", *_paths(account, scenario)),
-            tag(
-                "div", _search_space(account), _section("Tracking error", *_tracking(account)), class_="pair"
-            ),
-            _section("Stops", _stops(account)),
-            _section("Plan by plan", _log(account)),
-            tag("details", tag("summary", "Weights"), _weights(account)),
-            tag("details", tag("summary", "Scenario"), tag("pre", _settings(account))),
-        )
+    body = tag(
+        "body",
+        _summary(figures),
+        _rules(account),
+        _section("Paths", *_paths(figures)),
+        _tasks(figures),
+        _charts(figures),
+        _pulls(figures),
+        tag("div", _search_space(figures), _section("Tracking error", *_tracking(figures)), class_="pair"),
+        _section("Stops", _stops(account)),
+        _section("Plan by plan", *_gallery(figures), plan_by_plan(account)),
+        tag("details", tag("summary", "Weights"), *_weights(account)),
+        tag("details", tag("summary", "Scenario"), tag("pre", _settings(account))),
+    )
     return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
 
 
@@ -70,11 +52,22 @@ def _section(title: str, *parts: object) -> Html:
     return tag("section", tag("h2", title), *parts)
 
 
-def _note(text: str) -> Html:
-    return tag("p", text, class_="note")
+def _wide(figure: Plot, description: str) -> Html:
+    return tag("div", picture(figure.to_svg(), description), class_="wide")
 
 
-def _summary(account: Account) -> Html:
+def _card(figure: Plot, title: str, verdict: str) -> Html:
+    return tag("figure", picture(figure.to_svg(), title), tag("figcaption", tag("b", title), verdict))
+
+
+def _standings(figures: Figures) -> list[tuple[bool | None, str]]:
+    """Return each task's success and verdict. Where a final plan is drawn, they are that plan's."""
+    drawn = {number: (final.success, final.verdict) for number, final in figures.finals.items()}
+    return [drawn.get(number, recorded) for number, recorded in enumerate(figures.account.standings, start=1)]
+
+
+def _summary(figures: Figures) -> Html:
+    account = figures.account
     header, history, plan = account.header, account.history, account.final and account.final.plan
     facts = [
         header.created,
@@ -90,7 +83,7 @@ def _summary(account: Account) -> Html:
         ("stop", "stops"): len(account.stops),
     }
     tiles = [tag("div", tag("b", count), nouns[count != 1]) for nouns, count in counts.items()]
-    successes = [each for task, (each, _) in enumerate(account.standings, 1) if task not in history.made_up]
+    successes = [each for task, (each, _) in enumerate(_standings(figures), 1) if task not in history.made_up]
     if len(successes) > 1 and any(success is not None for success in successes):
         text = f"{successes.count(True)} of {len(successes)} tasks pass."
         tiles.insert(0, tag("div", text, class_="good" if all(successes) else "bad"))
@@ -100,7 +93,7 @@ def _summary(account: Account) -> Html:
         )
     caveat = tag("p", account.caveat, class_="caveat") if account.caveat else ""
     return tag(
-        "header", tag("h1", header.name), _note(" · ".join(facts)), tag("div", *tiles, class_="tiles"), caveat
+        "header", tag("h1", header.name), note(" · ".join(facts)), tag("div", *tiles, class_="tiles"), caveat
     )
 
 
@@ -109,96 +102,102 @@ def _rules(account: Account) -> Html:
     if not (said or account.history.guesses[0].learns_rules):
         return Html()
     return _section(
-        "Rules", tag("ul", *(tag("li", each) for each in said)) if said else _note("There are none.")
+        "Rules", tag("ul", *(tag("li", each) for each in said)) if said else note("There are none.")
     )
 
 
-def _tasks(account: Account) -> Html:
-    history = account.history
-    rows = [
-        (
-            task,
-            in_brackets(endpoints.start),
-            in_brackets(endpoints.target),
-            sum(press.task == task for press in history.presses),
-            verdict,
-        )
-        for task, (endpoints, (_, verdict)) in enumerate(
-            zip(history.tasks, account.standings, strict=True), start=1
-        )
-    ]
-    columns = ("Task", "Start", "Target", "Presses", "As the lesson stands")
-    return _section("Tasks", table(columns, rows)) if len(rows) > 1 else Html()
-
-
-def _spread(chapters: Sequence[Chapter], most: int) -> list[Chapter]:
-    """Choose chapters that are evenly spaced, with the first and the last."""
-    return [chapters[round(at)] for at in np.linspace(0, len(chapters) - 1, min(most, len(chapters)))]
-
-
-def _label(account: Account, chapter: Chapter) -> str:
-    plan = chapter.plan
-    remarks = [f"task {plan.task}"] * (len(account.history.tasks) > 1)
-    remarks += [f"from step {plan.first_step}"] * bool(plan.first_step) + ["undone"] * chapter.undone
-    return ", ".join([f"Iteration {plan.iteration}", *remarks])
-
-
-def _paths(account: Account, scenario: Scenario | None) -> list[Html]:
-    made_up, own = account.history.made_up, account.scenario.own.objects
-    in_place = [each for each in account.kept if each.plan.task not in made_up or each.task.objects == own]
-    overlaid, shown = _spread(in_place, MAX_OVERLAID), _spread(account.chapters, MAX_THUMBNAILS)
-    fans = Fans(account, shown, scenario)
-    thumbnails = [
-        tag(
-            "figure",
-            picture(
-                figures.thumbnail(account, chapter, shown, fans.of_plan.get(chapter.plan.plan, [])),
-                _label(account, chapter),
-            ),
-            tag("figcaption", tag("b", _label(account, chapter)), chapter.plan.verdict),
-        )
-        for chapter in shown
-    ]
-    lacking = {"gate": not account.scenario.world.gates, "object": not account.scenario.world.objects}
-    legend = [name for name in _LEGEND if not lacking.get(name)]
-    parts = [
-        tag(
-            "div",
-            picture(figures.paths(account, overlaid, fans.last), "The plans, the later the stronger"),
-            class_="wide",
-        ),
-        tag("p", *(tag("span", name, class_=name.split()[0]) for name in legend), class_="legend"),
-        tag("div", *thumbnails, class_="gallery"),
-    ]
-    if fans.lack:
-        parts.append(_note(fans.lack))
-    if len(in_place) < len(account.kept):
-        parts.append(_note("The first figure leaves out the plans among rearranged objects."))
-    if shown and not account.planar:
-        parts.append(_note("Each plan is shown from above, then from the side."))
-    if len(shown) < len(account.chapters):
-        parts.append(_note(f"These are {len(shown)} of {len(account.chapters)} plans, evenly spaced."))
+def _paths(figures: Figures) -> list[Html]:
+    parts = [_wide(figures.main["paths"], "The final plans in bold, and the plans before them")]
+    if figures.fans.lack:
+        parts.append(note(figures.fans.lack))
+    if len(figures.in_place) < len(figures.account.kept):
+        parts.append(note("This figure leaves out the plans among rearranged objects."))
+    if len({final.task.objects for final in figures.finals.values()}) > 1:
+        parts.append(note(f"The objects stand as in task {figures.charted}. Each task is shown alone below."))
     return parts
 
 
-def _weights(account: Account) -> Html:
+def _tasks(figures: Figures) -> Html:
+    history = figures.account.history
+    if len(history.tasks) == 1:
+        return Html()
+    rows = [
+        (
+            number,
+            in_brackets(task.start),
+            in_brackets(task.target),
+            sum(press.task == number for press in history.presses),
+            "made up by the lesson" if number in history.made_up else verdict,
+        )
+        for number, (task, (_, verdict)) in enumerate(zip(history.tasks, _standings(figures), strict=True), 1)
+    ]
+    cards = [
+        _card(figure, f"Task {number}, final plan", figures.finals[number].verdict)
+        for number, figure in figures.of_tasks.items()
+    ]
+    parts = [table(("Task", "Start", "Target", "Presses", "As the lesson stands"), rows)]
+    parts.append(tag("div", *cards, class_="gallery"))
+    if missing := [str(number) for number, *_ in rows if number not in {*figures.finals, *history.made_up}]:
+        cause = (
+            "none was found" if figures.has_model else "that needs the scenario file, named with --scenario"
+        )
+        parts.append(note(f"No final plan is drawn for task {', '.join(missing)}, as {cause}."))
+    return _section("Tasks", *parts)
+
+
+def _charts(figures: Figures) -> Html:
+    if "charts" not in figures.main:
+        return Html()
+    which = f" of task {figures.charted}" if len(figures.account.history.tasks) > 1 else ""
+    return _section(
+        f"The final plan{which} against time", _wide(figures.main["charts"], "Speed and clearance")
+    )
+
+
+def _pulls(figures: Figures) -> Html:
+    if "pulls" not in figures.main:
+        return Html()
+    meaning = note(
+        "Each arrow shows which way, and how hard, the lesson has taught the cost to pull a plan there."
+    )
+    return _section("What was learned", _wide(figures.main["pulls"], "The learned pulls, as arrows"), meaning)
+
+
+def _gallery(figures: Figures) -> list[Html]:
+    account, shown = figures.account, figures.shown
+    cards = (
+        _card(figure, account.label(chapter), chapter.plan.verdict)
+        for chapter, figure in zip(shown, figures.of_chapters, strict=True)
+    )
+    parts = [tag("div", *cards, class_="gallery")]
+    if shown and not account.planar:
+        parts.append(note("Each plan is shown from above, then from the side."))
+    if len(shown) < len(account.chapters):
+        parts.append(note(f"These are {len(shown)} of {len(account.chapters)} plans, evenly spaced."))
+    return parts
+
+
+def _weights(account: Account) -> list[Html]:
+    """The weights of automatic features mean nothing to a person, and are shown as a picture instead."""
     if not account.history.of_weights:
-        return _note("The lesson has learned rules, and no weights.")
-    guesses = account.history.of_weights
+        return [note("The lesson has learned rules, and no weights.")]
+    guesses, features = account.history.of_weights, account.scenario.builder.features
     series, bounds = np.array([guess.weights for guess in guesses], dtype=float).T, guesses[-1].bounds
     rows = [
         (
-            name,
+            feature.name,
             tag("b", f"{values[-1]:.4g}"),
             f"{values[0]:.4g}",
             f"{lower:g} to {upper:g}" if lower < upper else "pinned",
             _sparkline(values, lower, upper),
         )
-        for name, values, lower, upper in zip(
-            account.scenario.feature_names, series, bounds.lower, bounds.upper, strict=True
-        )
+        for feature, values, lower, upper in zip(features, series, bounds.lower, bounds.upper, strict=True)
+        if not feature.term.is_automatic
     ]
-    return table(("Weight", "Learned", "First guess", "Bounds", "Guess by guess, within the bounds"), rows)
+    parts = [table(("Weight", "Learned", "First guess", "Bounds", "Guess by guess, within the bounds"), rows)]
+    if len(rows) < len(features):
+        parts.append(note("The weights of the automatic features are in the CSV file beside this page."))
+    return parts
 
 
 def _sparkline(values: Vector, lower: float, upper: float) -> Html:
@@ -207,25 +206,26 @@ def _sparkline(values: Vector, lower: float, upper: float) -> Html:
     return tag("svg", tag("path", d=treads), viewBox=f"0 0 {len(values)} 1", preserveAspectRatio="none")
 
 
-def _search_space(account: Account) -> Html:
-    if not account.history.of_weights:
+def _search_space(figures: Figures) -> Html:
+    if "search-space" not in figures.main:
         return Html()
-    power = min(account.history.guesses[-1].log_volume / math.log(10), 0)
+    power = min(figures.account.history.guesses[-1].log_volume / math.log(10), 0)
     left = f"{100 * 10**power:.3g} %" if power > -4 else f"About 1e{power:.0f}"
-    chart = picture(figures.search_space(account), "The search space's volume, guess by guess")
-    return _section("Search space", chart, _note(f"{left} of the box's volume is still in question."))
+    chart = picture(figures.main["search-space"].to_svg(), "The search space's volume, guess by guess")
+    return _section("Search space", chart, note(f"{left} of the box's volume is still in question."))
 
 
-def _tracking(account: Account) -> list[Html]:
+def _tracking(figures: Figures) -> list[Html]:
+    account = figures.account
     if not account.flights:
-        return [_note("No plan was run on a robot.")]
+        return [note("No plan was run on a robot.")]
+    if "tracking" not in figures.main:
+        return [note("No run reported any, as when plans are played back.")]
     peak = max(run.peak_error for run in account.flights)
-    if not peak:
-        return [_note("No run reported any, as when plans are played back.")]
     gaps = [run.clearance for run in account.flights if run.clearance is not None]
     nearest = f" The least gap to {account.scenario.world.a_solid} was {min(gaps):.3f} m." if gaps else ""
-    chart = picture(figures.tracking(account), "Tracking error, run by run")
-    return [chart, _note(f"The largest error was {peak:.3f} m.{nearest}")]
+    chart = picture(figures.main["tracking"].to_svg(), "Tracking error, run by run")
+    return [chart, note(f"The largest error was {peak:.3f} m.{nearest}")]
 
 
 def _stops(account: Account) -> Html:
@@ -237,59 +237,7 @@ def _stops(account: Account) -> Html:
         )
         for stop in account.stops
     ]
-    return table(("Iteration", "Why", "Position (m)"), rows) if rows else _note("There were none.")
-
-
-def _log(account: Account) -> Html:
-    rows = [
-        (
-            _label(account, chapter),
-            chapter.plan.verdict,
-            tag("ul", *(_event(account, event) for event in chapter.events)),
-        )
-        for chapter in account.chapters
-    ]
-    return table(("Plan", "Verdict", "What happened"), rows) if rows else _note("Nothing has happened yet.")
-
-
-def _event(account: Account, event: records.Record) -> Html:
-    match event:
-        case records.Pressed():
-            text = f"{event.key or 'a push'} at step {event.step}"
-            if event.to:
-                text = f"{event.link or 'the plan'} at step {event.step} to {in_brackets(event.to)}"
-            counts, kind = account.counts(event), "Drag: " if event.to else "Press: "
-            return tag(
-                "li", kind, tag("b", text) if counts else tag("s", text), "" if counts else " (undone)"
-            )
-        case records.Ran():
-            error = f", RMS error {event.rms_error:.3f} m" if event.rms_error else ""
-            text = f"{'Preview' if event.preview else 'Run'} to step {event.last_step}{error}"
-        case records.Stopped():
-            text = stop_in_words(event.reason, event.detail)
-        case records.Replanned():
-            text = f"Planned again: {event.reason}"
-        case records.Ended():
-            text = f"End: {event.outcome}"
-        case records.Reread():
-            text = "Every press was read again, for features: auto"
-        case records.Rerouted():
-            text = f"The route now passes {', '.join(map(in_brackets, event.via)) or 'no place'}"
-        case records.Relaid():
-            text = "The route has other stations"
-        case records.Switched():
-            text = f"On to task {event.task}"
-        case records.Updated() | records.Approved() | records.Edited() if event.rules is not None:
-            done = {records.Updated: "Learned", records.Approved: "Approved", records.Edited: "Edited"}[
-                type(event)
-            ]
-            rules = account.scenario.rule_reader.read_settings(event.rules)
-            text = f"{done}. It {'; '.join(map(str, rules)) or 'has no rule'}"
-        case records.Updated():
-            return Html()
-        case _:
-            text = records.TYPES[type(event)].capitalize()
-    return tag("li", text)
+    return table(("Iteration", "Why", "Position (m)"), rows) if rows else note("There were none.")
 
 
 def _settings(account: Account) -> str:

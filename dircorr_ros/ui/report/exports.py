@@ -1,12 +1,17 @@
-"""The learned weights and the final trajectory as CSV."""
+"""A report's tables as CSV: the weights, the last trajectory, the presses and the runs."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
+import numpy as np
+
+from dircorr_ros.arrays import Matrix
 from dircorr_ros.files.tables import write_table
-from dircorr_ros.teaching.storage.records import Ended
+from dircorr_ros.results.trajectory_table import trajectory_columns, write_columns
+from dircorr_ros.teaching.storage.records import Ended, Ran, Stopped
 from dircorr_ros.ui.report.account import Account, Chapter
+from dircorr_ros.ui.report.final_plans import whole_plan
 
 
 def write_weights(path: Path, account: Account) -> None:
@@ -17,22 +22,75 @@ def write_weights(path: Path, account: Account) -> None:
 
 
 def write_trajectory(path: Path, account: Account) -> None:
-    """Only a lesson that has ended holds states and inputs. One with no plan gives a header alone."""
-    points = account.final.plan.path if account.final else []
-    states, inputs = _motion(account.final) if account.final else ([], [])
+    """A lesson with no plan gives a header alone."""
+    points = np.reshape(account.final.plan.path if account.final else [], (-1, 3))
+    motion = _motion(account, account.final) if account.final else None
+    states, inputs = motion or (np.empty((0, 0)), np.empty((0, 0)))
     dt = (account.final and account.final.plan.dt) or account.scenario.dt
-    header = ["step", "time", "x", "y", "z"]
-    rows: list[list[object]] = [[step, round(step * dt, 9), *point] for step, point in enumerate(points)]
-    for name, values in (("state", states), ("input", inputs)):
-        header += [f"{name}_{index}" for index in range(len(values[0]) if values else 0)]
-        for row, entries in zip(rows, values, strict=False):
-            row += entries
-    write_table(path, header, (row + [""] * (len(header) - len(row)) for row in rows))
+    columns, _ = trajectory_columns(dt, points, states, inputs, account.scenario.robot.joint_names)
+    numbered = [f"state_{at}" for at in range(states.shape[1])] + [
+        f"input_{at}" for at in range(inputs.shape[1])
+    ]
+    write_columns(path, columns, ["step", "time", "x", "y", "z", *numbered], missing="")
 
 
-def _motion(chapter: Chapter) -> tuple[list[list[float]], list[list[float]]]:
+def _motion(account: Account, chapter: Chapter) -> tuple[Matrix, Matrix] | None:
+    """Return a plan's states and inputs. Unless the lesson ended on it, reading them takes the model."""
     for event in reversed(chapter.events):
         if isinstance(event, Ended) and len(event.states) == len(event.inputs) + 1 == len(chapter.plan.path):
-            regular = all(len(set(map(len, rows))) == 1 for rows in (event.states, event.inputs))
-            return (event.states, event.inputs) if regular else ([], [])
-    return [], []
+            is_regular = all(len(set(map(len, rows))) == 1 for rows in (event.states, event.inputs))
+            return (np.array(event.states), np.array(event.inputs)) if is_regular else None
+    plan = whole_plan(account.scenario, chapter)
+    return (plan.states, plan.inputs) if plan else None
+
+
+def write_presses(path: Path, account: Account) -> None:
+    """A drag is a press that says where it let go."""
+    header = ["press", "iteration", "task", "plan", "step", "time", "key", "held", "x", "y", "z"]
+    header += ["arrow_x", "arrow_y", "arrow_z", "to_x", "to_y", "to_z", "link", "undone"]
+    presses = [(chapter, press) for chapter in account.chapters for press in chapter.presses]
+    rows = (
+        [
+            *(number, press.iteration, press.task, press.plan, press.step),
+            round(press.step * (chapter.plan.dt or account.scenario.dt), 9),
+            *(press.key, press.held, *press.position, *press.arrow, *(press.to or ("", "", "")), press.link),
+            int(not account.counts(press)),
+        ]
+        for number, (chapter, press) in enumerate(presses, start=1)
+    )
+    write_table(path, header, rows)
+
+
+def write_runs(path: Path, account: Account) -> None:
+    """Previews are left out, so the numbers are those of the chart of tracking errors."""
+    header = ["run", "iteration", "task", "plan", "last_step", "rms_error", "peak_error", "clearance", "stop"]
+    rows = (
+        [
+            *(number, run.iteration, _task_of(account, run), run.plan, run.last_step),
+            *(run.rms_error, run.peak_error, run.clearance, _stop_of(account, run), run.log),
+        ]
+        for number, run in enumerate(account.flights, start=1)
+    )
+    write_table(path, [*header, "flight_log"], rows)
+
+
+def _task_of(account: Account, run: Ran) -> int | None:
+    planned = account.history.plans.get(run.plan)
+    return planned.task if planned else None
+
+
+def _stop_of(account: Account, run: Ran) -> str:
+    """Return the reason that cut a run short, if one did. Its record comes straight after the run's."""
+    for chapter in account.chapters:
+        for event, following in zip(chapter.events, chapter.events[1:], strict=False):
+            if event is run and isinstance(following, Stopped) and run.last_step < len(chapter.plan.path) - 2:
+                return following.reason
+    return ""
+
+
+WRITERS = {
+    "weights": write_weights,
+    "trajectory": write_trajectory,
+    "presses": write_presses,
+    "runs": write_runs,
+}

@@ -1,4 +1,4 @@
-"""The plans that a lesson's learner still allowed, guess by guess. This is all that a report solves."""
+"""The plans that a lesson's learner still allowed, guess by guess."""
 
 from __future__ import annotations
 

@@ -8,8 +8,8 @@ import pytest
 from benchmarks import arm_faults
 from benchmarks.arm_controller import Controller
 from dircorr_ros import load_scenario
+from dircorr_ros.arrays import velocities_of
 from dircorr_ros.execution.arm.follower import Follower
-from dircorr_ros.execution.arm.move import velocities_of
 from dircorr_ros.execution.arm.settings import ArmSettings
 from dircorr_ros.robots.arm.chain import Chain
 from support.arms import EXAMPLE

@@ -90,7 +90,7 @@ def test_a_goal_is_planned_from_where_the_drone_hovers():
     out, path = Recorder(), DATA / "lesson_format_1.jsonl"
     host = DispatchingHost(out.outlet, load_taught(path), str(path), once=False)
     wait(out, host, 0.1, ExecutionState("hovering", ready=True, position=np.array([-1.5, 0.2, 1.0])))
-    host.take_goal(Goal(np.array([1.0, 0.5, 0.0]), "map"))
+    host.take_goal(Goal(np.array([1.0, 0.5, 0.0]), frame_fault="is in frame 'map'"))
     assert "in frame 'map'" in out.warnings[0]
     host.take_goal(Goal(np.array([1.0, 0.5, 0.0])))
     assert (out.last(Weights).start, out.last(Weights).target) == ((-1.5, 0.2, 1.0), (1.0, 0.5, 0.8))

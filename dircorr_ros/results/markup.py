@@ -19,11 +19,15 @@ def tag(name: str, /, *children: object, **attributes: object) -> Html:
     return Html(f"<{name}{settings}>{inside}{closing}")
 
 
+def note(text: str) -> Html:
+    return tag("p", text, class_="note")
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
     head = tag("thead", tag("tr", *(tag("th", title) for title in header)))
     body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows))
     return tag("div", tag("table", head, body), class_="table")
 
 
-def picture(svg: str, description: str) -> Html:
-    return tag("img", src=f"data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}", alt=description)
+def picture(image: bytes, description: str, kind: str = "svg+xml") -> Html:
+    return tag("img", src=f"data:image/{kind};base64,{b64encode(image).decode()}", alt=description)

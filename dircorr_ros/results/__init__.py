@@ -1,0 +1,1 @@
+"""The plans that a user gets, and their plots, tables and messages."""
