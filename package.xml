@@ -30,7 +30,7 @@
   <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>xacro</exec_depend>
 
-  <!-- docs/install.md adds CasADi, CVXPY, OMPL, pyparrot and the mesh libraries. rosdep's pip keys could replace NumPy. -->
+  <!-- docs/how-to/ros-workspace.md adds CasADi, CVXPY, OMPL, pyparrot and the mesh libraries. rosdep's pip keys could replace NumPy. -->
   <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>

@@ -1,4 +1,4 @@
-"""Each module prints a table of docs/figures.md or flight-figures.md: ``./run python -m benchmarks.NAME``."""
+"""Each module prints a table of the figures in docs/explanation: ``./run python -m benchmarks.NAME``."""
 
 from dircorr_ros.cli.main import use_one_blas_thread
 

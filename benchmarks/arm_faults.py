@@ -19,9 +19,8 @@ from scipy.spatial import cKDTree
 
 from benchmarks.arm_controller import Controller
 from dircorr_ros import load_scenario
-from dircorr_ros.arrays import Matrix, Vector
+from dircorr_ros.arrays import Matrix, Vector, velocities_of
 from dircorr_ros.execution.arm.follower import Follower
-from dircorr_ros.arrays import velocities_of
 from dircorr_ros.execution.arm.settings import ArmSettings
 from dircorr_ros.geometry.world import World
 from dircorr_ros.robots.arm.chain import Chain

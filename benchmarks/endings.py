@@ -1,4 +1,4 @@
-"""Each fault at a random moment of a Crazyflie's flight, against the ending that docs/safety.md promises.
+"""Each fault at a random moment of a Crazyflie's flight, against the ending that the manual promises.
 
 The flight is a take-off, a plan and a hover. The plan goes through a gate at a random place. With --scenario
 it is the last of a simulated lesson, or an untaught one among random objects. Half of the drones are nominal,

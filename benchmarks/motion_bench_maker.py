@@ -3,7 +3,8 @@
 pip install -e ".[arms]"
 python -m benchmarks.motion_bench_maker FOLDER [--arm panda] [--scenes held-out] [--mplib PYTHON]
 
-FOLDER has the problems and the arms' spheres, as docs/figures.md describes. PYTHON is one that has mplib.
+FOLDER has the problems and the arms' spheres, as docs/explanation/figures.md describes.
+PYTHON is one that has mplib.
 """
 
 import argparse

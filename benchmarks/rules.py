@@ -2,7 +2,7 @@
 
 python -m benchmarks.rules [--spheres FOLDER] [--robots Panda UR5 Drone] [--lessons 100] [--first-seed 2000]
 
-It needs `pip install -e ".[arms]"`. docs/figures.md has the method.
+It needs `pip install -e ".[arms]"`. docs/explanation/figures.md has the method.
 """
 
 import argparse

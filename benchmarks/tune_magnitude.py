@@ -2,7 +2,8 @@
 
 python -m benchmarks.tune_magnitude [SCENARIO ...]
 
-Tuning uses seeds from 500 to 522, which no other benchmark or command reports. docs/study.md has the method.
+Tuning uses seeds from 500 to 522, which no other benchmark or command reports.
+docs/explanation/study.md has the method.
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Teach a robot by pressing direction keys.
 
-The names below are the Python API, described in docs/own-robot.md and docs/taught.md.
+The names below are the Python API, described in docs/reference/python.md.
 Everything else may change.
 """
 

@@ -16,7 +16,7 @@ float64[] kept_inputs   # (kept, inputs), row by row
 float64[] like_states   # (steps + 1, states), row by row
 float64[] like_inputs   # (steps, inputs), row by row
 
-string objects          # the task's changes to the scenario's objects, as JSON that docs/objects.md describes; or empty
+string objects          # the task's changes to the scenario's objects, as JSON that docs/reference/scenarios.md describes; or empty
 string rules            # the rules to keep, as a JSON list; empty for the scenario's own
 
 geometry_msgs/Point[] via  # m: the places that the task passes. With an empty start, none stands for the scenario's own

@@ -1,4 +1,4 @@
-"""Imports run one way, and each kind of robot keeps to its folder, as docs/architecture.md describes."""
+"""Imports run one way, and each kind of robot keeps to its folder, as the manual describes."""
 
 import ast
 import re
@@ -132,8 +132,8 @@ def test_only_an_arms_own_folders_know_what_it_is_made_of():
 def test_a_lesson_offers_just_what_the_manual_lists():
     row = next(
         line
-        for line in (ROOT / "docs/own-robot.md").read_text().splitlines()
-        if line.startswith("| `Lesson(")
+        for line in (ROOT / "docs/reference/python.md").read_text().splitlines()
+        if line.startswith("| [`Lesson(")
     )
     listed = set(re.findall(r"`(\w+)[(`]", row.split(" | ")[1])) - {"path", "with"}
     lesson = dircorr_ros.Lesson(dircorr_ros.load_scenario("pendulum"))

@@ -14,6 +14,7 @@ import pexpect
 import pytest
 import yaml
 
+import dircorr_ros
 from dircorr_ros import load_scenario
 from dircorr_ros.cli import graph
 from dircorr_ros.cli.main import main
@@ -26,7 +27,7 @@ from dircorr_ros.teaching.teachers.simulated import Watcher
 from support import DATA, ROOT
 from support.flights import BESIDE, THROUGH, flown, make_rig
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCKS = [block for page in PAGES for block in re.findall(r"```(\w*)\n(.*?)```", page.read_text(), re.DOTALL)]
 CANNOT_RUN = {
     "sudo apt|pip install|rosdep|colcon|source |export ": "it installs software, or needs a ROS from apt",
@@ -34,6 +35,9 @@ CANNOT_RUN = {
     "ssh ": "it needs a second computer",
     "dircorr test": "it is what runs these tests",
 }
+NEEDS_A_SOURCED_ROS = (
+    r"from (control|moveit)_msgs"  # No registry has these, so such snippets are only compiled.
+)
 # The modules that the recipes add to the package are looked for in the folder in which a test runs, too.
 WITH_RECIPES = """import dircorr_ros.costs, dircorr_ros.robots, dircorr_ros.rules.kinds
 for package in dircorr_ros.costs, dircorr_ros.robots, dircorr_ros.rules.kinds:
@@ -121,6 +125,9 @@ LEARN = commands("dircorr learn")
 @pytest.mark.slow
 @pytest.mark.parametrize("snippet", [each for each in blocks("python") if not file_name(each)], ids=len)
 def test_the_python_snippets(slalom, snippet):
+    if re.search(NEEDS_A_SOURCED_ROS, snippet):
+        assert "to_joint_trajectory" in compile(snippet, "snippet", "exec").co_names
+        return
     printed = subprocess.check_output([sys.executable, "-c", snippet], text=True)
     assert re.search("passes|clears" if "load_taught" in snippet else "sideways|tilt", printed)
 
@@ -302,6 +309,35 @@ def test_the_launch_commands_name_real_files_and_arguments():
         assert {argument.split(":=")[0] for argument in given} <= declared
 
 
+@pytest.mark.parametrize("line", commands("ros2 bag"))
+@pytest.mark.ros
+def test_the_bag_records_topics_that_exist_and_no_order_to_move(line):
+    """No registry has ``ros2 bag``. Another test subscribes to each topic of the RViz configuration."""
+    from dircorr_ros.nodes.adapters.runtime import TOPICS
+
+    shown = re.findall(r"Value: /?(\w+)", (ROOT / "config/dircorr.rviz").read_text())
+    recorded = {word[1:] for word in arguments(line) if word.startswith("/")}
+    assert (
+        {"trajectory"}
+        < recorded
+        <= {"joint_states", *shown, *(topic for topic, _ in TOPICS.values())} - {"command"}
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("line", commands("dircorr docs"))
+def test_the_site_builds_with_every_page_link_and_public_name(line, tmp_path):
+    """A broken link or anchor is an error there, and so is a page that the index leaves out."""
+    subprocess.check_call(
+        [sys.executable, "-m", "mkdocs", "build", "--site-dir", tmp_path / "site"], cwd=ROOT
+    )
+    reference = (tmp_path / "site/reference/python.html").read_text()
+    assert {name for name in dircorr_ros.__all__ if f'id="dircorr_ros.{name}"' not in reference} == {
+        "TaughtPlan"
+    }
+    assert "with one point for each step" in reference
+
+
 def test_no_code_block_escapes_these_tests():
     assert [line for line in UNTESTED if not any(re.match(pattern, line) for pattern in CANNOT_RUN)] == []
     assert {kind for kind, _ in BLOCKS} == {"sh", "console", "python", "yaml", "mermaid", ""}
@@ -321,3 +357,13 @@ def test_every_link_in_the_manual_leads_somewhere():
                 assert anchor in {
                     re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings
                 }, anchor
+
+
+def test_every_page_that_the_source_names_exists_and_every_picture_is_shown():
+    sources = [ROOT / "run", ROOT / "package.xml", *ROOT.glob("msg/*"), *ROOT.glob("[bd]*/**/*.py")]
+    named = {page for source in sources for page in re.findall(r"docs/[\w/-]+\.md", source.read_text())}
+    assert len(named) > 10 and [page for page in named if not (ROOT / page).exists()] == []
+    manual = " ".join(page.read_text() for page in PAGES)
+    assert [
+        image.name for image in (ROOT / "docs/images").iterdir() if f"images/{image.name}" not in manual
+    ] == []

@@ -47,7 +47,7 @@ def test_the_colcon_route_supplies_every_dependency_and_leaves_the_systems_numpy
     keys = [key.text for key in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")]
     renamed = {"python3-yaml": "pyyaml", "python3-pil": "pillow"}
     from_rosdep = {renamed.get(key, key.removeprefix("python3-")) for key in keys}
-    (line,) = re.findall(r"pip install (.*--target .*)", (ROOT / "docs/install.md").read_text())
+    (line,) = re.findall(r"pip install (.*--target .*)", (ROOT / "docs/how-to/ros-workspace.md").read_text())
     from_pip = {word.partition("==")[0] for word in line.split()}
     assert needed <= from_rosdep | from_pip
     assert "--no-deps" in from_pip and not from_pip & from_rosdep

@@ -37,6 +37,8 @@ def test_the_mambo_learns_the_gate_in_flight_with_no_safety_stop(processes):
     assert joined & finished
     assert result["presses"] <= 6
     assert set(result["stops"]) <= {"collision_ahead"}
+    logs = {record["log"] for record in records if record["type"] == "run"}
+    assert logs == {str(path) for path in default_folder().iterdir()}
 
 
 def test_the_mambo_learns_the_slalom_and_a_crazyflie_flies_it_too(processes):

@@ -57,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def explain(error: DircorrError | ModuleNotFoundError) -> int:
     """Tell the user what went wrong, and give the exit status for it."""
     if isinstance(error, ModuleNotFoundError):
-        error = DircorrError(f"{error}. docs/install.md says how to install the dependencies.")
+        error = DircorrError(f"{error}. docs/start/install.md says how to install the dependencies.")
     print(f"error: {error}", file=sys.stderr)
     return error.exit_status
 

@@ -111,7 +111,7 @@ def _destination(out: Path, lesson: Path, scenario: str) -> Path:
 
 
 def _as_json(taught: Taught, plan: Plan) -> dict[str, Any]:
-    """docs/taught.md lists the fields."""
+    """docs/reference/commands.md lists the fields."""
     fields = ("start", "target", "success", "verdict", "warnings", "dt")
     arrays = ("weights", "times", "path", "states", "inputs")
     joints = plan.joint_names

@@ -1,4 +1,4 @@
-"""The interface of a cost term, and the choice among its versions. docs/architecture.md has a recipe."""
+"""The interface of a cost term, and the choice among its versions. docs/develop/extending.md has a recipe."""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ from dircorr_ros.protocol import ExecutionState, Trajectory
 class Alarm:
     """An alarm says why a run was stopped or refused."""
 
-    reason: str  # a name from docs/safety.md or docs/real-arm.md
+    reason: str  # a name from docs/reference/faults.md
     detail: str  # a sentence for the teacher
     lands: bool = False  # for a drone: hovering is not enough
 

@@ -1,4 +1,4 @@
-"""Shapes and orientations, from their settings and back. docs/objects.md lists the settings."""
+"""Shapes and orientations, from their settings and back. docs/reference/scenarios.md lists the settings."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The interface of a learner. docs/architecture.md has a recipe for trying one of your own."""
+"""The interface of a learner. docs/develop/extending.md has a recipe for trying one of your own."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The weights that bend a plan through some places, and change the rest of it least. See docs/method.md."""
+"""The weights that bend a plan through some places, and change the rest of it least.
+
+See docs/explanation/method-features.md.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
-"""Telling a teacher who errs from features that cannot do what is asked. docs/method.md explains it.
+"""Telling a teacher who errs from features that cannot do what is asked.
 
 A wrong press contradicts others at the same place. Where the features fall short, the teacher instead keeps
 pressing one way at one place and another way at another, and whatever helps the one undoes the other.
+docs/explanation/method-features.md explains it.
 """
 
 from __future__ import annotations

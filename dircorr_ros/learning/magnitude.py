@@ -1,7 +1,7 @@
 """The baseline that the paper compares with: trajectory deformation and the co-active update.
 
-After Jain et al. (2015) and Bajcsy et al. (2017), as the paper describes them. docs/study.md lists
-where this departs from the paper's formula, each in the baseline's favour.
+After Jain et al. (2015) and Bajcsy et al. (2017), as the paper describes them. docs/explanation/study.md
+lists where this departs from the paper's formula, each in the baseline's favour.
 """
 
 from __future__ import annotations

@@ -8,16 +8,17 @@ from textwrap import fill, shorten
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import FigureBase
+from matplotlib.gridspec import SubplotSpec
 
 from dircorr_ros.arrays import Matrix
 from dircorr_ros.results.room import ABOVE, View
 from dircorr_ros.results.sketch import Moment, Sketch
-from dircorr_ros.results.style import GATE, GOOD, INK, OBJECT, PLAN, QUIET, TARGET, WIDTH, Plot, styled
-from dircorr_ros.results.views import draw_capsules, draw_views, views_height
-from dircorr_ros.rules.rule import Gauge
+from dircorr_ros.results.style import GATE, GOOD, INK, OBJECT, PLAN, QUIET, TARGET, Plot, styled
+from dircorr_ros.results.views import draw_capsules, draw_views, views_height, width_of
+from dircorr_ros.rules.rule import TILT, Gauge
 
-_CHART_HEIGHT = 1.25  # inches
+_TITLE_HEIGHT, _CHART_HEIGHT, _LEGEND_WIDTH = 0.35, 1.25, 2.75  # inches
+_LEAST_RANGE = {TILT: 2.0}  # so that a level hand does not seem to wobble
 _LONGEST_TITLE = 70  # characters
 
 
@@ -26,19 +27,20 @@ def plot_plan(
 ) -> Plot:
     """Plot the plan with this ``path`` (steps + 1, 3), in m: its ``views``, its ``charts`` or both."""
     quantities = list(dict.fromkeys(gauge.quantity for gauge in sketch.gauges))
-    heights = [views_height(sketch.room)] * views + [_CHART_HEIGHT * len(quantities) + 0.4] * charts
+    upper = _TITLE_HEIGHT + views_height(sketch.room) * views  # inches
+    lower = (_CHART_HEIGHT * len(quantities) + 0.5) * charts
     with styled():
-        figure = Plot(figsize=(8 if sketch.room.planar else WIDTH, sum(heights) + 0.3), layout="constrained")
-        parts = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+        figure = Plot(figsize=(width_of(sketch.room), upper + lower))
         title = ": ".join(filter(None, [sketch.name, verdict and f"the plan {verdict}"]))
-        figure.suptitle(shorten(title.split(";")[0], _LONGEST_TITLE, placeholder=" …"))
+        title = shorten(title.split(";")[0], _LONGEST_TITLE, placeholder=" …")
+        figure.suptitle(title, y=1 - 0.1 / (upper + lower), parse_math=False)
         if views:
-            for axes, view in draw_views(parts[0], sketch.room):
+            for axes, view in draw_views(figure, figure.band(_TITLE_HEIGHT + 0.25, lower + 0.6), sketch.room):
                 draw_robot(axes, view, sketch.moments)
                 _mark_times(axes, view, sketch.moments)
                 axes.plot(*view.axes @ path.T, color=GOOD if success else PLAN, linewidth=2.2, zorder=3)
         if charts:
-            _draw_charts(parts[-1], sketch, quantities)
+            _draw_charts(figure, figure.band(upper + 0.05, 0.5, right=_LEGEND_WIDTH), sketch, quantities)
     return figure
 
 
@@ -46,7 +48,7 @@ def draw_robot(axes: Axes, view: View, moments: Sequence[Moment]) -> None:
     """The later the moment, the darker the robot."""
     for number, moment in enumerate(moments):
         draw_capsules(
-            axes, view, moment.ends, moment.radii, 0.45 if moment is moments[-1] else 0.1 + 0.04 * number
+            axes, view, moment.ends, moment.radii, 0.5 if moment is moments[-1] else 0.16 + 0.04 * number
         )
 
 
@@ -63,18 +65,22 @@ def _mark_times(axes: Axes, view: View, moments: Sequence[Moment]) -> None:
             axes.annotate(f"{moment.time:.1f} s", place, shift, textcoords="offset points", size=8, zorder=6)
 
 
-def _draw_charts(figure: FigureBase, sketch: Sketch, quantities: list[str]) -> None:
-    panels = figure.subplots(len(quantities), sharex=True, squeeze=False)[:, 0]
-    for axes, quantity in zip(panels, quantities, strict=True):
+def _draw_charts(figure: Plot, place: SubplotSpec, sketch: Sketch, quantities: list[str]) -> None:
+    grid = place.subgridspec(len(quantities), 1, hspace=0.15)
+    for row, quantity in enumerate(quantities):
+        axes = figure.add_subplot(grid[row])
         _draw_gauges(axes, [gauge for gauge in sketch.gauges if gauge.quantity == quantity], sketch.duration)
+        least, most = axes.dataLim.intervaly
+        most = max(most, _LEAST_RANGE.get(quantity, 0.01))
+        axes.set(ylabel=quantity, xlim=(0, sketch.duration), ylim=(min(1.1 * least, 0), 1.08 * most))
+        axes.locator_params("y", nbins=4)
+        axes.tick_params(labelbottom=quantity == quantities[-1])
         for moment in sketch.moments[1:-1]:
             axes.axvline(moment.time, color=QUIET, linewidth=0.5, alpha=0.5)
-        axes.set(ylabel=quantity, xlim=(0, sketch.duration))
-        axes.set_ylim(bottom=min(axes.dataLim.ymin * 1.1, 0))
         if axes.get_legend_handles_labels()[0]:
-            axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8)
-    panels[-1].set_xlabel("time (s)")
-    figure.align_ylabels()
+            for text in axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8).get_texts():
+                text.set_parse_math(False)
+    axes.set_xlabel("time (s)")
 
 
 def _draw_gauges(axes: Axes, gauges: list[Gauge], duration: float) -> None:

@@ -108,7 +108,8 @@ def _gauges(scenario: Scenario, plan: Plan, world: World) -> Iterator[Gauge]:
         sweep = robot.sweep(plan.states, plan.path)
         least = world.spare * (sweep.gate_share if world.gates else 1.0)
         gaps = sweep.clearance(world).min(axis=1)
-        yield Gauge(CLEARANCE, "whole robot, to the nearest solid", gaps, least, f"margin of {least:.3g} m")
+        limit_name = f"margin of {least:.2g} m" if least else ""
+        yield Gauge(CLEARANCE, "whole robot, to the nearest solid", gaps, least, limit_name)
     for rule in plan.rules:
         gauge = rule.gauge(tracks(rule.link), world.objects)
         yield replace(gauge, name=" ".join(filter(None, [rule.link, gauge.name])), limit_name=str(rule))

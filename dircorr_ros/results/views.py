@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.figure import FigureBase
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.gridspec import SubplotSpec
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
 
@@ -16,35 +17,42 @@ from dircorr_ros.arrays import Matrix, Vector
 from dircorr_ros.geometry.faces import Prism, faces, frame, prism
 from dircorr_ros.geometry.shapes import Shape
 from dircorr_ros.results.room import ABOVE, BEHIND, SIDE, Room, View
-from dircorr_ros.results.style import FAN, GATE, INK, OBJECT, OBSTACLE, QUIET, TARGET, WIDTH, Plot
+from dircorr_ros.results.style import FAN, GATE, INK, OBJECT, OBSTACLE, QUIET, TARGET, Plot
 
 Panels = list[tuple[Axes, View]]
 
 
 def overview(room: Room, fan: Sequence[Matrix] = (), legend: Sequence[Artist] = ()) -> tuple[Plot, Panels]:
     """Return every view of the room in one figure, for paths to be drawn in."""
-    figure = Plot(figsize=(8 if room.planar else WIDTH, views_height(room) + 0.3), layout="constrained")
+    figure = Plot(figsize=(width_of(room), views_height(room) + 0.3))
     world = room.world
     solids = (("gate", GATE, 1, world.gates), ("obstacle", OBSTACLE, 0.35, world.obstacles))
     patches = [Patch(color=colour, alpha=alpha, label=name) for name, colour, alpha, any_ in solids if any_]
-    figure.legend(handles=[*legend, *patches], loc="outside lower center", ncols=8)
-    return figure, draw_views(figure, room, fan)
+    figure.legend(handles=[*legend, *patches], loc="lower center", ncol=8)
+    return figure, draw_views(figure, figure.band(0.3, 0.85), room, fan)
+
+
+def width_of(room: Room) -> float:
+    """Return the width in inches that suits the room's views."""
+    return 8.0 if room.planar else 10.5
 
 
 def views_height(room: Room) -> float:
     """Return the height in inches that suits the room's views."""
     width, depth = np.ptp(room.limits(room.views[0]), axis=0)
-    return float(np.clip(5.5 * depth / width, 3.4, 4.6)) + 0.6
+    return float(np.clip(5.5 * depth / width, 3.4, 4.6)) + 0.85
 
 
-def draw_views(figure: FigureBase, room: Room, fan: Sequence[Matrix] = ()) -> Panels:
-    panels = figure.subplot_mosaic([[ABOVE]] if room.planar else [[ABOVE, SIDE], [ABOVE, BEHIND]])
-    for view in room.views:
-        axes = panels[view.title]
+def draw_views(figure: Plot, place: SubplotSpec, room: Room, fan: Sequence[Matrix] = ()) -> Panels:
+    grid = place.subgridspec(2, 2, wspace=0.18, hspace=0.5)
+    cells, panels = [place] if room.planar else [grid[:, 0], grid[0, 1], grid[1, 1]], []
+    for cell, view in zip(cells, room.views, strict=True):
+        axes = figure.add_subplot(cell)
         draw_room(axes, view, room, fan)
         axes.set(xlabel=f"{view.labels[0]} (m)", ylabel=f"{view.labels[1]} (m)")
         axes.set_title("" if room.planar else view.title)
-    return [(panels[view.title], view) for view in room.views]
+        panels.append((axes, view))
+    return panels
 
 
 def draw_room(axes: Axes, view: View, room: Room, fan: Sequence[Matrix]) -> None:
@@ -63,14 +71,16 @@ def draw_room(axes: Axes, view: View, room: Room, fan: Sequence[Matrix]) -> None
         axes.fill(*outline(prism(world.fence)), facecolor="#f5f7fc", edgecolor=QUIET, linestyle=":", zorder=0)
     lines = [path @ view.axes.T for path in fan]
     axes.add_collection(LineCollection(lines, colors=FAN, alpha=0.3, linewidths=0.8, zorder=0.5), False)
-    for shapes, colour in ((world.obstacles, OBSTACLE), (world.objects.values(), OBJECT)):
+    for shapes, colour, alpha in ((world.obstacles, OBSTACLE, 0.35), (world.objects.values(), OBJECT, 0.25)):
         for shape in shapes:
-            _fill(axes, (face @ view.axes.T for face in faces(shape)), colour, 0.35)
+            _fill(axes, (face @ view.axes.T for face in faces(shape)), colour, alpha)
     _name_objects(axes, view, room)
-    for gate in world.gates:
-        for index, bar in enumerate(frame(gate)):
-            hides_opening = view.title == (SIDE if index < 2 else ABOVE)  # the posts come first
-            axes.fill(*outline(bar), color=GATE, alpha=0.25 if hides_opening else 1)
+    bars = [(index, outline(bar).T) for gate in world.gates for index, bar in enumerate(frame(gate))]
+    # A bar that would hide the opening is faint. The posts come first.
+    colours = [
+        to_rgba(GATE, 0.25 if view.title == (SIDE if index < 2 else ABOVE) else 1) for index, _ in bars
+    ]
+    axes.add_collection(PolyCollection([corners for _, corners in bars], color=colours), False)
     for point in room.via:
         axes.plot(*view.axes @ point, "D", color=TARGET, markersize=3, zorder=4)
     for start, target in room.places:
@@ -100,9 +110,8 @@ def _name_objects(axes: Axes, view: View, room: Room) -> None:
         while any((np.abs(place - other) < [3.5 * line, 0.99 * line]).all() for other in taken):
             place = place - [0, line]
         taken.append(place)
-        axes.text(
-            place[0], place[1], name, color=INK, size=8, ha="center", va="center", clip_on=True, zorder=6
-        )
+        label = axes.text(place[0], place[1], name, color=INK, size=8, ha="center", va="center", zorder=6)
+        label.set(clip_on=True, parse_math=False)  # A name may hold a dollar sign.
 
 
 def _middle(shape: Shape, view: View) -> Vector:

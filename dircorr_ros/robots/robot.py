@@ -1,4 +1,4 @@
-"""The interface of a kind of robot. docs/architecture.md has a recipe for adding one.
+"""The interface of a kind of robot. docs/develop/extending.md has a recipe for adding one.
 
 Positions are in m and in the world frame. A robot is never given the gates or the obstacles.
 """
@@ -78,7 +78,7 @@ class Robot:
     ends_on_target: ClassVar[bool] = False  # whether its plans end on the target, whatever the features
     can_slow: ClassVar[bool] = False  # Its plans may be played at any slower pace, as rules on speed need.
     default_dt: ClassVar[float | None] = None  # s, if a scenario may leave out dt
-    # For automatic features, which docs/method.md explains:
+    # For automatic features, which docs/explanation/method-features.md explains:
     leeway: ClassVar[float] = 0.35  # of the task's size: how far from its own path it is likely to be wanted
     stiffness: ClassVar[float] = 0.4  # of the spring to the line, over its own stiffness against a zigzag
 

@@ -1,6 +1,7 @@
-"""How a rule gives way to a task whose own start or target breaks it. docs/method.md has the formula.
+"""How a rule gives way to a task whose own start or target breaks it.
 
 It gives way by as much as that end needs, and only near it.
+docs/explanation/method-rules.md has the formula.
 """
 
 from __future__ import annotations

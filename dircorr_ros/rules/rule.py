@@ -1,4 +1,4 @@
-"""The interface of a kind of rule. docs/architecture.md has a recipe for adding one."""
+"""The interface of a kind of rule. docs/develop/extending.md has a recipe for adding one."""
 
 from __future__ import annotations
 

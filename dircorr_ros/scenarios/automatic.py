@@ -1,7 +1,8 @@
-"""``features: auto``: features and bounds made from the task. docs/method.md gives the recipe.
+"""``features: auto``: features and bounds made from the task.
 
 Nothing here is given a gate or an obstacle. Models differ in their units and their costs, so the bounds come
 from a few trial plans rather than from constants.
+docs/explanation/method-features.md gives the recipe.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The frozen description of a scenario. docs/formats.md explains each setting."""
+"""The frozen description of a scenario. docs/reference/scenarios.md explains each setting."""
 
 from dataclasses import dataclass
 from pathlib import Path

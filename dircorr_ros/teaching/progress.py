@@ -132,7 +132,7 @@ def _has_no_scale(lesson: LessonEngine) -> bool:
 
 
 def summary(lesson: LessonEngine, outcome: str) -> dict[str, Any]:
-    """Return what ``--json`` prints. docs/teaching.md lists the fields."""
+    """Return what ``--json`` prints. docs/reference/commands.md lists the fields."""
     guesses, truth, now = lesson.history.guesses, lesson.scenario.true_weights, progress(lesson)
     verdict = lesson.verdicts()[lesson.task - 1]
     seconds = [guess.seconds for guess in guesses if guess.presses]

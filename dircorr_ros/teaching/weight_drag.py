@@ -1,4 +1,4 @@
-"""A drag finds the weights whose plan passes the pointer. See docs/method.md."""
+"""A drag finds the weights whose plan passes the pointer. See docs/explanation/method-features.md."""
 
 from __future__ import annotations
 

@@ -51,7 +51,7 @@ def test_a_mistyped_command_gets_one_line_and_status_2(arguments, cause, capsys)
         (
             ModuleNotFoundError("No module named 'casadi'"),
             1,
-            "error: No module named 'casadi'. docs/install.md",
+            "error: No module named 'casadi'. docs/start/install.md",
         ),
         (KeyboardInterrupt(), 130, ""),
     ],

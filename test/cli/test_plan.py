@@ -45,13 +45,14 @@ def test_a_start_is_read_as_typed(typed, capsys):
 
 
 def test_the_trajectory_is_written_and_drawn(capsys):
-    for name in ("way.csv", "way.png", "new/way.SVG", "way.json"):
+    for name in ("way.csv", "way.png", "way.pdf", "new/way.SVG", "way.json"):
         result = planned(capsys, "lesson.jsonl", "--target=2,0.2,1", "--out", name)
     assert json.loads(Path("way.json").read_text()) == result
     table = np.loadtxt("way.csv", delimiter=",", skiprows=1)
     assert table[:, 0] == pytest.approx(result["dt"] * np.arange(len(table)))
-    assert table[:, 1:] == pytest.approx(np.array(result["path"]), abs=1e-6)
+    assert table[:, 1:4] == pytest.approx(np.array(result["path"]), abs=1e-6)
     assert Path("way.png").read_bytes().startswith(b"\x89PNG")
+    assert Path("way.pdf").read_bytes().startswith(b"%PDF")
     assert "<svg" in Path("new/way.SVG").read_text()
 
 

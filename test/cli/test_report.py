@@ -8,14 +8,17 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
+from dircorr_ros import load_taught
 from dircorr_ros.cli.main import main
+from dircorr_ros.results import style
 from dircorr_ros.teaching.engine import LessonEngine
 from dircorr_ros.teaching.storage import records
 from dircorr_ros.teaching.storage.lesson_file import new_lesson_path
 from dircorr_ros.teaching.storage.loading import load_scenario
-from dircorr_ros.ui.report import fans, views
+from dircorr_ros.ui.report import fans
 from dircorr_ros.ui.report.account import Account
-from support import ROOT
+from dircorr_ros.ui.report.figures import Figures
+from support import DATA, ROOT
 
 MARKUP = "=1+1<script>alert(1)</script>\"'&$\\frac$"
 
@@ -53,7 +56,8 @@ def lesson(tmp_path_factory):
         load_scenario("mambo_gate"), "mve", path=tmp_path_factory.mktemp("lesson") / "gate.jsonl"
     ) as lesson:
         lesson.press(30, "right")
-        lesson.record(records.Ran(1, 1, False, 38, lesson.plan().path[:38].tolist(), 0.021, 0.047, 0.113))
+        flown = lesson.plan().path[:38].tolist()
+        lesson.record(records.Ran(1, 1, False, 38, flown, 0.021, 0.047, 0.113, "/flights/first.csv"))
         lesson.record(records.Stopped(1, 1, "collision_ahead", "it runs into the gate", [0.0, 0.1, 1.0]))
         lesson.update()
         lesson.plan()
@@ -86,12 +90,13 @@ def test_the_report_tells_the_lesson_and_stands_alone(lesson, tmp_path):
         "Widen",
         "it runs into the gate",
         "largest error was 0.047 m",
+        "logged in first.csv",
         "ended: accepted",
         lesson.verdict.text,
     ):
         assert words in page.text
     assert page.text.count("(undone)") == 1
-    assert len(page.links) == 3 + len(Account(lesson.path).chapters)
+    assert len(page.links) == 4 + len(Account(lesson.path).chapters)
     assert all(link.startswith("data:image/svg+xml") for link in page.links)
 
     weights = read_csv(tmp_path / "new/gate-weights.csv")
@@ -104,6 +109,18 @@ def test_the_report_tells_the_lesson_and_stands_alone(lesson, tmp_path):
     )
     assert [float(row["input_3"]) for row in rows[:-1]] == pytest.approx(plan.inputs[:, 3], abs=1e-6)
     assert (rows[-1]["time"], rows[-1]["input_3"]) == ("8.0", "")
+    assert list(rows[0])[:6] == ["step", "time", "x", "y", "z", "state_0"]
+
+    presses = read_csv(tmp_path / "new/gate-presses.csv")
+    assert [(row["key"], row["time"], row["undone"]) for row in presses] == [
+        ("right", "3.0", "1"), ("left", "3.1", "0"), ("up", "3.2", "0"),
+    ]  # fmt: skip
+    (run,) = read_csv(tmp_path / "new/gate-runs.csv")
+    assert (run["peak_error"], run["stop"], run["flight_log"]) == (
+        "0.047",
+        "collision_ahead",
+        "/flights/first.csv",
+    )
 
 
 @pytest.mark.slow
@@ -114,9 +131,70 @@ def test_the_report_says_which_task_each_plan_and_press_is_for(stored, tmp_path)
         assert words in text
 
 
+def bold_paths(figures):
+    above = figures.main["paths"].axes[0]
+    return [line.get_xydata() for line in above.lines if line.get_gid() == "final"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["lesson_format_3", "lesson_arm_tasks"])
+@pytest.mark.parametrize("lines", [None, -1], ids=["ended", "cut off"])
+def test_the_bold_lines_are_the_plans_that_each_task_now_gets(name, lines, tmp_path):
+    (path := tmp_path / "a.jsonl").write_text("".join((DATA / f"{name}.jsonl").open().readlines()[:lines]))
+    taught, figures = load_taught(path), Figures(Account(path))
+    assert len(figures.of_tasks) == len(taught.scenario.tasks) > 1
+    for task, drawn in zip(taught.scenario.tasks, bold_paths(figures), strict=True):
+        assert drawn == pytest.approx(taught.plan(task.start, task.target).path[:, :2], abs=1e-3)
+
+
+@pytest.mark.slow
+def test_a_task_of_a_users_own_robot_gets_no_bold_line_from_earlier_weights(tmp_path):
+    rover, path = ROOT / "examples/rover/rover.yaml", tmp_path / "rover.jsonl"
+    own = load_scenario(rover).own
+    scenario = load_scenario(
+        rover, {"tasks": [{}, {"start": [own.start[0], own.start[1] + 0.2, *own.start[2:]]}]}
+    )
+    with LessonEngine(scenario, path=path) as lesson:
+        lesson.plan()
+        lesson.switch(2)
+        lesson.press(10, "left")
+        lesson.update()
+        last = lesson.plan()
+    assert bold_paths(Figures(Account(path))) == [pytest.approx(last.path[:, :2], abs=1e-3)]
+    assert main(["report", str(path)]) == 0
+    assert "No final plan is drawn for task 1, as that needs" in Page(tmp_path / "rover.html").text
+    assert len(bold_paths(Figures(Account(path), scenario))) == 2
+
+
+@pytest.mark.slow
+def test_an_arms_tables_agree_and_its_automatic_weights_become_a_figure_that_can_be_saved(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    lesson = str(DATA / "lesson_arm.jsonl")
+    assert main(["report", lesson, "-o", "arm.html", "--figures", "PDF"]) == 0
+    assert main(["plan", lesson, "-o", "plan.csv"]) == 0
+    reported, planned = (
+        np.genfromtxt(name, delimiter=",", names=True) for name in ("arm-trajectory.csv", "plan.csv")
+    )
+    assert sorted(reported.dtype.names) == sorted(planned.dtype.names)
+    plan = load_taught(lesson).plan()
+    names = [*plan.joint_names, *(f"{name}_velocity" for name in plan.joint_names)]
+    for table in (reported, planned):
+        assert np.transpose([table[name] for name in names]) == pytest.approx(plan.states, abs=1e-4)
+        assert table["t"] == pytest.approx(plan.times) == table["time"]
+    assert planned.dtype.names[: 4 + len(plan.joint_names)] == ("t", "x", "y", "z", *plan.joint_names)
+
+    saved = {path.stem for path in tmp_path.glob("*.pdf") if path.read_bytes().startswith(b"%PDF")}
+    assert saved == {f"arm-{name}" for name in ("paths", "charts", "pulls", "search-space", "task-1")}
+    before_settings = Page(tmp_path / "arm.html").text.partition("model: ")[0]
+    assert "What was learned" in before_settings and "up 2" not in before_settings
+    assert "up 2" in [row["feature"] for row in read_csv(tmp_path / "arm-weights.csv")]
+
+
 def has_fan(path):
     pictures = [base64.b64decode(link.partition(",")[2]).decode() for link in Page(path).links]
-    return pictures[0].count(views.FAN) >= 20
+    return pictures[0].count(style.FAN) >= 20
 
 
 @pytest.mark.slow
@@ -193,6 +271,7 @@ def test_text_stays_text_and_named_code_is_not_imported(lesson, tmp_path, monkey
     [
         ("a.html", [], "the lesson itself"),
         ("a-weights.csv", ["-o", "a.html"], "the lesson itself"),
+        ("a-runs.csv", ["-o", "a.html"], "the lesson itself"),
         ("a.jsonl", ["-o", "link.html"], "the lesson itself"),
         ("a.jsonl", ["-o", "a.jsonl"], "ending in .html"),
         ("a.jsonl", ["-o", "a.jsonl/inside"], "cannot be written"),

@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import Point, Pose, PoseStamped
 from std_msgs.msg import Header
+from trajectory_msgs.msg import JointTrajectory
 
 from dircorr_ros import load_taught, msg, srv
 from dircorr_ros.nodes.adapters.conversions import to_vector
+from dircorr_ros.nodes.adapters.runtime import LATCHED
 from support import DATA
 from support.game import Game
 
@@ -45,7 +47,7 @@ def test_a_drone_goes_on_from_where_it_is_to_the_target_that_it_is_given(process
     probe.beat(msg.Heartbeat.CONSOLE)
     receipts = probe.watch(msg.Receipt)
     assert probe.latest(msg.LessonState, lambda lesson: lesson.settled, 60).taught
-    for target, cause in (((9.0, 0.0), "outside the fence"), ((1.0, 0.0, 1.0, "map"), "frame 'map'")):
+    for target, cause in (((9.0, 0.0), "outside the fence"), ((1.0, 0.0, 1.0, "map"), "--world-frame map")):
         give_target(probe, *target)
         probe.latest(msg.LessonState, lambda lesson, cause=cause: cause in lesson.notice and lesson.task == 1)
 
@@ -73,18 +75,25 @@ def test_a_drone_goes_on_from_where_it_is_to_the_target_that_it_is_given(process
 def test_an_arms_new_plan_begins_where_it_stands_whatever_it_ran_or_previewed(processes, probe):
     lesson = DATA / "lesson_arm.jsonl"
     states, plans = probe.watch(msg.LessonState), probe.watch(msg.Trajectory)
-    processes.node("planner", taught=lesson)
-    processes.node("dispatcher", taught=lesson)
+    named = probe.watch(JointTrajectory, "planned_joint_trajectory", LATCHED)
+    processes.node("planner", taught=lesson, world_frame="map")
+    processes.node("dispatcher", taught=lesson, world_frame="map")
     probe.publish(msg.ExecutionState(phase="idle", ready=True))
     own = probe.latest(msg.LessonState, lambda lesson: lesson.settled, 60)
     rows = np.reshape(probe.wait_until(lambda: plans)[0].states, (own.steps + 1, -1))
     joints = rows[:, : rows.shape[1] // 2]
+    served = ask(probe).joint_trajectory
+    for message in (probe.wait_until(lambda: named)[0], served):
+        assert message.joint_names == list(load_taught(lesson).scenario.robot.joint_names)
+        assert np.array([point.positions for point in message.points]) == pytest.approx(joints)
+        assert (message.header.frame_id, message.header.stamp.sec) == ("map", 0)
+    assert plans[0].header.frame_id == "map" and not ask(probe, target=[9, 9, 9]).joint_trajectory.points
 
     def plan_begins_at(wanted):
         probe.latest(msg.Trajectory, lambda plan: np.allclose(plan.states[: len(wanted)], wanted, atol=1e-3))
 
     count, goal = len(states), own.tasks[0].goal
-    give_target(probe, goal.x, goal.y, goal.z + 0.05)
+    give_target(probe, goal.x, goal.y, goal.z + 0.05, "map")
     answer = probe.wait_until(lambda: states[count:])[0]
     assert (answer.plan_id, answer.settled) == (own.plan_id, False)  # before the inverse kinematics
     probe.latest(msg.LessonState, lambda lesson: lesson.settled and lesson.task == 2)

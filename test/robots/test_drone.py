@@ -16,7 +16,7 @@ from support import ROOT
 from support.flights import flown, make_rig
 
 MODEL, ROOM = re.findall(
-    r"```\w+\n(# point_drone.*?)```", (ROOT / "docs/own-robot.md").read_text(), re.DOTALL
+    r"```\w+\n(# point_drone.*?)```", (ROOT / "docs/how-to/your-model.md").read_text(), re.DOTALL
 )
 
 

@@ -1,1 +1,1 @@
-"""The learner of rules. docs/method.md has its maths."""
+"""The learner of rules. docs/explanation/method-rules.md has its maths."""

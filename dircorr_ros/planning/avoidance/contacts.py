@@ -1,7 +1,8 @@
-"""The fixed cost that keeps a robot from its objects and from itself. docs/method.md gives the formula.
+"""The fixed cost that keeps a robot from its objects and from itself.
 
 One formula for every ball and object would be far too large to compile. So the few that are near are found
 and differentiated here, and enter the solver as numbers. Stored lessons depend on these constants.
+docs/explanation/method-rules.md gives the formula.
 """
 
 from __future__ import annotations

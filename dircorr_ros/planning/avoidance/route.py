@@ -1,4 +1,4 @@
-"""The numbers for each step that hold a plan to its route. docs/method.md explains them.
+"""The numbers for each step that hold a plan to its route. docs/explanation/method-features.md explains them.
 
 A row is a place (3,), a force (3,) and a spring. The step then costs ``spring |offset|² + force · offset``,
 where the offset is the robot's from that place. Stored lessons depend on these constants.

@@ -1,4 +1,4 @@
-"""The fixed cost that bends a plan's way to its rules. docs/method.md gives the formula.
+"""The fixed cost that bends a plan's way to its rules. docs/explanation/method-rules.md gives the formula.
 
 A rule only says what its margin is. That is differentiated by finite differences in its link's pose, so a
 new kind needs no derivatives, and a new rule compiles nothing. Stored lessons depend on these constants.

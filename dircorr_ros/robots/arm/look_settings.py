@@ -1,4 +1,4 @@
-"""The setting ``robot.look``, which says how to draw an arm. docs/formats.md lists what it holds."""
+"""The setting ``robot.look``, which says how to draw an arm. docs/reference/urdf.md lists what it holds."""
 
 from __future__ import annotations
 

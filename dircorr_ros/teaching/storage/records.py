@@ -1,4 +1,4 @@
-"""The lines of a lesson file. docs/formats.md describes them.
+"""The lines of a lesson file. docs/reference/file-formats.md describes them.
 
 Positions are ``[x, y, z]`` in m in the world frame. ``plan`` is the number of the plan a record concerns.
 Tasks count from 1. A field with a default may be missing, as it is in older lessons.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -64,28 +65,22 @@ def write_presses(path: Path, account: Account) -> None:
 def write_runs(path: Path, account: Account) -> None:
     """Previews are left out, so the numbers are those of the chart of tracking errors."""
     header = ["run", "iteration", "task", "plan", "last_step", "rms_error", "peak_error", "clearance", "stop"]
-    rows = (
-        [
-            *(number, run.iteration, _task_of(account, run), run.plan, run.last_step),
-            *(run.rms_error, run.peak_error, run.clearance, _stop_of(account, run), run.log),
-        ]
-        for number, run in enumerate(account.flights, start=1)
-    )
+    stops, rows = _stops_of_runs(account), []
+    for number, run in enumerate(account.flights, start=1):
+        planned = account.history.plans.get(run.plan)
+        which = [number, run.iteration, planned.task if planned else None, run.plan, run.last_step]
+        rows.append([*which, run.rms_error, run.peak_error, run.clearance, stops.get(id(run)), run.log])
     write_table(path, [*header, "flight_log"], rows)
 
 
-def _task_of(account: Account, run: Ran) -> int | None:
-    planned = account.history.plans.get(run.plan)
-    return planned.task if planned else None
-
-
-def _stop_of(account: Account, run: Ran) -> str:
-    """Return the reason that cut a run short, if one did. Its record comes straight after the run's."""
-    for chapter in account.chapters:
-        for event, following in zip(chapter.events, chapter.events[1:], strict=False):
-            if event is run and isinstance(following, Stopped) and run.last_step < len(chapter.plan.path) - 2:
-                return following.reason
-    return ""
+def _stops_of_runs(account: Account) -> dict[int, str]:
+    """Return the reason that cut each run short, by the run's ``id``. Its record follows the run's."""
+    return {
+        id(run): stop.reason
+        for chapter in account.chapters
+        for run, stop in pairwise(chapter.events)
+        if isinstance(run, Ran) and isinstance(stop, Stopped) and run.last_step < len(chapter.plan.path) - 2
+    }
 
 
 WRITERS = {

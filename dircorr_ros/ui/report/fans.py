@@ -16,6 +16,7 @@ from dircorr_ros.ui.figure import Figure
 from dircorr_ros.ui.report.account import Account, Chapter
 
 PATIENCE = 20  # s of processor time for all fans, the latest first. A very long plan or arm needs minutes
+THUMBNAIL_FAN = 8  # plans, of an earlier guess. Solving them is most of a report's work.
 
 Fan = list[Matrix]  # paths (points, 3), m
 
@@ -61,6 +62,6 @@ class Fans:
         for samples, shown in reversed(wanted):
             for task, number in shown.items():
                 is_last = samples is latest and task == last_task
-                self.of_plan.setdefault(number, self.last if is_last else fan(samples, task))
+                self.of_plan.setdefault(number, self.last if is_last else fan(samples[:THUMBNAIL_FAN], task))
         if process_time() > deadline:
             self.lack = f"Of the plans that were still possible, only those solved in {PATIENCE} s are drawn."

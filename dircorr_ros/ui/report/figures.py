@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -109,10 +110,23 @@ class Figures:
                 self._draw_presses(axes, view, chapter)
             for number, final in self.finals.items():
                 _draw_final(axes, view, final, with_robot=number == self.charted)
-                if len(finals) > 1 and view.title != BEHIND:
-                    place = view.axes @ final.path[len(final.path) // 8]
-                    axes.annotate(str(number), place, (0, 4), textcoords="offset points", color=INK)
+            if len(finals) > 1 and view.title != BEHIND:
+                self._number_tasks(axes, view)
         return figure
+
+    def _number_tasks(self, axes: Axes, view: View) -> None:
+        """Tasks that start at the same place in this view share a label."""
+        numbers: dict[tuple[float, ...], list[str]] = {}
+        for number, final in self.finals.items():
+            numbers.setdefault(tuple((view.axes @ final.path[0]).round(2)), []).append(str(number))
+        for (across, up), label in numbers.items():
+            options: dict[str, Any] = {
+                "textcoords": "offset points",
+                "ha": "right",
+                "va": "center",
+                "size": 8,
+            }
+            axes.annotate(",".join(label), (across, up), (-5, 0), color=INK, **options)
 
     def _of_chapter(self, chapter: Chapter) -> Plot:
         figure, panels = self._thumbnail(chapter.task, self.fans.of_plan.get(chapter.plan.plan, []))

@@ -44,14 +44,20 @@ def final_plans(account: Account, scenario: Scenario) -> dict[int, FinalPlan]:
         chapter = account.final if len(history.tasks) == 1 else account.shown_as_it_stands(number)
         if chapter:
             path, record = np.array(chapter.plan.path), chapter.plan
-            whole = whole_plan(scenario, chapter)
+            whole = whole_plan(scenario, chapter) or _solved(scenario, account, task)  # Old lessons lack it.
+            whole = whole if whole and same_path(whole.path, path) else None
             found[number] = FinalPlan(chapter.task, path, record.success, record.verdict, chapter, whole)
-        elif len(history.tasks) > 1 and scenario.has_model:
-            with suppress(DircorrError, ValueError):
-                solved = TaskPlans(scenario, history).solve(task)
-                whole = judged_plan(scenario, solved, task, scenario.judge(solved, task))
-                found[number] = FinalPlan(task, whole.path, whole.success, whole.verdict, None, whole)
+        elif len(history.tasks) > 1 and (whole := _solved(scenario, account, task)):
+            found[number] = FinalPlan(task, whole.path, whole.success, whole.verdict, None, whole)
     return found
+
+
+def _solved(scenario: Scenario, account: Account, task: TaskEndpoints) -> Plan | None:
+    if scenario.has_model:
+        with suppress(DircorrError, ValueError):
+            plan = TaskPlans(scenario, account.history).solve(task)
+            return judged_plan(scenario, plan, task, scenario.judge(plan, task))
+    return None
 
 
 def whole_plan(scenario: Scenario, chapter: Chapter) -> Plan | None:

@@ -15,6 +15,7 @@ from dircorr_ros.teaching.settings import LessonSettings
 from dircorr_ros.teaching.teachers.with_rules import TeacherWithRules
 from dircorr_ros.ui.report.account import Account
 from dircorr_ros.ui.report.document import document
+from dircorr_ros.ui.report.figures import Figures
 from support.rules import PLANT, WORKSPACE, correct, from_plant, nearest_the_plant, room, speeds
 
 ONLY_PLANT = {"objects": {"plant": PLANT}}
@@ -173,7 +174,7 @@ def test_a_person_can_confirm_change_and_strike_out_a_rule(scenario, tmp_path):
         lesson.undo()
         lesson.plan()
         assert len(lesson.rules) == 2
-    assert "Keeps 0.3 m from the plant (confirmed)" in document(Account(tmp_path / "rules.jsonl"))
+    assert "Keeps 0.3 m from the plant (confirmed)" in document(Figures(Account(tmp_path / "rules.jsonl")))
 
 
 def test_presses_that_fit_no_rule_are_said_to_and_features_go_on_with_the_rules_kept(scenario, tmp_path):
@@ -197,7 +198,7 @@ def test_presses_that_fit_no_rule_are_said_to_and_features_go_on_with_the_rules_
         with pytest.raises(InputError, match="only for the rules learner"):
             lesson.press(3, "slower")
     assert load_taught(path).plan().path == pytest.approx(plan.path, abs=1e-5)
-    assert "Search space" in document(Account(path))
+    assert "Search space" in document(Figures(Account(path)))
     with LessonEngine(scenario, path=path) as lesson:
         assert lesson.plan().path == pytest.approx(plan.path, abs=1e-5)
         lesson.undo()
@@ -229,7 +230,7 @@ def test_a_simulated_teacher_teaches_rules_that_hold_with_the_objects_elsewhere(
 
 @pytest.mark.slow
 def test_a_report_does_not_draw_plans_among_objects_that_stood_elsewhere(stored):
-    assert "leaves out the plans among rearranged objects" in document(Account(stored(4)))
+    assert "leaves out the plans among rearranged objects" in document(Figures(Account(stored(4))))
 
 
 def test_the_learner_never_sees_true_rules_gates_or_obstacles(scenario):

@@ -40,7 +40,7 @@ class Crazyflie(Vehicle):
         if find_spec("cflib") is None:
             raise InputError(
                 "a Crazyflie needs cflib, an extra because it is GPLv3: pip install '.[crazyflie]' in "
-                "the clone. ./run does so itself, and docs/install.md has the way for a ROS workspace."
+                "the clone. ./run does so itself, and docs/start/install.md has the way for a ROS workspace."
             )
 
     def connector(self, settings: FlightSettings, start: Vector, senses: Senses) -> Callable[[], Session]:

@@ -33,7 +33,7 @@ def describe(
     limits: JointLimits | None = None,
     extras: Extras | None = None,
 ) -> dict[str, Any]:
-    """Return the setting ``robot``, spelt out as docs/formats.md has it. ``limits`` are the scenario's."""
+    """Return the setting ``robot``, as docs/reference/urdf.md has it. ``limits`` are the scenario's."""
     warnings = Warnings()
     urdf = read_urdf(path, arguments, warnings)
     try:

@@ -1,4 +1,4 @@
-"""The links and joints that a URDF or xacro file describes. docs/own-robot.md lists what is read."""
+"""The links and joints that a URDF or xacro file describes. docs/reference/urdf.md lists what is read."""
 
 from __future__ import annotations
 

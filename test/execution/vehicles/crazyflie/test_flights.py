@@ -1,4 +1,4 @@
-"""The real cflib flying the simulated Crazyflie on a simulated clock, against docs/safety.md."""
+"""The real cflib flying the simulated Crazyflie on a simulated clock, against docs/reference/faults.md."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Every fault in every phase ends as the table in docs/safety.md says, with nothing touched."""
+"""Every fault in every phase ends as the table in docs/reference/faults.md says, with nothing touched."""
 
 import copy
 import math

@@ -77,8 +77,8 @@ class Client(Crazyflie):
         try:
             driver.connect(uri, lambda _: None, self._fail)
         except Exception as error:  # cflib raises no narrower one
-            advice = "Is the Crazyradio plugged in, free, and allowed for this user? See docs/crazyflie.md"
-            raise LinkError(f"cannot open {uri}: {error}. {advice}") from error
+            advice = "Is the Crazyradio plugged in, free, and allowed for this user?"
+            raise LinkError(f"cannot open {uri}: {error}. {advice} See docs/hardware/crazyflie.md") from error
         if isinstance(driver, radiodriver.RadioDriver):
             self._expiry = driver._radio.send_packet = Expiry(driver._radio.send_packet)
         self.link: Driver = driver

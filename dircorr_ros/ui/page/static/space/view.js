@@ -27,7 +27,7 @@ export class SpaceView extends View {
   constructor(figure, scene, angles, fail) {
     super(figure, scene, angles);
     const surface = figure.querySelector("canvas.space");
-    if (!scene.has_three || !surface.transferControlToOffscreen) return void fail(scene.has_three ? "this browser has no WebGL" : "three.js is missing: see docs/install.md");
+    if (!scene.has_three || !surface.transferControlToOffscreen) return void fail(scene.has_three ? "this browser has no WebGL" : "three.js is missing: see docs/start/install.md");
     const canvas = surface.transferControlToOffscreen();
     this.#worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
     this.#worker.postMessage({ setup: { canvas, scene, colours: COLOURS } }, [canvas]);
