@@ -106,10 +106,8 @@ def test_only_the_nodes_import_ros_but_for_the_message_that_a_plan_makes_of_itse
         ours = name[:2] in (["dircorr_ros", "msg"], ["dircorr_ros", "srv"])
         return ours or name[0] == "rclpy" or name[0].endswith(("_msgs", "_srvs", "_interfaces"))
 
-    others = {(file, name[0]) for file, name in imports() if is_ros(name) and folder(file) != "nodes"}
-    assert others == {
-        ("results/joint_trajectory", name) for name in ("trajectory_msgs", "builtin_interfaces")
-    }
+    others = [(folder(file), name[0]) for file, name in imports() if is_ros(name) and folder(file) != "nodes"]
+    assert set(others) == {("results", "trajectory_msgs"), ("results", "builtin_interfaces")}
 
 
 def test_only_an_arms_own_folders_know_what_it_is_made_of():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Sequence
 from itertools import cycle
 from textwrap import fill, shorten
@@ -19,6 +21,7 @@ from dircorr_ros.rules.rule import TILT, Gauge
 
 _TITLE_HEIGHT, _CHART_HEIGHT, _LEGEND_WIDTH = 0.35, 1.25, 2.75  # inches
 _LEAST_RANGE = {TILT: 2.0}  # so that a level hand does not seem to wobble
+_PLAIN = "robot, or an arm's tip"  # A plain curve needs this name only beside that of a link.
 _LONGEST_TITLE = 70  # characters
 
 
@@ -32,7 +35,7 @@ def plot_plan(
     with styled():
         figure = Plot(figsize=(width_of(sketch.room), upper + lower))
         title = ": ".join(filter(None, [sketch.name, verdict and f"the plan {verdict}"]))
-        title = shorten(title.split(";")[0], _LONGEST_TITLE, placeholder=" …")
+        title = shorten(re.sub(";.*", " …", title), _LONGEST_TITLE, placeholder=" …")
         figure.suptitle(title, y=1 - 0.1 / (upper + lower), parse_math=False)
         if views:
             for axes, view in draw_views(figure, figure.band(_TITLE_HEIGHT + 0.25, lower + 0.6), sketch.room):
@@ -53,15 +56,14 @@ def draw_robot(axes: Axes, view: View, moments: Sequence[Moment]) -> None:
 
 
 def _mark_times(axes: Axes, view: View, moments: Sequence[Moment]) -> None:
-    """Only the first view gives the times. One goes under its place if an earlier one is already over it."""
+    """Only the first view gives the times. Those of places that lie close together go one under another."""
+    near = 0.08 * abs(np.ptp(axes.get_xlim()))  # m
     for number, moment in enumerate(moments):
         place = tuple(view.axes @ moment.position)
         axes.plot(*place, "o", color=INK, markersize=3, zorder=4.5)
         if view.title == ABOVE:
-            is_back = any(
-                np.allclose(place, view.axes @ each.position, atol=0.05) for each in moments[:number]
-            )
-            shift = (5, -10 if is_back else 5)  # points
+            before = sum(math.dist(place, view.axes @ each.position) < near for each in moments[:number])
+            shift = (5, 5 - 12 * before)  # points
             axes.annotate(f"{moment.time:.1f} s", place, shift, textcoords="offset points", size=8, zorder=6)
 
 
@@ -91,7 +93,8 @@ def _draw_gauges(axes: Axes, gauges: list[Gauge], duration: float) -> None:
         times = np.linspace(0, duration, len(gauge.values))
         if gauge.name not in colours:
             colours[gauge.name] = next(palette)
-            axes.plot(times, gauge.values, color=colours[gauge.name], label=gauge.name)
+            name = gauge.name or (_PLAIN if any(each.name for each in gauges) else "")
+            axes.plot(times, gauge.values, color=colours[gauge.name], label=name)
         if gauge.limit_name:
             limits, label = np.broadcast_to(gauge.limit, times.shape), fill(gauge.limit_name, 36)
             axes.plot(times, limits, next(dashes), color=colours[gauge.name], linewidth=1, label=label)

@@ -167,6 +167,7 @@ def read_whole(path):
         "update": {"belief": "", "rules": None, "sureness": []},
         "replan": {"rules": None, "sureness": []},
         "widen": {"belief": ""},
+        "run": {"log": ""},
         "reread": {"dragged": [], "cuts": []},
     }
     read = [{"type": TYPES[type(record)], **vars(record)} for record in (header, *records)]
