@@ -1,6 +1,6 @@
 """How time and memory grow with weights and cuts, with steps, and with an arm's joints.
 
-python -m benchmarks.scale [--only updates | steps | joints]
+python -m benchmarks.scale [--only updates | steps | joints | reports]
 """
 
 import argparse
@@ -170,6 +170,21 @@ def joints_table(folder: Path) -> None:
         print(commands_row(f"An arm of {joints} joints, 50 steps", snake(joints, folder), folder), flush=True)
 
 
+def reports_table(folder: Path) -> None:
+    """The time from typing ``report`` to its exit, for lessons that the default simulated teacher gives."""
+    print("| Lesson | Plans | Median s | Longest s |\n" + "|---" * 4 + "|")
+    for scenario in ("mambo_gate", EXAMPLES / "diagonal.yaml", EXAMPLES / "five_starts.yaml", "cup"):
+        dircorr, lesson = [sys.executable, "-m", "dircorr_ros"], folder / f"{Path(scenario).stem}.jsonl"
+        subprocess.run([*dircorr, "learn", scenario, "--lesson", lesson], check=True, capture_output=True)
+        seconds = []
+        for _ in range(7):
+            began = perf_counter()
+            subprocess.run([*dircorr, "report", lesson], check=True, capture_output=True)
+            seconds.append(perf_counter() - began)
+        plans = lesson.read_text().count('{"type":"plan"')
+        print(f"| `{Path(scenario).name}` | {plans} | {np.median(seconds):.1f} | {max(seconds):.1f} |")
+
+
 def updates_table(_: Path) -> None:
     print("| Case | Updates | Median ms | Longest ms | Added MB | Ending | θ* kept |\n" + "|---" * 7 + "|")
     rows = [
@@ -191,7 +206,12 @@ def updates_table(_: Path) -> None:
 
 def main() -> None:
     # A command's peak memory counts what this process held as it started it, so the updates come last.
-    tables = {"steps": steps_table, "joints": joints_table, "updates": updates_table}
+    tables = {
+        "steps": steps_table,
+        "joints": joints_table,
+        "reports": reports_table,
+        "updates": updates_table,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=tables)
     only = parser.parse_args().only

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from benchmarks.pictures import animation, arms, drones
+from benchmarks.pictures import animation, arms, drones, plots
 from benchmarks.pictures.palette import with_palette
 from dircorr_ros.cli.domains import loopback_only, reserve_domain
 
@@ -31,6 +31,8 @@ MAKERS: dict[Callable[[Path], None], tuple[str, ...]] = {
     arms.first_lesson: ("arm-start.png", "arm-ghost.png", "cup.png", "arm-question.png", "arm-target.png"),
     arms.shelf: ("shelf.png",),
     arms.panda: ("panda.png",),
+    plots.plan_of_the_cup: ("plot.png",),
+    plots.learned_pulls: ("pulls.png",),
     animation.drone_lesson: ("lesson.gif",),
 }
 

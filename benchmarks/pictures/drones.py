@@ -6,7 +6,7 @@ from pathlib import Path
 import yaml
 
 from benchmarks.browser import chromium
-from benchmarks.pictures.teacher import DIRCORR, Point, Teacher, lesson
+from benchmarks.pictures.teacher import DIRCORR, Teacher, lesson
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 GATE = (0.0, 0.55, 1.45)  # m, the centre of the gate in mambo_gate
@@ -44,20 +44,14 @@ def first_drag(folder: Path) -> None:
 
 
 def diagonal(folder: Path) -> None:
-    scenario = EXAMPLES / "diagonal.yaml"
-    with lesson(scenario) as teacher:
-        for number, gate in enumerate(_gates(scenario)):
-            teacher.drag("main", teacher.crossing(number), gate)
-        teacher.wait_for_text("#verdict", "Passes")
+    with lesson(EXAMPLES / "diagonal.yaml") as teacher:
+        _drag_through_gates(teacher, EXAMPLES / "diagonal.yaml")
         teacher.photograph(folder / "page.png")
 
 
 def lap(folder: Path) -> None:
-    scenario = EXAMPLES / "lap.yaml"
-    with lesson(scenario) as teacher:
-        for number, gate in enumerate(_gates(scenario)):
-            teacher.drag("main", teacher.crossing(number), gate)
-        teacher.wait_for_text("#verdict", "Passes")
+    with lesson(EXAMPLES / "lap.yaml") as teacher:
+        _drag_through_gates(teacher, EXAMPLES / "lap.yaml")
         teacher.show_ghost(0.72)
         teacher.photograph(folder / "lap.png")
 
@@ -69,5 +63,7 @@ def _correct_a_flight(teacher: Teacher, key: str) -> None:
         teacher.press(key)
 
 
-def _gates(scenario: Path) -> list[Point]:
-    return [gate["center"] for gate in yaml.safe_load(scenario.read_text())["gates"]]
+def _drag_through_gates(teacher: Teacher, scenario: Path) -> None:
+    for number, gate in enumerate(yaml.safe_load(scenario.read_text())["gates"]):
+        teacher.drag("main", teacher.crossing(number), gate["center"])
+    teacher.wait_for_text("#verdict", "Passes")
