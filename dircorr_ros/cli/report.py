@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os.path
 import sys
 from pathlib import Path
@@ -14,6 +15,7 @@ from dircorr_ros.files.folders import user_path
 from dircorr_ros.files.outputs import write_whole
 
 _ADVICE = "--output moves it."
+_RARELY = 500_000  # new objects between two runs of the garbage collector
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +29,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    """Matplotlib makes so many lasting objects that looking for garbage would take a tenth of the time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_RARELY)
+    try:
+        return _report(args)
+    finally:
+        gc.set_threshold(*usual)
+
+
+def _report(args: argparse.Namespace) -> int:
     from dircorr_ros.teaching.resume import with_its_model
     from dircorr_ros.teaching.storage.lesson_file import latest_lesson
     from dircorr_ros.ui.report.account import Account

@@ -71,9 +71,9 @@ class Account:
             return (
                 f"The trajectory was replanned during a run, and follows the weights only from step {step}."
             )
-        return (
-            f"The trajectory is that of task {self.final.plan.task}." if len(self.history.tasks) > 1 else ""
-        )
+        if len(self.history.tasks) > 1:
+            return f"The trajectory in the CSV file is that of task {self.final.plan.task}."
+        return ""
 
     @property
     def standings(self) -> list[tuple[bool | None, str]]:

@@ -68,7 +68,7 @@ def _standings(figures: Figures) -> list[tuple[bool | None, str]]:
 
 def _summary(figures: Figures) -> Html:
     account = figures.account
-    header, history, plan = account.header, account.history, account.final and account.final.plan
+    header, history, plan = account.header, account.history, figures.finals.get(figures.charted)
     facts = [
         header.created,
         f"learner {header.learner}",
@@ -89,7 +89,7 @@ def _summary(figures: Figures) -> Html:
         tiles.insert(0, tag("div", text, class_="good" if all(successes) else "bad"))
     elif plan and plan.verdict:
         tiles.insert(
-            0, tag("div", f"The last plan {plan.verdict}.", class_="good" if plan.success else "bad")
+            0, tag("div", f"The final plan {plan.verdict}.", class_="good" if plan.success else "bad")
         )
     caveat = tag("p", account.caveat, class_="caveat") if account.caveat else ""
     return tag(

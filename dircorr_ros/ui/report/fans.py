@@ -16,7 +16,7 @@ from dircorr_ros.ui.figure import Figure
 from dircorr_ros.ui.report.account import Account, Chapter
 
 PATIENCE = 20  # s of processor time for all fans, the latest first. A very long plan or arm needs minutes
-THUMBNAIL_FAN = 8  # plans, of an earlier guess. Solving them is most of a report's work.
+THUMBNAIL_FAN = 6  # plans, of an earlier guess. Solving them is most of a report's work.
 
 Fan = list[Matrix]  # paths (points, 3), m
 
