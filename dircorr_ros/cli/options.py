@@ -56,11 +56,10 @@ NAMESPACE = Option("namespace", "", "the ROS namespace of the nodes and their to
 
 
 def lesson_options(default_teacher: str) -> list[Option]:
+    teachers = "the simulated gradient, watcher, person or rules, or a CSV file of presses"
     return [
         Option(
-            "teacher",
-            default_teacher,
-            "keyboard, the simulated gradient, watcher, person or rules, or a CSV file of presses",
+            "teacher", default_teacher, f"keyboard, {teachers}" if default_teacher == "keyboard" else teachers
         ),
         Option(
             "learner",

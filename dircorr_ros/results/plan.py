@@ -76,7 +76,7 @@ class Plan(planning.Plan):
         if not (views or charts):
             raise InputError("there is nothing to plot, as both views and charts are left out")
         destination = None if file is None else figure_path(file)
-        figure = plot_plan(self._sketch, self.path, self.success, self.verdict, bool(views), bool(charts))
+        figure = plot_plan(sketch_of(self), self.path, self.success, self.verdict, views, charts)
         if destination:
             save_figure(figure, destination)
         return figure
@@ -90,10 +90,6 @@ class Plan(planning.Plan):
         if not self.joint_names:
             raise InputError("only the plan of an arm from a URDF has joints. Use its times and its path.")
         return joint_trajectory(self.joint_names, self.times, self.states[:, : len(self.joint_names)])
-
-    @property
-    def _sketch(self) -> Sketch:
-        return self._sketcher.sketch if self._sketcher else bare_sketch(self)
 
     def __repr__(self) -> str:
         verdict = f" that {self.verdict}" if self.verdict else ""
@@ -110,6 +106,10 @@ class Plan(planning.Plan):
 
 
 TaughtPlan = Plan  # the name under which programs know the plans of a Taught
+
+
+def sketch_of(plan: Plan) -> Sketch:
+    return plan._sketcher.sketch if plan._sketcher else bare_sketch(plan)
 
 
 def judged_plan(

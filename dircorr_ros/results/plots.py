@@ -30,8 +30,8 @@ def plot_plan(
 ) -> Plot:
     """Plot the plan with this ``path`` (steps + 1, 3), in m: its ``views``, its ``charts`` or both."""
     quantities = list(dict.fromkeys(gauge.quantity for gauge in sketch.gauges))
-    upper = _TITLE_HEIGHT + views_height(sketch.room) * views  # inches
-    lower = (_CHART_HEIGHT * len(quantities) + 0.5) * charts
+    upper = _TITLE_HEIGHT + (views_height(sketch.room) if views else 0.0)  # inches
+    lower = _CHART_HEIGHT * len(quantities) + 0.5 if charts else 0.0
     with styled():
         figure = Plot(figsize=(width_of(sketch.room), upper + lower))
         title = ": ".join(filter(None, [sketch.name, verdict and f"the plan {verdict}"]))

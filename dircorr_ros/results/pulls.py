@@ -27,13 +27,14 @@ def learned_pulls(
     ``change`` (n_weights,) is how far the weights have moved from the first guess. A pull of length 1 has
     moved its weight from the middle of its bounds to one end of them.
     """
-    on_route = {scenario.builder.on_route(task) for task in tasks}
+    on_route = [scenario.builder.on_route(task) for task in tasks]
     pulls: dict[tuple[float, ...], Vector] = {}
     for feature, moved in zip(scenario.builder.features, change, strict=True):
         lower, upper = feature.bounds
         arrow = feature.term.arrow()
         # A route has stations of its own, and those of the straight line do nothing there.
-        if arrow and lower < upper and isinstance(feature.term, Pull) in on_route:
+        is_in_use = any(on_route) if isinstance(feature.term, Pull) else not all(on_route)
+        if arrow and is_in_use and lower < upper:
             station = tuple(arrow[0].round(4))
             pulls[station] = pulls.get(station, np.zeros(3)) + arrow[1] * 2 * moved / (upper - lower)
     return np.reshape(list(pulls), (-1, 3)), np.reshape(list(pulls.values()), (-1, 3))

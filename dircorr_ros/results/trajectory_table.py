@@ -31,8 +31,8 @@ def trajectory_columns(
         **{f"state_{index}": values for index, values in enumerate(states.T)},
         **{f"input_{index}": values for index, values in enumerate(inputs.T)},
     }
-    names = [f"joint {name}" if name in (*columns, "step") else name for name in joint_names]  # as a gantry's
-    names = names if states.size else []
+    taken = {*columns, "step"}  # A gantry's joints may be called x, y and z.
+    names = [f"joint {name}" if name in taken else name for name in joint_names] if states.size else []
     columns |= dict(zip([*names, *(f"{name}_velocity" for name in names)], states.T, strict=False))
     rounded: Columns = {name: (values.round(9) + 0.0).tolist() for name, values in columns.items()}
     return {"step": list(range(len(path))), **rounded}, names

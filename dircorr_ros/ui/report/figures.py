@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dircorr_ros.arrays import Matrix
+from dircorr_ros.results.plan import sketch_of
 from dircorr_ros.results.plots import draw_robot
 from dircorr_ros.results.pulls import learned_pulls, plot_pulls
 from dircorr_ros.results.room import BEHIND, Places, Room, View, views_of
@@ -207,12 +208,12 @@ def _spread(chapters: Sequence[Chapter], most: int) -> list[Chapter]:
 
 def _outline_of(final: FinalPlan) -> Sequence[Matrix]:
     """Return points (count, 3) that must be in view for a final plan: its path, and all of an arm."""
-    return final.whole._sketch.room.paths if final.whole else [final.path]
+    return sketch_of(final.whole).room.paths if final.whole else [final.path]
 
 
 def _draw_final(axes: Axes, view: View, final: FinalPlan, with_robot: bool) -> None:
     if with_robot and final.whole:
-        draw_robot(axes, view, final.whole._sketch.moments)
+        draw_robot(axes, view, sketch_of(final.whole).moments)
     axes.plot(*view.axes @ final.path.T, color=GOOD if final.success else PLAN, linewidth=2.2, gid="final")
     if final.chapter:
         _draw_last_run(axes, view, final.chapter)
