@@ -127,9 +127,11 @@ def _tasks(figures: Figures) -> Html:
             in_brackets(task.start),
             in_brackets(task.target),
             sum(press.task == number for press in history.presses),
-            "made up by the lesson" if number in history.made_up else verdict,
+            "made up by the lesson" if number in history.made_up and success is None else verdict,
         )
-        for number, (task, (_, verdict)) in enumerate(zip(history.tasks, _standings(figures), strict=True), 1)
+        for number, (task, (success, verdict)) in enumerate(
+            zip(history.tasks, _standings(figures), strict=True), 1
+        )
     ]
     cards = [
         _card(figure, f"Task {number}, final plan", figures.finals[number].verdict)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -121,13 +120,8 @@ class Figures:
         for number, final in self.finals.items():
             numbers.setdefault(tuple((view.axes @ final.path[0]).round(2)), []).append(str(number))
         for (across, up), label in numbers.items():
-            options: dict[str, Any] = {
-                "textcoords": "offset points",
-                "ha": "right",
-                "va": "center",
-                "size": 8,
-            }
-            axes.annotate(",".join(label), (across, up), (-5, 0), color=INK, **options)
+            text = axes.annotate(",".join(label), (across, up), (-5, 0), textcoords="offset points")
+            text.set(color=INK, size=8, ha="right", va="center")
 
     def _of_chapter(self, chapter: Chapter) -> Plot:
         figure, panels = self._thumbnail(chapter.task, self.fans.of_plan.get(chapter.plan.plan, []))
