@@ -36,6 +36,11 @@ def test_a_game_is_played_back_and_a_simulated_teacher_replaces_the_keyboard():
     assert nodes["web"]["open_browser"] is False
 
 
+def test_every_node_is_told_the_name_of_the_world_frame():
+    nodes = graph.simulation(parse(sim, "--world-frame map")).nodes
+    assert {parameters.get("world_frame") for parameters in nodes.values()} == {"map"}
+
+
 def test_an_experiment_gives_the_bridge_the_rooms_settings():
     experiment = graph.experiment(parse(fly, "--drone 127.0.0.1 --pose-unit mm --namespace lab"))
     assert set(experiment.nodes) == ALWAYS | {"mambo_bridge", "teleop_keyboard"}
