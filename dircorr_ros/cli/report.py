@@ -53,11 +53,12 @@ def _report(args: argparse.Namespace) -> int:
     from dircorr_ros.ui.report.document import document
     from dircorr_ros.ui.report.figures import Figures
 
+    tables = {name: page.with_name(f"{page.stem}-{name}.csv") for name in exports.WRITERS}
+    _prepare([page, *tables.values()], lesson)  # A bad place is refused before the figures are drawn.
     figures = Figures(account, scenario)
     plots = figures.for_files() if args.figures else {}
-    tables = {name: page.with_name(f"{page.stem}-{name}.csv") for name in exports.WRITERS}
     pictures = {name: page.with_name(f"{page.stem}-{name}.{args.figures}") for name in plots}
-    _prepare([page, *tables.values(), *pictures.values()], lesson)
+    _prepare(list(pictures.values()), lesson)
 
     write_whole(page, document(figures), _ADVICE)
     print(f"Report:     {page}")
@@ -87,7 +88,8 @@ def _prepare(paths: list[Path], lesson: Path) -> None:
         for path in paths:
             if path.exists() and path.samefile(lesson):
                 raise InputError(f"{path}: is the lesson itself. Name another place with --output.")
-        paths[0].parent.mkdir(parents=True, exist_ok=True)
+        for folder in {path.parent for path in paths}:
+            folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
             f"{error.filename or 'the report'}: cannot be written: {error.strerror}. {_ADVICE}"

@@ -215,6 +215,12 @@ class Problem:
         """Return the positions (count, 3) in m for ``states`` (count, n_states)."""
         return self._path(states)[0]
 
+    @cached_property
+    def skeleton(self) -> ca.Function:
+        """This gives a state's corners (links + 1, 3) in m: the model's links, and then its position."""
+        corners = ca.horzcat(*map(point, self.model.links), self.position).T
+        return ca.Function("skeleton", [self.state], [ca.densify(corners)])
+
     def configurations(self, states: Matrix) -> Matrix:
         """Return the configurations (count, k) of the robot's ``body``, for ``states`` (count, n_states)."""
         return self._configurations(states)[0]

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, rows_at
@@ -20,7 +19,6 @@ from dircorr_ros.robots.task import TaskEndpoints
 from dircorr_ros.rules.rule import CLEARANCE, SPEED, TILT, Gauge
 from dircorr_ros.rules.track import speeds_along
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.symbolic.expressions import point
 
 MOMENTS = 5  # at which the robot is drawn
 _ROD = 0.012  # of a linkage's length: the radius with which its rods are drawn
@@ -87,10 +85,7 @@ def _moments(scenario: Scenario, plan: Plan) -> list[Moment]:
     ends, radii = scenario.robot.capsules(states)
     problem = scenario.builder.bare
     if problem.model.links and not len(radii):
-        skeleton = scenario.controls.of_state(
-            ca.horzcat(*map(point, problem.model.links), problem.position).T
-        )
-        corners = np.array([skeleton(state).full() for state in states])
+        corners = np.array([problem.skeleton(state).full() for state in states])
         ends = np.stack([corners[:, :-1], corners[:, 1:]], axis=2)
         radii = np.full(ends.shape[1], _ROD * distances_along(corners[0])[-1])
     positions = rows_at(steps, plan.path)

@@ -7,7 +7,6 @@ from dataclasses import replace
 from time import process_time
 from typing import Any
 
-import casadi as ca
 import numpy as np
 
 from dircorr_ros.arrays import Matrix, Vector, interpolate, rows_at
@@ -17,7 +16,6 @@ from dircorr_ros.geometry.polyline import distances_along, headings
 from dircorr_ros.keys import does
 from dircorr_ros.planning.planner import Planner
 from dircorr_ros.scenarios.scenario import Scenario
-from dircorr_ros.symbolic.expressions import point
 from dircorr_ros.ui.scene import describe_world, rounded
 
 CURVE_POINTS = 301
@@ -32,9 +30,7 @@ class Figure:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._problem, self._controls = scenario, scenario.builder.bare, scenario.controls
         model, robot = self._problem.model, scenario.robot
-        self._skeleton = self._controls.of_state(
-            ca.horzcat(*map(point, model.links), self._problem.position).T
-        )
+        self._skeleton = self._problem.skeleton
         skeleton, has_shape = self._skeleton(self._problem.start).full(), bool(robot.drawn_links)
         self.start, self.target = self._problem.origin, self._problem.goal
         self.planar = bool(self._problem.position[2].is_zero()) and not has_shape
